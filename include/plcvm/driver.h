@@ -18,7 +18,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define PLCVM_DRIVER_REVISION 1
+#define PLCVM_DRIVER_REVISION 2
 
 #define PLCVM_PRINTF(format_index) __attribute__((format(printf, format_index, format_index + 1)))
 
@@ -54,7 +54,7 @@ enum plcvm_value_kind {
 struct plcvm_range {
     uint8_t *data; /* aligned for any word; stays where it is */
     size_t size;
-    uint32_t count; /* of units; 1 for a variable */
+    uint32_t count; /* of units or of an array's elements; 1 for any other variable */
     enum plcvm_value_kind kind;
     const char *name; /* the address, or the variable as the program spells it */
     /* "LREAL", "STRING" for any length, a subrange's integer or an enumeration's name; or "". */
@@ -87,6 +87,16 @@ struct plcvm_snapshot {
 enum plcvm_level {
     PLCVM_INFO,
     PLCVM_WARNING,
+};
+
+/* What an exchange lacks although the device or its line works. */
+enum plcvm_loss {
+    /* Some ranges, each with a quality that tells the program so. The instance is degraded. */
+    PLCVM_LOST_FLAGGED,
+    /* Some ranges. The instance is degraded, but its `health:` variable shows a failure. */
+    PLCVM_LOST_SOME,
+    /* All ranges. The instance has failed. */
+    PLCVM_LOST_ALL,
 };
 
 /* Every function takes the host itself first. Call them on the thread that called the driver. */
@@ -182,6 +192,20 @@ struct plcvm_host {
      * `when_failed` in an integer, and FALSE in a BOOL. */
     struct plcvm_range *(*map_quality)(struct plcvm_host *, const struct plcvm_config *where,
                                        const char *name, uint8_t when_failed);
+
+    /* Since revision 2. */
+
+    /* As `map_variable`, but an enumeration is the integer under it, and the variable may be an
+     * array of any rank. The range's units are then the elements, in the order of memory, and a
+     * BOOL takes a byte. `kind` and `type` are an element's. An array cannot be formatted or
+     * parsed. */
+    struct plcvm_range *(*map_values)(struct plcvm_host *, const struct plcvm_config *where,
+                                      const char *name, unsigned access);
+    /* As `publish`, for a driver that goes on without a back-off though some ranges were not
+     * exchanged. It applies the `stale` rule to those itself. With `on_error: fault` every loss is
+     * a failure. The loss lasts until `recover`, which should follow the next whole `publish`. */
+    void (*publish_part)(struct plcvm_host *, enum plcvm_loss, const char *format, ...)
+        PLCVM_PRINTF(3);
 };
 
 struct plcvm_driver {

@@ -178,6 +178,67 @@ struct step atlas_variable_step(const struct atlas *atlas, const struct target *
     return step;
 }
 
+/* An element with an address of its own would have no safe value when it is reached by the array.
+ */
+static bool has_bound_element(const struct atlas *atlas, const struct variable *array)
+{
+    for (uint32_t i = 0; i < atlas->bindings.list.count; i++) {
+        const struct step *step = &atlas->bindings.list.items[i];
+        if (extents_meet(step_memory(step), step_variable_memory(array)) &&
+            step->users & 1U << array->resource)
+            return true;
+    }
+    return false;
+}
+
+bool atlas_find_values(const struct atlas *atlas, const char *name, struct target *target,
+                       struct error *error)
+{
+    const struct program *program = atlas->program;
+    struct variable *array = &target->variable;
+    struct error ignored;
+    if (!symbols_find(program, name, array, target->name, &ignored) ||
+        array->type->kind != DATA_ARRAY)
+        return atlas_find(atlas, name, target, error);
+    const struct data_type *element = step_element_type(program, array->type);
+    if (data_kind_is_aggregate(element->kind) || element->kind == DATA_POINTER ||
+        array->type->size == 0)
+        return error_set(error, NULL, "%s is of type %s; name its parts one at a time",
+                         target->name, array->type->name);
+    if (has_bound_element(atlas, array))
+        return error_set(error, NULL, "an element of %s is bound; name them one at a time",
+                         target->name);
+    const uint32_t count = array->type->size / element->size;
+    target->extent =
+        (struct extent){place_of(atlas, array), count * step_element_bits(program, element)};
+    return true;
+}
+
+bool atlas_cover_array(const struct atlas *atlas, const struct target *target, uint32_t place,
+                       struct steps *steps)
+{
+    const struct variable *array = &target->variable;
+    struct target element = *target;
+    element.variable.type = step_element_type(atlas->program, array->type);
+    const uint32_t size = element.variable.type->size;
+    const uint32_t bits = step_element_bits(atlas->program, element.variable.type);
+    if (bits == size * 8) {
+        struct step step = {.extent = {place, target->extent.bits},
+                            .offset = array->offset,
+                            .is_output = place_area(target->extent.first) == IMAGE_OUTPUTS};
+        const struct memory_range range = {array->offset, array->type->size};
+        set_users(atlas, &step, users_of(atlas->program, range, array->resource));
+        return vector_push(&steps->list, step);
+    }
+    /* Cells that are wider than their values are copied one by one. */
+    for (uint32_t i = 0; i < array->type->size / size; i++) {
+        element.variable.offset = array->offset + i * size;
+        if (!vector_push(&steps->list, atlas_variable_step(atlas, &element, place + i * bits)))
+            return false;
+    }
+    return true;
+}
+
 static bool steps_meet(const struct steps *steps, struct extent extent)
 {
     for (uint32_t i = 0; i < steps->list.count; i++)

@@ -29,6 +29,15 @@ bool atlas_bind(struct atlas *atlas, const char *name, const char *address, stru
 bool atlas_find(const struct atlas *atlas, const char *name, struct target *target,
                 struct error *error);
 
+/* As atlas_find, for an array of values too. Its extent has `step_element_bits` for each. */
+bool atlas_find_values(const struct atlas *atlas, const char *name, struct target *target,
+                       struct error *error);
+
+/* Appends the steps for an array whose values are kept from that place on. False when memory has
+ * run out. */
+bool atlas_cover_array(const struct atlas *atlas, const struct target *target, uint32_t place,
+                       struct steps *steps);
+
 /* The step for a variable whose value is kept at that place. */
 struct step atlas_variable_step(const struct atlas *atlas, const struct target *target,
                                 uint32_t place);

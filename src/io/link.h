@@ -24,6 +24,7 @@ struct mapping {
     uint32_t type;       /* of a variable, among the hub's types; PROGRAM_NONE for the image */
     uint32_t index;      /* among the hub's mappings */
     int64_t age_tick_ns; /* 0 unless it is fed a moment, of which the program sees the age */
+    bool is_array;
     bool is_quality;
     uint8_t when_failed; /* of a quality */
     /* Where the extent's bytes lie: */
@@ -114,6 +115,8 @@ struct link {
     int64_t health_since;
     uint64_t exchanges;
     char degradation[HUB_TEXT_MAX]; /* empty if there is none */
+    bool has_loss;                  /* the driver has published only a part, and not recovered */
+    enum plcvm_loss loss;
     char failure[HUB_TEXT_MAX];
     char description[HUB_TEXT_MAX];
     struct link_note notes[LINK_NOTES];
@@ -143,6 +146,8 @@ void link_offer_waiting(struct plcvm_host *host);
 
 /* link_exchange.c */
 bool link_create_buffers(struct link *link);
+/* With the mutex held: copies the fed ranges to the published values. */
+void link_collect_inputs(struct link *link);
 /* With the mutex held: hands the published values and the health to the scan. */
 void link_offer_inputs(struct link *link);
 

@@ -58,12 +58,24 @@ void link_offer_inputs(struct link *link)
         show_failure(link, bytes);
     const struct mapping *mapping = link->health_mapping;
     if (mapping) {
-        const bool is_valid = link->health == LINK_OK || link->health == LINK_DEGRADED;
-        const uint64_t value = mapping->extent.bits == 1 ? is_valid : link->health;
+        const bool lacks_unflagged = link->has_loss && link->loss != PLCVM_LOST_FLAGGED;
+        const enum link_health shown = lacks_unflagged ? LINK_FAILED : link->health;
+        const bool is_valid = shown == LINK_OK || shown == LINK_DEGRADED;
+        const uint64_t value = mapping->extent.bits == 1 ? is_valid : shown;
         bits_copy(bytes + mapping->buffer_at, mapping->extent.first % 8, (const uint8_t *)&value, 0,
                   mapping->extent.bits);
     }
     triple_buffer_offer(&link->fed);
+}
+
+void link_collect_inputs(struct link *link)
+{
+    for (uint32_t i = 0; i < link->mappings.count; i++) {
+        const struct mapping *mapping = link->mappings.items[i];
+        if (mapping->access == PLCVM_FEED)
+            bits_copy(link->published + mapping->buffer_at, mapping->extent.first % 8,
+                      mapping->range.data, 0, mapping->extent.bits);
+    }
 }
 
 /* While the link is not healthy, the values wait for the end of the exchange, so that they reach
@@ -74,12 +86,7 @@ static void publish(struct plcvm_host *host)
     if (link->reading)
         return;
     pthread_mutex_lock(&link->mutex);
-    for (uint32_t i = 0; i < link->mappings.count; i++) {
-        const struct mapping *mapping = link->mappings.items[i];
-        if (mapping->access == PLCVM_FEED)
-            bits_copy(link->published + mapping->buffer_at, mapping->extent.first % 8,
-                      mapping->range.data, 0, mapping->extent.bits);
-    }
+    link_collect_inputs(link);
     if (link->health == LINK_OK || link->health == LINK_DEGRADED)
         link_offer_inputs(link);
     pthread_mutex_unlock(&link->mutex);

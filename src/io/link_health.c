@@ -28,22 +28,36 @@ static void set_health(struct link *link, enum link_health health)
     link_offer_inputs(link);
 }
 
+static bool loss_is_failure(const struct link *link)
+{
+    return link->has_loss &&
+           (link->loss == PLCVM_LOST_ALL || link->settings.on_error == REACTION_FAULT);
+}
+
 void link_succeed(struct link *link)
 {
     pthread_mutex_lock(&link->mutex);
     link->exchanges++;
-    set_health(link, *link->degradation ? LINK_DEGRADED : LINK_OK);
+    if (!loss_is_failure(link))
+        set_health(link, *link->degradation ? LINK_DEGRADED : LINK_OK);
     pthread_mutex_unlock(&link->mutex);
 }
 
-void link_fail(struct link *link, const char *cause)
+/* With the mutex held. */
+static void enter_failure(struct link *link, const char *cause)
 {
-    pthread_mutex_lock(&link->mutex);
     snprintf(link->failure, sizeof link->failure, "%s", cause);
     link->degradation[0] = '\0';
     if (link->settings.zeroes_stale)
         memset(link->published, 0, link->fed.size);
     set_health(link, LINK_FAILED);
+}
+
+void link_fail(struct link *link, const char *cause)
+{
+    pthread_mutex_lock(&link->mutex);
+    link->has_loss = false;
+    enter_failure(link, cause);
     pthread_mutex_unlock(&link->mutex);
 }
 
@@ -88,11 +102,41 @@ PRINTF_LIKE(2) static void degrade(struct plcvm_host *host, const char *format, 
     va_end(arguments);
 }
 
+/* The values and the news of what they lack reach the program in the same latch. */
+PRINTF_LIKE(3)
+static void publish_part(struct plcvm_host *host, enum plcvm_loss loss, const char *format, ...)
+{
+    struct link *link = link_of(host);
+    if (link->reading)
+        return;
+    char cause[HUB_TEXT_MAX];
+    va_list arguments;
+    va_start(arguments, format);
+    format_text(cause, format, arguments);
+    va_end(arguments);
+
+    pthread_mutex_lock(&link->mutex);
+    link->has_loss = true;
+    link->loss = loss;
+    if (loss_is_failure(link)) {
+        enter_failure(link, cause);
+    } else {
+        snprintf(link->degradation, sizeof link->degradation, "%s", cause);
+        link_collect_inputs(link);
+        if (link->health == LINK_OK)
+            set_health(link, LINK_DEGRADED);
+        else if (link->health == LINK_DEGRADED)
+            link_offer_inputs(link);
+    }
+    pthread_mutex_unlock(&link->mutex);
+}
+
 static void recover(struct plcvm_host *host)
 {
     struct link *link = link_of(host);
     pthread_mutex_lock(&link->mutex);
     link->degradation[0] = '\0';
+    link->has_loss = false;
     if (link->health == LINK_DEGRADED)
         set_health(link, LINK_OK);
     pthread_mutex_unlock(&link->mutex);
@@ -147,6 +191,7 @@ void link_offer_health(struct plcvm_host *host)
 {
     host->fail = fail;
     host->degrade = degrade;
+    host->publish_part = publish_part;
     host->recover = recover;
     host->describe = describe;
     host->log = log_line;

@@ -99,7 +99,7 @@ static uint32_t copy_type(struct program *to, const struct program *from,
     struct data_type copy = *type;
     copy.name = arena_format(&to->names, "%s", type->name);
     copy.first_member = to->members.count;
-    if (type->kind == DATA_ENUM || type->kind == DATA_SUBRANGE)
+    if (type->kind == DATA_ENUM || type->kind == DATA_SUBRANGE || type->kind == DATA_ARRAY)
         copy.element = copy_type(to, from, &from->types.items[type->element]);
     else
         copy.element = 0;
@@ -131,7 +131,8 @@ static const char *type_name(const struct program *program, const struct data_ty
 }
 
 static struct mapping *add_variable(struct link *link, const struct tree_node *where,
-                                    const char *name, unsigned access, struct error *error)
+                                    const char *name, unsigned access, bool as_values,
+                                    struct error *error)
 {
     struct hub *hub = link->hub;
     const struct atlas without_addresses = {.program = link->reading->program};
@@ -140,18 +141,23 @@ static struct mapping *add_variable(struct link *link, const struct tree_node *w
         error_format(error, NULL, "expected the name of a variable, not an address");
         return NULL;
     }
-    if (!atlas_find(&without_addresses, name, &target, error))
+    if (!(as_values ? atlas_find_values : atlas_find)(&without_addresses, name, &target, error))
         return NULL;
-    const struct data_type *type = target.variable.type;
+    const struct program *program = without_addresses.program;
+    const bool is_array = target.variable.type->kind == DATA_ARRAY;
+    const struct data_type *element = step_element_type(program, target.variable.type);
+    const struct data_type *shown = as_values ? value_base_type(program, element) : element;
+    const uint32_t unit_bits = is_array ? step_element_bits(program, element) : target.extent.bits;
     const struct mapping draft = {
-        .range = {.count = 1,
-                  .kind = value_kind(type->kind),
+        .range = {.count = target.extent.bits / unit_bits,
+                  .kind = value_kind(shown->kind),
                   .name = target.name,
-                  .type = type_name(without_addresses.program, type)},
+                  .type = type_name(program, shown)},
         .access = access,
         .extent = {hub->next_place, target.extent.bits},
-        .unit_bits = target.extent.bits,
-        .type = copy_type(hub->types, without_addresses.program, type),
+        .unit_bits = unit_bits,
+        .type = copy_type(hub->types, program, target.variable.type),
+        .is_array = is_array,
     };
     hub->next_place += extent_size(draft.extent) * 8;
     if (draft.type == PROGRAM_NONE)
@@ -163,17 +169,29 @@ static struct mapping *add_variable(struct link *link, const struct tree_node *w
     return NULL;
 }
 
-static struct plcvm_range *map_variable(struct plcvm_host *host, const struct plcvm_config *where,
-                                        const char *name, unsigned access)
+static struct plcvm_range *map_by_name(struct link *link, const struct plcvm_config *where,
+                                       const char *name, unsigned access, bool as_values)
 {
-    struct link *link = link_of(host);
     if (!link->reading || link->reading->has_failed)
         return NULL;
     struct error cause;
-    struct mapping *mapping = add_variable(link, reading_node(where), name, access, &cause);
+    struct mapping *mapping =
+        add_variable(link, reading_node(where), name, access, as_values, &cause);
     if (!mapping)
         reading_refuse(link, reading_node(where), &cause);
     return (struct plcvm_range *)mapping;
+}
+
+static struct plcvm_range *map_variable(struct plcvm_host *host, const struct plcvm_config *where,
+                                        const char *name, unsigned access)
+{
+    return map_by_name(link_of(host), where, name, access, false);
+}
+
+static struct plcvm_range *map_values(struct plcvm_host *host, const struct plcvm_config *where,
+                                      const char *name, unsigned access)
+{
+    return map_by_name(link_of(host), where, name, access, true);
 }
 
 static struct plcvm_range *map_age(struct plcvm_host *host, const struct plcvm_config *where,
@@ -231,6 +249,7 @@ void link_offer_mapping(struct plcvm_host *host)
 {
     host->map_image = map_image;
     host->map_variable = map_variable;
+    host->map_values = map_values;
     host->map_age = map_age;
     host->map_quality = map_quality;
 }

@@ -14,6 +14,11 @@ enum {
     REPLACEMENT_CHARACTER = 0xFFFD
 };
 
+static bool is_one_value(const struct plcvm_range *range)
+{
+    return range->kind != PLCVM_RAW && !((const struct mapping *)range)->is_array;
+}
+
 /* Its type is as wide as the range, whatever cell the program keeps the value in. */
 static struct data_type type_of(const struct hub *hub, const struct plcvm_range *range)
 {
@@ -57,7 +62,7 @@ static size_t format(struct plcvm_host *host, const struct plcvm_range *range, c
 {
     const struct hub *hub = link_of(host)->hub;
     char *literal = NULL;
-    if (range->kind != PLCVM_RAW) {
+    if (is_one_value(range)) {
         const struct data_type type = type_of(hub, range);
         if (range->kind == PLCVM_INTEGER)
             return format_integer(hub->types, &type, range->data, text, size);
@@ -98,6 +103,8 @@ static const char *parse(struct plcvm_host *host, const struct plcvm_range *rang
     struct link *link = link_of(host);
     if (range->kind == PLCVM_RAW)
         return "a part of the process image has no type";
+    if (!is_one_value(range))
+        return "an array has no text";
     const struct data_type type = type_of(link->hub, range);
     char *literal = NULL;
     if (range->kind == PLCVM_TEXT && !(literal = quote(text, value_character_size(&type) > 1)))

@@ -44,6 +44,9 @@ static bool same_type(const struct program *left_program, const struct data_type
     if (left->kind != right->kind || left->low != right->low || left->high != right->high ||
         left->tick_ns != right->tick_ns || left->member_count != right->member_count)
         return false;
+    if (left->kind == DATA_ARRAY)
+        return same_type(left_program, &left_program->types.items[left->element], right_program,
+                         &right_program->types.items[right->element]);
     for (uint32_t i = 0; left->kind == DATA_ENUM && i < left->member_count; i++) {
         const struct data_member *a = &left_program->members.items[left->first_member + i];
         const struct data_member *b = &right_program->members.items[right->first_member + i];
@@ -86,10 +89,13 @@ static bool plan_mapping(struct plan *plan, const struct mapping *mapping, struc
         return atlas_cover(&plan->atlas, mapping->extent, &plan->steps) ||
                error_out_of_memory(error);
     struct target target;
-    if (!atlas_find(&plan->atlas, mapping->range.name, &target, error) ||
+    if (!atlas_find_values(&plan->atlas, mapping->range.name, &target, error) ||
         !check_variable(plan, mapping, &target, error))
         return false;
     *address = target.extent;
+    if (mapping->is_array)
+        return atlas_cover_array(&plan->atlas, &target, mapping->extent.first, &plan->steps) ||
+               error_out_of_memory(error);
     const struct step step = atlas_variable_step(&plan->atlas, &target, mapping->extent.first);
     return vector_push(&plan->steps.list, step) || error_out_of_memory(error);
 }

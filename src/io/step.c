@@ -7,14 +7,34 @@ enum {
     BOOL_BYTES = 4
 };
 
+static bool is_string(const struct data_type *type)
+{
+    return type->kind == DATA_STRING || type->kind == DATA_WSTRING;
+}
+
 uint32_t step_value_bits(const struct program *program, const struct variable *variable)
 {
     const struct data_type *type = variable->type;
     if (type->kind == DATA_BOOL)
         return 1;
-    if (type->kind == DATA_STRING || type->kind == DATA_WSTRING)
-        return type->size * 8;
+    if (is_string(type))
+        return (value_capacity(type) + 1) * value_character_size(type) * 8;
     return scalar_size(value_scalar(program, type)) * 8;
+}
+
+const struct data_type *step_element_type(const struct program *program,
+                                          const struct data_type *type)
+{
+    while (type->kind == DATA_ARRAY)
+        type = &program->types.items[type->element];
+    return type;
+}
+
+uint32_t step_element_bits(const struct program *program, const struct data_type *element)
+{
+    return element->kind == DATA_BOOL
+               ? 8
+               : step_value_bits(program, &(struct variable){.type = element});
 }
 
 struct step step_of_variable(const struct program *program, const struct variable *variable,
@@ -26,7 +46,7 @@ struct step step_of_variable(const struct program *program, const struct variabl
     if (variable->flags & VARIABLE_BIT) {
         step.kind = STEP_BIT;
         step.bit = variable->bit;
-    } else if (step.extent.bits < type->size * 8) {
+    } else if (step.extent.bits < type->size * 8 && !is_string(type)) {
         step.kind = type->kind == DATA_BOOL                         ? STEP_BOOL
                     : scalar_is_signed(value_scalar(program, type)) ? STEP_SIGNED
                                                                     : STEP_UNSIGNED;

@@ -33,6 +33,12 @@ struct steps {
 /* The bits that a variable's value takes outside program memory. It is no aggregate. */
 uint32_t step_value_bits(const struct program *program, const struct variable *variable);
 
+/* What an array of any rank holds; any other type is its own. */
+const struct data_type *step_element_type(const struct program *program,
+                                          const struct data_type *type);
+/* The bits that an array's element takes outside program memory: whole bytes, even for a BOOL. */
+uint32_t step_element_bits(const struct program *program, const struct data_type *element);
+
 /* Leaves `home`, `users` and `is_output` to the caller. The place of a value that is no BOOL is the
  * first of a byte. */
 struct step step_of_variable(const struct program *program, const struct variable *variable,

@@ -1,5 +1,6 @@
 /* A program and a hub on the manual clock. The test plays the driver `probe`, whose entry lists
- * `ranges`, each with `at` and `count` or a `name`, and a `use`: feed, observe, write or both. */
+ * `ranges`, each with `at` and `count`, a `name` or `values`, and a `use`: feed, observe, write or
+ * both. */
 #ifndef PLCVM_TESTS_IO_RIG_H
 #define PLCVM_TESTS_IO_RIG_H
 
