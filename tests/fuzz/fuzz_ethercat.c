@@ -145,9 +145,12 @@ static struct ec_module module_for(const uint8_t *eeprom, size_t size)
     }
     module.vendor = sii.vendor;
     module.product = sii.product;
-    for (enum ec_direction direction = 0; direction < EC_DIRECTIONS; direction++)
+    for (enum ec_direction direction = 0; direction < EC_DIRECTIONS; direction++) {
+        /* The revision stands in for the sizes that a user would give. */
+        sii_supply_size(&sii, ec_sync_type(direction), (uint16_t)(sii.revision >> 16 * direction));
         if (sii_bits(&sii, ec_sync_type(direction)) <= 8 * EC_DATA_MAX)
             module.bits[direction] = sii_bits(&sii, ec_sync_type(direction));
+    }
     return module;
 }
 
@@ -174,7 +177,7 @@ static bool go_up(struct ec_master *master, struct wire *wire)
         char line[100];
         const size_t first = next;
         next = ec_summary_line(&master->chain, first, line, sizeof line);
-        if (next <= first)
+        if (next <= first || ec_summary_unarmed(&master->chain, first, line, sizeof line) <= first)
             fuzz_fail("the summary does not advance");
     }
     return progress == EC_DONE;

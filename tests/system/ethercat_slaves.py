@@ -10,6 +10,7 @@ INIT, PREOP, SAFEOP, OP, ERROR = 1, 2, 4, 8, 0x10
 APRD, APWR, FPRD, FPWR, BRD, BWR, LRD, LWR = 1, 2, 4, 5, 7, 8, 10, 11
 MAILBOX_OUT, MAILBOX_IN, OUTPUTS, INPUTS = 1, 2, 3, 4
 ENABLED, OP_ONLY = 1, 8
+WATCHDOG = 0x40  # in a sync manager's control byte
 BECKHOFF = 2
 
 
@@ -39,7 +40,9 @@ def pdo(index: int, sync: int, bits: int) -> bytes:
     return struct.pack("<HBBBBH", index, len(entries), sync, 0, 0, 0) + b"".join(entries)
 
 
-def eeprom(name: str, vendor: int, product: int, buffers: Sequence[Buffer]) -> bytes:
+def eeprom(
+    name: str, vendor: int, product: int, buffers: Sequence[Buffer], has_sizes: bool = True
+) -> bytes:
     fixed = bytearray(0x80)
     struct.pack_into("<III", fixed, 0x10, vendor, product, 0x00110000)
     struct.pack_into("<HH", fixed, 0x7C, 15, 1)
@@ -57,7 +60,8 @@ def eeprom(name: str, vendor: int, product: int, buffers: Sequence[Buffer]) -> b
             outputs += pdo(0x1600 + number, number, buffer.bits)
     strings = b"\x02\x09Terminals" + bytes([len(name)]) + name.encode("latin-1")
     general = bytes([1, 0, 2, 1]).ljust(32, b"\0")
-    parts = [(10, strings), (30, general), (41, syncs), (50, inputs), (51, outputs)]
+    parts = [(10, strings), (30, general), (41, syncs)]
+    parts += [(50, inputs), (51, outputs)] if has_sizes else []
     categories = b"".join(category(kind, body) for kind, body in parts if body)
     return (bytes(fixed) + categories).ljust(2048, b"\xff")
 
@@ -78,7 +82,7 @@ class Slave:
         self.power_up()
 
     def power_up(self) -> None:
-        self.memory = bytearray(0x2000)
+        self.memory = bytearray(0x3000)
         self.memory[4:6] = self.FMMUS, self.SYNCS
         self.memory[0x130] = INIT
         self.memory[0x141] = 1
@@ -131,15 +135,17 @@ class Slave:
         if self._busy_ticks == 1:
             self._finish_eeprom_read()
         self._busy_ticks = max(0, self._busy_ticks - 1)
-        if self._fed_at is not None and time.monotonic() - self._fed_at > self.watchdog_seconds:
+        is_armed = any(self.memory[0x804 + 8 * n] & WATCHDOG for n, _ in self._data_buffers(OUTPUTS))
+        if is_armed and self._fed_at and time.monotonic() - self._fed_at > self.watchdog_seconds:
             self._fed_at = None
             self.watchdog_trips += 1
             self._on_watchdog()
 
     def is_set_up(self, number: int) -> bool:
+        """One without data must be disabled, yet have its address and control byte."""
         buffer = self.buffers[number]
         found = struct.unpack_from("<HHBxB", self.memory, 0x800 + 8 * number)
-        return found == (buffer.start, buffer.size, buffer.control, 1)
+        return found == (buffer.start, buffer.size, buffer.control, int(buffer.size > 0))
 
     def _exists(self, address: int) -> bool:
         missing_fmmu = 0x600 + 16 * self.FMMUS <= address < 0x700
@@ -232,17 +238,26 @@ class Slave:
 
 
 class Device(Slave):
-    """A slave with a processor and a mailbox, which checks each change of state."""
+    """A slave with a processor and a mailbox, which checks each change of state as the SOES stack
+    does. Unlike that, it also refuses OP until it has had outputs, as other stacks do."""
 
     EEPROM_READ_SIZE = 4
     VENDOR, PRODUCT = 0x1234, 0x77
 
-    def __init__(self, name: str, input_bits: int, output_bits: int) -> None:
+    def __init__(
+        self,
+        name: str,
+        input_bits: int,
+        output_bits: int,
+        has_sizes: bool = True,
+        has_watchdog: bool = True,
+    ) -> None:
         buffers = [Buffer(MAILBOX_OUT, 0x1000, 1024, 0x26), Buffer(MAILBOX_IN, 0x1080, 1024, 0x22)]
-        buffers += [Buffer(OUTPUTS, 0x1100, output_bits, 0x64)]
-        buffers += [Buffer(INPUTS, 0x1800, input_bits, 0x20)]
+        buffers += [Buffer(OUTPUTS, 0x1100, output_bits, 0x24 | WATCHDOG * has_watchdog)]
+        buffers += [Buffer(INPUTS, 0x1D00, input_bits, 0x20)]
         self.refusals: dict[int, int] = {}  # state: AL status code
         super().__init__(name, self.VENDOR, self.PRODUCT, buffers)
+        self.eeprom = eeprom(name, self.VENDOR, self.PRODUCT, buffers, has_sizes)
 
     def power_up(self) -> None:
         super().power_up()
@@ -264,9 +279,11 @@ class Device(Slave):
             return 0x11
         if wanted == PREOP and not (self.is_set_up(0) and self.is_set_up(1)):
             return 0x16
-        if wanted == SAFEOP and not (self.is_set_up(2) and self.is_set_up(3)):
-            return 0x17
-        if wanted == OP and self._fed_at is None:
+        if wanted == SAFEOP and not self.is_set_up(2):
+            return 0x1D
+        if wanted == SAFEOP and not self.is_set_up(3):
+            return 0x1E
+        if wanted == OP and self.buffers[2].bits > 0 and self._fed_at is None:
             return 0x19
         return self.refusals.get(wanted, 0)
 

@@ -219,12 +219,62 @@ class OnTheWire(EthercatTest):
         self.wait_for_inputs(0xBEEF3C)
         self.assertEqual({slave.state for slave in self.wire.slaves}, {OP})
 
+    def test_devices_with_data_in_one_direction_or_none(self) -> None:
+        modules = [*CHAIN, "model: In, input_bits: 12", "model: Out, output_bits: 16", "model: Idle"]
+        for has_sizes in (True, False):
+            with self.subTest(has_sizes=has_sizes):
+                sensor, valves = Device("In", 12, 0, has_sizes), Device("Out", 0, 16, has_sizes)
+                sensor.inputs = 0xABC
+                with self.wire.lock:
+                    self.wire.slaves[3:] = [sensor, valves, Device("Idle", 0, 0, has_sizes)]
+                self.run_chain(modules)
+                self.wait_for_inputs(0xABC3C)
+                self.daemon.set("wanted", 0x332211)
+                self.wait_for_outputs(valves, 0x3322)
+                self.assertIn("4 In (12 bits in)", self.entry()["description"])
+                self.assertEqual(self.daemon.terminate(), 0)
+
+    def test_a_wrong_size_that_only_the_device_knows_names_the_key(self) -> None:
+        self.wire.slaves.append(Device("Box", 16, 8, has_sizes=False))
+        cases = [
+            ("", "0x001D (invalid output configuration); its EEPROM gives no size, so set output_"),
+            (", output_bits: 8, input_bits: 8", "0x001E (invalid input configuration); its EEPROM"),
+        ]
+        for sizes, cause in cases:
+            with self.subTest(cause):
+                self.assert_refused([*CHAIN, f"model: Box{sizes}"], cause)
+                self.assertIn("4 Box (no sizes in its EEPROM)", self.daemon.log())
+
+    def test_each_module_whose_watchdog_is_not_armed_is_named_once(self) -> None:
+        drive = Device("Drive", 8, 8, has_watchdog=False)
+        boxes = [Device("Box", 0, 8, has_sizes=False, has_watchdog=False) for _ in range(2)]
+        self.wire.slaves += [drive, Device("Sensor", 8, 0, has_watchdog=False), *boxes]
+        modules = [*CHAIN, "model: Drive, input_bits: 8, output_bits: 8"]
+        modules += ["model: Sensor, input_bits: 8", *["model: Box, output_bits: 8"] * 2]
+        self.run_chain(modules, watchdog="300ms")
+        warning = "the watchdog is not armed at position 4 (Drive), positions 6-7 (Box): outputs"
+        self.daemon.wait_for_log(warning)
+        self.assertIn("; 3 without a watchdog;", self.entry()["description"])
+        with self.wire.lock:
+            drive.fall_back(0x80)
+        self.daemon.wait_for_log("it left OP")
+        self.daemon.set("wanted", 0x77A5)
+        self.wait_for_outputs(drive, 0x77)
+        self.wait_for_health("ok")
+        self.assertEqual(self.daemon.log().count("is not armed"), 1)
+
+        self.daemon.process.kill()
+        self.daemon.wait()
+        self.wait_for_outputs(self.lamps, 0)
+        self.assertEqual(drive.outputs, 0x77)
+
     def test_a_wrong_chain_drives_nothing(self) -> None:
         cases = [
             ([CHAIN[0], CHAIN[2], CHAIN[1]], "position 2 (EL1008): it has vendor 0x2, product"),
             (CHAIN[:1], "position 2 (EL1008): it is not in the configuration"),
             ([*CHAIN, "model: EL2004"], "position 4 (EL2004): it is missing"),
             ([*CHAIN[:2], "model: EL2008, output_bits: 16"], "8 output bits, but output_bits is"),
+            ([*CHAIN[:2], "model: EL2008, input_bits: 8"], "has no sync manager for inputs"),
         ]
         for modules, cause in cases:
             with self.subTest(cause):

@@ -235,6 +235,25 @@ START_TEST(a_long_chain_spans_several_frames)
 }
 END_TEST
 
+START_TEST(every_unarmed_module_is_named_however_many_lines_that_takes)
+{
+    struct ec_slave slaves[7] = {0};
+    for (size_t i = 0; i < 7; i++) {
+        slaves[i].sii = (struct sii){.name = "Box", .sync_count = 1};
+        slaves[i].sii.syncs[0] = (struct sii_sync){.type = SII_OUTPUTS, .bits = 8};
+    }
+    slaves[1].sii.syncs[0].control = ESC_CONTROL_WATCHDOG;
+    slaves[4].sii.name[0] = 'F';
+    slaves[6].sii.syncs[0].bits = 0;
+    const struct ec_chain chain = {.slaves = slaves, .count = 7};
+    char line[40];
+    ck_assert_uint_eq(ec_summary_unarmed(&chain, 0, line, sizeof line), 4);
+    ck_assert_str_eq(line, "position 1 (Box), positions 3-4 (Box)");
+    ck_assert_uint_eq(ec_summary_unarmed(&chain, 4, line, sizeof line), 7);
+    ck_assert_str_eq(line, "position 5 (Fox), position 6 (Box)");
+}
+END_TEST
+
 START_TEST(the_largest_module_fits_a_frame)
 {
     const struct ec_module module = {"Big", 1, 2, 3, {8 * EC_DATA_MAX, 8 * EC_DATA_MAX}};
@@ -311,6 +330,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_slow_exchange_degrades_until_a_second_is_calm);
     tcase_add_test(tests, one_stall_of_the_thread_does_not_lose_the_chain);
     tcase_add_test(tests, a_long_chain_spans_several_frames);
+    tcase_add_test(tests, every_unarmed_module_is_named_however_many_lines_that_takes);
     tcase_add_test(tests, the_largest_module_fits_a_frame);
     tcase_add_test(tests, lost_frames_are_repeated_during_the_start);
     tcase_add_test(tests, a_lost_frame_costs_a_period_and_silence_never_starves_the_watchdog);

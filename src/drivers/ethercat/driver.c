@@ -1,5 +1,6 @@
 /* The EtherCAT driver: paces the master, and carries its image to and from the host. */
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -24,6 +25,7 @@ struct ethercat {
     struct ec_health health;
     bool is_started;
     uint64_t announced; /* the digest of the last summary in the journal */
+    uint64_t warned;    /* the digest of the last chain whose watchdogs were looked at */
 
     int64_t due_ns;
     int64_t delivered_ns; /* when the modules last took outputs */
@@ -124,15 +126,40 @@ static void announce(struct ethercat *self)
     }
 }
 
+/* Also once for a chain, but only after the configuration has supplied missing sizes. */
+static void warn_of_watchdogs(struct ethercat *self)
+{
+    const struct ec_chain *chain = &self->master.chain;
+    const uint64_t digest = ec_summary_digest(chain);
+    if (digest == self->warned)
+        return;
+    self->warned = digest;
+    for (size_t next = 0; next < chain->count;) {
+        char line[LINE_SIZE];
+        next = ec_summary_unarmed(chain, next, line, sizeof line);
+        if (line[0] != '\0')
+            self->host->log(self->host, PLCVM_WARNING,
+                            "the watchdog is not armed at %s: outputs there may stay on if the "
+                            "daemon is killed or the cable is pulled",
+                            line);
+    }
+}
+
 static void describe(struct ethercat *self, const char *state)
 {
     const size_t count = self->master.chain.count;
     char line[LINE_SIZE / 2];
     const bool is_whole = ec_summary_line(&self->master.chain, 0, line, sizeof line) == count;
-    self->host->describe(self->host,
-                         "%s, %s: %s%s; %" PRIu64 " cycles, %" PRIu64 " lost, %" PRIu64 " rejected",
-                         self->config.adapter, state, line, is_whole ? "" : ", ...", self->cycles,
-                         self->lost, self->rejected);
+    size_t unarmed = 0;
+    EC_EACH_SLAVE (slave, &self->master.chain)
+        unarmed += sii_lacks_watchdog(&slave->sii);
+    char caution[48] = "";
+    if (unarmed > 0)
+        snprintf(caution, sizeof caution, "; %zu without a watchdog", unarmed);
+    self->host->describe(
+        self->host, "%s, %s: %s%s%s; %" PRIu64 " cycles, %" PRIu64 " lost, %" PRIu64 " rejected",
+        self->config.adapter, state, line, is_whole ? "" : ", ...", caution, self->cycles,
+        self->lost, self->rejected);
     self->described_ns = host_now(self->host);
 }
 
@@ -157,6 +184,8 @@ static bool start_chain(struct ethercat *self, struct ec_error *error)
             announce(self);
             describe(self, "not in OP");
         }
+        if (master->phase == EC_TO_PREOP)
+            warn_of_watchdogs(self);
         const enum ec_progress progress = ec_master_start_step(master, error);
         if (progress != EC_WAITING)
             return progress == EC_DONE;

@@ -6,14 +6,15 @@ enum {
     MAILBOX_SYNCS = 2
 };
 
-static bool is_process_data(const struct sii_sync *sync)
+static bool is_data_sync(const struct sii_sync *sync)
 {
-    return (sync->type == SII_OUTPUTS || sync->type == SII_INPUTS) && sync->bits > 0;
+    return (sync->type == SII_OUTPUTS || sync->type == SII_INPUTS) &&
+           !(sync->flags & SII_FLAG_VIRTUAL);
 }
 
 static bool needs_hardware(const struct sii_sync *sync)
 {
-    return is_process_data(sync) && !(sync->flags & SII_FLAG_VIRTUAL);
+    return is_data_sync(sync) && sync->bits > 0;
 }
 
 static bool is_op_only(const struct ec_slave *slave, const struct sii_sync *sync)
@@ -51,18 +52,22 @@ static size_t syncs_needed(const struct sii *sii)
     return end;
 }
 
+/* A sync manager without data stays disabled, but gets its address and control byte if the slave
+ * has it, since the SOES stack checks those even at a length of 0. */
 static void add_syncs(struct ec_chain *chain, struct ec_slave *slave, bool in_op)
 {
     const size_t first = slave->sii.has_mailbox ? MAILBOX_SYNCS : 0;
-    const size_t end = syncs_needed(&slave->sii);
+    size_t end = slave->sii.sync_count;
+    while (end > first && (end > slave->sync_count || !is_data_sync(&slave->sii.syncs[end - 1])))
+        end--;
     if (end <= first)
         return;
     uint8_t *at = ec_round_add(chain, slave, EC_FPWR, (uint16_t)(ESC_SYNCS + first * ESC_SYNC_SIZE),
                                (end - first) * ESC_SYNC_SIZE);
     for (size_t i = first; i < end; i++, at += ESC_SYNC_SIZE) {
         const struct sii_sync *sync = &slave->sii.syncs[i];
-        if (needs_hardware(sync))
-            put_sync(at, sync, in_op || !is_op_only(slave, sync));
+        if (is_data_sync(sync))
+            put_sync(at, sync, sync->bits > 0 && (in_op || !is_op_only(slave, sync)));
     }
 }
 

@@ -123,14 +123,14 @@ static bool reset_slaves(struct ec_chain *chain, struct ec_error *error)
            ec_chain_write(chain, ESC_EEPROM_OWNER, 1, ESC_OWNER_MASTER, error);
 }
 
-static bool check_slaves(const struct ec_master *master, struct ec_error *error)
+static bool check_slaves(struct ec_master *master, struct ec_error *error)
 {
     const struct ec_settings *settings = &master->settings;
     EC_EACH_SLAVE (slave, &master->chain) {
         if (slave->index >= settings->module_count)
             return ec_slave_fail(slave, error, "it is not in the configuration, which lists %zu",
                                  settings->module_count);
-        if (!ec_module_check(&settings->modules[slave->index], &slave->sii, error))
+        if (!ec_module_match(&settings->modules[slave->index], &slave->sii, error))
             return ec_slave_blame(slave, error);
         if (slave->is_simple && slave->sii.needs_clocks)
             return ec_slave_fail(slave, error,

@@ -27,14 +27,14 @@ static void add_name(uint8_t **at, const char *name)
 }
 
 /* Each direction has the sync manager of its own number. */
-static void add_syncs(uint8_t **at)
+static void add_syncs(uint8_t **at, const struct ec_module *module)
 {
     uint8_t *sync = add_category(at, SII_SYNCS, EC_DIRECTIONS * SII_RECORD_SIZE);
     for (enum ec_direction direction = 0; direction < EC_DIRECTIONS; direction++) {
         bytes_store(sync + ESC_SYNC_START, 2, ec_mock_buffer(direction));
         if (direction == EC_OUTPUTS)
             sync[ESC_SYNC_CONTROL] = ESC_CONTROL_MASTER_WRITES | ESC_CONTROL_WATCHDOG;
-        sync[SII_SYNC_FLAGS] = SII_FLAG_ENABLE;
+        sync[SII_SYNC_FLAGS] = module->bits[direction] > 0 ? SII_FLAG_ENABLE : 0;
         sync[SII_SYNC_TYPE] = (uint8_t)ec_sync_type(direction);
         sync += SII_RECORD_SIZE;
     }
@@ -66,7 +66,7 @@ void ec_mock_eeprom(const struct ec_module *module, uint8_t eeprom[EC_MOCK_EEPRO
     put_code(eeprom + SII_REVISION, module->revision);
     uint8_t *at = eeprom + SII_CATEGORIES;
     add_name(&at, module->model);
-    add_syncs(&at);
+    add_syncs(&at, module);
     for (enum ec_direction direction = 0; direction < EC_DIRECTIONS; direction++)
         add_pdo(&at, direction, module->bits[direction]);
     add_category(&at, SII_END, 0);

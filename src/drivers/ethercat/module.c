@@ -63,13 +63,17 @@ static bool check_identity(const struct ec_module *module, const struct sii *sii
                    sii->vendor, sii->product, sii->revision, module->model, wanted);
 }
 
-static bool check_size(const struct ec_module *module, const struct sii *sii,
-                       enum ec_direction direction, struct ec_error *error)
+static bool match_size(const struct ec_module *module, struct sii *sii, enum ec_direction direction,
+                       struct ec_error *error)
 {
+    sii_supply_size(sii, ec_sync_type(direction), module->bits[direction]);
     const uint32_t bits = sii_bits(sii, ec_sync_type(direction));
     if (bits == module->bits[direction])
         return true;
     const char *word = direction == EC_INPUTS ? "input" : "output";
+    if (bits == 0)
+        return ec_fail(error, "its EEPROM has no sync manager for %ss, but %s_bits is %" PRIu32,
+                       word, word, module->bits[direction]);
     return ec_fail(error, "its EEPROM gives %" PRIu32 " %s bits, but %s_bits is %" PRIu32 "%s",
                    bits, word, word, module->bits[direction],
                    sii->has_mailbox ? "; another layout would need set-up through its mailbox, "
@@ -77,8 +81,8 @@ static bool check_size(const struct ec_module *module, const struct sii *sii,
                                     : "");
 }
 
-bool ec_module_check(const struct ec_module *module, const struct sii *sii, struct ec_error *error)
+bool ec_module_match(const struct ec_module *module, struct sii *sii, struct ec_error *error)
 {
-    return check_identity(module, sii, error) && check_size(module, sii, EC_INPUTS, error) &&
-           check_size(module, sii, EC_OUTPUTS, error);
+    return check_identity(module, sii, error) && match_size(module, sii, EC_INPUTS, error) &&
+           match_size(module, sii, EC_OUTPUTS, error);
 }

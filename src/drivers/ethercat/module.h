@@ -32,7 +32,8 @@ static inline enum sii_sync_type ec_sync_type(enum ec_direction direction)
 /* With the codes and sizes of a well-known model, or else with none. */
 struct ec_module ec_module_named(const char *name);
 
-/* Whether the device with that EEPROM is this module. */
-bool ec_module_check(const struct ec_module *module, const struct sii *sii, struct ec_error *error);
+/* Whether the device with that EEPROM is this module. Sizes that `sii` lacks become the module's.
+ */
+bool ec_module_match(const struct ec_module *module, struct sii *sii, struct ec_error *error);
 
 #endif

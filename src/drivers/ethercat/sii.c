@@ -169,6 +169,21 @@ static bool read_pdos(struct byte_reader list, enum sii_category category, enum 
     return true;
 }
 
+/* Many slaves with a mailbox tell their sizes only through that. Their data is in the first sync
+ * manager of its direction. Without a mailbox, one that is not enabled is not in use. */
+static void mark_missing_size(struct sii *sii, enum sii_sync_type type)
+{
+    if (sii_bits(sii, type) > 0)
+        return;
+    for (size_t i = 0; i < sii->sync_count; i++) {
+        struct sii_sync *sync = &sii->syncs[i];
+        if (sync->type == type && (sii->has_mailbox || sync->flags & SII_FLAG_ENABLE)) {
+            sync->lacks_size = true;
+            return;
+        }
+    }
+}
+
 static bool has_only_clocked_modes(struct byte_reader list)
 {
     struct byte_reader body;
@@ -198,6 +213,8 @@ bool sii_parse(const uint8_t *bytes, size_t size, struct sii *sii, struct ec_err
     if (!read_pdos(list, SII_OUTPUT_PDOS, SII_OUTPUTS, &found, error) ||
         !read_pdos(list, SII_INPUT_PDOS, SII_INPUTS, &found, error))
         return false;
+    mark_missing_size(&found, SII_OUTPUTS);
+    mark_missing_size(&found, SII_INPUTS);
     *sii = found;
     return true;
 }
@@ -209,4 +226,30 @@ uint32_t sii_bits(const struct sii *sii, enum sii_sync_type type)
         if (sii->syncs[i].type == type && sii->syncs[i].bits > 0)
             bits = 8 * ec_bytes_for(bits) + sii->syncs[i].bits;
     return bits;
+}
+
+bool sii_lacks_size(const struct sii *sii, enum sii_sync_type type)
+{
+    for (size_t i = 0; i < sii->sync_count; i++)
+        if (sii->syncs[i].type == type && sii->syncs[i].lacks_size)
+            return true;
+    return false;
+}
+
+void sii_supply_size(struct sii *sii, enum sii_sync_type type, uint32_t bits)
+{
+    for (size_t i = 0; i < sii->sync_count; i++)
+        if (sii->syncs[i].type == type && sii->syncs[i].lacks_size)
+            sii->syncs[i].bits = bits;
+}
+
+bool sii_lacks_watchdog(const struct sii *sii)
+{
+    for (size_t i = 0; i < sii->sync_count; i++) {
+        const struct sii_sync *sync = &sii->syncs[i];
+        if (sync->type == SII_OUTPUTS && sync->bits > 0 && !(sync->flags & SII_FLAG_VIRTUAL) &&
+            sync->control & ESC_CONTROL_WATCHDOG)
+            return false;
+    }
+    return sii_bits(sii, SII_OUTPUTS) > 0;
 }

@@ -58,6 +58,7 @@ struct sii_sync {
     uint32_t bits;
     uint8_t control;
     uint8_t flags;
+    bool lacks_size; /* the EEPROM gives no size for this direction, so the configuration may */
 };
 
 struct sii {
@@ -84,5 +85,16 @@ bool sii_parse(const uint8_t *bytes, size_t size, struct sii *sii, struct ec_err
 
 /* The size of the inputs or outputs, in which each sync manager starts at a whole byte. */
 uint32_t sii_bits(const struct sii *sii, enum sii_sync_type type);
+
+/* Whether the EEPROM has a sync manager for the inputs or outputs, but no size for them. */
+bool sii_lacks_size(const struct sii *sii, enum sii_sync_type type);
+
+/* Sets the size of the inputs or outputs if the EEPROM lacks it, and does nothing otherwise. */
+void sii_supply_size(struct sii *sii, enum sii_sync_type type, uint32_t bits);
+
+/* Whether there are outputs that the controller's watchdog will not switch off. It is started only
+ * by writes to a sync manager with the watchdog bit. The master cannot add that bit, since a slave
+ * may refuse any control byte but its own. */
+bool sii_lacks_watchdog(const struct sii *sii);
 
 #endif

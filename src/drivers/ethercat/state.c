@@ -12,6 +12,9 @@ enum {
 enum likely_need {
     NOTHING,
     MAILBOX,
+    OUTPUT_SIZE, /* these three may also mean the mailbox */
+    INPUT_SIZE,
+    BOTH_SIZES,
     CLOCKS,
 };
 
@@ -28,13 +31,13 @@ static const struct reason {
     {0x0012, NOTHING, "unknown state"},
     {0x0014, NOTHING, "no valid firmware"},
     {0x0016, NOTHING, "invalid mailbox configuration"},
-    {0x0017, MAILBOX, "invalid sync manager configuration"},
+    {0x0017, BOTH_SIZES, "invalid sync manager configuration"},
     {0x0018, NOTHING, "no valid inputs"},
     {0x0019, NOTHING, "no valid outputs"},
     {0x001A, NOTHING, "synchronisation error"},
     {0x001B, NOTHING, "sync manager watchdog"},
-    {0x001D, MAILBOX, "invalid output configuration"},
-    {0x001E, MAILBOX, "invalid input configuration"},
+    {0x001D, OUTPUT_SIZE, "invalid output configuration"},
+    {0x001E, INPUT_SIZE, "invalid input configuration"},
     {0x001F, NOTHING, "invalid watchdog configuration"},
     {0x0020, NOTHING, "needs a cold start"},
     {0x0021, NOTHING, "needs INIT"},
@@ -80,19 +83,35 @@ static struct reason reason_for(uint16_t code)
     return (struct reason){code, NOTHING, "see the device's manual"};
 }
 
+static const char *hint_for(enum likely_need need, const struct sii *sii)
+{
+    if (need == NOTHING)
+        return "";
+    if (need == CLOCKS)
+        return "; it seems to need distributed clocks, which are not supported";
+    const bool outputs =
+        (need == OUTPUT_SIZE || need == BOTH_SIZES) && sii_lacks_size(sii, SII_OUTPUTS);
+    const bool inputs =
+        (need == INPUT_SIZE || need == BOTH_SIZES) && sii_lacks_size(sii, SII_INPUTS);
+    if (outputs && inputs)
+        return "; its EEPROM gives no sizes, so set input_bits and output_bits from its manual";
+    if (outputs)
+        return "; its EEPROM gives no size, so set output_bits from its manual";
+    if (inputs)
+        return "; its EEPROM gives no size, so set input_bits from its manual";
+    return sii->has_mailbox
+               ? "; it seems to need set-up through its mailbox, which is not supported"
+               : "";
+}
+
 static void explain(const struct ec_slave *slave, const char *event, enum esc_state target,
                     struct ec_error *error)
 {
     char cause[256] = "";
     if (slave->status & ESC_STATE_ERROR) {
         const struct reason reason = reason_for(slave->status_code);
-        const char *hint = "";
-        if (reason.need == MAILBOX && slave->sii.has_mailbox)
-            hint = "; it seems to need set-up through its mailbox, which is not supported";
-        else if (reason.need == CLOCKS)
-            hint = "; it seems to need distributed clocks, which are not supported";
         snprintf(cause, sizeof cause, " with AL status code 0x%04X (%s)%s", reason.code,
-                 reason.text, hint);
+                 reason.text, hint_for(reason.need, &slave->sii));
     }
     ec_slave_fail(slave, error, "it %s %s, and is in %s%s", event, name_of(target),
                   name_of(slave->status), cause);

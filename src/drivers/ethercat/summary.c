@@ -8,19 +8,26 @@ enum {
     ITEM_SIZE = 128
 };
 
+static size_t write_name(const struct sii *sii, char text[ITEM_SIZE])
+{
+    return (size_t)(sii->name[0] != '\0'
+                        ? snprintf(text, ITEM_SIZE, "%s", sii->name)
+                        : snprintf(text, ITEM_SIZE, "product 0x%" PRIX32, sii->product));
+}
+
 static void describe(const struct sii *sii, char text[ITEM_SIZE])
 {
     const uint32_t inputs = sii_bits(sii, SII_INPUTS);
     const uint32_t outputs = sii_bits(sii, SII_OUTPUTS);
-    const size_t at = (size_t)(sii->name[0] != '\0'
-                                   ? snprintf(text, ITEM_SIZE, "%s", sii->name)
-                                   : snprintf(text, ITEM_SIZE, "product 0x%" PRIX32, sii->product));
+    const size_t at = write_name(sii, text);
     if (inputs > 0 && outputs > 0)
         snprintf(text + at, ITEM_SIZE - at, " (%" PRIu32 " bits in, %" PRIu32 " out)", inputs,
                  outputs);
     else if (inputs > 0 || outputs > 0)
         snprintf(text + at, ITEM_SIZE - at, " (%" PRIu32 " bits %s)", inputs + outputs,
                  inputs > 0 ? "in" : "out");
+    else if (sii_lacks_size(sii, SII_INPUTS) || sii_lacks_size(sii, SII_OUTPUTS))
+        snprintf(text + at, ITEM_SIZE - at, " (no sizes in its EEPROM)");
 }
 
 static size_t end_of_run(const struct ec_chain *chain, size_t first, const char *item)
@@ -58,6 +65,42 @@ size_t ec_summary_line(const struct ec_chain *chain, size_t first, char *text, s
     return first;
 }
 
+static bool is_unarmed(const struct ec_chain *chain, size_t index)
+{
+    return sii_lacks_watchdog(&chain->slaves[index].sii);
+}
+
+size_t ec_summary_unarmed(const struct ec_chain *chain, size_t first, char *text, size_t size)
+{
+    text[0] = '\0';
+    for (size_t at = 0, end; first < chain->count; first = end) {
+        end = first + 1;
+        if (!is_unarmed(chain, first))
+            continue;
+        char name[ITEM_SIZE];
+        write_name(&chain->slaves[first].sii, name);
+        for (char other[ITEM_SIZE]; end < chain->count && is_unarmed(chain, end); end++) {
+            write_name(&chain->slaves[end].sii, other);
+            if (strcmp(name, other) != 0)
+                break;
+        }
+        const char *comma = at > 0 ? ", " : "";
+        const int length =
+            end > first + 1
+                ? snprintf(text + at, size - at, "%spositions %zu-%zu (%s)", comma, first + 1, end,
+                           name)
+                : snprintf(text + at, size - at, "%sposition %zu (%s)", comma, first + 1, name);
+        if (at + (size_t)length >= size) {
+            if (at == 0)
+                return end;
+            text[at] = '\0';
+            break;
+        }
+        at += (size_t)length;
+    }
+    return first;
+}
+
 uint64_t ec_summary_digest(const struct ec_chain *chain)
 {
     uint64_t digest = chain->count;
@@ -66,6 +109,7 @@ uint64_t ec_summary_digest(const struct ec_chain *chain)
         describe(&slave->sii, item);
         for (const char *at = item; *at != '\0'; at++)
             digest = digest * 131 + (uint8_t)*at;
+        digest = digest * 131 + sii_lacks_watchdog(&slave->sii);
     }
     return digest;
 }
