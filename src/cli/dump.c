@@ -25,8 +25,7 @@ bool dump_open(const struct options *options, FILE **out, struct error *error)
         files_include(options->against.words, options->against.count, path))
         return error_set(error, "V6004", "%s: the dump would overwrite the program", path);
     *out = fopen(path, "we");
-    return *out ||
-           error_set(error, "V6004", "%s: cannot create the dump file: %s", path, strerror(errno));
+    return *out || error_set_errno(error, "V6004", errno, "%s: cannot create the dump file", path);
 }
 
 static bool dump_variable(void *context, const char *name, const struct variable *variable)
@@ -55,6 +54,6 @@ bool dump_inside(struct variable_source source, const char *name, const struct v
 bool dump_close(const struct options *options, FILE *out, bool is_written, struct error *error)
 {
     const bool is_flushed = (out == stdout ? fflush(stdout) : fclose(out)) == 0;
-    return (is_written && is_flushed) || error_set(error, "V6006", "%s: cannot write the dump: %s",
-                                                   options->dump_path, strerror(errno));
+    return (is_written && is_flushed) ||
+           error_set_errno(error, "V6006", errno, "%s: cannot write the dump", options->dump_path);
 }

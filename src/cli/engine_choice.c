@@ -67,8 +67,11 @@ bool engine_choice_open(struct engine_choice *choice, const struct program *prog
     struct error problem;
     choice->verbose &= engine == ENGINE_AUTO;
     translate_now(choice, &problem);
-    return choice->module || engine == ENGINE_AUTO ||
-           error_set(error, NULL, "no native code: %s", problem.message);
+    if (choice->module || engine == ENGINE_AUTO)
+        return true;
+    *error = problem;
+    error->code = NULL;
+    return error_locate(error, "no native code");
 }
 
 bool engine_choice_poll(struct engine_choice *choice)

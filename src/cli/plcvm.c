@@ -147,7 +147,7 @@ static bool redirect_messages(const char *path, struct error *error)
 {
     const int log = open(path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
     if (log < 0 || dup2(log, STDERR_FILENO) < 0)
-        return error_set(error, "V6007", "%s: cannot open the log file: %s", path, strerror(errno));
+        return error_set_errno(error, "V6007", errno, "%s: cannot open the log file", path);
     close(log);
     return true;
 }
@@ -175,7 +175,7 @@ int main(int count, char **arguments)
     struct error error = {0};
     enum exit_status status = execute(count, arguments, &error);
     if (status == EXIT_STATUS_OK && (fflush(stdout) != 0 || ferror(stdout))) {
-        error_format(&error, NULL, "cannot write the output: %s", strerror(errno));
+        error_format_errno(&error, NULL, errno, "cannot write the output");
         status = EXIT_STATUS_UNUSABLE;
     }
     if (status == EXIT_STATUS_UNUSABLE && error.message[0])

@@ -168,7 +168,7 @@ static enum status print(const char *text, struct error *error)
 {
     if (fputs(text, stdout) >= 0 && fflush(stdout) == 0)
         return STATUS_OK;
-    error_format(error, NULL, "cannot write the output: %s", strerror(errno));
+    error_format_errno(error, NULL, errno, "cannot write the output");
     return STATUS_UNUSABLE;
 }
 

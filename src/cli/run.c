@@ -30,8 +30,7 @@ static bool open_trace(const struct options *options, FILE **out, struct error *
     if (files_include(options->files, options->file_count, path))
         return error_set(error, "V6004", "%s: the trace would overwrite the program", path);
     *out = strcmp(path, "-") == 0 ? stdout : fopen(path, "we");
-    return *out ||
-           error_set(error, "V6004", "%s: cannot create the trace: %s", path, strerror(errno));
+    return *out || error_set_errno(error, "V6004", errno, "%s: cannot create the trace", path);
 }
 
 /* Two names of one file can be told only once it exists, which may be before or after. */
@@ -48,7 +47,7 @@ static bool write_trace(const struct session *session, FILE *out, const char *pa
     const bool is_complete = run_sequences_write_trace(session->sequences, out, error);
     const bool is_written = !ferror(out);
     if ((out == stdout ? fflush(out) : fclose(out)) != 0 || !is_written)
-        return error_set(error, "V6006", "%s: cannot write the trace: %s", path, strerror(errno));
+        return error_set_errno(error, "V6006", errno, "%s: cannot write the trace", path);
     return is_complete || error_locate(error, "%s", path);
 }
 

@@ -64,9 +64,11 @@ static bool choose_state_dir(struct run_sequences *sequences, const char *named,
     parent = parent && *parent ? parent : "/tmp";
     snprintf(sequences->temporary, sizeof sequences->temporary, "%s/plcvm-state-XXXXXX", parent);
     sequences->files.state_dir = run_host_make_folder(sequences->temporary);
-    return sequences->files.state_dir ||
-           error_set(error, NULL, "cannot create a state folder in %s: %s; give --state-dir",
-                     parent, strerror(errno));
+    if (sequences->files.state_dir)
+        return true;
+    error_format_errno(error, NULL, errno, "cannot create a state folder in %s", parent);
+    error_append(error, "; give --state-dir");
+    return false;
 }
 
 static bool open_host(struct run_sequences *sequences, const struct options *options,

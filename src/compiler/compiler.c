@@ -125,12 +125,18 @@ struct program *compiler_compile(struct diagnostics *diagnostics,
     compiler.builder = &compiler.code;
     run_guarded(&compiler);
     release(&compiler);
+    if (compiler.code.lacks_memory)
+        diagnostics_out_of_memory(diagnostics);
 
     struct error error;
     const bool built = builder_finish(&compiler.code, &error);
     if (diagnostics->error_count == 0 &&
-        !(built && program_verify(program, &error) && can_plan_sequences(program, &error)))
-        diagnostics_error(diagnostics, nowhere, "%s", error.message);
+        !(built && program_verify(program, &error) && can_plan_sequences(program, &error))) {
+        if (error_is_shortage(&error))
+            diagnostics_out_of_memory(diagnostics);
+        else
+            diagnostics_error(diagnostics, nowhere, "%s", error.message);
+    }
     if (diagnostics->error_count == 0)
         return program;
     program_destroy(program);

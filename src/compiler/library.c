@@ -119,7 +119,10 @@ static struct unit *load(struct compiler *compiler, const char *name, const char
     struct error error;
     if (!sources_add(sources, compiler_text(compiler, "<built-in %s>", name), (const uint8_t *)text,
                      strlen(text), &error)) {
-        report(compiler, (struct span){.file = SOURCE_NOWHERE}, "%s", error.message);
+        if (error_is_shortage(&error))
+            diagnostics_out_of_memory(compiler->diagnostics);
+        else
+            report(compiler, (struct span){.file = SOURCE_NOWHERE}, "%s", error.message);
         return NULL;
     }
     const struct ast_unit *syntax =

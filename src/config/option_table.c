@@ -106,9 +106,8 @@ static bool parse_number(const struct config_option *option, const char *text, i
     if (option->kind == OPTION_INTEGER ? parse_integer(option, text, value, error)
                                        : parse_duration(option, text, value, error))
         return true;
-    const struct error cause = *error;
     if (option->word)
-        error_format(error, NULL, "%s ('%s' is allowed too)", cause.message, option->word);
+        error_append(error, " ('%s' is allowed too)", option->word);
     return false;
 }
 

@@ -180,7 +180,7 @@ bool ctl_browse(int seconds, json_t *found, struct error *error)
     if (sd_bus_error_is_set(&refusal))
         error_format(error, NULL, "%s", avahi_explain(&refusal));
     else if (status < 0)
-        error_format(error, NULL, "cannot use the system bus: %s", strerror(-status));
+        error_format_errno(error, NULL, -status, "cannot use the system bus");
 
     sd_bus_error_free(&refusal);
     for (uint32_t i = 0; i < browser.sightings.count; i++)

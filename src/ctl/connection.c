@@ -32,6 +32,7 @@ void ctl_explain_unreachable(const char *socket_path, int cause, struct error *e
         advice = "no answer in time. If a scan hangs, 'plcvmctl status' shows it, and the request "
                  "still takes effect when the scan ends";
     error_format(error, NULL, "%s: %s", socket_path, advice);
+    error->kind = error_kind_of_errno(cause);
 }
 
 /* These return an errno value, or 0. */

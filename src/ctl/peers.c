@@ -77,8 +77,10 @@ static json_t *parse_document(const uint8_t *bytes, size_t size, struct error *e
         (void)error_out_of_memory(error);
     else if (strstr(text, ENCODING_REPLACEMENT))
         error_format(error, NULL, "not UTF-8 text; save the file as UTF-8");
-    else if (!(document = json_text_parse(text, length, &cause)))
+    else if (!(document = json_text_parse(text, length, &cause))) {
         error_format(error, NULL, "line %d: %s", cause.line, cause.text);
+        error->kind = json_text_lacked_memory(&cause) ? ERROR_SHORTAGE : ERROR_GENERAL;
+    }
     free(text);
     if (document && check_document(document, error))
         return document;
@@ -142,12 +144,12 @@ bool ctl_peers_change(const char *name, const char *url, struct error *error)
     const char *folder = dirname(path);
     const int lock = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (lock < 0)
-        return error_set(error, NULL, "cannot open %s: %s", folder, strerror(errno));
+        return error_set_errno(error, NULL, errno, "cannot open %s", folder);
     json_t *document = NULL;
     if (flock(lock, LOCK_EX) == 0)
         document = ctl_peers_load(error);
     else
-        error_format(error, NULL, "cannot lock %s: %s", folder, strerror(errno));
+        error_format_errno(error, NULL, errno, "cannot lock %s", folder);
     const bool is_changed = document &&
                             edit(json_object_get(document, "peers"), name, url, error) &&
                             save(document, error);

@@ -28,7 +28,6 @@
 #include "runtime/event_loop.h"
 #include "runtime/loader.h"
 #include "runtime/sequence_host.h"
-#include "runtime/shortage.h"
 #include "runtime/workers.h"
 
 enum {
@@ -240,7 +239,7 @@ static enum daemon_exit run(struct daemon *daemon, const char *config_path, stru
         return DAEMON_EXIT_FAILED;
     /* systemd does not start an unusable service again, and a shortage may pass. */
     if (!load(service, config_path, error))
-        return shortage_caused(error) ? DAEMON_EXIT_FAILED : DAEMON_EXIT_UNUSABLE;
+        return error_is_shortage(error) ? DAEMON_EXIT_FAILED : DAEMON_EXIT_UNUSABLE;
     if (!open_loop(daemon, error) || !open_socket(daemon, error) ||
         !create_workers(daemon, error) || !sequences_create_host(service, error) ||
         !flight_create(service, error) || !create_runtime(service, error) ||

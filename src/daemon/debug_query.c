@@ -127,7 +127,7 @@ static void write_target(struct query *query)
     const struct variable *target = &query->target;
     char buffer[REAL_TEXT_MAX];
     const char *text = commands_literal(json_object_get(query->members, "value"), buffer);
-    struct error error = {.message = "out of memory"};
+    struct error error = error_no_memory;
     if (!renew_bytes(query, target->type->size) ||
         !value_parse(query->scene.program, target, text, query->bytes, &error)) {
         call_fail(query->call, "%s", error.message);

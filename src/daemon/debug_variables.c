@@ -46,8 +46,10 @@ static char *format(const struct debug_scene *scene, const char *text, struct ou
         return NULL;
     const char *problem = formula_evaluate(formula, scene->frame, scene->reader, outcome);
     char *value = problem ? NULL : outcome_format(scene->program, outcome);
-    if (!value)
-        error_format(error, NULL, "%s", problem ? problem : "out of memory");
+    if (problem)
+        error_format(error, NULL, "%s", problem);
+    else if (!value)
+        *error = error_no_memory;
     if (!outcome->is_variable)
         outcome->bytes = NULL;
     formula_destroy(formula);

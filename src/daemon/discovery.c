@@ -165,7 +165,7 @@ bool discovery_create(struct service *service, struct error *error)
     sd_id128_t id;
     const int status = sd_id128_randomize(&id);
     if (status < 0)
-        return error_set(error, NULL, "cannot get random numbers: %s", strerror(-status));
+        return error_set_errno(error, NULL, -status, "cannot get random numbers");
     struct discovery *discovery = calloc(1, sizeof *discovery);
     if (!discovery)
         return error_out_of_memory(error);

@@ -113,8 +113,11 @@ static bool await_code(struct native_engine *engine, struct error *error)
     }
     if (engine->job)
         finish_job(engine);
-    if (!engine->module)
-        return error_set(error, NULL, "engine: native is set, but %s", engine->failure.message);
+    if (!engine->module) {
+        error_format(error, NULL, "engine: native is set, but %s", engine->failure.message);
+        error->kind = engine->failure.kind;
+        return false;
+    }
     for (uint32_t i = 0; i < engine->application->program->resources.count; i++)
         native_slot_apply(engine->application, i);
     return true;

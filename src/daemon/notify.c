@@ -30,7 +30,7 @@ bool notify_open(struct error *error)
         address.sun_path[0] = '\0';
     spare_socket = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
     return spare_socket >= 0 ||
-           error_set(error, NULL, "cannot open a socket to systemd: %s", strerror(errno));
+           error_set_errno(error, NULL, errno, "cannot open a socket to systemd");
 }
 
 bool notify_send(const char *format, ...)

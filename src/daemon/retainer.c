@@ -8,7 +8,6 @@
 #include "daemon/supervisor.h"
 #include "json/make.h"
 #include "runtime/monotonic_clock.h"
-#include "runtime/shortage.h"
 #include "runtime/workers.h"
 #include "store/retain_restore.h"
 
@@ -340,7 +339,7 @@ static bool open_store(struct retainer *retainer, struct application *applicatio
     struct retain_writer *writer = &retainer->writer;
     const struct service *service = retainer->service;
     if (!retain_store_open(&writer->store, service->config->state_dir, error)) {
-        if (writer->store.is_taken || shortage_caused(error))
+        if (writer->store.is_taken || error_is_shortage(error))
             return false;
         if (retainer->is_in_use)
             set_trouble(retainer, error);

@@ -30,19 +30,16 @@ static bool add_timing(json_t *task, const struct task_stats *stats)
 
 static bool add_sequences(json_t *rows, const struct sequencer *sequencer)
 {
-    static const char *const states[] = {"ready",     "running", "waiting", "deadlocked",
-                                         "completed", "failed",  "stopped"};
-    int counts[COUNT_OF(states)] = {0};
+    int counts[CONDITION_COUNT] = {0};
     for (uint32_t slot = 0; sequencer && slot < sequencer_slot_count(sequencer); slot++) {
         struct sequence_status status;
-        if (!sequencer_status(sequencer, slot, &status))
-            continue;
-        for (size_t i = 0; i < COUNT_OF(states); i++)
-            counts[i] += strcmp(states[i], status.state) == 0;
+        if (sequencer_status(sequencer, slot, &status))
+            counts[status.condition]++;
     }
-    for (size_t i = 0; i < COUNT_OF(states); i++)
-        if (json_array_append_new(
-                rows, json_pack("{s:s, s:i}", "state", states[i], "count", counts[i])) != 0)
+    for (size_t i = 0; i < CONDITION_COUNT; i++)
+        if (json_array_append_new(rows,
+                                  json_pack("{s:s, s:i}", "state", sequence_condition_names[i],
+                                            "count", counts[i])) != 0)
             return false;
     return true;
 }

@@ -6,7 +6,6 @@
 #include "daemon/web_parts.h"
 #include "json/member.h"
 #include "runtime/monotonic_clock.h"
-#include "runtime/shortage.h"
 #include "web/token_file.h"
 
 #define RETRY_SECONDS 2.0
@@ -86,7 +85,7 @@ bool web_pairing_open(struct web *web, struct error *error)
     web->retry_timer.data = web;
     if (!folder || token_file_load(&web->keyring, folder, error))
         return true;
-    if (shortage_caused(error))
+    if (error_is_shortage(error))
         return false;
     journal_log(&web->service->journal, MESSAGE_WEB_TOKENS, NULL,
                 "no earlier token is accepted: %s", error->message);
@@ -174,7 +173,8 @@ static void save(struct change_of_tokens change)
 {
     struct change_of_tokens *kept = malloc(sizeof *kept);
     if (!kept) {
-        report_failure(change.web, &(struct error){.message = "out of memory for saving tokens"});
+        report_failure(change.web, &(struct error){.kind = ERROR_SHORTAGE,
+                                                   .message = "out of memory for saving tokens"});
         fail(&change, "out of memory");
         return;
     }

@@ -183,7 +183,10 @@ uint32_t breakpoints_add(struct breakpoints *breakpoints, uint32_t file,
     const struct source_line *first = first_statement_from(breakpoints, file, wish->line);
     struct breakpoint *breakpoint = first ? calloc(1, sizeof *breakpoint) : NULL;
     if (!breakpoint) {
-        error_format(error, NULL, first ? "out of memory" : "no task runs code from this line on");
+        if (first)
+            *error = error_no_memory;
+        else
+            error_format(error, NULL, "no task runs code from this line on");
         return 0;
     }
     if (!read_hit_rule(wish->hits, &breakpoint->rule, error) ||

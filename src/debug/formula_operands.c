@@ -238,9 +238,12 @@ const struct node *formula_parse_operand(struct formula_parser *parser)
         return formula_refuse(parser, "no variable '%.64s'", parser->at);
     const char *word = arena_copy_text(parser->arena, parser->at, length);
     parser->at += length;
-    return word ? formula_add(parser,
-                              (struct node){.kind = NODE_CONSTANT, .sort = SORT_WORD, .word = word})
-                : formula_refuse(parser, "out of memory");
+    if (!word) {
+        *parser->error = error_no_memory;
+        return NULL;
+    }
+    return formula_add(parser,
+                       (struct node){.kind = NODE_CONSTANT, .sort = SORT_WORD, .word = word});
 }
 
 static bool read_as(struct formula_parser *parser, const struct data_type *type,

@@ -107,7 +107,7 @@ bool hub_start(struct hub *hub, struct workers *workers, struct error *error)
         struct link *link = hub->links.items[i];
         link->wake_event = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
         if (link->wake_event < 0)
-            return error_set(error, NULL, "cannot create an event descriptor: %s", strerror(errno));
+            return error_set_errno(error, NULL, errno, "cannot create an event descriptor");
         char name[32];
         snprintf(name, sizeof name, "plc-io%u", i);
         link->awake_at = link->health_since = hub_now(hub);

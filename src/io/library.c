@@ -38,7 +38,7 @@ static bool find_folder(char folder[PATH_MAX], struct error *error)
 {
     char own[PATH_MAX] = "";
     if (readlink("/proc/self/exe", own, sizeof own - 1) < 0)
-        return error_set(error, NULL, "cannot read /proc/self/exe: %s", strerror(errno));
+        return error_set_errno(error, NULL, errno, "cannot read /proc/self/exe");
     *strrchr(own, '/') = '\0';
     snprintf(folder, PATH_MAX, "%s/drivers", own);
     if (access(folder, F_OK) != 0)

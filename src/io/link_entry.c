@@ -1,4 +1,5 @@
 /* From an entry of `io:` to a link: the keys that all drivers share, then the driver's own. */
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -39,7 +40,7 @@ static bool load_driver(struct link *link, const struct plcvm_config *entry,
     if (!link->driver)
         link->driver = library_open(name, path, &link->library, &cause);
     if (!link->driver)
-        host->reject(host, entry, path ? "library" : "driver", "%s", cause.message);
+        reading_refuse(link, tree_find(reading_node(entry), path ? "library" : "driver"), &cause);
     else if (name && path && strcmp(name, link->driver->name) != 0)
         host->reject(host, entry, "driver", "the library holds the driver '%.64s'",
                      link->driver->name);
@@ -63,7 +64,7 @@ static bool choose_name(struct link *link, const struct plcvm_config *entry)
         for (unsigned number = 2; name && is_taken(hub, name); number++)
             name = arena_format(&hub->arena, "%s-%u", link->driver->name, number);
     if (!name)
-        host->reject(host, entry, NULL, "out of memory");
+        reading_refuse(link, reading_node(entry), &error_no_memory);
     else if (!*name || strlen(name) > NAME_LENGTH_MAX)
         host->reject(host, entry, "name", "expected 1 to %d bytes", NAME_LENGTH_MAX);
     else if (is_taken(hub, name))
@@ -103,13 +104,17 @@ static void read_entry(struct link *link, const struct hub_options *options)
 {
     const struct plcvm_config *entry = reading_config(link->reading->entry);
     struct plcvm_host *host = &link->host;
+    errno = 0; /* `reject` takes an error's kind from it */
     if (!load_driver(link, entry, options->built_in) || !choose_name(link, entry))
         return;
     read_common_keys(link, entry);
     if (link->reading->has_failed)
         return;
+    errno = 0;
     link->instance = link->driver->create(host, entry);
-    if (!link->instance)
+    if (!link->instance && error_kind_of_errno(errno) == ERROR_SHORTAGE)
+        host->reject(host, entry, NULL, "the driver refused its entry: %s", strerror(errno));
+    else if (!link->instance)
         host->reject(host, entry, NULL, "the driver refused its entry, and gave no reason");
     reading_check_keys(link, link->reading->entry);
 }

@@ -1,5 +1,6 @@
 #include "io/reading.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdarg.h>
@@ -63,7 +64,7 @@ static const struct tree_node *ask(struct link *link, const struct plcvm_config 
     const struct tree_node *value = tree_find(map, key);
     if (!asked.key || !vector_push(&reading->asked, asked) ||
         (value && !number_map_put(&reading->found, (uintptr_t)value, 0)))
-        refuse(link, map, "out of memory");
+        reading_refuse(link, map, &error_no_memory);
     return value;
 }
 
@@ -99,7 +100,7 @@ static bool get_text(struct plcvm_host *host, const struct plcvm_config *config,
         return false;
     const char *copy = arena_format(&link->hub->arena, "%s", node->text);
     if (!copy)
-        return refuse(link, node, "out of memory");
+        return reading_refuse(link, node, &error_no_memory);
     *value = copy;
     return true;
 }
@@ -229,7 +230,9 @@ static void reject(struct plcvm_host *host, const struct plcvm_config *config, c
     struct link *link = link_of(host);
     if (!link->reading)
         return;
-    struct error cause = {0};
+    /* A driver gives only text. But errno was cleared before its `create`, so a shortage found
+     * there is one that the driver has met. */
+    struct error cause = {.kind = error_kind_of_errno(errno)};
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(cause.message, sizeof cause.message, format, arguments);
@@ -239,9 +242,8 @@ static void reject(struct plcvm_host *host, const struct plcvm_config *config, c
     const bool is_absent = key && !node && map && map->kind == TREE_MAP;
     const char *slip = is_absent ? find_slip(link->reading, map, key) : NULL;
     if (slip)
-        refuse(link, map, "%s; is '%.64s' a slip for '%s'?", cause.message, slip, key);
-    else
-        reading_refuse(link, node ? node : map, &cause);
+        error_append(&cause, "; is '%.64s' a slip for '%s'?", slip, key);
+    reading_refuse(link, node ? node : map, &cause);
 }
 
 static bool is_repeat(const struct reading *reading, const struct asked_key *asked)

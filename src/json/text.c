@@ -5,8 +5,6 @@
 
 #include "base/vector.h"
 
-#define NO_MEMORY "out of memory"
-
 enum {
     LEXER_FIRST_BYTES = 16 /* its buffer starts with this size, and doubles */
 };
@@ -75,13 +73,15 @@ json_t *json_text_parse(const char *text, size_t size, json_error_t *problem)
     if (!reading.lacks_memory)
         return value;
     json_decref(value);
-    *problem = (json_error_t){.text = NO_MEMORY};
+    /* json_error_code reads the last byte of the text, and jansson has no call that sets it. */
+    *problem = (json_error_t){.text = "out of memory"};
+    problem->text[JSON_ERROR_TEXT_LENGTH - 1] = json_error_out_of_memory;
     return NULL;
 }
 
 bool json_text_lacked_memory(const json_error_t *problem)
 {
-    return strcmp(problem->text, NO_MEMORY) == 0;
+    return json_error_code(problem) == json_error_out_of_memory;
 }
 
 static int append(const char *piece, size_t length, void *context)

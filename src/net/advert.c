@@ -32,8 +32,8 @@ static void end(struct advert *advert, enum advert_phase phase, const char *caus
 static bool check(struct advert *advert, int status)
 {
     if (status < 0 && !is_over(advert)) {
-        end(advert, ADVERT_FAILED, strerror(-status));
-        error_prefix(&advert->problem, "cannot use the system bus");
+        advert->phase = ADVERT_FAILED;
+        error_format_errno(&advert->problem, NULL, -status, "cannot use the system bus");
     }
     return !is_over(advert);
 }

@@ -39,7 +39,7 @@ static bool make_folders(struct listener *listener, struct error *error)
         *slash = '\0';
         listener->made_folder = mkdir(folder.path, FOLDER_MODE) == 0;
         if (!listener->made_folder && errno != EEXIST)
-            return error_set(error, NULL, "cannot create %s: %s", folder.path, strerror(errno));
+            return error_set_errno(error, NULL, errno, "cannot create %s", folder.path);
         *slash = '/';
     }
     return true;
@@ -74,7 +74,7 @@ static bool remove_stale_socket(const struct listener *listener, struct error *e
     }
     if (errno == ENOENT || (errno == ECONNREFUSED && unlink(path) == 0))
         return true;
-    return error_set(error, NULL, "cannot replace it: %s", strerror(errno));
+    return error_set_errno(error, NULL, errno, "cannot replace it");
 }
 
 static bool bind_and_listen(struct listener *listener, struct error *error)
@@ -88,7 +88,7 @@ static bool bind_and_listen(struct listener *listener, struct error *error)
         lstat(listener->address.sun_path, &listener->file) == 0 &&
         listen(descriptor, SOMAXCONN) == 0)
         return true;
-    return error_set(error, NULL, "cannot listen: %s", strerror(errno));
+    return error_set_errno(error, NULL, errno, "cannot listen");
 }
 
 static bool claim(struct listener *listener, struct error *error)

@@ -65,7 +65,7 @@ static bool choose_root(char root[PATH_MAX], struct error *error)
     }
     format_temporary_root(root);
     if (mkdir(root, S_IRWXU) != 0 && errno != EEXIST)
-        return error_set(error, NULL, "cannot create %s: %s", root, strerror(errno));
+        return error_set_errno(error, NULL, errno, "cannot create %s", root);
     return is_private_folder(root) ||
            error_set(error, NULL,
                      "%s is not a private folder of this user; remove it, or set control.socket",

@@ -14,7 +14,8 @@ static bool require(struct builder *builder, bool condition, const char *failure
 
 bool builder_allocated(struct builder *builder, bool allocated)
 {
-    require(builder, allocated, "out of memory");
+    builder->lacks_memory |= !allocated && !builder->failure;
+    require(builder, allocated, error_no_memory.message);
     return allocated;
 }
 
@@ -22,6 +23,8 @@ bool builder_finish(struct builder *builder, struct error *error)
 {
     free(builder->labels.items);
     number_map_free(&builder->integers);
+    if (builder->lacks_memory)
+        return error_out_of_memory(error);
     return !builder->failure || error_set(error, NULL, "%s", builder->failure);
 }
 

@@ -13,6 +13,7 @@
 struct builder {
     struct program *program;
     const char *failure;
+    bool lacks_memory;          /* that is the failure */
     uint32_t frame_size;        /* handed out so far; the front end places the area in memory */
     struct function function;   /* the one being written */
     VECTOR(uint32_t) labels;    /* where each of its labels stands */

@@ -13,7 +13,7 @@ int cpu_latency_hold(const char *device, int64_t longest_ns, struct error *error
     const int request = open(device, O_WRONLY | O_CLOEXEC);
     if (request >= 0 && write(request, &microseconds, sizeof microseconds) == sizeof microseconds)
         return request;
-    error_format(error, NULL, "%s: %s", device, strerror(errno));
+    error_format_errno(error, NULL, errno, "%s", device);
     if (request >= 0)
         close(request);
     return -1;

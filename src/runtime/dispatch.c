@@ -422,7 +422,7 @@ struct dispatch *dispatch_create(struct application *application, uint32_t resou
         const int failure = spawn(dispatch);
         if (failure == 0)
             return dispatch;
-        error_format(error, NULL, "cannot create a dispatch thread: %s", strerror(failure));
+        error_format_errno(error, NULL, failure, "cannot create a dispatch thread");
     }
     dispatch_destroy(dispatch);
     return NULL;

@@ -69,7 +69,7 @@ struct ev_loop *event_loop_create(struct error *error)
     struct ev_loop *loop = ev_loop_new(EVFLAG_NOENV | EVBACKEND_EPOLL);
     if (loop && open_waker(loop))
         return loop;
-    error_format(error, NULL, "cannot create the event loop: %s", strerror(errno));
+    error_format_errno(error, NULL, errno, "cannot create the event loop");
     if (loop)
         ev_loop_destroy(loop);
     return NULL;

@@ -32,7 +32,7 @@ static bool read_all(int descriptor, size_t limit, struct contents *contents, st
 {
     struct stat status;
     if (fstat(descriptor, &status) != 0)
-        return error_set(error, "V6001", "cannot read: %s", strerror(errno));
+        return error_set_errno(error, "V6001", errno, "cannot read");
     if (S_ISCHR(status.st_mode) || S_ISBLK(status.st_mode))
         return error_set(error, "V6001", "this is a device, not a file");
     if ((uint64_t)status.st_size > limit)
@@ -49,7 +49,7 @@ static bool read_all(int descriptor, size_t limit, struct contents *contents, st
             return true;
         }
         if (got < 0 && errno != EINTR)
-            return error_set(error, "V6001", "cannot read: %s", strerror(errno));
+            return error_set_errno(error, "V6001", errno, "cannot read");
         contents->bytes.count += got > 0 ? (uint32_t)got : 0;
         if (contents->bytes.count > limit)
             return too_large(limit, error);
@@ -62,7 +62,7 @@ static bool read_file(const char *path, size_t limit, struct contents *contents,
     /* Opening a pipe that nobody writes to must not hang; reading one that has a writer waits. */
     const int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
     if (descriptor < 0)
-        return error_set(error, "V6001", "%s: cannot open: %s", path, strerror(errno));
+        return error_set_errno(error, "V6001", errno, "%s: cannot open", path);
     (void)fcntl(descriptor, F_SETFL, 0);
     const bool complete = read_all(descriptor, limit, contents, error);
     close(descriptor);

@@ -114,7 +114,7 @@ bool realtime_lock_memory(struct error *error)
         return true;
     struct rlimit limit;
     if ((cause != ENOMEM && cause != EPERM) || getrlimit(RLIMIT_MEMLOCK, &limit) != 0)
-        return error_set(error, NULL, "memory could not be locked: %s", strerror(cause));
+        return error_set_errno(error, NULL, cause, "memory could not be locked");
     return error_set(error, NULL,
                      "memory could not be locked: the process lacks CAP_IPC_LOCK and needs more "
                      "than its RLIMIT_MEMLOCK of %ju KiB; run it as plcvm@.service, or raise "

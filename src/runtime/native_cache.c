@@ -31,8 +31,10 @@ int native_cache_open(const char *path, struct error *error)
                            ? open(path, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC)
                            : -1;
     if (folder < 0) {
-        error_format(error, NULL, "%s: %s", path,
-                     errno == ENOTDIR ? "it is a link or a file, not a folder" : strerror(errno));
+        if (errno == ENOTDIR)
+            error_format(error, NULL, "%s: it is a link or a file, not a folder", path);
+        else
+            error_format_errno(error, NULL, errno, "%s", path);
         return -1;
     }
     if (is_private(folder))
@@ -151,7 +153,7 @@ bool native_cache_store(int folder, const struct native_key *key, struct blob ob
     const bool stored =
         (file >= 0 && blob_write(file, object.bytes, object.size) &&
          blob_write(file, digest, sizeof digest) && renameat(folder, draft, folder, name) == 0) ||
-        error_set(error, NULL, "cannot write an entry: %s", strerror(errno));
+        error_set_errno(error, NULL, errno, "cannot write an entry");
     if (file >= 0)
         close(file);
     if (!stored)

@@ -35,7 +35,7 @@ static void *work(void *context)
 static bool start_thread(struct native_job *job, struct error *error)
 {
     const int failure = thread_start(&job->thread, STACK_BYTES, work, job);
-    return !failure || error_set(error, NULL, "cannot start a thread: %s", strerror(failure));
+    return !failure || error_set_errno(error, NULL, failure, "cannot start a thread");
 }
 
 static void destroy(struct native_job *job)

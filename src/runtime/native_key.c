@@ -25,7 +25,7 @@ static bool absorb_file(crypto_generichash_state *hash, const char *path, struct
     while (file >= 0 && (count = read(file, block, sizeof block)) > 0)
         absorb(hash, block, (uint64_t)count);
     if (count < 0)
-        error_format(error, NULL, "%s: %s", path, strerror(errno));
+        error_format_errno(error, NULL, errno, "%s", path);
     if (file >= 0)
         close(file);
     return count == 0;

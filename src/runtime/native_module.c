@@ -58,7 +58,7 @@ static bool load(struct native_module *module, struct blob object, struct error 
     module->image = memfd_create("plcvm-native", MFD_CLOEXEC | MFD_ALLOW_SEALING);
     if (module->image < 0 || !blob_write(module->image, object.bytes, object.size) ||
         fcntl(module->image, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_WRITE) != 0)
-        return error_set(error, NULL, "cannot hold the code in memory: %s", strerror(errno));
+        return error_set_errno(error, NULL, errno, "cannot hold the code in memory");
     char path[64];
     snprintf(path, sizeof path, "/proc/self/fd/%d", module->image);
     module->library = shared_object_open(path, 0, error);

@@ -53,8 +53,7 @@ struct exchange_lock *priority_lock_create(struct error *error)
     const int failure = lock ? initialise(&lock->mutex) : ENOMEM;
     if (failure != 0) {
         free(lock);
-        error_format(error, NULL, "cannot create a priority-inheriting lock: %s",
-                     strerror(failure));
+        error_format_errno(error, NULL, failure, "cannot create a priority-inheriting lock");
         return NULL;
     }
     lock->lock = (struct exchange_lock){acquire, release};

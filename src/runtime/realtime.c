@@ -64,7 +64,7 @@ bool realtime_check_policy(struct realtime_wish wish, struct realtime_grant gran
         return true;
     const rlim_t limit = limit_of(RLIMIT_RTPRIO);
     if (grant.policy_errno != EPERM)
-        error_format(error, NULL, "%s", strerror(grant.policy_errno));
+        error_from_errno(error, grant.policy_errno);
     else if (!has_capability(CAP_SYS_NICE) && limit < (rlim_t)wish.priority)
         error_format(error, NULL,
                      "the process lacks CAP_SYS_NICE and its RLIMIT_RTPRIO is %ju; run it as "

@@ -199,7 +199,8 @@ int64_t sequence_files_perform(const struct sequence_files *files,
                      : request->operation == SEQUENCE_FILE_DELETE ? "delete"
                                                                   : "read",
                      request->name, operation.problem ? operation.problem : strerror(cause));
-    text_make_printable(error->message, strlen(error->message));
+    if (answer < 0 && !operation.problem)
+        error->kind = error_kind_of_errno(cause);
     return answer;
 }
 

@@ -162,7 +162,8 @@ static void submit_file(void *context, const struct file_request *request)
     struct file_job *job = malloc(sizeof *job + request->size);
     if (!job) {
         report_file(host,
-                    &(struct error){.message = "a sequence cannot use a file: out of memory"});
+                    &(struct error){.kind = ERROR_SHORTAGE,
+                                    .message = "a sequence cannot use a file: out of memory"});
         sequencer_complete_file(host->sequencer, request->ticket, -1, NULL);
         return;
     }

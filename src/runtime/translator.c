@@ -40,7 +40,7 @@ bool translator_find(struct translator *translator, struct error *error)
     static const char *const places[] = {"plcvm-jit", "../libexec/plcvm/plcvm-jit"};
     char folder[PATH_MAX] = "";
     if (readlink("/proc/self/exe", folder, sizeof folder - 1) < 0)
-        return error_set(error, NULL, "cannot read /proc/self/exe: %s", strerror(errno));
+        return error_set_errno(error, NULL, errno, "cannot read /proc/self/exe");
     folder[basename(folder) - folder] = '\0';
     translator->time_limit_ns = DEFAULT_TIME_LIMIT_NS;
     for (size_t i = 0; i < COUNT_OF(places); i++) {
@@ -60,8 +60,7 @@ static bool make_folder(struct process *process, struct error *error)
         parent = "/tmp";
     snprintf(process->folder, sizeof process->folder, "%s/plcvm-jit-XXXXXX", parent);
     return mkdtemp(process->folder) ||
-           error_set(error, NULL, "cannot make a temporary folder in %s: %s", parent,
-                     strerror(errno));
+           error_set_errno(error, NULL, errno, "cannot make a temporary folder in %s", parent);
 }
 
 static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place)
@@ -82,7 +81,7 @@ static bool transfer(const struct process *process, const char *name, struct blo
         open(path, O_CLOEXEC | (writing ? O_WRONLY | O_CREAT | O_EXCL : O_RDONLY), 0600);
     const bool done = (file >= 0 && (writing ? blob_write(file, blob->bytes, blob->size)
                                              : blob_read(file, blob))) ||
-                      error_set(error, NULL, "%s: %s", path, strerror(errno));
+                      error_set_errno(error, NULL, errno, "%s", path);
     if (file >= 0)
         close(file);
     return done;
@@ -193,14 +192,14 @@ static bool execute(const struct translator *translator, struct process *process
 {
     int ends[2];
     if (pipe2(ends, O_CLOEXEC) != 0)
-        return error_set(error, NULL, "cannot make a pipe: %s", strerror(errno));
+        return error_set_errno(error, NULL, errno, "cannot make a pipe");
     process->output = ends[0];
     const int failure = spawn(translator, process, ends[1]);
     close(ends[1]);
     const bool ended = !failure && await_end(translator, process, error);
     close(process->output);
     if (failure)
-        return error_set(error, NULL, "cannot start %s: %s", translator->path, strerror(failure));
+        return error_set_errno(error, NULL, failure, "cannot start %s", translator->path);
     if (!ended)
         kill(-process->id, SIGKILL);
     int status = 0;

@@ -119,7 +119,7 @@ static bool add_thread(struct workers *workers, struct worker_job *only_job, con
     const int failure = thread_start(&worker->thread, STACK_BYTES, worker_main, worker);
     if (failure != 0) {
         free(worker);
-        return error_set(error, NULL, "cannot create a worker thread: %s", strerror(failure));
+        return error_set_errno(error, NULL, failure, "cannot create a worker thread");
     }
     workers->threads = worker;
     workers->shared_count += !only_job;
@@ -149,7 +149,7 @@ struct workers *workers_create(const cpu_set_t *scan_cpus, struct error *error)
                                 .mutex = PTHREAD_MUTEX_INITIALIZER,
                                 .has_work = PTHREAD_COND_INITIALIZER};
     if (workers->finished_event < 0) {
-        error_format(error, NULL, "cannot create an event descriptor: %s", strerror(errno));
+        error_format_errno(error, NULL, errno, "cannot create an event descriptor");
         free(workers);
         return NULL;
     }

@@ -81,18 +81,22 @@ static void explain_wait(const struct sequencer *sequencer, const struct sequenc
     }
 }
 
-static const char *state_name(const struct sequencer *sequencer, const struct sequence *sequence,
-                              enum sequence_state state)
+const char *const sequence_condition_names[CONDITION_COUNT] = {
+    "ready", "running", "waiting", "deadlocked", "completed", "failed", "stopped"};
+
+static enum sequence_condition condition_of(const struct sequencer *sequencer,
+                                            const struct sequence *sequence,
+                                            enum sequence_state state)
 {
     if (state == SEQUENCE_COMPLETED)
-        return "completed";
+        return CONDITION_COMPLETED;
     if (sequence->trap != TRAP_NONE)
-        return "failed";
+        return CONDITION_FAILED;
     if (!sequencer->is_running)
-        return "stopped";
+        return CONDITION_STOPPED;
     if (state == SEQUENCE_SUSPENDED)
-        return sequence->is_deadlocked ? "deadlocked" : "waiting";
-    return state == SEQUENCE_RUNNING ? "running" : "ready";
+        return sequence->is_deadlocked ? CONDITION_DEADLOCKED : CONDITION_WAITING;
+    return state == SEQUENCE_RUNNING ? CONDITION_RUNNING : CONDITION_READY;
 }
 
 static void locate(const struct sequencer *sequencer, const struct sequence *sequence,
@@ -135,7 +139,8 @@ bool sequencer_status(const struct sequencer *sequencer, uint32_t slot,
     *status = (struct sequence_status){
         .type = type->name,
         .family = program->starts.items[sequence->family].name,
-        .state = state_name(sequencer, sequence, state),
+        .condition = condition_of(sequencer, sequence, state),
+        .state = sequence_condition_names[condition_of(sequencer, sequence, state)],
         .remaining_ns = SEQUENCER_NEVER,
         .holds_token = sequence->holds_token && !sequence_has_ended(sequence),
         .variables_type = &program->types.items[type->variables],

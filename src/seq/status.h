@@ -9,12 +9,26 @@ enum {
     SEQUENCE_NAME_MAX = 160
 };
 
+/* A sequence's state as users are told it. */
+enum sequence_condition {
+    CONDITION_READY,
+    CONDITION_RUNNING,
+    CONDITION_WAITING,
+    CONDITION_DEADLOCKED,
+    CONDITION_COMPLETED,
+    CONDITION_FAILED,
+    CONDITION_STOPPED,
+    CONDITION_COUNT,
+};
+
+extern const char *const sequence_condition_names[CONDITION_COUNT];
+
 struct sequence_status {
     char name[SEQUENCE_NAME_MAX]; /* as configured, or "Dose#2" */
     const char *type;
     const char *family; /* the configured sequence that it descends from */
-    /* ready, running, waiting, deadlocked, completed, failed or stopped */
-    const char *state;
+    enum sequence_condition condition;
+    const char *state;     /* its name */
     const char *operation; /* that it waits in, such as "RECEIVE"; or NULL */
     char reason[384];      /* "to receive from records", or a trap; may be empty */
     int64_t remaining_ns;  /* until its deadline, or SEQUENCER_NEVER */

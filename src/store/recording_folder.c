@@ -166,5 +166,5 @@ bool recording_folder_write(const struct recording_folder *folder,
         prune(folder, descriptor, name, contents.size);
     if (descriptor >= 0)
         close(descriptor);
-    return cause == 0 || error_set(error, NULL, "cannot write %s: %s", path->text, strerror(cause));
+    return cause == 0 || error_set_errno(error, NULL, cause, "cannot write %s", path->text);
 }

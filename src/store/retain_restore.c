@@ -4,8 +4,6 @@
 #include <string.h>
 #include <time.h>
 
-#include "runtime/shortage.h"
-
 enum {
     LISTED_LOSSES = 20
 };
@@ -117,7 +115,7 @@ bool restoration_read(struct restoration *restoration, struct retain_writer *wri
     retain_store_read(&writer->store, readings);
     const struct error *shortage = NULL;
     for (size_t i = 0; i < COUNT_OF(readings); i++)
-        if (readings[i].is_damaged && shortage_caused(&readings[i].damage))
+        if (readings[i].is_damaged && error_is_shortage(&readings[i].damage))
             shortage = &readings[i].damage;
     if (!shortage) {
         *restoration = choose_best(writer, readings, journal);
@@ -125,7 +123,9 @@ bool restoration_read(struct restoration *restoration, struct retain_writer *wri
     }
     for (size_t i = 0; i < COUNT_OF(readings); i++)
         restoration_free(&(struct restoration){readings[i].file, readings[i].layout, NULL});
-    return error_set(error, NULL, "cannot restore the retained values: %s", shortage->message);
+    *error = *shortage;
+    error->code = NULL;
+    return error_locate(error, "cannot restore the retained values");
 }
 
 bool restoration_apply(const struct restoration *restoration, struct application *application,

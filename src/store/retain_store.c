@@ -25,7 +25,7 @@ const char *retain_store_name(enum retain_generation generation)
 
 static bool fail(const struct retain_store *store, const char *action, struct error *error)
 {
-    return error_set(error, NULL, "cannot %s %s: %s", action, store->path, strerror(errno));
+    return error_set_errno(error, NULL, errno, "cannot %s %s", action, store->path);
 }
 
 static bool exists(const struct retain_store *store, const char *name)

@@ -66,5 +66,5 @@ bool files_replace(const char *path, const uint8_t *bytes, size_t size, struct e
         failure = write_and_rename(target, old.st_mode & ACCESSPERMS, bytes, size);
     else
         failure = errno;
-    return failure == 0 || error_set(error, NULL, "%s: cannot write: %s", path, strerror(failure));
+    return failure == 0 || error_set_errno(error, NULL, failure, "%s: cannot write", path);
 }

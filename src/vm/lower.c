@@ -351,7 +351,9 @@ bool step_code_lower(struct step_code *code, const struct program *program, enum
     free(lowering.free_cells.items);
     free(lowering.free_bases.items);
     free(lowering.temporaries.items);
-    return !lowering.failure || error_set(error, NULL, "%s", lowering.failure);
+    if (lowering.failure)
+        *error = *lowering.failure;
+    return !lowering.failure;
 }
 
 void step_code_free(struct step_code *code)

@@ -1,10 +1,13 @@
 /* Gives every operand a place in the storage, and reuses those of registers that are done. */
 #include "vm/lowering.h"
 
+static const struct error too_many_references = {.message =
+                                                     "too many references are in use at once"};
+
 void lowering_check(struct lowering *lowering, bool allocated)
 {
     if (!allocated)
-        lowering->failure = "out of memory";
+        lowering->failure = &error_no_memory;
 }
 
 static uint32_t new_cell(struct lowering *lowering, uint64_t value)
@@ -27,7 +30,7 @@ static uint16_t take_base(struct lowering *lowering)
     if (lowering->free_bases.count > 0)
         return (uint16_t)lowering->free_bases.items[--lowering->free_bases.count];
     if (lowering->result->base_end > UINT16_MAX - PROGRAM_MAX_CALL_DEPTH)
-        lowering->failure = "too many references are in use at once";
+        lowering->failure = &too_many_references;
     return (uint16_t)lowering->result->base_end++;
 }
 

@@ -55,7 +55,7 @@ struct lowering {
     const struct effects *effects; /* by function; NULL for plain steps */
     bool announces_statements;
     struct number_map constant_cells;
-    const char *failure; /* once set, nothing more is emitted */
+    const struct error *failure; /* once set, nothing more is emitted */
 
     /* Of the function in hand: */
     const struct function *function;

@@ -17,8 +17,7 @@ static bool enter_working_directory(struct error *error)
 {
     const char *folder = getenv("PWD");
     return !folder || chdir(folder) == 0 ||
-           error_set(error, NULL, "%s: cannot enter the working directory: %s", folder,
-                     strerror(errno));
+           error_set_errno(error, NULL, errno, "%s: cannot enter the working directory", folder);
 }
 
 static bool check_options(const struct options *options, struct error *error)
@@ -41,7 +40,7 @@ static bool redirect_messages(const char *path, struct error *error)
     /* A failure of freopen would leave nowhere to report it. */
     FILE *trial = fopen(path, "a");
     return (trial && fclose(trial) == 0 && freopen(path, "a", stderr)) ||
-           error_set(error, "V6007", "%s: cannot open the log file: %s", path, strerror(errno));
+           error_set_errno(error, "V6007", errno, "%s: cannot open the log file", path);
 }
 
 static enum exit_status execute(int count, char **arguments, struct error *error)

@@ -109,7 +109,7 @@ int socket_address_listen(const union socket_address *address, int *port, struct
         *port = ntohs(is_v6 ? bound.v6.sin6_port : bound.v4.sin_port);
         return descriptor;
     }
-    error_format(error, NULL, "%s", strerror(errno));
+    error_from_errno(error, errno);
     if (descriptor >= 0)
         close(descriptor);
     return -1;

@@ -5,7 +5,6 @@
 
 #include "base/vector.h"
 #include "runtime/shared_object.h"
-#include "runtime/shortage.h"
 
 bool microhttpd_load(struct microhttpd *library, struct error *error)
 {
@@ -17,11 +16,11 @@ bool microhttpd_load(struct microhttpd *library, struct error *error)
         MICROHTTPD_FUNCTIONS(X)
 #undef X
     };
-    struct error cause;
-    void *handle = shared_object_open("libmicrohttpd.so.12", RTLD_NODELETE, &cause);
+    void *handle = shared_object_open("libmicrohttpd.so.12", RTLD_NODELETE, error);
+    if (!handle && !error_is_shortage(error))
+        error_append(error, "; install the package libmicrohttpd12");
     if (!handle)
-        return error_set(error, NULL, "%s%s", cause.message,
-                         shortage_caused(&cause) ? "" : "; install the package libmicrohttpd12");
+        return false;
     for (size_t i = 0; i < COUNT_OF(functions); i++) {
         void *function = dlsym(handle, functions[i].name);
         if (!function)

@@ -13,7 +13,6 @@
 #include "json/text.h"
 #include "runtime/blob.h"
 #include "runtime/loader.h"
-#include "runtime/shortage.h"
 
 #define FILE_NAME "tokens.json"
 #define DRAFT_NAME "tokens.json.new"
@@ -100,9 +99,8 @@ static void set_aside(const char *path, struct error *error)
 {
     char aside[PATH_MAX];
     snprintf(aside, sizeof aside, "%s.unusable-%jd", path, (intmax_t)time(NULL));
-    const struct error cause = *error;
     if (rename(path, aside) == 0)
-        error_format(error, NULL, "%s; it is kept as %s", cause.message, basename(aside));
+        error_append(error, "; it is kept as %s", basename(aside));
 }
 
 bool token_file_load(struct keyring *keyring, const char *folder, struct error *error)
@@ -116,7 +114,7 @@ bool token_file_load(struct keyring *keyring, const char *folder, struct error *
                          (token_file_decode(keyring, (const char *)file.bytes, file.size, error) ||
                           error_locate(error, "%s", path));
     free(file.bytes);
-    if (!is_good && !shortage_caused(error))
+    if (!is_good && !error_is_shortage(error))
         set_aside(path, error);
     return is_good;
 }
@@ -130,5 +128,5 @@ bool token_file_save(const char *folder, char *text, struct error *error)
     if (descriptor >= 0)
         close(descriptor);
     return cause == 0 ||
-           error_set(error, NULL, "cannot write %s/" FILE_NAME ": %s", folder, strerror(cause));
+           error_set_errno(error, NULL, cause, "cannot write %s/" FILE_NAME "", folder);
 }

@@ -172,7 +172,7 @@ static bool open_descriptors(struct transport *transport, struct error *error)
 {
     const struct web_settings *settings = transport->settings;
     if (transport->wake_event < 0 || transport->request_event < 0)
-        return error_set(error, NULL, "the web server did not start: %s", strerror(errno));
+        return error_set_errno(error, NULL, errno, "the web server did not start");
     transport->listener = socket_address_listen(&settings->address, &transport->port, error);
     if (transport->listener < 0)
         return error_locate(error, "web.listen: cannot listen on %s:%d", settings->listen.host,

@@ -1,4 +1,5 @@
 /* The small parts of src/base: vector, arena, error and bytes. */
+#include <errno.h>
 #include <stdlib.h>
 
 #include "base/arena.h"
@@ -79,6 +80,24 @@ START_TEST(an_error_gains_its_place_and_keeps_its_code)
 }
 END_TEST
 
+START_TEST(an_error_keeps_its_kind_whatever_its_text)
+{
+    struct error error;
+    ck_assert(!error_set_errno(&error, "V6001", EMFILE, "cannot open %s", "a"));
+    ck_assert_str_eq(error.message, "cannot open a: Too many open files");
+    error_append(&error, "; try again");
+    error_prefix(&error, "%*s", (int)sizeof error.message, "a place that leaves no room");
+    ck_assert(error_is_shortage(&error));
+    ck_assert_str_eq(error.code, "V6001");
+
+    error_format(&error, NULL, "no variable is called out of memory");
+    ck_assert(!error_is_shortage(&error));
+    ck_assert(!error_out_of_memory(&error) && error_is_shortage(&error));
+    error_from_errno(&error, ENOENT);
+    ck_assert(!error_is_shortage(&error));
+}
+END_TEST
+
 START_TEST(an_error_cut_inside_a_character_stays_printable)
 {
     struct error error;
@@ -142,6 +161,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, arena_allocations_are_zeroed_aligned_and_apart);
     tcase_add_test(tests, an_arena_holds_text);
     tcase_add_test(tests, an_error_gains_its_place_and_keeps_its_code);
+    tcase_add_test(tests, an_error_keeps_its_kind_whatever_its_text);
     tcase_add_test(tests, an_error_cut_inside_a_character_stays_printable);
     tcase_add_test(tests, bytes_are_little_endian_at_any_alignment);
     tcase_add_test(tests, a_ration_refills_at_its_pace_and_saves_up_one_burst);

@@ -1,8 +1,10 @@
 /* Fails the allocations of each way of loading in turn: each has to say so, or give the usual
  * result. tests.mk wraps the allocators. EXHAUSTIVE=1 skips none, and prints their number. */
+#include <errno.h>
 #include <glob.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 
 #include "container/checksum.h"
 #include "container/container.h"
@@ -13,7 +15,7 @@
 #include "record/replay.h"
 #include "runtime/application.h"
 #include "runtime/loader.h"
-#include "runtime/shortage.h"
+#include "runtime/shared_object.h"
 #include "scratch_folder.h"
 #include "st_program.h"
 #include "suite.h"
@@ -46,8 +48,11 @@ static struct {
 static bool must_fail(void)
 {
     heap.count++;
-    return heap.fails_at != 0 &&
-           (heap.is_lasting ? heap.count >= heap.fails_at : heap.count == heap.fails_at);
+    const bool fails = heap.fails_at != 0 && (heap.is_lasting ? heap.count >= heap.fails_at
+                                                              : heap.count == heap.fails_at);
+    if (fails)
+        errno = ENOMEM;
+    return fails;
 }
 
 void *failing_malloc(size_t size)
@@ -125,9 +130,6 @@ static bool sum_diagnostics(const struct diagnostics *diagnostics, uint32_t *sum
 {
     for (uint32_t i = 0; i < diagnostics->entries.count; i++) {
         const char *message = diagnostics->entries.items[i].message;
-        error_format(error, NULL, "%s", message);
-        if (shortage_caused(error))
-            return false;
         *sum = *sum * 31 + checksum_crc32c((const uint8_t *)message, strlen(message));
     }
     return !diagnostics->out_of_memory || error_out_of_memory(error);
@@ -231,7 +233,7 @@ static uint64_t fail_in_turn(loading *load, const char *path)
             heap.is_lasting = is_lasting;
             const bool is_done = load(path, &sum, &error);
             heap.fails_at = 0;
-            if (is_done ? sum != wanted : !shortage_caused(&error))
+            if (is_done ? sum != wanted : !error_is_shortage(&error))
                 ck_abort_msg("%s, allocation %ju%s: %s", path, (uintmax_t)number,
                              is_lasting ? " and later" : "",
                              is_done ? "another result" : error.message);
@@ -334,6 +336,18 @@ START_TEST(the_whole_language)
     scratch_folder_remove();
 }
 
+START_TEST(a_library_is_not_blamed_for_a_lack_of_descriptors)
+{
+    struct error error;
+    ck_assert(!shared_object_open("./out of memory", 0, &error) && !error_is_shortage(&error));
+    struct rlimit usual;
+    ck_assert_int_eq(getrlimit(RLIMIT_NOFILE, &usual), 0);
+    const int lowered = setrlimit(RLIMIT_NOFILE, &(struct rlimit){0, usual.rlim_max});
+    const void *handle = shared_object_open("tests/run", 0, &error);
+    ck_assert(setrlimit(RLIMIT_NOFILE, &usual) == 0 && lowered == 0);
+    ck_assert_msg(!handle && error_is_shortage(&error), "%s", error.message);
+}
+
 void add_tests(TCase *tests)
 {
     if (getenv("EXHAUSTIVE"))
@@ -341,4 +355,5 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, files_of_each_kind, 0, COUNT_OF(sweeps));
     tcase_add_test(tests, examples_with_their_configurations);
     tcase_add_test(tests, the_whole_language);
+    tcase_add_test(tests, a_library_is_not_blamed_for_a_lack_of_descriptors);
 }
