@@ -379,9 +379,19 @@ static bool mark_retained(const struct config *config, struct program *program, 
     return true;
 }
 
+/* An empty or misnamed source compiles, as a library does, but must not take a machine over. */
+static bool check_has_program(const struct config *config, const struct program *program,
+                              struct error *error)
+{
+    return program->instances.count > 0 || program->starts.count > 0 ||
+           tree_error(error, config_place(config, "container", NULL),
+                      "%s has no PROGRAM to run; compile it from all its sources",
+                      config->container);
+}
+
 bool config_apply(struct config *config, struct program *program, struct error *error)
 {
-    if (!mark_retained(config, program, error))
+    if (!check_has_program(config, program, error) || !mark_retained(config, program, error))
         return false;
     for (const struct tree_node *entry = first_entry(config->tasks); entry; entry = entry->next)
         if (!apply_task_entry(config, entry, program, error))
