@@ -54,6 +54,17 @@ void commands_log_write(const struct call *call, const char *name, const char *v
                           "uid", is_local ? json_integer(call->caller.uid) : json_null()));
 }
 
+/* Whether the next warm start gives the variable this value. */
+static bool is_retained(const struct writing *writing)
+{
+    const struct service *service = writing->call->service;
+    const struct retained *retained = &runtime_application(service->runtime)->retained;
+    const struct request_range *range = &writing->range;
+    return retained->state == RETAINED_FILLED && !carry_is_input(service->program, range->offset) &&
+           retained_covers(retained, range->resource,
+                           bit_range_of_bytes(range->offset, range->size, range->mask));
+}
+
 static void on_done(struct request *request)
 {
     struct writing *writing = (struct writing *)request;
@@ -69,7 +80,7 @@ static void on_done(struct request *request)
                                      "value", writing->value,              //
                                      "previous", previous,                 //
                                      "state", state,                       //
-                                     "retained", request->retained_at != 0));
+                                     "retained", is_retained(writing)));
         free(previous);
     }
     destroy_writing(writing);
@@ -89,19 +100,6 @@ static bool find_writable(const struct program *program, const char *name,
     return true;
 }
 
-/* See the request's member. */
-static uint32_t find_retained(const struct writing *writing)
-{
-    const struct program *layout =
-        runtime_application(writing->call->service->runtime)->retained.layout;
-    struct variable variable;
-    struct error ignored;
-    return symbols_find(layout, writing->name, &variable, NULL, &ignored) &&
-                   variable.type->size == writing->variable.type->size
-               ? variable.offset
-               : 0;
-}
-
 static bool encode(struct writing *writing, const struct program *program, const char *literal,
                    struct error *error)
 {
@@ -117,7 +115,6 @@ static bool encode(struct writing *writing, const struct program *program, const
                                         .range_count = 1,
                                         .bytes = writing->bytes,
                                         .previous = writing->bytes + variable->type->size,
-                                        .retained_at = find_retained(writing),
                                         .done = on_done};
     writing->value = value_format(program, variable, writing->bytes, VALUE_LITERAL);
     return writing->value || error_out_of_memory(error);

@@ -56,6 +56,13 @@ static bool check_fixed_keys(const struct config *started, const struct config *
                               key);
 }
 
+static bool add_warning(json_t *warnings, const char *name, const char *reason)
+{
+    json_t *warning =
+        json_pack("{s:o, s:o}", "name", json_make_text(name), "reason", json_make_text(reason));
+    return json_array_append_new(warnings, warning) == 0;
+}
+
 static bool warn_of_address(void *context, const char *name, const struct source_line *line)
 {
     const struct reload_plan *plan = context;
@@ -70,9 +77,34 @@ static bool warn_of_address(void *context, const char *name, const struct source
              "this integer is given an address%s, and variables move; it is stale until it is "
              "taken again. Declare it as a pointer",
              place);
-    json_t *warning =
-        json_pack("{s:o, s:o}", "name", json_make_text(name), "reason", json_make_text(reason));
-    return json_array_append_new(plan->warnings, warning) == 0;
+    return add_warning(plan->warnings, name, reason);
+}
+
+struct dropped_retain {
+    json_t *warnings;
+    uint32_t count;
+    bool out_of_memory;
+};
+
+static bool warn_of_dropped(void *context, enum carry_verdict verdict, const char *name,
+                            const char *reason)
+{
+    (void)verdict;
+    struct dropped_retain *dropped = context;
+    if (dropped->count++ < LISTED_WARNINGS)
+        dropped->out_of_memory = !add_warning(dropped->warnings, name, reason);
+    return !dropped->out_of_memory;
+}
+
+static bool warn_of_dropped_retain(const struct reload_plan *plan)
+{
+    struct dropped_retain dropped = {.warnings = plan->warnings};
+    carry_report_dropped_retain(plan->change->values, warn_of_dropped, &dropped);
+    if (dropped.out_of_memory || dropped.count <= LISTED_WARNINGS)
+        return !dropped.out_of_memory;
+    char rest[32];
+    snprintf(rest, sizeof rest, "%u more", dropped.count - LISTED_WARNINGS);
+    return add_warning(plan->warnings, rest, "their RETAIN or PERSISTENT is gone too");
 }
 
 bool reload_plan_make(struct reload_plan *plan, const struct service *service, bool is_dry_run,
@@ -92,7 +124,9 @@ bool reload_plan_make(struct reload_plan *plan, const struct service *service, b
     if (!plan->change || !retain_rescue_prepare(&plan->rescue, plan->change, error))
         return false;
     plan->warnings = json_array();
-    if (!plan->warnings || !carry_find_kept_addresses(plan->change->values, warn_of_address, plan))
+    if (!plan->warnings ||
+        !carry_find_kept_addresses(plan->change->values, warn_of_address, plan) ||
+        !warn_of_dropped_retain(plan))
         return error_out_of_memory(error);
     plan->memory_locked = service->memory_locked && realtime_lock_memory(error);
     return plan->memory_locked || !service->config->realtime.required;

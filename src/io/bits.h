@@ -1,9 +1,8 @@
-/* Runs of bits, counted from bit 0 of byte 0. */
+/* Runs of places, and their values. */
 #ifndef PLCVM_IO_BITS_H
 #define PLCVM_IO_BITS_H
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "base/bits.h"
 
 /* A run of places; see address.h. */
 struct extent {
@@ -35,10 +34,6 @@ static inline uint32_t extent_bit(struct extent extent, uint32_t place)
 {
     return place - extent.first / 8 * 8;
 }
-
-void bits_copy(uint8_t *to, uint32_t to_bit, const uint8_t *from, uint32_t from_bit,
-               uint32_t count);
-void bits_fill(uint8_t *to, uint32_t to_bit, uint32_t count, bool value);
 
 /* Copies the values of the places that two extents have in common. */
 void extent_overlay(struct extent to, uint8_t *to_bytes, struct extent from,

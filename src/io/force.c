@@ -18,6 +18,7 @@ void force_table_destroy(struct force_table *table)
             free(table->list.items[i].bytes);
         free(table->list.items);
         free(table->steps.list.items);
+        retained_gaps_free(&table->retained_gaps);
         free(table);
         table = older;
     }
@@ -81,15 +82,32 @@ struct force_table *force_table_create(const struct plan *plan, struct error *er
             return NULL;
         }
     }
-    return table;
+    for (uint32_t i = 0; i < table->steps.list.count; i++) {
+        const struct step *step = &table->steps.list.items[i];
+        const struct extent memory = step_memory(step);
+        retained_gaps_add(&table->retained_gaps, &plan->application->retained, step->users,
+                          (struct bit_range){memory.first, memory.bits});
+    }
+    if (!table->retained_gaps.out_of_memory)
+        return table;
+    force_table_destroy(table);
+    (void)error_out_of_memory(error);
+    return NULL;
+}
+
+/* The gaps go first: a resource that has taken the table may no longer be reading older ones. */
+void force_table_offer(struct plan *plan, struct force_table *table)
+{
+    table->older = atomic_load(&plan->offered_forces);
+    atomic_store(&plan->application->retained.forced, &table->retained_gaps);
+    atomic_store(&plan->offered_forces, table);
 }
 
 /* Frees the tables that every resource has left behind. */
 static void offer_draft(struct plan *plan)
 {
     struct force_table *table = plan->draft;
-    table->older = atomic_load(&plan->offered_forces);
-    atomic_store(&plan->offered_forces, table);
+    force_table_offer(plan, table);
     uint64_t oldest = UINT64_MAX;
     for (uint32_t i = 0; i < plan->atlas.program->resources.count; i++) {
         const uint64_t taken = atomic_load(&plan->taken_generations[i]);

@@ -267,22 +267,6 @@ static bool fill(struct plan *plan, const struct program *program, struct error 
     return filled;
 }
 
-static bool plan_retained_writes(struct plan *plan, struct application *application,
-                                 struct error *error)
-{
-    plan->retained_writes.application = application;
-    for (uint32_t i = 0; i < plan->hub->mappings.count; i++) {
-        const struct mapping *mapping = plan->hub->mappings.items[i];
-        const char *name = mapping->type == PROGRAM_NONE ? NULL : mapping->range.name;
-        const struct step_run run = plan->runs[i];
-        for (uint32_t at = 0; mapping->access & PLCVM_WRITE && at < run.count; at++)
-            if (!retained_writes_add(&plan->retained_writes,
-                                     &plan->steps.list.items[run.first + at], name))
-                return error_out_of_memory(error);
-    }
-    return true;
-}
-
 /* With the hub's mutex held, as in the next. */
 static void leave_hub(const struct plan *plan)
 {
@@ -330,7 +314,6 @@ static void destroy(struct attachment *attachment)
     force_table_destroy(plan->offered_forces);
     atlas_free(&plan->atlas);
     free(plan->steps.list.items);
-    free(plan->retained_writes.list.items);
     free(plan->runs);
     free(plan->kept);
     free(plan);
@@ -342,7 +325,8 @@ static bool join_hub(struct plan *plan, struct error *error)
     struct hub *hub = plan->hub;
     pthread_mutex_lock(&hub->mutex);
     struct force_table *forces = force_table_create(plan, error);
-    plan->offered_forces = forces;
+    if (forces)
+        force_table_offer(plan, forces);
     if (forces && hub->plans) {
         plan->next = hub->plans->next;
         hub->plans->next = plan;
@@ -372,8 +356,8 @@ bool hub_attach(struct hub *hub, struct application *application, struct error *
     plan->attachment =
         (struct attachment){.take_over = plan_take_over, .follow = follow, .destroy = destroy};
     plan->hub = hub;
-    if (!fill(plan, application->program, error) ||
-        !plan_retained_writes(plan, application, error) || !join_hub(plan, error)) {
+    plan->application = application;
+    if (!fill(plan, application->program, error) || !join_hub(plan, error)) {
         destroy(&plan->attachment);
         return false;
     }

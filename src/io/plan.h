@@ -4,7 +4,6 @@
 
 #include "io/atlas.h"
 #include "io/hub_parts.h"
-#include "io/retained_writes.h"
 #include "sched/port.h"
 
 /* Some of a list of steps. */
@@ -24,6 +23,7 @@ struct force_table {
     uint64_t generation;
     VECTOR(struct forced) list;
     struct steps steps;
+    struct retained_gaps retained_gaps; /* so that no forced value is saved */
     struct force_table *older;
 };
 
@@ -31,10 +31,10 @@ struct plan {
     struct attachment attachment; /* first, so that it leads back here */
     struct port port;
     struct hub *hub;
+    struct application *application; /* NULL in a plan that is only checked */
     struct atlas atlas;
     struct steps steps;
     struct step_run *runs; /* for each of the hub's mappings */
-    struct retained_writes retained_writes;
     /* These are laid out like the hub's image. */
     uint8_t *kept; /* a mask of the outputs that the program has */
     uint8_t *safe_values;
@@ -54,6 +54,8 @@ void plan_take_over(struct attachment *attachment, struct attachment *previous);
 
 /* force.c; with the hub's mutex held. */
 struct force_table *force_table_create(const struct plan *plan, struct error *error);
+/* Has the scan take it, and keeps it with the older ones. */
+void force_table_offer(struct plan *plan, struct force_table *table);
 /* With all the older ones. */
 void force_table_destroy(struct force_table *table);
 

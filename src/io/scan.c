@@ -112,9 +112,45 @@ static void show_write(const struct visit *visit, const struct write_slot *slot)
         image[i] = (uint8_t)((image[i] & kept[i]) | (written[i] & ~kept[i]));
 }
 
+/* The bits of program memory that a write changes by way of a step. */
+static struct bit_range written_bits(const struct step *step, struct extent written)
+{
+    const struct extent memory = step_memory(step);
+    const struct extent common = extent_common(step->extent, written);
+    if (step->kind != STEP_BYTES)
+        return (struct bit_range){memory.first, memory.bits};
+    return (struct bit_range){memory.first + common.first - step->extent.first, common.bits};
+}
+
+static bool is_for_resource(const struct visit *visit, const struct write_slot *slot,
+                            const struct step *step)
+{
+    return step->home == visit->resource && extents_meet(step->extent, slot->extent);
+}
+
+/* While the retained values are lent, a link's writes all wait if any would change one. So those
+ * that were sent together still arrive together, and in order. */
+static bool must_wait(const struct visit *visit, struct write_ring *ring, uint32_t head)
+{
+    const struct retained *retained = &visit->plan->application->retained;
+    for (uint32_t at = atomic_load(&ring->retired); retained->is_lent && at != head; at++) {
+        const struct write_slot *slot = write_ring_slot(ring, at);
+        const struct step_run run = visit->plan->runs[slot->mapping->index];
+        for (uint32_t i = run.first; i < run.first + run.count; i++) {
+            const struct step *step = &visit->plan->steps.list.items[i];
+            if (is_for_resource(visit, slot, step) &&
+                retained_covers(retained, visit->resource, written_bits(step, slot->extent)))
+                return true;
+        }
+    }
+    return false;
+}
+
 static void latch_writes(const struct visit *visit, struct write_ring *ring)
 {
     const uint32_t head = atomic_load(&ring->head);
+    if (must_wait(visit, ring, head))
+        return;
     for (; ring->admitted != head; ring->admitted++)
         show_write(visit, write_ring_slot(ring, ring->admitted));
     for (uint32_t at = atomic_load(&ring->retired); at != head; at++) {
@@ -124,13 +160,13 @@ static void latch_writes(const struct visit *visit, struct write_ring *ring)
         const struct step_run run = visit->plan->runs[slot->mapping->index];
         for (uint32_t i = run.first; i < run.first + run.count; i++) {
             const struct step *step = &visit->plan->steps.list.items[i];
-            if (step->home != visit->resource || !extents_meet(step->extent, slot->extent))
+            if (!is_for_resource(visit, slot, step))
                 continue;
             /* Not before: an online change may yet give this resource the variable. */
             slot->latched |= (uint16_t)(1U << visit->resource);
             step_store(step, visit->scheduler, slot->extent, slot->bytes);
-            if (scheduler_state(visit->scheduler) != SCHEDULER_RUNNING)
-                retained_writes_follow(&visit->plan->retained_writes, step, slot->extent);
+            application_keep_write(visit->plan->application, visit->resource,
+                                   written_bits(step, slot->extent));
         }
     }
 }

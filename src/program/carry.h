@@ -5,6 +5,7 @@
 #ifndef PLCVM_PROGRAM_CARRY_H
 #define PLCVM_PROGRAM_CARRY_H
 
+#include "base/bits.h"
 #include "program/symbols.h"
 
 enum {
@@ -15,6 +16,7 @@ struct carry_options {
     uint8_t only;        /* unless 0: just what the new program declares with one of these flags */
     bool restarts_clock; /* the new program's time is 0, and timers go on from their ET */
     bool only_shared;    /* just what the old program's resources exchange */
+    bool only_unshared;  /* just the rest */
 };
 
 /* In the old program's memory. */
@@ -50,6 +52,24 @@ void carry_apply(const struct carry_plan *plan, uint32_t resource, uint8_t *cons
 void carry_apply_from(const struct carry_plan *plan, uint32_t resource, const uint8_t *from,
                       uint8_t *to);
 
+/* Whether an address lies in %I. A variable there never gets a value by its name. */
+bool carry_is_input(const struct program *program, uint32_t offset);
+
+/* Some bits that a plan copies unchanged. */
+struct carry_piece {
+    uint32_t resource; /* the old one */
+    struct bit_range from;
+    uint32_t to_bit;
+};
+
+typedef void carry_piece_visitor(void *context, struct carry_piece piece);
+
+/* For a plan into a program of one resource, in which no value changes its type. Tells where it
+ * copies some bits of the old resources that have their bit set in `resources`. It does not
+ * allocate. */
+void carry_visit_pieces(const struct carry_plan *plan, uint32_t resources, struct bit_range bits,
+                        carry_piece_visitor *visit, void *context);
+
 /* The work of applying it to all resources, counted in bytes. */
 uint64_t carry_cost(const struct carry_plan *plan);
 
@@ -68,6 +88,11 @@ typedef bool carry_listener(void *context, enum carry_verdict verdict, const cha
  * stands for that part of every element. Constants are left out. */
 void carry_report(const struct carry_plan *plan, const struct carry_outcome *outcome,
                   enum carry_verdict verdict, carry_listener *listen, void *context);
+
+/* Names the kept variables that will outlast fewer restarts, as their RETAIN or PERSISTENT is
+ * gone. The verdict is CARRY_KEPT, and the reason says what has changed. */
+void carry_report_dropped_retain(const struct carry_plan *plan, carry_listener *listen,
+                                 void *context);
 
 /* `line` stores an address in the integer `name`, and may be NULL. Returns false to give up. */
 typedef bool carry_address_listener(void *context, const char *name,

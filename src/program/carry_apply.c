@@ -61,6 +61,25 @@ static bool convert_number(const struct carrier *carrier, const struct carry_pai
     return true;
 }
 
+static void convert_real(const struct carrier *carrier, const struct carry_pair *pair,
+                         uint32_t from, uint32_t to)
+{
+    float single = 0;
+    double value = 0;
+    if (pair->from->kind == DATA_REAL) {
+        memcpy(&single, carrier->from + from, sizeof single);
+        value = single;
+    } else {
+        value = (double)(int64_t)load_number(carrier, pair->from, from);
+    }
+    if (pair->to->kind == DATA_REAL) {
+        single = (float)value;
+        memcpy(carrier->to + to, &single, sizeof single);
+    } else {
+        memcpy(carrier->to + to, &value, sizeof value);
+    }
+}
+
 static bool convert_enum(const struct carrier *carrier, const struct carry_pair *pair,
                          uint32_t from, uint32_t to)
 {
@@ -204,6 +223,9 @@ static void carry_value(const struct carrier *carrier, const struct carry_pair *
         break;
     case CARRY_NUMBER:
         fits = convert_number(carrier, pair, from, to);
+        break;
+    case CARRY_REAL:
+        convert_real(carrier, pair, from, to);
         break;
     case CARRY_ENUM:
         fits = convert_enum(carrier, pair, from, to);

@@ -4,10 +4,10 @@
 
 #include "program/carry_plan.h"
 
-bool carry_is_input(const struct program *program, const struct symbol *symbol)
+bool carry_is_input(const struct program *program, uint32_t offset)
 {
     for (size_t unit = 0; unit < IMAGE_UNIT_COUNT; unit++)
-        if (carry_range_holds(program->image[IMAGE_INPUTS][unit], symbol->offset))
+        if (carry_range_holds(program->image[IMAGE_INPUTS][unit], offset))
             return true;
     return false;
 }

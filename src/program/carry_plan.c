@@ -120,9 +120,9 @@ static void link_symbol(struct carry_plan *plan, uint32_t index, uint32_t partne
         .pair = carry_pair_types(plan, from->type, to->type, carry_wants(plan, false, to->flags))};
     plan->links[index] = (struct carry_link){step.pair, partner};
     plan->is_added[partner] = carry_is_severed(step.pair, from->flags, to->flags);
-    if (plan->options.only_shared && !is_shared(plan->from, from))
+    if (is_shared(plan->from, from) ? plan->options.only_unshared : plan->options.only_shared)
         return;
-    if (!carry_is_input(plan->to, to) && carry_choose_step(&step, from->flags, to->flags))
+    if (!carry_is_input(plan->to, to->offset) && carry_choose_step(&step, from->flags, to->flags))
         carry_add_step(plan, &plan->steps[to->resource], step, 0);
 }
 

@@ -17,6 +17,7 @@ enum carry_method {
     CARRY_BYTES,
     CARRY_TRUTH,
     CARRY_NUMBER,
+    CARRY_REAL, /* an integer or a REAL that becomes a real */
     CARRY_ENUM,
     CARRY_TEXT,
     CARRY_POINTER,
@@ -64,6 +65,7 @@ struct carry_pair {
     enum carry_method method;
     bool adds; /* somewhere inside */
     bool loses;
+    bool widens; /* a value gets a wider type, here or somewhere inside */
     uint64_t cost;
 
     /* Of arrays: the elements that both have. */
@@ -125,7 +127,6 @@ bool carry_is_severed(const struct carry_pair *pair, uint8_t from_flags, uint8_t
 
 /* Adds the steps for what goes by its address in the process image. */
 void carry_plan_image(struct carry_plan *plan);
-bool carry_is_input(const struct program *program, const struct symbol *symbol);
 
 /* The first old symbol that holds a place, or NULL. */
 const struct symbol *carry_symbol_at(const struct carry_plan *plan, struct carry_place place);

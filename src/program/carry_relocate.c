@@ -64,7 +64,9 @@ static void descend_members(struct search *search, const struct carry_pair *pair
 static void descend(struct search *search, const struct carry_pair *pair, uint32_t offset,
                     uint32_t to)
 {
-    if (!pair || pair->method == CARRY_MISMATCH) {
+    /* Whoever holds the address of a value that is widened would go on reading the old type. */
+    if (!pair || pair->method == CARRY_MISMATCH ||
+        (pair->widens && !data_kind_is_aggregate(pair->from->kind))) {
         offer(search, NULL, 0);
         return;
     }

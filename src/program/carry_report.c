@@ -136,6 +136,72 @@ static void report_symbols(struct reporter *reporter)
     }
 }
 
+enum retention {
+    RETENTION_NONE,
+    RETENTION_RETAIN,
+    RETENTION_PERSISTENT,
+};
+
+/* Of one variable in the old program and in the new. */
+struct retentions {
+    enum retention from;
+    enum retention to;
+};
+
+static enum retention retention_of(uint8_t flags, enum retention enclosing)
+{
+    const enum retention inherited = flags & VARIABLE_NON_RETAIN ? RETENTION_NONE : enclosing;
+    if (flags & VARIABLE_PERSISTENT)
+        return RETENTION_PERSISTENT;
+    return (flags & VARIABLE_RETAIN) && inherited == RETENTION_NONE ? RETENTION_RETAIN : inherited;
+}
+
+static void report_retention(struct reporter *reporter, size_t length,
+                             const struct carry_pair *pair, struct retentions retentions)
+{
+    const struct carry_plan *plan = reporter->plan;
+    if (retentions.to < retentions.from) {
+        tell(reporter, CARRY_KEPT,
+             retentions.to == RETENTION_NONE
+                 ? "it is no longer retained, so the next start or restart initialises it"
+                 : "it is RETAIN now and not PERSISTENT, so a cold restart initialises it");
+    } else if (pair->from->kind == DATA_ARRAY) {
+        report_retention(reporter, extend(reporter, length, "[*]", ""), pair->element, retentions);
+    } else if (data_kind_is_aggregate(pair->from->kind)) {
+        for (uint32_t i = 0; i < pair->from->member_count && !reporter->has_ended; i++) {
+            const struct carry_link link = pair->links[i];
+            const struct data_member *from =
+                &plan->from->members.items[pair->from->first_member + i];
+            if (!link.pair || pair->is_added[link.partner] ||
+                !carry_is_notable(link.pair->from, from->flags))
+                continue;
+            const uint8_t to_flags =
+                plan->to->members.items[pair->to->first_member + link.partner].flags;
+            report_retention(reporter, extend(reporter, length, ".", from->name), link.pair,
+                             (struct retentions){retention_of(from->flags, retentions.from),
+                                                 retention_of(to_flags, retentions.to)});
+        }
+    }
+}
+
+void carry_report_dropped_retain(const struct carry_plan *plan, carry_listener *listen,
+                                 void *context)
+{
+    struct reporter reporter = {
+        .plan = plan, .verdict = CARRY_KEPT, .listen = listen, .context = context};
+    for (uint32_t i = 0; i < plan->from->symbols.count && !reporter.has_ended; i++) {
+        const struct symbol *from = &plan->from->symbols.items[i];
+        const struct carry_link link = plan->links[i];
+        if (!link.pair || plan->is_added[link.partner] ||
+            !carry_is_notable(link.pair->from, from->flags))
+            continue;
+        const uint8_t to_flags = plan->to->symbols.items[link.partner].flags;
+        report_retention(&reporter, extend(&reporter, 0, "", from->name), link.pair,
+                         (struct retentions){retention_of(from->flags, RETENTION_NONE),
+                                             retention_of(to_flags, RETENTION_NONE)});
+    }
+}
+
 static bool step_inwards(struct symbols_path *path, uint32_t address)
 {
     const struct program *program = path->program;

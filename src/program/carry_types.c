@@ -61,11 +61,49 @@ static enum carry_method pair_enums(struct carry_plan *plan, struct carry_pair *
     return same ? CARRY_BYTES : CARRY_ENUM;
 }
 
-static enum carry_method pair_elementary(const struct carry_plan *plan,
-                                         const struct data_type *from, const struct data_type *to)
+static bool is_whole_number(enum data_kind kind)
 {
-    if (value_base_type(plan->from, from)->kind != value_base_type(plan->to, to)->kind)
+    return (kind >= DATA_SINT && kind <= DATA_ULINT) || (kind >= DATA_BYTE && kind <= DATA_LWORD);
+}
+
+static bool is_long_form(enum data_kind from, enum data_kind to)
+{
+    return (from == DATA_TIME && to == DATA_LTIME) || (from == DATA_DATE && to == DATA_LDATE) ||
+           (from == DATA_TOD && to == DATA_LTOD) || (from == DATA_DT && to == DATA_LDT);
+}
+
+/* For two kinds that differ. The new one must hold every value of the old one exactly. */
+static enum carry_method pair_widening(const struct carry_plan *plan, const struct data_type *from,
+                                       const struct data_type *to)
+{
+    if (is_long_form(from->kind, to->kind))
+        return CARRY_NUMBER;
+    if (from->kind == DATA_REAL && to->kind == DATA_LREAL)
+        return CARRY_REAL;
+    if (!is_whole_number(from->kind))
         return CARRY_MISMATCH;
+    const enum scalar narrow = value_scalar(plan->from, from);
+    const enum scalar wide = value_scalar(plan->to, to);
+    if (scalar_size(wide) <= scalar_size(narrow))
+        return CARRY_MISMATCH;
+    if (to->kind == DATA_REAL || to->kind == DATA_LREAL)
+        return CARRY_REAL;
+    return is_whole_number(to->kind) && (scalar_is_signed(wide) || !scalar_is_signed(narrow))
+               ? CARRY_NUMBER
+               : CARRY_MISMATCH;
+}
+
+static enum carry_method pair_elementary(const struct carry_plan *plan, struct carry_pair *pair)
+{
+    const struct data_type *from = pair->from;
+    const struct data_type *to = pair->to;
+    const struct data_type *from_base = value_base_type(plan->from, from);
+    const struct data_type *to_base = value_base_type(plan->to, to);
+    if (from_base->kind != to_base->kind) {
+        const enum carry_method method = pair_widening(plan, from_base, to_base);
+        pair->widens = method != CARRY_MISMATCH;
+        return method;
+    }
     const bool same_size = from->size == to->size;
     switch (to->kind) {
     case DATA_BOOL:
@@ -119,6 +157,7 @@ static enum carry_method pair_arrays(struct carry_plan *plan, struct carry_pair 
     if (!element || element->method == CARRY_MISMATCH || !find_common_elements(pair))
         return CARRY_MISMATCH;
     pair->element = element;
+    pair->widens = element->widens;
     pair->adds = element->adds || pair->count < length_of(pair->to);
     pair->loses = element->loses || pair->count < length_of(pair->from);
     pair->cost = pair->count * (element->method == CARRY_BYTES ? element->to->size : element->cost);
@@ -145,6 +184,7 @@ static void link_members(struct carry_plan *plan, struct carry_pair *pair, bool 
         }
         const bool is_carried = inner && !pair->is_added[partner];
         pair->adds |= is_carried && inner->adds;
+        pair->widens |= is_carried && inner->widens;
         pair->loses |= is_carried
                            ? inner->loses
                            : carry_is_notable(&plan->from->types.items[from->type], from->flags);
@@ -154,19 +194,38 @@ static void link_members(struct carry_plan *plan, struct carry_pair *pair, bool 
     name_index_free(&names);
 }
 
-/* A standard timer measures from a hidden instant, which means nothing on another clock. */
-static void resume_timer(const struct carry_plan *plan, const struct carry_pair *pair,
-                         const struct data_member *to, struct carry_step *step)
+/* The position of the old member of that name, if it is a time and the new type has it too. */
+static uint32_t find_time(const struct carry_plan *plan, const struct carry_pair *pair,
+                          const char *name)
 {
-    if (!(to->flags & VARIABLE_NOT_LISTED) || strcmp(to->name, "started") != 0 ||
-        step->pair->to->size != sizeof(int64_t))
-        return;
     for (uint32_t i = 0; i < pair->from->member_count; i++) {
-        const struct data_member *elapsed = member_of(plan->from, pair->from, i);
         const struct carry_pair *inner = pair->links[i].pair;
-        if (inner && strcmp(elapsed->name, "ET") == 0 && data_kind_is_time(inner->from->kind))
-            *step = (struct carry_step){
-                .kind = CARRY_STEP_RESUME, .from = elapsed->offset, .to = step->to, .pair = inner};
+        if (inner && data_kind_is_time(inner->from->kind) &&
+            strcmp(member_of(plan->from, pair->from, i)->name, name) == 0)
+            return i;
+    }
+    return PROGRAM_NONE;
+}
+
+/* A timer's `started` and an RTC's `origin` are relative to the program's time, which a start sets
+ * back to 0. So they are worked out again from the block's last output: a timer started ET before
+ * time 0, and an RTC reads CDT at time 0. */
+static void resume_instant(const struct carry_plan *plan, const struct carry_pair *pair,
+                           const struct data_member *to, struct carry_step *step)
+{
+    const bool is_timer = (to->flags & VARIABLE_NOT_LISTED) && strcmp(to->name, "started") == 0 &&
+                          step->pair->to->size == sizeof(int64_t);
+    const bool is_clock = pair->to->kind == DATA_BLOCK && strcmp(to->name, "origin") == 0 &&
+                          step->pair->to->kind == DATA_DT &&
+                          find_time(plan, pair, "PDT") != PROGRAM_NONE;
+    const uint32_t output =
+        is_timer || is_clock ? find_time(plan, pair, is_timer ? "ET" : "CDT") : PROGRAM_NONE;
+    if (output == PROGRAM_NONE)
+        return;
+    step->from = member_of(plan->from, pair->from, output)->offset;
+    if (is_timer) {
+        step->kind = CARRY_STEP_RESUME;
+        step->pair = pair->links[output].pair;
     }
 }
 
@@ -187,7 +246,7 @@ static uint32_t add_member_steps(struct carry_plan *plan, struct carry_pair *pai
         if (!carry_choose_step(&step, from->flags, to->flags))
             continue;
         if (plan->options.restarts_clock)
-            resume_timer(plan, pair, to, &step);
+            resume_instant(plan, pair, to, &step);
         carry_add_step(plan, &pair->steps, step, padding);
         expected = link.partner + 1;
         count++;
@@ -203,6 +262,12 @@ static bool copies_whole(const struct carry_pair *pair)
            pair->to->size - step->size <= CARRY_WIDEST_PADDING;
 }
 
+static bool is_union(const struct program *program, const struct data_type *type)
+{
+    return type->member_count > 1 &&
+           member_of(program, type, 0)->offset == member_of(program, type, 1)->offset;
+}
+
 /* Blocks of different types may have the same members, as TON and TOF do. */
 static enum carry_method pair_members(struct carry_plan *plan, struct carry_pair *pair, bool wanted)
 {
@@ -216,6 +281,9 @@ static enum carry_method pair_members(struct carry_plan *plan, struct carry_pair
     if (plan->out_of_memory)
         return CARRY_MISMATCH;
     link_members(plan, pair, wanted);
+    /* A wider value would overwrite the bytes of the members that it overlaps. */
+    if (pair->widens && is_union(plan->to, to))
+        return CARRY_MISMATCH;
     const uint32_t count = add_member_steps(plan, pair);
     pair->cost = carry_steps_cost(&pair->steps);
     if (count == 0)
@@ -238,7 +306,7 @@ static enum carry_method choose_method(struct carry_plan *plan, struct carry_pai
     if ((from == DATA_ENUM) != (to == DATA_ENUM))
         return CARRY_MISMATCH;
     const enum carry_method method =
-        from == DATA_ENUM ? pair_enums(plan, pair) : pair_elementary(plan, pair->from, pair->to);
+        from == DATA_ENUM ? pair_enums(plan, pair) : pair_elementary(plan, pair);
     pair->cost = CARRY_STEP_COST + pair->to->size;
     return wanted || method == CARRY_MISMATCH ? method : CARRY_NOTHING;
 }

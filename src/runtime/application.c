@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#include "program/retain_layout.h"
 #include "runtime/priority_lock.h"
 #include "runtime/recorder_slot.h"
 #include "sched/bridge.h"
@@ -41,28 +40,6 @@ static bool create_schedulers(struct application *application, struct scheduler_
     return true;
 }
 
-static bool create_retained(struct retained *retained, const struct program *program,
-                            struct error *error)
-{
-    retained->layout = retain_layout_create(program, error);
-    if (!retained->layout)
-        return false;
-    retained->values = calloc(retained->layout->memory_size, 1);
-    retained->capture =
-        carry_plan_create(program, retained->layout, (struct carry_options){0}, error);
-    retained->capture_shared = carry_plan_create(
-        program, retained->layout, (struct carry_options){.only_shared = true}, error);
-    for (enum start_mode mode = START_WARM; mode < START_CLEAR; mode++) {
-        const struct carry_options options = {.only = mode == START_COLD ? VARIABLE_PERSISTENT : 0,
-                                              .restarts_clock = true};
-        retained->restore[mode] = carry_plan_create(retained->layout, program, options, error);
-        if (!retained->restore[mode])
-            return false;
-    }
-    return (retained->values && retained->capture && retained->capture_shared) ||
-           error_out_of_memory(error);
-}
-
 static bool is_cheap_in_a_round(const struct program *program, uint64_t bytes)
 {
     for (uint32_t i = 0; i < program->tasks.count && bytes > ALWAYS_CHEAP_BYTES; i++) {
@@ -85,12 +62,12 @@ struct application *application_create(const struct program *program,
     application->program = program;
     application->hold = options->hold;
     if (!create_exchange(application, error) || !create_schedulers(application, *options, error) ||
-        !create_retained(&application->retained, program, error)) {
+        !retained_init(&application->retained, program, error)) {
         application_destroy(application);
         return NULL;
     }
     application->retains_every_round =
-        is_cheap_in_a_round(program, carry_cost(application->retained.capture));
+        is_cheap_in_a_round(program, retained_cost(&application->retained));
     return application;
 }
 
@@ -101,13 +78,7 @@ void application_destroy(struct application *application)
     for (size_t i = 0; i < ATTACHMENT_KIND_COUNT; i++)
         if (application->attachments[i])
             application->attachments[i]->destroy(application->attachments[i]);
-    struct retained *retained = &application->retained;
-    for (size_t i = 0; i < COUNT_OF(retained->restore); i++)
-        carry_plan_destroy(retained->restore[i]);
-    carry_plan_destroy(retained->capture);
-    carry_plan_destroy(retained->capture_shared);
-    free(retained->values);
-    program_destroy(retained->layout);
+    retained_free(&application->retained);
     for (size_t i = 0; i < COUNT_OF(application->schedulers); i++)
         scheduler_destroy(application->schedulers[i]);
     bridge_destroy(application->bridge);
@@ -150,30 +121,20 @@ static bool has_faulted(const struct application *application, uint32_t resource
     return scheduler_state(application->schedulers[resource]) == SCHEDULER_FAULTED;
 }
 
-/* Whatever it returns, end_noting follows. */
-static bool begin_noting(struct retained *retained)
-{
-    retained->writer_count++;
-    return !retained->is_sealed;
-}
-
-static void end_noting(struct retained *retained)
-{
-    retained->writer_count--;
-}
-
 /* A round that trapped has spoilt its resource's own variables, but never those in the exchange. */
-static void capture(struct application *application)
+static void capture(struct application *application, const struct retained_gaps *gaps)
 {
     struct retained *retained = &application->retained;
     application_gather(application);
-    const bool may_note = begin_noting(retained);
-    for (uint32_t i = 0; may_note && i < application->program->resources.count; i++)
-        carry_apply_from(has_faulted(application, i) ? retained->capture_shared : retained->capture,
-                         i, application->memories[i], retained->values);
-    if (may_note)
+    if (retained_begin_update(retained)) {
+        for (uint32_t i = 0; i < application->program->resources.count; i++) {
+            retained_capture(retained, RETAINED_SHARED, i, application->memories[i], gaps);
+            if (!has_faulted(application, i))
+                retained_capture(retained, RETAINED_UNSHARED, i, application->memories[i], gaps);
+        }
         retained->state = RETAINED_FILLED;
-    end_noting(retained);
+    }
+    retained_end_update(retained);
 }
 
 void application_end_round(struct application *application, uint32_t resource)
@@ -181,10 +142,20 @@ void application_end_round(struct application *application, uint32_t resource)
     struct retained *retained = &application->retained;
     if (!application->retains_every_round || has_faulted(application, resource))
         return;
-    if (begin_noting(retained))
-        carry_apply_from(retained->capture, resource, application->memories[resource],
-                         retained->values);
-    end_noting(retained);
+    if (retained_begin_update(retained))
+        retained_capture(retained, RETAINED_UNSHARED, resource, application->memories[resource],
+                         retained->forced);
+    retained_end_update(retained);
+}
+
+void application_keep_write(struct application *application, uint32_t resource,
+                            struct bit_range bits)
+{
+    if (!retained_covers(&application->retained, resource, bits))
+        return;
+    const uint8_t *memory = application->memories[resource];
+    retained_capture_bits(&application->retained, resource, memory, bits);
+    exchange_keep(application->exchange, resource, memory, bits);
 }
 
 /* Only capture() brings a shared value in step with those of all its users. */
@@ -192,14 +163,14 @@ bool application_seal_retained(struct application *application)
 {
     struct retained *retained = &application->retained;
     retained->is_sealed = true;
-    return retained->writer_count == 0 && carry_cost(retained->capture_shared) == 0;
+    return retained->writer_count == 0 && carry_cost(retained->capture[RETAINED_SHARED]) == 0;
 }
 
 void application_retain(struct application *application)
 {
     if (application->has_started &&
         (application->retains_every_round || !application_fault(application)))
-        capture(application);
+        capture(application, application->retained.forced);
 }
 
 static bool initialise(struct application *application)
@@ -214,7 +185,7 @@ bool application_prepare(struct application *application)
 {
     if (!initialise(application))
         return false;
-    capture(application);
+    capture(application, NULL);
     return true;
 }
 
@@ -228,7 +199,7 @@ static bool fill_memories(struct application *application, enum start_mode mode)
         application_receive(application, retained->restore[mode], &retained->values, &outcome);
     }
     application->has_started = true;
-    capture(application);
+    capture(application, NULL);
     return true;
 }
 

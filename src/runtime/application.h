@@ -6,35 +6,9 @@
 #ifndef PLCVM_RUNTIME_APPLICATION_H
 #define PLCVM_RUNTIME_APPLICATION_H
 
-#include <stdatomic.h>
-
-#include "program/carry.h"
 #include "runtime/attachment.h"
+#include "runtime/retained.h"
 #include "sched/scheduler.h"
-
-enum start_mode {
-    START_WARM,  /* RETAIN and PERSISTENT variables keep their values */
-    START_COLD,  /* only PERSISTENT ones do */
-    START_CLEAR, /* none does */
-};
-
-enum retained_state {
-    RETAINED_EMPTY, /* until the first start */
-    RETAINED_FILLED,
-    RETAINED_WITHHELD, /* stored values could not be brought in, so the program must not start */
-};
-
-struct retained {
-    struct program *layout; /* see retain_layout.h */
-    uint8_t *values;        /* its memory */
-    _Atomic(enum retained_state) state;
-    atomic_bool is_lent; /* the runtime's owner is to copy the values, so nothing may change them */
-    atomic_uint writer_count; /* threads that are bringing the values up to date */
-    atomic_bool is_sealed;    /* none may begin to */
-    struct carry_plan *capture;
-    struct carry_plan *capture_shared;
-    struct carry_plan *restore[START_CLEAR];
-};
 
 struct application {
     const struct program *program;
@@ -75,8 +49,15 @@ void application_take_last_writes(struct application *application);
  */
 void application_end_round(struct application *application, uint32_t resource);
 
-/* Brings the retained values up to date. After a fault they are those of each resource's last good
- * round or, if there are too many to note every round, stay as the last call left them. */
+/* For a resource's own thread, with the exchange entered and the retained values not lent, after a
+ * write from outside has changed these bits of its memory. The write has been acknowledged, so it
+ * becomes the retained value at once, and a round that traps cannot take it back. */
+void application_keep_write(struct application *application, uint32_t resource,
+                            struct bit_range bits);
+
+/* Brings the retained values up to date, except those that are forced. After a fault they are those
+ * of each resource's last good round or, if there are too many to note every round, stay as the
+ * last call left them. */
 void application_retain(struct application *application);
 
 /* For the runtime's owner, when a scan does not end: keeps the retained values as they are for

@@ -88,6 +88,8 @@ void change_destroy(struct change *change)
     carry_plan_destroy(change->values);
     carry_plan_destroy(change->retained);
     free(change->task_origins);
+    if (change->lends_retained)
+        change->to->retained.is_lent = false;
     application_destroy(change->result == CHANGE_MADE ? change->from : change->to);
     free(change);
 }
@@ -115,11 +117,30 @@ static void hand_over_tasks(const struct change *change, const int64_t wakes[], 
     }
 }
 
-/* If not, the new program's retained values are filled in after the swap, from the old program's.
- * That spares the scan a large copy; and after a fault only those are good. */
-static bool retains_in_swap(const struct change *change)
+static void carry_retained(const struct change *change)
 {
-    return change->to->has_started && change->to->retains_every_round;
+    struct retained *old = &change->from->retained;
+    struct carry_outcome outcome = {0};
+    if (old->state == RETAINED_FILLED)
+        carry_apply(change->retained, 0, &old->values, change->to->retained.values, &outcome);
+}
+
+/* Small sets of retained values are captured in the swap. Otherwise the runtime's owner copies the
+ * old program's afterwards: that spares the scan a large copy, and after a fault only those are
+ * good. Writes to retained variables wait until it is done, or it would overwrite them. */
+static void hand_over_retained(struct change *change)
+{
+    struct retained *retained = &change->to->retained;
+    change->lends_retained = !change->to->has_started || !change->to->retains_every_round;
+    if (change->lends_retained) {
+        retained->is_lent = true;
+        return;
+    }
+    /* A forced variable's true value is only among the old retained ones. */
+    const struct retained_gaps *forced = retained->forced;
+    if (forced && forced->list.count > 0)
+        carry_retained(change);
+    application_retain(change->to);
 }
 
 /* A halted program's pointers do not matter, since a start initialises them. */
@@ -136,8 +157,7 @@ bool change_apply(struct change *change, const int64_t wakes[PROGRAM_MAX_RESOURC
         return false;
     hand_over_tasks(change, wakes, running);
     change->to->has_started = change->from->has_started && !application_fault(change->from);
-    if (retains_in_swap(change))
-        application_retain(change->to);
+    hand_over_retained(change);
     for (size_t i = 0; i < ATTACHMENT_KIND_COUNT; i++) {
         struct attachment *attachment = change->to->attachments[i];
         if (attachment && attachment->take_over)
@@ -148,11 +168,9 @@ bool change_apply(struct change *change, const int64_t wakes[PROGRAM_MAX_RESOURC
 
 void change_follow(const struct change *change)
 {
-    struct retained *old = &change->from->retained;
-    struct carry_outcome outcome = {0};
     application_retain(change->from);
-    if (!retains_in_swap(change) && old->state == RETAINED_FILLED)
-        carry_apply(change->retained, 0, &old->values, change->to->retained.values, &outcome);
+    if (change->lends_retained)
+        carry_retained(change);
     for (size_t i = 0; i < ATTACHMENT_KIND_COUNT; i++) {
         struct attachment *attachment = change->to->attachments[i];
         if (attachment && attachment->follow)

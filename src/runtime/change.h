@@ -21,6 +21,7 @@ struct change {
 
     enum change_result result;
     struct carry_outcome outcome;
+    bool lends_retained; /* those of `to` belong to the runtime's owner until change_destroy */
 };
 
 /* Prepares `to`, which then belongs to the change, also after a failure. `from` may be running. */

@@ -129,8 +129,8 @@ static size_t serve(struct dispatch *dispatch, const struct request *request)
     }
     const size_t work = request_transfer(request, dispatch->resource, dispatch->scheduler,
                                          dispatch->application->exchange);
-    if (request->retained_at != 0 && !is_running(dispatch))
-        request_write_retained(request, dispatch->application->retained.values);
+    if (request->step == REQUEST_WRITE)
+        request_keep_write(request, dispatch->resource, dispatch->application);
     if (request->step == REQUEST_READ || !is_running(dispatch) || !dispatch->pacing.polls)
         return work;
     /* A round comes before the next write, which could otherwise hide an edge on a SINGLE. */
@@ -141,7 +141,7 @@ static size_t serve(struct dispatch *dispatch, const struct request *request)
 /* Returns whether the mailbox was emptied. */
 static bool serve_requests(struct dispatch *dispatch)
 {
-    if (!is_running(dispatch) && dispatch->application->retained.is_lent)
+    if (dispatch->application->retained.is_lent)
         return false;
     for (size_t work = 0; work < GAP_BUDGET;) {
         struct request *request = mailbox_take(&dispatch->mailbox);

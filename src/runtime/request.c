@@ -53,11 +53,17 @@ size_t request_transfer(const struct request *request, uint32_t resource,
     return work + EXCHANGE_COST;
 }
 
-void request_write_retained(const struct request *request, uint8_t *values)
+void request_keep_write(const struct request *request, uint32_t resource,
+                        struct application *application)
 {
-    const struct request_range *range = request->ranges;
-    if (range->mask == UINT8_MAX)
-        memcpy(values + request->retained_at, request->bytes, range->size);
-    else
-        values[request->retained_at] = (request->bytes[0] & range->mask) != 0;
+    struct exchange *exchange =
+        touches_shared(request, resource, application->exchange) ? application->exchange : NULL;
+    exchange_enter(exchange, resource, application->memories[resource]);
+    for (uint32_t i = 0; i < request->range_count; i++) {
+        const struct request_range *range = &request->ranges[i];
+        if (range->resource == resource)
+            application_keep_write(application, resource,
+                                   bit_range_of_bytes(range->offset, range->size, range->mask));
+    }
+    exchange_leave(exchange, resource, NULL);
 }

@@ -38,11 +38,8 @@ struct request {
     enum request_kind kind;
     const struct request_range *ranges;
     uint32_t range_count;
-    uint8_t *bytes;    /* the ranges' contents, one after another */
-    uint8_t *previous; /* of a write of one range: gets what that held, unless it is NULL */
-    /* Of a write to one retained variable: its place among the retained values, which get it too
-     * while the program is halted. Otherwise 0. */
-    uint32_t retained_at;
+    uint8_t *bytes;        /* the ranges' contents, one after another */
+    uint8_t *previous;     /* of a write of one range: gets what that held, unless it is NULL */
     enum start_mode mode;  /* of a start or restart */
     struct change *change; /* which tells its result */
     void (*done)(struct request *request);
@@ -62,6 +59,8 @@ struct request {
 size_t request_transfer(const struct request *request, uint32_t resource,
                         struct scheduler *scheduler, struct exchange *exchange);
 
-void request_write_retained(const struct request *request, uint8_t *values);
+/* After the transfer of a write: makes it the retained value too. */
+void request_keep_write(const struct request *request, uint32_t resource,
+                        struct application *application);
 
 #endif

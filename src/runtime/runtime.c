@@ -171,7 +171,7 @@ static void post(struct runtime *runtime, struct request *request, enum request_
     if (step == REQUEST_START || step == REQUEST_SAVE || step == REQUEST_CHANGE) {
         request->posted_at = monotonic_now();
         request->cost = step == REQUEST_CHANGE ? change_cost(request->change)
-                                               : carry_cost(runtime->application->retained.capture);
+                                               : retained_cost(&runtime->application->retained);
         atomic_store(&request->unserved, 1);
         atomic_store(step == REQUEST_SAVE ? &runtime->group.save : &runtime->group.transition,
                      request);

@@ -114,6 +114,21 @@ void exchange_leave(struct exchange *exchange, uint32_t resource, const uint8_t 
     release(exchange);
 }
 
+void exchange_keep(struct exchange *exchange, uint32_t resource, const uint8_t *memory,
+                   struct bit_range bits)
+{
+    if (!exchange)
+        return;
+    const struct range_set *set = &exchange->program->exchanged[resource];
+    for (uint32_t i = 0; i < set->ranges.count; i++) {
+        const struct memory_range range = set->ranges.items[i];
+        const struct bit_range common =
+            bit_range_common(bits, bit_range_of_bytes(range.offset, range.size, UINT8_MAX));
+        bits_copy(exchange->store, common.first, memory, common.first, common.count);
+        bits_copy(exchange->unlent, common.first, memory, common.first, common.count);
+    }
+}
+
 void exchange_lend(struct exchange *exchange, uint32_t resource, const uint8_t *memory,
                    bool is_first)
 {

@@ -6,6 +6,7 @@
 #ifndef PLCVM_SCHED_EXCHANGE_H
 #define PLCVM_SCHED_EXCHANGE_H
 
+#include "base/bits.h"
 #include "base/error.h"
 #include "program/program.h"
 
@@ -34,6 +35,11 @@ void exchange_enter(struct exchange *exchange, uint32_t resource, uint8_t *memor
 
 /* Writes back from `changed`, the resource's memory, unless that is NULL. */
 void exchange_leave(struct exchange *exchange, uint32_t resource, const uint8_t *changed);
+
+/* Between the two: writes back these bits now, as far as they are shared, so that they stay even if
+ * the round traps. */
+void exchange_keep(struct exchange *exchange, uint32_t resource, const uint8_t *memory,
+                   struct bit_range bits);
 
 /* For a round that a debugger pauses: leaves, so that all can see and change the globals as they
  * stand now, until the next exchange_enter. `is_first` tells the first pause of the round. */

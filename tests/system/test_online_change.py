@@ -129,7 +129,7 @@ class WhileRunning(OnlineChangeTest):
         self.compile(
             program(
                 """VAR t : TOF; range : INT(0..50) := 7; motors : ARRAY[1..2] OF Motor;
-                fresh : INT := 6; retyped : DINT; m, n : Mode; long : STRING[20];
+                fresh : INT := 6; retyped : SINT; m, n : Mode; long : STRING[20];
                 short : STRING[3]; a : ARRAY[2..5] OF INT := [4(9)]; END_VAR""",
                 ";",
                 """TYPE Mode : (Stop, Fast, Off);
@@ -139,7 +139,7 @@ class WhileRunning(OnlineChangeTest):
         rehearsal = daemon.ask("reload", dry_run=True)
         listing = self.ctl("reload", "--dry-run").stdout
         self.assertRegex(listing, r"kept +p.long\n(.|\n)*added +p.fresh\n")
-        self.assertRegex(listing, r"lost +p.retyped: its type was INT and is now DINT\n")
+        self.assertRegex(listing, r"lost +p.retyped: its type was INT and is now SINT\n")
         self.assertEqual(values(daemon, "p.short", "p.gone"), ["'abcdef'", "0"])
 
         reply = daemon.ask("reload")

@@ -1,6 +1,8 @@
 """Retained markers that Modbus peers read and write, through starts, changes and ends."""
 
+import time
 import unittest
+from concurrent.futures import ThreadPoolExecutor
 
 from changing import TWO_RESOURCES, ChangingTest, program
 from field import FieldTest, wait_for_health, wait_for_value
@@ -57,6 +59,38 @@ class Markers(ChangingTest, FieldTest):
         self.assertEqual(client.ask("06 0400 002A"), "0604 0000 2A")
         self.assertEqual(daemon.terminate(), 0)
         self.assertEqual(self.stored(), {"p.recipe": "42"})
+
+    def test_a_forced_value_is_not_saved(self) -> None:
+        daemon, _ = self.serve(plant(1), "retain: {interval: 10ms}")
+        daemon.set("p.recipe", 20)
+        for name, value in (("p.recipe", "99"), ("%MX0.0", "TRUE")):
+            daemon.ask("force", name=name, value=value)
+            daemon.wait_for_scans()
+            self.assertNotEqual(daemon.get("p.recipe"), 20)
+            self.compile(plant(len(name)))
+            daemon.ask("reload")
+            daemon.ask("restart")
+            daemon.wait_for_scans()
+            self.assertEqual(daemon.terminate(), 0)
+            self.assertEqual(self.stored(), {"p.recipe": "20"})
+            daemon = self.boot()
+
+    def test_writes_outlast_reloads_of_a_faulted_program(self) -> None:
+        variables = "VAR RETAIN cells AT %MW0 : ARRAY[0..199] OF INT; END_VAR VAR d : INT; END_VAR"
+        daemon, client = self.serve(program(variables, "d := 1 / d;"))
+        daemon.wait_for_fault()
+        with ThreadPoolExecutor(1) as pool:
+            writing = pool.submit(lambda: [self.write_cell(client, cell) for cell in range(200)])
+            while not writing.done():
+                daemon.ask("reload")
+            writing.result()
+        self.assertEqual(daemon.terminate(), 0)
+        self.assertEqual(list(self.stored().values()), [str(cell + 1) for cell in range(200)])
+
+    def write_cell(self, client: RawClient, cell: int) -> None:
+        request = f"06 {1024 + cell:04X} {cell + 1:04X}"
+        wait_for(lambda: client.ask(request).startswith("06"), "room for a write")
+        time.sleep(0.003)  # spreads the writes over many reloads
 
     def test_a_resource_without_tasks_takes_its_writes(self) -> None:
         source = TWO_RESOURCES.replace("count : DINT;", "count AT %MD0 : DINT;", 1)

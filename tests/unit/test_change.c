@@ -246,6 +246,77 @@ START_TEST(a_retained_timer_leaves_out_the_time_of_the_halt)
     close_rig(&rig);
 }
 
+START_TEST(a_retained_clock_goes_on_from_its_last_reading)
+{
+    struct rig rig;
+    open_rig(&rig,
+             SIMPLE("VAR RETAIN clock : RTC; END_VAR", "clock(PDT := DT#2026-06-01-12:00:00);"));
+    scan(&rig, 201);
+    expect(&rig, "p.clock.CDT", "DT#2026-06-01-12:00:02");
+    for (int i = 0; i < 2; i++) {
+        rig.time.now += NS_PER_DAY;
+        restart(&rig, START_WARM);
+        scan(&rig, 101);
+    }
+    expect(&rig, "p.clock.CDT", "DT#2026-06-01-12:00:04");
+    close_rig(&rig);
+}
+
+static const struct {
+    const char *before; /* a type and an initial value */
+    const char *after;
+    const char *value;
+} widenings[] = {
+    {"INT := -300", "DINT", "-300"},
+    {"SINT := -3", "LINT", "-3"},
+    {"UINT := 65535", "DINT", "65535"},
+    {"UDINT := 4000000000", "ULINT", "4000000000"},
+    {"BYTE := 255", "WORD", "16#00FF"},
+    {"INT(0..10) := 9", "DINT(0..20)", "9"},
+    {"INT := -300", "REAL", "-300"},
+    {"UDINT := 4000000001", "LREAL", "4000000001"},
+    {"REAL := 0.5", "LREAL", "0.5"},
+    {"TIME := T#3s", "LTIME", "LTIME#3000ms"},
+    /* These could lose a value, so the variable is initialised. */
+    {"DINT := 5", "INT", "0"},
+    {"INT := 5", "UDINT", "0"},
+    {"UINT := 5", "INT", "0"},
+    {"DINT := 5", "REAL", "0"},
+    {"LREAL := 5", "REAL", "0"},
+    {"INT := 30", "DINT(0..20)", "0"},
+};
+
+START_TEST(a_value_is_kept_if_its_type_only_widens)
+{
+    static const char format[] = SIMPLE("VAR RETAIN x : %s; END_VAR", ";");
+    char text[sizeof format + 64];
+    struct rig rig;
+    snprintf(text, sizeof text, format, widenings[_i].before);
+    open_rig(&rig, text);
+    snprintf(text, sizeof text, format, widenings[_i].after);
+    ck_assert(change_to(&rig, text));
+    expect(&rig, "p.x", widenings[_i].value);
+    restart(&rig, START_WARM);
+    expect(&rig, "p.x", widenings[_i].value);
+    close_rig(&rig);
+}
+
+#define NESTED(type, body)                                                      \
+    "TYPE Row : STRUCT n : " type "; END_STRUCT END_TYPE "                      \
+    "TYPE Both : UNION n : " type "; bits : DWORD; END_UNION END_TYPE " SIMPLE( \
+        "VAR rows : ARRAY[1..2] OF Row; both : Both; END_VAR", body)
+
+START_TEST(parts_widen_too_but_not_in_a_union)
+{
+    struct rig rig;
+    open_rig(&rig, NESTED("INT", "rows[2].n := -2; both.bits := 16#1234FFFF;"));
+    scan(&rig, 1);
+    ck_assert(change_to(&rig, NESTED("DINT", ";")));
+    expect(&rig, "p.rows[2].n", "-2");
+    expect(&rig, "p.both.n", "0");
+    close_rig(&rig);
+}
+
 START_TEST(a_retained_instance_keeps_all_but_its_pointers)
 {
     struct rig rig;
@@ -312,6 +383,9 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, an_in_out_stays_bound_for_a_call_that_leaves_it_out);
     tcase_add_test(tests, a_functions_static_variables_are_kept);
     tcase_add_test(tests, a_retained_timer_leaves_out_the_time_of_the_halt);
+    tcase_add_test(tests, a_retained_clock_goes_on_from_its_last_reading);
+    tcase_add_loop_test(tests, a_value_is_kept_if_its_type_only_widens, 0, COUNT_OF(widenings));
+    tcase_add_test(tests, parts_widen_too_but_not_in_a_union);
     tcase_add_test(tests, a_retained_instance_keeps_all_but_its_pointers);
     tcase_add_test(tests, every_cut_and_every_flipped_bit_of_a_file_is_noticed);
 }
