@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/text.h"
+#include "daemon/config_warnings.h"
 #include "daemon/control_server.h"
 #include "daemon/debugger.h"
 #include "daemon/discovery.h"
@@ -83,7 +84,8 @@ static void summarise(const struct service *service, char *text, size_t size)
 bool daemon_check(const char *config_path, FILE *out, struct error *error)
 {
     struct service service = {0};
-    const bool usable = load(&service, config_path, error);
+    const bool usable =
+        load(&service, config_path, error) && config_warnings_print(&service, stderr, error);
     if (usable) {
         char summary[PATH_MAX];
         summarise(&service, summary, sizeof summary);
@@ -241,9 +243,9 @@ static enum daemon_exit run(struct daemon *daemon, const char *config_path, stru
     if (!load(service, config_path, error))
         return error_is_shortage(error) ? DAEMON_EXIT_FAILED : DAEMON_EXIT_UNUSABLE;
     if (!open_loop(daemon, error) || !open_socket(daemon, error) ||
-        !create_workers(daemon, error) || !sequences_create_host(service, error) ||
-        !flight_create(service, error) || !create_runtime(service, error) ||
-        !sequences_begin(service, error))
+        !config_warnings_log(service, error) || !create_workers(daemon, error) ||
+        !sequences_create_host(service, error) || !flight_create(service, error) ||
+        !create_runtime(service, error) || !sequences_begin(service, error))
         return service->is_stopping ? DAEMON_EXIT_STOPPED : DAEMON_EXIT_FAILED;
     if (!realtime_rights_check_cpus(service, error))
         return DAEMON_EXIT_UNUSABLE;

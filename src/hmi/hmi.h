@@ -36,6 +36,9 @@ struct hmi {
 const struct hmi *hmi_create(const struct tree_node *section, const struct program *program,
                              struct arena *arena, struct error *error);
 
+/* The theme of that name in any letter case, or NULL. */
+const char *hmi_theme_named(const char *name);
+
 /* Resolves a variable's name or a widget's id, as symbols_find does. */
 bool hmi_find_variable(const struct program *program, const char *name, struct variable *variable,
                        char spelling[SYMBOLS_NAME_MAX], struct error *error);

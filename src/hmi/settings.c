@@ -54,6 +54,14 @@ static const struct config_option page_options[] = {
 
 static const char *const themes[] = {"classic", "dark", "contrast", "auto"};
 
+const char *hmi_theme_named(const char *name)
+{
+    for (size_t i = 0; i < COUNT_OF(themes); i++)
+        if (text_same_name(themes[i], name))
+            return themes[i];
+    return NULL;
+}
+
 static const struct tree_node *first_of(const struct tree_node *node)
 {
     return node ? node->first : NULL;
@@ -83,10 +91,8 @@ static bool read_look(struct hmi_draft *draft, const struct section *section)
     if (!read_text(section->title, "hmi.title", &draft->title, draft->error) ||
         !read_text(section->theme, "hmi.theme", &theme, draft->error))
         return false;
-    draft->theme = themes[0];
-    for (size_t i = 0; i < COUNT_OF(themes); i++)
-        if (text_same_name(themes[i], theme))
-            draft->theme = themes[i];
+    const char *known = hmi_theme_named(theme);
+    draft->theme = known ? known : themes[0];
     if (!accent)
         return true;
     draft->accent = accent->text;

@@ -10,6 +10,7 @@
 #define JOURNAL_MESSAGES(X)                                             \
     X(LOADED, LOG_INFO, "1dc25e16e53d4ea788fe4032baaa565b")             \
     X(UNUSABLE, LOG_ERR, "a9bd5c371a0a48c1880e7aab8690abae")            \
+    X(NO_EFFECT, LOG_WARNING, "37d98a49a146409babbc185f899b4c84")       \
     X(FAILED, LOG_ERR, "4888b981d07d4976934acfe0295aa54c")              \
     X(REALTIME, LOG_INFO, "b33430a5f5634dadadd94eb9e3a31f34")           \
     X(NO_REALTIME, LOG_WARNING, "eba35747d62e4b0e9627323e285e51fa")     \

@@ -2,8 +2,10 @@
  * daemon's keys, tasks, the HMI, the web server, every driver's entry, bindings and safe outputs.
  * The program is always the plant, and the drivers are linked in. */
 #include <jansson.h>
+#include <stdlib.h>
 #include <string.h>
 
+#include "daemon/config_warnings.h"
 #include "daemon/discovery.h"
 #include "daemon/field.h"
 #include "fuzz.h"
@@ -52,6 +54,20 @@ static void check_accepted(const struct config *config)
         fuzz_fail("the web server is open to the network, and nothing was waived");
 }
 
+static void check_warnings(const struct service *service)
+{
+    char *text = NULL;
+    size_t size = 0;
+    struct error error;
+    FILE *out = open_memstream(&text, &size);
+    if (!out || !config_warnings_print(service, out, &error) || fclose(out) != 0)
+        fuzz_fail("an accepted configuration cannot be searched for warnings");
+    for (const char *line = text; *line != '\0'; line = strchr(line, '\n') + 1)
+        if (strncmp(line, PATH ":", strlen(PATH ":")) != 0)
+            fuzz_fail("a warning names no place: '%s'", line);
+    free(text);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct error error = {0};
@@ -59,10 +75,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (service.config)
         service.program = plant_program();
     if (service.config && config_apply(service.config, service.program, &error) &&
-        field_load(&service, &error) && discovery_check(service.config, &error))
+        field_load(&service, &error) && discovery_check(service.config, &error)) {
         check_accepted(service.config);
-    else if (strncmp(error.message, PATH ":", strlen(PATH ":")) != 0)
+        check_warnings(&service);
+    } else if (strncmp(error.message, PATH ":", strlen(PATH ":")) != 0) {
         fuzz_fail("a refusal names no place: '%s'", error.message);
+    }
     hub_destroy(service.hub);
     program_destroy(service.program);
     config_destroy(service.config);

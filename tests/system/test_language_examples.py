@@ -14,7 +14,8 @@ class ExamplesTest(DaemonTest):
         subprocess.run([BIN / "plcvmc", "--werror", source], timeout=TIMEOUT, check=True)
         config = self.folder / f"{name}.yaml"
         for_a_busy_machine = "engine: interpreter\nwatchdog: {timeout: 20s}\n"
-        config.write_text((EXAMPLES / config.name).read_text() + for_a_busy_machine)
+        on_a_free_port = (EXAMPLES / config.name).read_text().replace(":8080", ":0")
+        config.write_text(on_a_free_port + for_a_busy_machine)
         daemon = self.spawn(config)
         daemon.wait_until_ready()
         return daemon

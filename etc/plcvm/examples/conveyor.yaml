@@ -7,3 +7,4 @@
 #
 # For a real belt, declare simulate as FALSE and add the drivers under io; see plcvm.yaml(5).
 container: conveyor.plcb
+state_dir: conveyor-state   # under plcvm@.service, leave this out

@@ -7,6 +7,7 @@
 #
 # For a real line, declare simulate as FALSE and add the drivers under io; see plcvm.yaml(5).
 container: line.plcb
+state_dir: line-state   # under plcvm@.service, leave this out
 
 # Each resource may also have a processor of its own, as in cpu: 1.
 resources:
@@ -15,8 +16,8 @@ resources:
   packing:
     priority: 70
 
-# To operate it at http://127.0.0.1:8080, take the # from the next line.
-#web: {listen: "127.0.0.1:8080"}
+# Operate it at http://127.0.0.1:8080, which only this machine reaches.
+web: {listen: "127.0.0.1:8080"}
 
 hmi:
   title: Bottling line

@@ -7,3 +7,4 @@
 #
 # For a real tank, declare simulate as FALSE and add the drivers under io; see plcvm.yaml(5).
 container: tank.plcb
+state_dir: tank-state   # under plcvm@.service, leave this out
