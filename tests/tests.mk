@@ -20,8 +20,8 @@ UNIT_RUNS := $(UNIT_TESTS:$(BUILD)/tests/test_%=test-unit-%)
 SYSTEM_RUNS := $(patsubst tests/system/test_%.py,test-system-%,$(wildcard tests/system/test_*.py))
 SERVICE_RUNS := $(patsubst tests/service/test_%.py,test-service-%,$(wildcard tests/service/test_*.py))
 
-.PHONY: test test-unit test-system test-service $(UNIT_RUNS) $(SYSTEM_RUNS) $(SERVICE_RUNS)
-test: test-service test-system test-unit
+.PHONY: test test-debian13 test-unit test-system test-service $(UNIT_RUNS) $(SYSTEM_RUNS) $(SERVICE_RUNS)
+test: test-debian13 test-service test-system test-unit
 test-unit: $(UNIT_RUNS)
 test-system: $(SYSTEM_RUNS)
 test-service: $(SERVICE_RUNS)
@@ -45,6 +45,12 @@ test-system-debugger: build/npm/node_modules/.package-lock.json
 
 test-system-wasm: $(if $(SANITIZE),,wasm)
 test-service-package test-service-systemd: package
+
+# Debian 13 has another compiler and other libraries. These tests are the ones that meet them.
+DEBIAN13_SYSTEM := corpus daemon_engine modbus_client modbus_server mqtt mesh plant web
+test-debian13:
+	tests/in-debian13 WERROR=1 CI=$(CI) sh -ec \
+		'tests/demo; make -s -k -O -j4 package $(DEBIAN13_SYSTEM:%=test-system-%)'
 
 # A sanitizer's finding must not pass for a program's own exit status 1.
 export ASAN_OPTIONS ?= exitcode=99

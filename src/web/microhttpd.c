@@ -18,7 +18,8 @@ bool microhttpd_load(struct microhttpd *library, struct error *error)
     };
     void *handle = shared_object_open("libmicrohttpd.so.12", RTLD_NODELETE, error);
     if (!handle && !error_is_shortage(error))
-        error_append(error, "; install the package libmicrohttpd12");
+        error_append(
+            error, "; install the package libmicrohttpd12 (libmicrohttpd12t64 from Debian 13 on)");
     if (!handle)
         return false;
     for (size_t i = 0; i < COUNT_OF(functions); i++) {

@@ -1,9 +1,10 @@
-"""A throw-away minimal Debian 12, booted by systemd-nspawn with no network but loopback."""
+"""A throw-away minimal Debian, booted by systemd-nspawn with no network but loopback."""
 
 import contextlib
 import fcntl
 import hashlib
 import os
+import platform
 import re
 import shutil
 import signal
@@ -14,7 +15,8 @@ from pathlib import Path
 
 from support import PATIENCE_SECONDS, run, wait_for
 
-SUITE = "bookworm"
+# Packages fit only the release that they were built on.
+SUITE = platform.freedesktop_os_release().get("VERSION_CODENAME", "sid")
 CACHE = Path(os.environ.get("PLCVM_IMAGE_CACHE", "/var/cache/plcvm-tests"))
 BASE_PACKAGES = ["systemd", "dbus"]
 GUEST_ENVIRONMENT = ["PATH=/usr/sbin:/usr/bin", "LANG=C.UTF-8", "DEBIAN_FRONTEND=noninteractive"]

@@ -12,23 +12,27 @@ SIZE = 3000
 
 def main(framing: str, port: str) -> None:
     # By name, since pymodbus has no types and only Debian's Python has pymodbus.
-    store, server, transaction = (
-        importlib.import_module(f"pymodbus.{name}")
-        for name in ("datastore", "server", "transaction")
+    pymodbus, store, server, transaction = (
+        importlib.import_module(f"pymodbus{name}")
+        for name in ("", ".datastore", ".server", ".transaction")
     )
+    if hasattr(pymodbus, "FramerType"):  # Debian 13's, which always reuses addresses
+        options = {"framer": pymodbus.FramerType("rtu" if framing == "rtu" else "socket")}
+    else:
+        framer = transaction.ModbusRtuFramer if framing == "rtu" else transaction.ModbusSocketFramer
+        options = {"framer": framer, "allow_reuse_address": True}
+    # pymodbus adds 1 to the address on the wire.
     block = store.ModbusSequentialDataBlock
     unit = store.ModbusSlaveContext(
-        co=block(0, [False] * SIZE),
-        di=block(0, [n % 3 == 0 for n in range(SIZE)]),
-        hr=block(0, [0] * SIZE),
-        ir=block(0, [1000 + n for n in range(SIZE)]),
-        zero_mode=True,
+        co=block(1, [False] * SIZE),
+        di=block(1, [n % 3 == 0 for n in range(SIZE)]),
+        hr=block(1, [0] * SIZE),
+        ir=block(1, [1000 + n for n in range(SIZE)]),
     )
     server.StartTcpServer(
         context=store.ModbusServerContext(slaves=unit, single=True),
-        framer=transaction.ModbusRtuFramer if framing == "rtu" else transaction.ModbusSocketFramer,
         address=("127.0.0.1", int(port)),
-        allow_reuse_address=True,
+        **options,
     )
 
 
