@@ -62,6 +62,22 @@ struct plcvm_range {
     /* After a `fetch`: the data is zeros that mean nothing, and must go to no device or client,
      * since the program has no values yet. Outputs always have their safe ones. */
     bool is_blank;
+
+    /* Since revision 2. */
+
+    bool is_fed; /* it has PLCVM_FEED */
+    /* After a `fetch`: 'I', 'Q' or 'M' if the range lies there, by address or by name; or else 0.
+     */
+    char area;
+    /* After a `fetch`, for a range from `map_dated`; both are times from `now`. When the round that
+     * made the value ended, or 0 if none has since the start; and when the next should have. */
+    int64_t made_ns;
+    int64_t due_ns;
+    /* The driver's, for a fed range, and taken at `publish`. From this time on, unless it is 0,
+     * rounds see zeros with `when_expired` in the first byte, whether or not the driver is awake.
+     */
+    int64_t expires_ns;
+    uint8_t when_expired;
 };
 
 /* New contents for a whole range. */
@@ -206,6 +222,16 @@ struct plcvm_host {
      * a failure. The loss lasts until `recover`, which should follow the next whole `publish`. */
     void (*publish_part)(struct plcvm_host *, enum plcvm_loss, const char *format, ...)
         PLCVM_PRINTF(3);
+    /* As `map_variable`, for values that arrive now and then. An input (%I) that is not retained
+     * gets PLCVM_FEED, and the same range each time that it is named. All else gets PLCVM_WRITE. */
+    struct plcvm_range *(*map_incoming)(struct plcvm_host *, const struct plcvm_config *where,
+                                        const char *name);
+    /* As `map_variable` with PLCVM_OBSERVE, and each `fetch` sets `made_ns` and `due_ns`. */
+    struct plcvm_range *(*map_dated)(struct plcvm_host *, const struct plcvm_config *where,
+                                     const char *name);
+    /* As `write_together`, but they arrive before the same round as the next `publish`, which must
+     * follow at once. */
+    bool (*write_at_publish)(struct plcvm_host *, const struct plcvm_write *writes, size_t count);
 };
 
 struct plcvm_driver {

@@ -19,6 +19,13 @@ struct target {
     struct variable variable;    /* has no type for an address */
 };
 
+/* Whether it lies in %I and is not retained, so that a driver may feed it. */
+static inline bool target_is_plain_input(const struct target *target)
+{
+    return place_area(target->extent.first) == IMAGE_INPUTS &&
+           !(target->variable.flags & (VARIABLE_RETAIN | VARIABLE_PERSISTENT));
+}
+
 /* The program outlives the atlas, which is to be freed after a failure too. */
 bool atlas_init(struct atlas *atlas, const struct program *program, struct error *error);
 void atlas_free(struct atlas *atlas);

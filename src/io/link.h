@@ -14,6 +14,18 @@ enum {
     LINK_NOTES = 32,
 };
 
+/* Follows the observed bytes of a dated range. */
+struct round_date {
+    int64_t made_ns;
+    int64_t due_ns;
+};
+
+/* Follows the fed bytes of every range. */
+struct expiry {
+    int64_t at_ns; /* 0 for never */
+    uint8_t value;
+};
+
 struct mapping {
     struct plcvm_range range; /* first, so that a range leads back here */
     struct link *link;
@@ -25,6 +37,10 @@ struct mapping {
     uint32_t index;      /* among the hub's mappings */
     int64_t age_tick_ns; /* 0 unless it is fed a moment, of which the program sees the age */
     bool is_array;
+    bool is_incoming; /* it is fed or written according to where the variable lies */
+    bool is_dated;
+    struct round_date date; /* the scan's */
+    _Atomic char area;      /* in the program in use; as in the range */
     bool is_quality;
     uint8_t when_failed; /* of a quality */
     /* Where the extent's bytes lie: */
@@ -43,6 +59,7 @@ struct write_slot {
     const struct mapping *mapping;
     struct extent extent;
     uint8_t bytes[WRITE_SLOT_BYTES];
+    uint64_t publication; /* it waits until the fed values are at least this new */
     /* The scan's: a bit for each resource. */
     uint16_t latched;
     uint16_t committed;
@@ -111,6 +128,7 @@ struct link {
     uint32_t noted_phase;             /* the owner's */
     pthread_mutex_t mutex;
     uint8_t *published;
+    uint64_t publications; /* a buffer of fed values starts with this count, unless it is empty */
     enum link_health health;
     int64_t health_since;
     uint64_t exchanges;
@@ -129,6 +147,12 @@ struct link {
 static inline struct link *link_of(struct plcvm_host *host)
 {
     return (struct link *)host;
+}
+
+/* Where a mapping's expiry or date lies in the link's buffers. */
+static inline uint32_t mapping_trailer_at(const struct mapping *mapping)
+{
+    return mapping->buffer_at + extent_size(mapping->extent);
 }
 
 /* link_entry.c. The link is the hub's from the start, so it is destroyed after a failure too. */

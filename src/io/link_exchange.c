@@ -22,9 +22,15 @@ bool link_create_buffers(struct link *link)
     for (uint32_t i = 0; i < link->mappings.count; i++) {
         struct mapping *mapping = link->mappings.items[i];
         size_t *size = mapping->access == PLCVM_FEED ? &fed_size : &observed_size;
+        if (*size == 0)
+            *size = sizeof link->publications;
         mapping->buffer_at = (uint32_t)*size;
         if (mapping->access != PLCVM_WRITE)
             *size += extent_size(mapping->extent);
+        if (mapping->access == PLCVM_FEED)
+            *size += sizeof(struct expiry);
+        if (mapping->is_dated)
+            *size += sizeof(struct round_date);
         if (mapping->access & PLCVM_WRITE)
             slots += slots_for(mapping->extent.bits);
     }
@@ -44,9 +50,11 @@ static void show_failure(const struct link *link, uint8_t *bytes)
     for (uint32_t i = 0; i < link->mappings.count; i++) {
         const struct mapping *mapping = link->mappings.items[i];
         const uint64_t value = mapping->when_failed;
-        if (mapping->is_quality)
-            bits_copy(bytes + mapping->buffer_at, mapping->extent.first % 8,
-                      (const uint8_t *)&value, 0, mapping->extent.bits);
+        if (!mapping->is_quality)
+            continue;
+        bits_copy(bytes + mapping->buffer_at, mapping->extent.first % 8, (const uint8_t *)&value, 0,
+                  mapping->extent.bits);
+        memset(bytes + mapping_trailer_at(mapping), 0, sizeof(struct expiry));
     }
 }
 
@@ -54,6 +62,8 @@ void link_offer_inputs(struct link *link)
 {
     uint8_t *bytes = triple_buffer_back(&link->fed);
     memcpy(bytes, link->published, link->fed.size);
+    if (link->fed.size > 0)
+        memcpy(bytes, &link->publications, sizeof link->publications);
     if (link->health == LINK_FAILED)
         show_failure(link, bytes);
     const struct mapping *mapping = link->health_mapping;
@@ -72,10 +82,14 @@ void link_collect_inputs(struct link *link)
 {
     for (uint32_t i = 0; i < link->mappings.count; i++) {
         const struct mapping *mapping = link->mappings.items[i];
-        if (mapping->access == PLCVM_FEED)
-            bits_copy(link->published + mapping->buffer_at, mapping->extent.first % 8,
-                      mapping->range.data, 0, mapping->extent.bits);
+        if (mapping->access != PLCVM_FEED)
+            continue;
+        bits_copy(link->published + mapping->buffer_at, mapping->extent.first % 8,
+                  mapping->range.data, 0, mapping->extent.bits);
+        const struct expiry expiry = {mapping->range.expires_ns, mapping->range.when_expired};
+        memcpy(link->published + mapping_trailer_at(mapping), &expiry, sizeof expiry);
     }
+    link->publications++;
 }
 
 /* While the link is not healthy, the values wait for the end of the exchange, so that they reach
@@ -124,6 +138,14 @@ static bool has_value(const struct mapping *mapping, struct round_stamp stamp)
            (stamp.sequence > 0 && place_area(mapping->extent.first) == IMAGE_INPUTS);
 }
 
+static void fetch_date(struct mapping *mapping, const uint8_t *observed)
+{
+    struct round_date date;
+    memcpy(&date, observed + mapping_trailer_at(mapping), sizeof date);
+    mapping->range.made_ns = date.made_ns;
+    mapping->range.due_ns = date.due_ns;
+}
+
 /* The order matters. The state and the writes are looked at before the values are taken, so that
  * the values are at least as new. Writes are looked at newest first, so none hides a later one. */
 static struct plcvm_snapshot fetch(struct plcvm_host *host)
@@ -143,8 +165,11 @@ static struct plcvm_snapshot fetch(struct plcvm_host *host)
     memcpy(&stamp, bytes, sizeof stamp);
     for (uint32_t i = 0; i < link->mappings.count; i++) {
         struct mapping *mapping = link->mappings.items[i];
+        mapping->range.area = atomic_load(&mapping->area);
         if (!(mapping->access & PLCVM_OBSERVE))
             continue;
+        if (mapping->is_dated)
+            fetch_date(mapping, bytes);
         bits_copy(mapping->range.data, 0, bytes + mapping->buffer_at, mapping->extent.first % 8,
                   mapping->extent.bits);
         overlay_writes(link, mapping, first_write);
@@ -199,15 +224,31 @@ static bool write_units(struct plcvm_host *host, const struct plcvm_range *range
     return true;
 }
 
-static bool write_together(struct plcvm_host *host, const struct plcvm_write *writes, size_t count)
+static bool write_all(struct plcvm_host *host, const struct plcvm_write *writes, size_t count,
+                      uint64_t publication)
 {
     struct write_ring *ring = &link_of(host)->writes;
     uint32_t head = atomic_load(&ring->head);
     for (size_t i = 0; i < count; i++)
         if (!stage_write(ring, &head, writes[i].range, 0, writes[i].range->count, writes[i].data))
             return false;
+    for (uint32_t at = atomic_load(&ring->head); at != head; at++)
+        write_ring_slot(ring, at)->publication = publication;
     atomic_store(&ring->head, head);
     return true;
+}
+
+static bool write_together(struct plcvm_host *host, const struct plcvm_write *writes, size_t count)
+{
+    return write_all(host, writes, count, 0);
+}
+
+/* Only this thread changes the count of publications, so it needs no mutex to read it. */
+static bool write_at_publish(struct plcvm_host *host, const struct plcvm_write *writes,
+                             size_t count)
+{
+    const struct link *link = link_of(host);
+    return write_all(host, writes, count, link->fed.size > 0 ? link->publications + 1 : 0);
 }
 
 void link_offer_exchange(struct plcvm_host *host)
@@ -217,4 +258,5 @@ void link_offer_exchange(struct plcvm_host *host)
     host->confirm = confirm;
     host->write = write_units;
     host->write_together = write_together;
+    host->write_at_publish = write_at_publish;
 }

@@ -55,6 +55,7 @@ static struct mapping *add_mapping(struct link *link, const struct tree_node *wh
     }
     hub->mapped_bytes += extent_size(draft.extent);
     draft.link = link;
+    draft.range.is_fed = draft.access == PLCVM_FEED;
     draft.range.type = arena_format(&hub->arena, "%s", draft.range.type ? draft.range.type : "");
     draft.where = hub_keep_place(hub, (where ? where : link->reading->entry)->place);
     draft.index = hub->mappings.count;
@@ -194,6 +195,56 @@ static struct plcvm_range *map_values(struct plcvm_host *host, const struct plcv
     return map_by_name(link_of(host), where, name, access, true);
 }
 
+/* A wrong binding is left out here, since the plan reports it with its own place. */
+static bool find_with_address(struct link *link, const char *name, struct target *target,
+                              struct error *error)
+{
+    struct atlas *atlas = &link->reading->atlas;
+    const struct settings *bindings = &link->hub->bindings;
+    if (!atlas->program) {
+        if (!atlas_init(atlas, link->reading->program, error))
+            return false;
+        for (uint32_t i = 0; i < bindings->list.count; i++)
+            (void)atlas_bind(atlas, bindings->list.items[i].name, bindings->list.items[i].value,
+                             error);
+    }
+    return atlas_find(atlas, name, target, error);
+}
+
+static struct plcvm_range *map_incoming(struct plcvm_host *host, const struct plcvm_config *where,
+                                        const char *name)
+{
+    struct link *link = link_of(host);
+    if (!link->reading || link->reading->has_failed)
+        return NULL;
+    struct target target;
+    struct error cause;
+    if (!find_with_address(link, name, &target, &cause)) {
+        reading_refuse(link, reading_node(where), &cause);
+        return NULL;
+    }
+    const bool is_input = target_is_plain_input(&target);
+    for (uint32_t i = 0; is_input && i < link->mappings.count; i++) {
+        struct mapping *earlier = link->mappings.items[i];
+        if (earlier->is_incoming && strcmp(earlier->range.name, target.name) == 0)
+            return &earlier->range;
+    }
+    struct mapping *mapping =
+        (struct mapping *)map_variable(host, where, name, is_input ? PLCVM_FEED : PLCVM_WRITE);
+    if (mapping)
+        mapping->is_incoming = true;
+    return (struct plcvm_range *)mapping;
+}
+
+static struct plcvm_range *map_dated(struct plcvm_host *host, const struct plcvm_config *where,
+                                     const char *name)
+{
+    struct mapping *mapping = (struct mapping *)map_variable(host, where, name, PLCVM_OBSERVE);
+    if (mapping)
+        mapping->is_dated = true;
+    return (struct plcvm_range *)mapping;
+}
+
 static struct plcvm_range *map_age(struct plcvm_host *host, const struct plcvm_config *where,
                                    const char *name)
 {
@@ -250,6 +301,8 @@ void link_offer_mapping(struct plcvm_host *host)
     host->map_image = map_image;
     host->map_variable = map_variable;
     host->map_values = map_values;
+    host->map_incoming = map_incoming;
+    host->map_dated = map_dated;
     host->map_age = map_age;
     host->map_quality = map_quality;
 }

@@ -71,6 +71,11 @@ static bool check_variable(const struct plan *plan, const struct mapping *mappin
                          target->name, before->name, variable->type->name);
     if (mapping->access != PLCVM_OBSERVE && variable->flags & VARIABLE_READ_ONLY)
         return error_set(error, NULL, "%s is read-only", target->name);
+    if (mapping->is_incoming && target_is_plain_input(target) != mapping->range.is_fed)
+        return error_set(
+            error, NULL,
+            "%s %s an input (%%I) that is not retained; that needs a restart of the daemon",
+            target->name, mapping->range.is_fed ? "is no longer" : "has become");
     if (mapping->access == PLCVM_FEED && (area == IMAGE_OUTPUTS || area == IMAGE_MARKERS))
         return error_set(error, NULL, "%s lies in %s, and would be overwritten in every round",
                          target->name, area == IMAGE_OUTPUTS ? "%Q" : "%M");
@@ -122,6 +127,25 @@ static bool plan_mappings(struct plan *plan, struct extent *addresses, struct er
             mark(plan->kept, mapping, plan->steps.list.items[at].extent);
     }
     return true;
+}
+
+/* What follows from where each range lies, and from which tasks write it. */
+static bool plan_origins(struct plan *plan, const struct extent *addresses, struct error *error)
+{
+    static const char letters[IMAGE_AREA_COUNT + 1] = {
+        [IMAGE_INPUTS] = 'I', [IMAGE_OUTPUTS] = 'Q', [IMAGE_MARKERS] = 'M'};
+    const struct hub *hub = plan->hub;
+    plan->areas = calloc((size_t)hub->mappings.count + 1, sizeof *plan->areas);
+    bool complete = plan->areas && input_aliases_find(&plan->input_aliases, hub, addresses);
+    for (uint32_t i = 0; complete && i < hub->mappings.count; i++) {
+        struct mapping *mapping = hub->mappings.items[i];
+        plan->areas[i] = letters[place_area(addresses[i].first)];
+        complete =
+            !mapping->is_dated || round_dates_add(&plan->dates, plan->atlas.program, mapping,
+                                                  &plan->steps.list.items[plan->runs[i].first]);
+    }
+    round_dates_finish(&plan->dates, plan->atlas.program);
+    return complete || error_out_of_memory(error);
 }
 
 static int compare_feeds(const void *left, const void *right)
@@ -262,6 +286,7 @@ static bool fill(struct plan *plan, const struct program *program, struct error 
     const bool filled = check_layout(hub, program, error) &&
                         atlas_init(&plan->atlas, program, error) && bind_variables(plan, error) &&
                         plan_mappings(plan, addresses, error) && check_feeds(plan, error) &&
+                        plan_origins(plan, addresses, error) &&
                         plan_safe_outputs(plan, addresses, error);
     free(addresses);
     return filled;
@@ -285,6 +310,8 @@ static void put_in_use(struct plan *plan)
     hub->plans = plan;
     memcpy(hub->safe_values, plan->safe_values, hub->image_size);
     memcpy(hub->safe_mask, plan->safe_mask, hub->image_size);
+    for (uint32_t i = 0; i < hub->mappings.count; i++)
+        atomic_store(&hub->mappings.items[i]->area, plan->areas[i]);
     for (uint32_t i = 0; i < hub->links.count; i++) {
         struct link *link = hub->links.items[i];
         bool has_outputs = false;
@@ -315,6 +342,9 @@ static void destroy(struct attachment *attachment)
     atlas_free(&plan->atlas);
     free(plan->steps.list.items);
     free(plan->runs);
+    free(plan->areas);
+    free(plan->input_aliases.list.items);
+    free(plan->dates.sources.items);
     free(plan->kept);
     free(plan);
 }

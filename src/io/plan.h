@@ -4,6 +4,8 @@
 
 #include "io/atlas.h"
 #include "io/hub_parts.h"
+#include "io/input_alias.h"
+#include "io/round_dates.h"
 #include "sched/port.h"
 
 /* Some of a list of steps. */
@@ -35,6 +37,9 @@ struct plan {
     struct atlas atlas;
     struct steps steps;
     struct step_run *runs; /* for each of the hub's mappings */
+    char *areas;           /* likewise; as in a range */
+    struct input_aliases input_aliases;
+    struct round_dates dates;
     /* These are laid out like the hub's image. */
     uint8_t *kept; /* a mask of the outputs that the program has */
     uint8_t *safe_values;

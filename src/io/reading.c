@@ -282,6 +282,7 @@ bool reading_check_keys(struct link *link, const struct tree_node *node)
 
 void reading_free(struct reading *reading)
 {
+    atlas_free(&reading->atlas);
     free(reading->asked.items);
     number_map_free(&reading->found);
     arena_free(&reading->arena);

@@ -3,6 +3,7 @@
 #define PLCVM_IO_READING_H
 
 #include "base/number_map.h"
+#include "io/atlas.h"
 #include "io/link.h"
 
 struct asked_key {
@@ -19,6 +20,7 @@ struct list_item {
 struct reading {
     const struct tree_node *entry;
     const struct program *program;
+    struct atlas atlas; /* with the bindings; all zero until it is needed */
     VECTOR(struct asked_key) asked;
     struct number_map found; /* the addresses of the values that those keys led to */
     struct list_item last;   /* asked for; so that a walk along a list is linear */

@@ -70,6 +70,25 @@ static int64_t age_of(const struct mapping *mapping, const uint8_t *bytes, int64
     return since_ns < now_ns ? (now_ns - since_ns) / mapping->age_tick_ns : 0;
 }
 
+/* Replaces fed bytes that have expired, in the buffer that the scan holds, and returns whether it
+ * did. The clock is read at most once for a link, so that its ages and qualities agree. */
+static bool expire(const struct hub *hub, const struct mapping *mapping, uint8_t *fed,
+                   int64_t *now_ns)
+{
+    struct expiry expiry;
+    memcpy(&expiry, fed + mapping_trailer_at(mapping), sizeof expiry);
+    if (expiry.at_ns == 0)
+        return false;
+    *now_ns = *now_ns ? *now_ns : hub_now(hub);
+    if (*now_ns < expiry.at_ns)
+        return false;
+    const struct extent extent = mapping->extent;
+    memset(fed + mapping->buffer_at, 0, extent_size(extent) + sizeof expiry);
+    bits_copy(fed + mapping->buffer_at, extent.first % 8, &expiry.value, 0,
+              extent.bits < 8 ? extent.bits : 8);
+    return true;
+}
+
 static void latch_inputs(const struct visit *visit, struct link *link, bool into_memory)
 {
     if (link->fed.size == 0)
@@ -81,13 +100,15 @@ static void latch_inputs(const struct visit *visit, struct link *link, bool into
         if (mapping->access != PLCVM_FEED)
             continue;
         const uint8_t *bytes = triple_buffer_front(&link->fed) + mapping->buffer_at;
+        const bool has_expired =
+            expire(visit->hub, mapping, triple_buffer_front(&link->fed), &now_ns);
         int64_t age = 0;
         if (mapping->age_tick_ns) {
             now_ns = now_ns ? now_ns : hub_now(visit->hub);
             age = age_of(mapping, bytes, now_ns);
             bytes = (const uint8_t *)&age;
         }
-        if (is_fresh || !into_memory)
+        if (is_fresh || has_expired || !into_memory)
             extent_overlay(mapping->extent, visit->hub->image + mapping->image_at, mapping->extent,
                            bytes);
         if (into_memory)
@@ -146,9 +167,27 @@ static bool must_wait(const struct visit *visit, struct write_ring *ring, uint32
     return false;
 }
 
-static void latch_writes(const struct visit *visit, struct write_ring *ring)
+/* The end of the writes that may be made now. Those that belong with fed values wait for them, as
+ * long as there are rounds that could see the one without the other. */
+static uint32_t released_head(const struct visit *visit, struct link *link)
 {
+    const struct write_ring *ring = &link->writes;
     const uint32_t head = atomic_load(&ring->head);
+    if (ring->admitted == head || link->fed.size == 0 ||
+        scheduler_state(visit->scheduler) != SCHEDULER_RUNNING)
+        return head;
+    uint64_t publication = 0;
+    memcpy(&publication, triple_buffer_front(&link->fed), sizeof publication);
+    uint32_t at = ring->admitted;
+    while (at != head && write_ring_slot(ring, at)->publication <= publication)
+        at++;
+    return at;
+}
+
+static void latch_writes(const struct visit *visit, struct link *link)
+{
+    struct write_ring *ring = &link->writes;
+    const uint32_t head = released_head(visit, link);
     if (must_wait(visit, ring, head))
         return;
     for (; ring->admitted != head; ring->admitted++)
@@ -224,6 +263,8 @@ static void offer_observed(const struct visit *visit, struct link *link)
             continue;
         memcpy(bytes + mapping->buffer_at, visit->hub->image + mapping->image_at,
                extent_size(mapping->extent));
+        if (mapping->is_dated)
+            memcpy(bytes + mapping_trailer_at(mapping), &mapping->date, sizeof mapping->date);
         for (uint32_t at = 0; at < forces->list.count; at++)
             extent_overlay(mapping->extent, bytes + mapping->buffer_at,
                            forces->list.items[at].extent, forces->list.items[at].bytes);
@@ -253,12 +294,13 @@ static const char *latch(struct port *port, struct scheduler *scheduler, uint32_
     for (uint32_t i = 0; i < visit.hub->links.count; i++) {
         struct link *link = visit.hub->links.items[i];
         latch_inputs(&visit, link, true);
-        latch_writes(&visit, &link->writes);
+        latch_writes(&visit, link);
         if (!failed && must_fault(link))
             failed = link->host.entry_name;
     }
     take_forces(&visit);
     store_forces(&visit);
+    round_dates_begin_round(&visit.plan->dates, scheduler, resource);
     leave(&visit);
     return failed;
 }
@@ -272,6 +314,7 @@ static void commit(struct port *port, struct scheduler *scheduler, uint32_t reso
     if (visit.hub->links.count > 0) {
         stamp->sequence++;
         stamp->time_ns = program_time > stamp->time_ns ? program_time : stamp->time_ns;
+        round_dates_end_round(&visit.plan->dates, scheduler, resource, visit.hub->clock);
         load_observed(&visit, has_run);
         offer_all(&visit);
         hub_enter_state(visit.hub, PLCVM_RUNNING);
@@ -297,11 +340,12 @@ static void tend_halted(const struct visit *visit)
 {
     struct hub *hub = visit->hub;
     for (uint32_t i = 0; i < hub->links.count; i++)
-        latch_writes(visit, &hub->links.items[i]->writes);
+        latch_writes(visit, hub->links.items[i]);
     if (scheduler_state(visit->scheduler) == SCHEDULER_STOPPED)
         load_observed(visit, false);
     for (uint32_t i = 0; i < hub->links.count; i++)
         latch_inputs(visit, hub->links.items[i], false);
+    input_aliases_copy(&visit->plan->input_aliases, hub->image);
     hub->stamp.sequence++;
     offer_all(visit);
 }
@@ -335,6 +379,8 @@ static void start(struct port *port, struct scheduler *const schedulers[])
         link->forgiven_outages = atomic_load(&link->outages);
         latch_inputs(&visit, link, false);
     }
+    input_aliases_copy(&plan->input_aliases, hub->image);
+    round_dates_clear(&plan->dates);
     hub_enter_state(hub, PLCVM_STARTING);
 }
 

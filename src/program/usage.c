@@ -40,6 +40,13 @@ static void note_address(struct search *search, uint32_t function, const struct 
         search->functions[function].addresses_self = true;
 }
 
+static void note_write(struct search *search, const struct operand *block)
+{
+    const struct operand *root = root_of(search, block);
+    if (root && root->space == SPACE_MEMORY)
+        note(search, &search->usage.written, root->offset, root->size);
+}
+
 static void note_instruction(struct search *search, uint32_t function,
                              const struct instruction *instruction)
 {
@@ -48,6 +55,12 @@ static void note_instruction(struct search *search, uint32_t function,
         if (operands[i].space == SPACE_MEMORY)
             note(search, &search->usage.used, operands[i].offset, operands[i].size);
     const enum opcode opcode = instruction->opcode;
+    const char *roles = opcode_info(opcode)->roles;
+    for (size_t i = 0; roles[i]; i++)
+        if (role_is_written(roles[i]) && roles[i] != 'R')
+            note_write(search, &operands[i]);
+    if (opcode == OP_CALL_ON)
+        note_write(search, &operands[1]);
     search->usage.follows_pointers |= opcode == OP_DEREF;
     if (opcode == OP_INDEX || opcode == OP_DEREF)
         search->arrays[operands[0].reg] = opcode == OP_INDEX ? root_of(search, &operands[1]) : NULL;
@@ -78,6 +91,7 @@ static void visit_on(struct search *search, uint32_t function, uint32_t self)
     visit(search, function);
     const uint32_t size = search->program->functions.items[function].self_size;
     note(search, &search->usage.used, self, size);
+    note(search, &search->usage.written, self, size);
     if (search->functions[function].addresses_self)
         note(search, &search->usage.addressed, self, size);
 }
@@ -108,6 +122,7 @@ static bool begin_search(struct search *search)
     search->arrays = calloc((size_t)program->code.count + 1, sizeof(const struct operand *));
     const bool allocated = search->functions && search->arrays;
     search->usage.used.out_of_memory = search->usage.addressed.out_of_memory = !allocated;
+    search->usage.written.out_of_memory = !allocated;
     return allocated;
 }
 
@@ -117,6 +132,7 @@ static struct usage end_search(struct search *search)
     free(search->arrays);
     range_set_tidy(&search->usage.used);
     range_set_tidy(&search->usage.addressed);
+    range_set_tidy(&search->usage.written);
     return search->usage;
 }
 
@@ -126,6 +142,19 @@ struct usage usage_of_resource(const struct program *program, uint32_t resource,
     struct search search = {.program = program, .variables = variables};
     if (begin_search(&search))
         visit_resource(&search, resource);
+    return end_search(&search);
+}
+
+struct usage usage_of_task(const struct program *program, uint32_t task)
+{
+    const struct range_set no_variables = {0};
+    struct search search = {.program = program, .variables = &no_variables};
+    const bool has_begun = begin_search(&search);
+    for (uint32_t i = 0; has_begun && i < program->instances.count; i++) {
+        const struct instance *instance = &program->instances.items[i];
+        if (instance->task == task)
+            visit_on(&search, instance->body, instance->self);
+    }
     return end_search(&search);
 }
 
@@ -142,4 +171,5 @@ void usage_free(struct usage *usage)
 {
     range_set_free(&usage->used);
     range_set_free(&usage->addressed);
+    range_set_free(&usage->written);
 }

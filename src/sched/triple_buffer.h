@@ -46,7 +46,8 @@ static inline bool triple_buffer_take(struct triple_buffer *buffer)
     return true;
 }
 
-static inline const uint8_t *triple_buffer_front(const struct triple_buffer *buffer)
+/* It is the reader's alone until the next take, so the reader may change it. */
+static inline uint8_t *triple_buffer_front(const struct triple_buffer *buffer)
 {
     return buffer->bytes + buffer->front * buffer->size;
 }

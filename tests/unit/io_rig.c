@@ -28,6 +28,8 @@ static void *create_probe(struct plcvm_host *host, const struct plcvm_config *co
         io_rig.ranges[io_rig.range_count++] =
             host->get_address(host, item, "at", &address)
                 ? host->map_image(host, item, address, (uint32_t)count, (unsigned)access)
+            : host->get_text(host, item, "dated", &name)    ? host->map_dated(host, item, name)
+            : host->get_text(host, item, "incoming", &name) ? host->map_incoming(host, item, name)
             : host->get_text(host, item, "values", &name)
                 ? host->map_values(host, item, name, (unsigned)access)
                 : host->map_variable(host, item, name, (unsigned)access);

@@ -1,6 +1,7 @@
 /* A program and a hub on the manual clock. The test plays the driver `probe`, whose entry lists
  * `ranges`, each with `at` and `count`, a `name` or `values`, and a `use`: feed, observe, write or
- * both. */
+ * both.
+ * A range may instead name a variable that is `dated` or `incoming`. */
 #ifndef PLCVM_TESTS_IO_RIG_H
 #define PLCVM_TESTS_IO_RIG_H
 
