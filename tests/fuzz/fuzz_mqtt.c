@@ -18,6 +18,16 @@ static const char entries[] =
     "      - {topic: b, variable: setpoint}\n"
     "      - {topic: c, variables: [flag, tiny, natural, level, pause, stamp, label, wide,\n"
     "                               state, share]}\n"
+    "      - {topic: d, variable: label, format: text}\n"
+    "      - {topic: e, variable: level, format: text}\n"
+    "      - {topic: f, variable: tiny, format: text}\n"
+    "      - {topic: g, variable: flag}\n"
+    "      - topic: h\n"
+    "        members:\n"
+    "          - {member: a.on, variable: flag, payload_on: OPEN, payload_off: 0}\n"
+    "          - {member: a.b.level, variable: level}\n"
+    "          - {member: label, variable: label}\n"
+    "          - {member: a.tiny, variable: tiny}\n"
     "  mesh:\n"
     "    node: here\n"
     "    subscribe:\n"
@@ -93,6 +103,22 @@ static void try_topic(struct topic *topic, const uint8_t *payload, size_t size)
     free(again);
 }
 
+/* The line serves as a path, and is looked for in a document that has some of everything. */
+static void try_path(const uint8_t *line, size_t size)
+{
+    char *text = strndup(size ? (const char *)line : "", size);
+    const char *cause = NULL;
+    struct member_path *path = member_path_parse(text, &cause);
+    if (!path == !cause)
+        fuzz_fail("a path must be accepted or have a reason");
+    json_t *document = json_loads("{\"a\": [null, {\"b.c\": [[1]]}], \"b\": \"text\"}", 0, NULL);
+    if (path && member_path_find(path, document) == document)
+        fuzz_fail("the path %s leads nowhere", text);
+    json_decref(document);
+    free(path);
+    free(text);
+}
+
 static void try_mesh(const uint8_t *payload, size_t size, int64_t now_ns)
 {
     struct mesh_map *mesh = &receiver.mesh;
@@ -103,13 +129,17 @@ static void try_mesh(const uint8_t *payload, size_t size, int64_t now_ns)
         fuzz_fail("a message must be accepted or have a reason");
     if (!message)
         return;
-    const int64_t taken_ns = mesh_peer_hear(&mesh->sources->peer, &header, &mesh->patience, now_ns);
-    if (taken_ns < 0 || taken_ns > now_ns)
+    const struct mesh_arrival arrival = {now_ns - (int64_t)size * NS_PER_MS, now_ns};
+    const int64_t sent_ns = mesh_peer_hear(&mesh->sources->peer, &header, &mesh->patience, arrival);
+    if (sent_ns < 0 || sent_ns > now_ns)
         fuzz_fail("values are from the future, or from before the clock began");
-    for (size_t i = 0; taken_ns && i < mesh->import_count; i++) {
+    for (size_t i = 0; sent_ns && i < mesh->import_count; i++) {
         char problem[MESH_PROBLEM_SIZE] = "";
-        if (mesh_payload_take(receiver.host, message, &mesh->imports[i], problem) == !!*problem)
+        if (mesh_payload_take(receiver.host, message, sent_ns, &mesh->imports[i], problem) ==
+            !!*problem)
             fuzz_fail("a value must be taken or have a reason");
+        if (!*problem && (mesh->imports[i].taken_ns <= 0 || mesh->imports[i].taken_ns > sent_ns))
+            fuzz_fail("a value is newer than its message");
     }
     int64_t changes_ns = INT64_MAX;
     mesh_peer_judge(&mesh->sources->peer, &mesh->patience, now_ns, &changes_ns);
@@ -128,6 +158,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         uint8_t *payload = fuzz_copy(data + at, length);
         for (size_t i = 0; i < receiver.subscribed.count; i++)
             try_topic(&receiver.subscribed.items[i], payload, length);
+        try_path(payload, length);
         now_ns += 400 * NS_PER_MS;
         try_mesh(payload, length, now_ns);
         free(payload);

@@ -33,6 +33,7 @@ class MeshTest(test_mqtt.MqttTest):
         config = self.folder / f"{name}.yaml"
         config.write_text(
             f"container: {name}.plcb\nengine: interpreter\nwatchdog: {{timeout: 60s}}\n"
+            "realtime: {priority: 0}\n"  # so that a scan which hangs starves nothing
             f'io: [{{driver: mesh, broker: "127.0.0.1:{port or self.port}", backoff_max: 50ms,'
             f" {' '.join(settings.split())}}}]\n"
         )

@@ -14,6 +14,10 @@
 /* libmosquitto sends its keep-alive messages only when it is called. */
 #define LONGEST_WAIT_NS SECOND
 #define FAREWELL_NS (SECOND / 2)
+#define HANDSHAKE_RETRY_NS (50 * MILLISECOND)
+/* A broker answers a request to unsubscribe, and does nothing else if there is no such
+ * subscription. There is none to this filter, since the drivers use no wildcards. */
+#define PROBE_FILTER "plcvm/probe/#"
 
 enum {
     STATUS_QOS = 1,
@@ -68,6 +72,7 @@ static void on_connect(struct mosquitto *client, void *context, int code)
     broker->is_accepted = code == 0;
     if (code != 0)
         fail(broker, "%s", mosquitto_connack_string(code));
+    broker->backlog = backlog_begin(broker->host->now(broker->host));
     note_answer(broker);
 }
 
@@ -85,6 +90,14 @@ static void on_publish(struct mosquitto *client, void *context, int id)
 {
     (void)client, (void)id;
     note_answer(context);
+}
+
+static void on_unsubscribe(struct mosquitto *client, void *context, int id)
+{
+    (void)client, (void)id;
+    struct broker *broker = context;
+    backlog_end_probe(&broker->backlog);
+    note_answer(broker);
 }
 
 static void on_message(struct mosquitto *client, void *context,
@@ -166,13 +179,15 @@ static bool create_client(struct broker *broker)
     mosquitto_connect_callback_set(client, on_connect);
     mosquitto_subscribe_callback_set(client, on_subscribe);
     mosquitto_publish_callback_set(client, on_publish);
+    mosquitto_unsubscribe_callback_set(client, on_unsubscribe);
     mosquitto_message_callback_set(client, on_message);
     mosquitto_log_callback_set(client, on_log);
     mosquitto_int_option(client, MOSQ_OPT_TCP_NODELAY, 1);
     const char *will = broker->will ? broker->will : OFFLINE;
     return set_login(broker) && set_tls(broker) &&
-           check(broker, mosquitto_will_set(client, broker->settings.status_topic,
-                                            (int)strlen(will), will, STATUS_QOS, !broker->will));
+           check(broker,
+                 mosquitto_will_set(client, broker->settings.status_topic, (int)strlen(will), will,
+                                    STATUS_QOS, broker->settings.retains_status));
 }
 
 /* The start of a shutdown does not end the wait, since safe outputs may need this connection.
@@ -221,6 +236,7 @@ bool broker_connect(struct broker *broker)
     const struct broker_settings *settings = &broker->settings;
     broker->is_accepted = broker->has_failed = false;
     broker->unacknowledged = 0;
+    broker->handshake_write_ns = 0;
     broker->announced = NULL;
     broker->library_error[0] = '\0';
     if (!create_client(broker))
@@ -249,21 +265,31 @@ bool broker_publish(struct broker *broker, const char *topic, const void *payloa
                  mosquitto_publish(broker->client, NULL, topic, (int)size, payload, qos, retain));
 }
 
-bool broker_announce(struct broker *broker, enum plcvm_state state)
+bool broker_announce(struct broker *broker, enum plcvm_state state, bool repeats)
 {
     const char *word = state == PLCVM_RUNNING         ? "running"
                        : state == PLCVM_SHUTTING_DOWN ? OFFLINE
                                                       : "halted";
-    if (broker->announced && strcmp(broker->announced, word) == 0)
+    if (!repeats && broker->announced && strcmp(broker->announced, word) == 0)
         return true;
     broker->announced = word;
     return broker_publish(broker, broker->settings.status_topic, word, strlen(word), STATUS_QOS,
-                          true);
+                          broker->settings.retains_status);
+}
+
+int64_t broker_caught_up_ns(const struct broker *broker)
+{
+    return broker->backlog.cleared_ns;
 }
 
 bool broker_is_settled(const struct broker *broker)
 {
     return broker->unacknowledged == 0;
+}
+
+static bool is_shaking_hands(const struct broker *broker)
+{
+    return broker->settings.tls && !broker->is_accepted;
 }
 
 static bool handle_traffic(struct broker *broker, const struct pollfd *polled)
@@ -280,7 +306,7 @@ static bool handle_traffic(struct broker *broker, const struct pollfd *polled)
     if (polled->revents & POLLIN && !check(broker, mosquitto_loop_read(broker->client, 1)))
         return false;
     /* During a TLS handshake libmosquitto takes a dead socket for a slow one. */
-    if (polled->revents & (POLLHUP | POLLRDHUP) && !broker->is_accepted && broker->settings.tls)
+    if (polled->revents & (POLLHUP | POLLRDHUP) && is_shaking_hands(broker))
         return fail(broker, "the connection was refused or closed");
     if (polled->revents & POLLOUT && !check(broker, mosquitto_loop_write(broker->client, 1)))
         return false;
@@ -289,17 +315,54 @@ static bool handle_traffic(struct broker *broker, const struct pollfd *polled)
     return mosquitto_socket(broker->client) >= 0 || fail(broker, "no answer to the keep-alive");
 }
 
+static int64_t earlier(int64_t a_ns, int64_t b_ns)
+{
+    return a_ns < b_ns ? a_ns : b_ns;
+}
+
+/* Newer releases of libmosquitto want to write all through a TLS handshake, since the login is
+ * queued, even while the handshake waits for the broker. The socket is writable then, so polling
+ * for that would spin. One attempt is made for each thing that arrives, and one now and then in
+ * case the socket was full. */
+static void pace_handshake(struct broker *broker, const struct pollfd *polled)
+{
+    if (!is_shaking_hands(broker) || polled->revents & POLLIN)
+        broker->handshake_write_ns = 0;
+    else if (polled->revents & POLLOUT)
+        broker->handshake_write_ns = broker->host->now(broker->host) + HANDSHAKE_RETRY_NS;
+}
+
+static bool watch_backlog(struct broker *broker, int64_t now_ns)
+{
+    struct pollfd polled = {.fd = mosquitto_socket(broker->client), .events = POLLIN};
+    const int64_t asked_ns = broker->answer_due_ns - broker->settings.timeout_ns;
+    const bool is_late = !broker_is_settled(broker) && now_ns - asked_ns > BACKLOG_GAP_NS;
+    backlog_look(&broker->backlog, now_ns, !is_late && poll(&polled, 1, 0) == 0);
+    if (!backlog_begin_probe(&broker->backlog, now_ns))
+        return true;
+    expect_answer(broker);
+    return check(broker, mosquitto_unsubscribe(broker->client, NULL, PROBE_FILTER));
+}
+
 bool broker_step(struct broker *broker, int64_t deadline_ns, bool *state_changed)
 {
     struct plcvm_host *host = broker->host;
+    const int64_t now_ns = host->now(host);
+    int64_t latest_ns = now_ns + LONGEST_WAIT_NS;
+    if (broker->watches_backlog && broker->is_accepted) {
+        if (!watch_backlog(broker, now_ns))
+            return false;
+        latest_ns = now_ns + BACKLOG_PERIOD_NS;
+    }
     struct pollfd polled = {.fd = mosquitto_socket(broker->client), .events = POLLIN | POLLRDHUP};
-    if (mosquitto_want_write(broker->client))
+    if (now_ns < broker->handshake_write_ns)
+        latest_ns = broker->handshake_write_ns;
+    else if (mosquitto_want_write(broker->client))
         polled.events |= POLLOUT;
-    const int64_t latest_ns = host->now(host) + LONGEST_WAIT_NS;
-    *state_changed |=
-        host->wait(host, &polled, 1, deadline_ns < latest_ns ? deadline_ns : latest_ns);
+    *state_changed |= host->wait(host, &polled, 1, earlier(deadline_ns, latest_ns));
     if (!handle_traffic(broker, &polled))
         return false;
+    pace_handshake(broker, &polled);
     if (!broker_is_settled(broker) && host->now(host) >= broker->answer_due_ns)
         return fail(broker, "no answer within %d ms",
                     (int)(broker->settings.timeout_ns / MILLISECOND));
@@ -312,9 +375,10 @@ static void say_farewell(struct broker *broker)
     struct plcvm_host *host = broker->host;
     const int64_t deadline_ns = host->now(host) + FAREWELL_NS;
     bool state_changed = false;
-    bool ok = broker->will ? broker_publish(broker, broker->settings.status_topic, broker->will,
-                                            strlen(broker->will), STATUS_QOS, false)
-                           : broker_announce(broker, PLCVM_SHUTTING_DOWN);
+    bool ok = broker->farewell
+                  ? broker_publish(broker, broker->settings.status_topic, broker->farewell,
+                                   strlen(broker->farewell), STATUS_QOS, false)
+                  : broker_announce(broker, PLCVM_SHUTTING_DOWN, false);
     while (ok && !broker_is_settled(broker))
         ok = host->now(host) < deadline_ns && broker_step(broker, deadline_ns, &state_changed);
     if (ok)

@@ -8,6 +8,7 @@
 
 #include <mosquitto.h>
 
+#include "drivers/mqtt/backlog.h"
 #include "drivers/mqtt/broker_settings.h"
 
 typedef void broker_receiver(void *owner, const struct mosquitto_message *message);
@@ -17,7 +18,11 @@ struct broker {
     struct broker_settings settings;
     broker_receiver *receive;
     void *owner;
-    const char *will; /* if set, it goes to the status topic in place of "offline", unretained */
+    /* If set, these go to the status topic in place of "offline": from the broker when the
+     * connection breaks, and from this client when it ends the connection. */
+    const char *will;
+    const char *farewell;
+    bool watches_backlog; /* set by an owner that needs the age of messages */
 
     struct mosquitto *client;
     bool is_accepted;
@@ -25,6 +30,8 @@ struct broker {
     bool only_ipv4;
     unsigned unacknowledged; /* the login, subscriptions and messages */
     int64_t answer_due_ns;
+    int64_t handshake_write_ns; /* before this, a TLS handshake only waits for the broker */
+    struct backlog backlog;
     const char *subscribing;
     const char *announced;
     char library_error[160];
@@ -42,8 +49,12 @@ void broker_disconnect(struct broker *broker);
 
 bool broker_publish(struct broker *broker, const char *topic, const void *payload, size_t size,
                     int qos, bool retain);
-/* Puts the program's state on the status topic, if it is not there yet. */
-bool broker_announce(struct broker *broker, enum plcvm_state state);
+/* Puts the program's state on the status topic, if it is not there yet or is to be repeated. */
+bool broker_announce(struct broker *broker, enum plcvm_state state, bool repeats);
+
+/* All that reached the broker before this time has been received, so a message that is being
+ * received is no older. It needs `watches_backlog`. */
+int64_t broker_caught_up_ns(const struct broker *broker);
 
 /* Whether all that was published has been acknowledged, or for QoS 0 sent. */
 bool broker_is_settled(const struct broker *broker);

@@ -14,6 +14,7 @@ struct broker_settings {
     const char *password_file;
     char client_id[256];
     char status_topic[512];
+    bool retains_status;
     int64_t keepalive_ns;
     int64_t timeout_ns;
 };

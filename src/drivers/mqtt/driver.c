@@ -18,15 +18,30 @@ struct bridge {
 
     int64_t connected_ns;
     int64_t review_ns; /* when the ages of inputs must next be judged */
+    int64_t announced_turn_ns;
     bool state_changed;
     bool is_sending;
     uint64_t sequence; /* of the batch being sent */
     uint64_t sent;
     uint64_t applied;
     uint64_t refused;
+    uint64_t ignored; /* messages of a device that had none of the members */
 };
 
-/* Hands the inputs to the program, each with the verdict on its age. */
+/* When the topic's inputs turn stale. Those never heard count from `unheard_ns`. */
+static int64_t expiry_of(const struct topic *topic, int64_t unheard_ns)
+{
+    int64_t oldest_ns = INT64_MAX;
+    for (size_t i = 0; i < topic->field_count; i++) {
+        const struct field *field = &topic->fields[i];
+        const int64_t heard_ns = field->heard_ns ? field->heard_ns : unheard_ns;
+        if (field->is_input && heard_ns < oldest_ns)
+            oldest_ns = heard_ns;
+    }
+    return oldest_ns ? oldest_ns + topic->max_age_ns : 0;
+}
+
+/* Sets the entry's health and each `valid`, which reach the program with the next publication. */
 static void review_inputs(struct bridge *bridge)
 {
     struct plcvm_host *host = bridge->host;
@@ -37,46 +52,76 @@ static void review_inputs(struct bridge *bridge)
         const struct topic *topic = &bridge->subscribed.items[i];
         if (!topic->max_age_ns)
             continue;
-        const int64_t limit_ns =
-            (topic->heard_ns ? topic->heard_ns : bridge->connected_ns) + topic->max_age_ns;
+        const int64_t limit_ns = expiry_of(topic, bridge->connected_ns);
         if (now_ns >= limit_ns)
             silent = topic;
         else if (limit_ns < bridge->review_ns)
             bridge->review_ns = limit_ns;
-        if (now_ns >= limit_ns && bridge->zeroes_stale)
-            memset(topic->fields->range->data, 0, topic->fields->range->size);
-        if (topic->valid)
-            topic->valid->data[0] = topic->heard_ns && now_ns < limit_ns;
+        if (topic->valid) {
+            topic->valid->expires_ns = expiry_of(topic, 0);
+            topic->valid->data[0] = now_ns < topic->valid->expires_ns;
+        }
     }
     if (silent)
         host->degrade(host, "the inputs from %s are stale", silent->name);
     else
         host->recover(host);
-    host->publish(host);
+}
+
+static void take_inputs(struct bridge *bridge, struct topic *topic)
+{
+    const int64_t heard_ns = broker_caught_up_ns(&bridge->broker);
+    for (struct field *field = topic->fields; field < topic->fields + topic->field_count; field++) {
+        if (!field->is_input || !field->is_given)
+            continue;
+        memcpy(field->range->data, field->value, field->range->size);
+        field->heard_ns = heard_ns;
+        field->range->expires_ns =
+            bridge->zeroes_stale && topic->max_age_ns ? heard_ns + topic->max_age_ns : 0;
+    }
+    review_inputs(bridge);
+    bridge->host->publish(bridge->host);
+}
+
+static bool writes_locked_output(struct plcvm_host *host, const struct plcvm_write *writes,
+                                 size_t count)
+{
+    if (count == 0 || host->fetch(host).state == PLCVM_RUNNING)
+        return false;
+    for (size_t i = 0; i < count; i++)
+        if (writes[i].range->area == 'Q')
+            return true;
+    return false;
 }
 
 /* Returns NULL, or why the values that were just decoded did not get to the program. */
-static const char *apply(struct bridge *bridge, struct topic *topic)
+static const char *apply(struct bridge *bridge, struct topic *topic, bool only_inputs)
 {
     struct plcvm_host *host = bridge->host;
-    if (topic->area == 'I') {
-        const struct field *field = topic->fields;
-        memcpy(field->range->data, field->value, field->range->size);
-        topic->heard_ns = host->now(host);
-        review_inputs(bridge);
-        return NULL;
-    }
-    if (topic->area == 'Q' && host->fetch(host).state != PLCVM_RUNNING)
-        return "outputs cannot be written while the program is not running";
     size_t count = 0;
+    bool has_inputs = false;
     for (size_t i = 0; i < topic->field_count; i++) {
         const struct field *field = &topic->fields[i];
-        if (field->is_given)
+        has_inputs |= field->is_given && field->is_input;
+        if (field->is_given && !field->is_input && !only_inputs)
             topic->writes[count++] = (struct plcvm_write){field->range, field->value};
     }
-    return host->write_together(host, topic->writes, count)
-               ? NULL
-               : "too many writes are waiting for the program";
+    if (writes_locked_output(host, topic->writes, count))
+        return "outputs cannot be written while the program is not running";
+    if (has_inputs ? !host->write_at_publish(host, topic->writes, count)
+                   : !host->write_together(host, topic->writes, count))
+        return "too many writes are waiting for the program";
+    if (has_inputs)
+        take_inputs(bridge, topic);
+    return NULL;
+}
+
+static bool has_given_field(const struct topic *topic)
+{
+    for (size_t i = 0; i < topic->field_count; i++)
+        if (topic->fields[i].is_given)
+            return true;
+    return false;
 }
 
 static void receive(void *owner, const struct mosquitto_message *message)
@@ -88,14 +133,16 @@ static void receive(void *owner, const struct mosquitto_message *message)
         return;
     struct payload_problem problem;
     const char *cause = problem.text;
-    if (message->retain && !topic->retain)
+    if (message->retain && topic->accepts_retained == RETAINED_NOTHING)
         cause = "it is a retained one, and 'accept_retained' is off";
     else if (payload_decode(host, topic, message->payload, (size_t)message->payloadlen, &problem))
-        cause = apply(bridge, topic);
+        cause = apply(bridge, topic, message->retain && topic->accepts_retained == RETAINED_INPUTS);
 
     if (cause) {
         bridge->refused++;
         host->log(host, PLCVM_WARNING, "refused a message on %s: %s", topic->name, cause);
+    } else if (topic->format == TOPIC_MEMBERS && !has_given_field(topic)) {
+        bridge->ignored++;
     } else {
         bridge->applied++;
     }
@@ -122,10 +169,15 @@ static void *create(struct plcvm_host *host, const struct plcvm_config *config)
     broker_init(&bridge->broker, host, config, receive, bridge);
     host->get_duration(host, config, "interval", MILLISECOND, HOUR, &bridge->pace.period_ns);
     host->get_duration(host, config, "refresh", 0, HOUR, &bridge->pace.refresh_ns);
-    if (topics_configure(host, config, &bridge->published, &bridge->subscribed))
-        return bridge;
-    destroy(bridge);
-    return NULL;
+    bridge->broker.settings.retains_status = true;
+    host->get_bool(host, config, "retain_status", &bridge->broker.settings.retains_status);
+    if (!topics_configure(host, config, &bridge->published, &bridge->subscribed)) {
+        destroy(bridge);
+        return NULL;
+    }
+    for (size_t i = 0; i < bridge->subscribed.count; i++)
+        bridge->broker.watches_backlog |= bridge->subscribed.items[i].max_age_ns > 0;
+    return bridge;
 }
 
 static bool connect_bridge(void *instance)
@@ -135,7 +187,8 @@ static bool connect_bridge(void *instance)
         return false;
     bridge->review_ns = bridge->connected_ns = bridge->host->now(bridge->host);
     for (size_t i = 0; i < bridge->subscribed.count; i++)
-        bridge->subscribed.items[i].heard_ns = 0;
+        for (size_t field = 0; field < bridge->subscribed.items[i].field_count; field++)
+            bridge->subscribed.items[i].fields[field].heard_ns = 0;
     for (size_t i = 0; i < bridge->subscribed.count; i++) {
         const struct topic *topic = &bridge->subscribed.items[i];
         if (!broker_subscribe(&bridge->broker, topic->name, topic->qos))
@@ -181,6 +234,16 @@ static bool publish_topic(struct bridge *bridge, struct topic *topic)
     return ok;
 }
 
+/* A status that the broker does not keep is repeated, for devices that subscribe later. */
+static bool announce(struct bridge *bridge, enum plcvm_state state)
+{
+    const bool repeats = !bridge->broker.settings.retains_status &&
+                         pace_needs_refresh(&bridge->pace, bridge->announced_turn_ns);
+    if (repeats)
+        bridge->announced_turn_ns = pace_turn(&bridge->pace);
+    return broker_announce(&bridge->broker, state, repeats);
+}
+
 static bool send_batch(struct bridge *bridge, int64_t now_ns)
 {
     const struct plcvm_snapshot snapshot = bridge->host->fetch(bridge->host);
@@ -193,7 +256,7 @@ static bool send_batch(struct bridge *bridge, int64_t now_ns)
         if (needs_publishing(bridge, topic) && !publish_topic(bridge, topic))
             return false;
     }
-    return broker_announce(&bridge->broker, snapshot.state);
+    return announce(bridge, snapshot.state);
 }
 
 static void confirm_if_sent(struct bridge *bridge)
@@ -216,16 +279,20 @@ static bool service(void *instance)
     confirm_if_sent(bridge);
 
     const int64_t now_ns = host->now(host);
-    if (now_ns >= bridge->review_ns)
+    if (now_ns >= bridge->review_ns) {
         review_inputs(bridge);
+        host->publish(host);
+    }
     if (!bridge->is_sending && (bridge->state_changed || now_ns >= bridge->pace.due_ns)) {
         if (!send_batch(bridge, now_ns))
             return false;
         confirm_if_sent(bridge);
     }
-    host->describe(host, "%s%s, %" PRIu64 " sent, %" PRIu64 " applied, %" PRIu64 " refused",
+    host->describe(host,
+                   "%s%s, %" PRIu64 " sent, %" PRIu64 " applied, %" PRIu64 " refused, %" PRIu64
+                   " ignored",
                    broker->settings.endpoint.text, broker->settings.tls ? " with TLS" : "",
-                   bridge->sent, bridge->applied, bridge->refused);
+                   bridge->sent, bridge->applied, bridge->refused, bridge->ignored);
     return true;
 }
 

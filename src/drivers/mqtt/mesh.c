@@ -10,6 +10,7 @@
 #include "drivers/common/pace.h"
 #include "drivers/mqtt/broker.h"
 #include "drivers/mqtt/mesh_payload.h"
+#include "drivers/mqtt/mesh_self.h"
 
 enum {
     SENDING_QOS = 1,
@@ -22,24 +23,26 @@ struct mesh {
     struct mesh_map map;
     struct pace pace;
     bool zeroes_stale;
+    bool has_fixed_client_id;
     char *will;
+    char *farewell;
 
     struct mesh_header header; /* of the last message sent */
     struct plcvm_snapshot snapshot;
-    int64_t round_seen_ns;
     int64_t sent_turn_ns;
     bool is_sending;
     bool has_unsent_round;
     uint64_t sent_sequence;
 
-    int64_t connected_ns;
-    int64_t twin_until_ns; /* another runtime with this node's name counts as present till then */
-    int64_t review_ns;     /* when the imports must next be judged */
+    struct mesh_self self;
+    bool has_rival; /* another runtime uses this node's name */
+    bool is_dropped;
+    int64_t review_ns; /* when the imports must next be judged */
     uint64_t refused;
 };
 
 static void take_values(struct mesh *mesh, const struct mesh_source *source, json_t *message,
-                        int64_t taken_ns)
+                        int64_t sent_ns)
 {
     struct plcvm_host *host = mesh->host;
     for (size_t i = 0; i < mesh->map.import_count; i++) {
@@ -48,9 +51,7 @@ static void take_values(struct mesh *mesh, const struct mesh_source *source, jso
             continue;
         const bool has_fitted = !*import->mismatch;
         import->mismatch[0] = '\0';
-        if (mesh_payload_take(host, message, import, import->mismatch))
-            import->taken_ns = taken_ns;
-        else if (has_fitted)
+        if (!mesh_payload_take(host, message, sent_ns, import, import->mismatch) && has_fitted)
             host->log(host, PLCVM_WARNING, "not applied: %s:%s %s", source->node, import->name,
                       import->mismatch);
     }
@@ -60,22 +61,24 @@ static void hear(struct mesh *mesh, const char *topic, const struct mesh_header 
                  json_t *message)
 {
     const struct mesh_map *map = &mesh->map;
-    const int64_t now_ns = mesh->host->now(mesh->host);
+    const struct mesh_arrival arrival = {broker_caught_up_ns(&mesh->broker),
+                                         mesh->host->now(mesh->host)};
     if (strcmp(topic, map->topic) == 0) {
-        if (strcmp(header->session, mesh->header.session) == 0)
+        if (strcmp(header->session, mesh->header.session) == 0) {
+            mesh_self_note_returned(&mesh->self, header->clock_ns);
             return;
-        mesh->twin_until_ns =
-            header->state == MESH_OFFLINE ? 0 : now_ns + map->patience.lost_after_ns;
+        }
+        mesh_peer_hear(&mesh->self.rivals, header, &map->patience, arrival);
     }
     for (size_t i = 0; i < map->source_count; i++) {
         struct mesh_source *source = &map->sources[i];
         if (strcmp(topic, source->topic) != 0)
             continue;
-        const int64_t taken_ns = mesh_peer_hear(&source->peer, header, &map->patience, now_ns);
-        if (taken_ns)
-            take_values(mesh, source, message, taken_ns);
+        const int64_t sent_ns = mesh_peer_hear(&source->peer, header, &map->patience, arrival);
+        if (sent_ns)
+            take_values(mesh, source, message, sent_ns);
     }
-    mesh->review_ns = now_ns;
+    mesh->review_ns = arrival.now_ns;
 }
 
 static void receive(void *owner, const struct mosquitto_message *received)
@@ -112,6 +115,7 @@ static enum mesh_quality judge(struct mesh *mesh, const struct mesh_import *impo
                : MESH_STALE;
 }
 
+/* The host turns a good value stale by itself, in the first round in which it is too old. */
 static void fill_ranges(const struct mesh *mesh, const struct mesh_import *import,
                         enum mesh_quality quality)
 {
@@ -119,9 +123,14 @@ static void fill_ranges(const struct mesh *mesh, const struct mesh_import *impor
         memset(import->range->data, 0, import->range->size);
     else
         memcpy(import->range->data, import->value, import->range->size);
-    if (import->quality)
-        import->quality->data[0] =
-            import->quality->kind == PLCVM_BOOL ? quality == MESH_GOOD : (uint8_t)quality;
+    const int64_t expires_ns = quality == MESH_GOOD ? import->taken_ns + import->max_age_ns : 0;
+    import->range->expires_ns = mesh->zeroes_stale ? expires_ns : 0;
+    if (import->quality) {
+        const bool is_bool = import->quality->kind == PLCVM_BOOL;
+        import->quality->data[0] = is_bool ? quality == MESH_GOOD : (uint8_t)quality;
+        import->quality->when_expired = is_bool ? 0 : MESH_STALE;
+        import->quality->expires_ns = expires_ns;
+    }
     if (import->age)
         memcpy(import->age->data, &import->taken_ns, sizeof import->taken_ns);
 }
@@ -139,6 +148,29 @@ static void report(struct mesh *mesh, const struct mesh_import *import, enum mes
                         quality == MESH_MISMATCH ? import->mismatch : complaints[quality]);
 }
 
+/* Returns whether something keeps the other nodes from using this one's values. */
+static bool report_self(struct mesh *mesh, int64_t now_ns)
+{
+    struct plcvm_host *host = mesh->host;
+    const struct mesh_map *map = &mesh->map;
+    if (mesh->has_rival)
+        host->degrade(host, "another runtime also calls itself %s", map->node);
+    else if (mesh->has_fixed_client_id &&
+             mesh_self_is_displaced(&mesh->self, now_ns, &mesh->review_ns))
+        host->degrade(
+            host,
+            "the broker keeps closing the connection; another runtime may have the client_id %s",
+            mesh->broker.settings.client_id);
+    else if (mesh->is_dropped)
+        host->degrade(host,
+                      "the broker does not pass on this node's messages; it must let the node "
+                      "write and read %s",
+                      map->topic);
+    else
+        return false;
+    return true;
+}
+
 /* Values, qualities and ages reach the program together. */
 static void review(struct mesh *mesh, int64_t now_ns)
 {
@@ -146,10 +178,10 @@ static void review(struct mesh *mesh, int64_t now_ns)
     const struct mesh_map *map = &mesh->map;
     mesh->review_ns = INT64_MAX;
     const bool is_new =
-        mesh_is_ahead(mesh->connected_ns + map->patience.max_age_ns, now_ns, &mesh->review_ns);
-    bool is_degraded = mesh_is_ahead(mesh->twin_until_ns, now_ns, &mesh->review_ns);
-    if (is_degraded)
-        host->degrade(host, "another runtime also calls itself %s", map->node);
+        mesh_is_ahead(mesh->self.connected_ns + map->patience.max_age_ns, now_ns, &mesh->review_ns);
+    mesh->has_rival =
+        mesh_peer_is_present(&mesh->self.rivals, &map->patience, now_ns, &mesh->review_ns);
+    bool is_degraded = report_self(mesh, now_ns);
     size_t good = 0;
     for (size_t i = 0; i < map->import_count; i++) {
         const struct mesh_import *import = &map->imports[i];
@@ -172,10 +204,7 @@ static void review(struct mesh *mesh, int64_t now_ns)
 
 static void sample(struct mesh *mesh, int64_t now_ns)
 {
-    const uint64_t before = mesh->snapshot.sequence;
     mesh->snapshot = mesh->host->fetch(mesh->host);
-    if (mesh->snapshot.sequence != before || !mesh->round_seen_ns)
-        mesh->round_seen_ns = now_ns;
     mesh->has_unsent_round = true;
     pace_begin_turn(&mesh->pace, now_ns);
 }
@@ -188,17 +217,41 @@ static bool has_changed(const struct mesh_map *map)
     return false;
 }
 
-static bool send_if_needed(struct mesh *mesh, int64_t now_ns)
+/* A node is still starting while one of its resources has yet to make its values. */
+static enum mesh_state state_of(const struct mesh *mesh)
+{
+    for (size_t i = 0; i < mesh->map.export_count; i++)
+        if (!mesh->map.exports[i].range->made_ns || mesh->map.exports[i].range->is_blank)
+            return MESH_HALTED;
+    return mesh->snapshot.state == PLCVM_RUNNING ? MESH_RUNNING : MESH_HALTED;
+}
+
+/* The one age for a receiver that does not read each value's own. It is that of the newest value,
+ * so that a slow task does not make the others stale; or, if that is more, the time by which a
+ * value is overdue, so that a resource which hangs does. */
+static int64_t common_age(const struct mesh_map *map, int64_t now_ns)
+{
+    int64_t newest_ns = map->export_count ? 0 : now_ns;
+    int64_t due_ns = now_ns;
+    for (size_t i = 0; i < map->export_count; i++) {
+        const struct plcvm_range *range = map->exports[i].range;
+        newest_ns = range->made_ns > newest_ns ? range->made_ns : newest_ns;
+        due_ns = range->due_ns < due_ns ? range->due_ns : due_ns;
+    }
+    return now_ns - (due_ns < newest_ns ? due_ns : newest_ns);
+}
+
+static bool send_if_needed(struct mesh *mesh)
 {
     struct plcvm_host *host = mesh->host;
     const struct mesh_map *map = &mesh->map;
     struct mesh_header *header = &mesh->header;
-    const enum mesh_state state =
-        mesh->snapshot.state == PLCVM_RUNNING ? MESH_RUNNING : MESH_HALTED;
+    const enum mesh_state state = state_of(mesh);
     mesh->has_unsent_round = false;
     mesh->is_sending = true;
     mesh->sent_sequence = mesh->snapshot.sequence;
-    if (state == header->state && !pace_needs_refresh(&mesh->pace, mesh->sent_turn_ns) &&
+    if (state == header->state && mesh->has_rival == header->has_rival &&
+        !pace_needs_refresh(&mesh->pace, mesh->sent_turn_ns) &&
         !(state == MESH_RUNNING && has_changed(map)))
         return true;
 
@@ -206,8 +259,10 @@ static bool send_if_needed(struct mesh *mesh, int64_t now_ns)
         memcpy(at->sent, at->range->data, at->range->size);
     mesh->sent_turn_ns = pace_turn(&mesh->pace);
     header->state = state;
-    header->clock_ns = now_ns;
-    header->round_age_ns = now_ns - mesh->round_seen_ns;
+    header->has_rival = mesh->has_rival;
+    header->clock_ns = host->now(host);
+    header->round_age_ns = state == MESH_RUNNING ? common_age(map, header->clock_ns) : 0;
+    mesh_self_note_sent(&mesh->self, header->clock_ns);
     char *payload = mesh_payload_encode(host, header, map->exports, map->export_count);
     if (!payload)
         return host->fail(host, "out of memory");
@@ -238,11 +293,17 @@ static bool service(void *instance)
         return false;
     confirm_if_sent(mesh);
     const int64_t now_ns = mesh->host->now(mesh->host);
-    if (now_ns >= mesh->review_ns)
+    const bool was_dropped = mesh->is_dropped;
+    const bool had_rival = mesh->has_rival;
+    /* A node that publishes nothing needs no right to write. */
+    mesh->is_dropped = mesh->map.export_count > 0 &&
+                       mesh_self_is_dropped(&mesh->self, broker_caught_up_ns(&mesh->broker));
+    if (now_ns >= mesh->review_ns || mesh->is_dropped != was_dropped)
         review(mesh, now_ns);
-    if (state_changed || now_ns >= mesh->pace.due_ns)
+    /* A rival is answered at once, so that it and the subscribers learn of the conflict. */
+    if (state_changed || mesh->has_rival != had_rival || now_ns >= mesh->pace.due_ns)
         sample(mesh, now_ns);
-    if (mesh->has_unsent_round && !mesh->is_sending && !send_if_needed(mesh, now_ns))
+    if (mesh->has_unsent_round && !mesh->is_sending && !send_if_needed(mesh))
         return false;
     confirm_if_sent(mesh);
     return true;
@@ -261,7 +322,8 @@ static bool connect_mesh(void *instance)
             return false;
         map->sources[i].peer.listening_since_ns = mesh->host->now(mesh->host);
     }
-    mesh->connected_ns = mesh->review_ns = mesh->pace.due_ns = mesh->host->now(mesh->host);
+    mesh->review_ns = mesh->pace.due_ns = mesh->host->now(mesh->host);
+    mesh_self_note_connected(&mesh->self, mesh->review_ns);
     mesh->header.state = MESH_OFFLINE;
     mesh->is_sending = mesh->has_unsent_round = false;
     return true;
@@ -270,6 +332,7 @@ static bool connect_mesh(void *instance)
 static void disconnect_mesh(void *instance)
 {
     struct mesh *mesh = instance;
+    mesh_self_note_disconnected(&mesh->self, mesh->host->now(mesh->host));
     broker_disconnect(&mesh->broker);
 }
 
@@ -279,6 +342,7 @@ static void destroy(void *instance)
     broker_finish(&mesh->broker);
     mesh_map_free(&mesh->map);
     free(mesh->will);
+    free(mesh->farewell);
     free(mesh);
 }
 
@@ -294,7 +358,8 @@ static bool open_session(struct mesh *mesh, const struct plcvm_config *config)
     }
     snprintf(mesh->header.session, sizeof mesh->header.session, "%016" PRIx64, session);
     const char *given = NULL;
-    if (!host->get_text(host, config, "client_id", &given))
+    mesh->has_fixed_client_id = host->get_text(host, config, "client_id", &given);
+    if (!mesh->has_fixed_client_id)
         snprintf(settings->client_id, sizeof settings->client_id, "plcvm-%s-%s", mesh->map.node,
                  mesh->header.session);
     if (host->get_text(host, config, "status_topic", &given))
@@ -302,10 +367,15 @@ static bool open_session(struct mesh *mesh, const struct plcvm_config *config)
     snprintf(settings->status_topic, sizeof settings->status_topic, "%s", mesh->map.topic);
 
     mesh->header.state = MESH_OFFLINE;
-    mesh->broker.will = mesh->will = mesh_payload_encode(host, &mesh->header, NULL, 0);
-    if (!mesh->will)
+    mesh->header.refresh_ns =
+        mesh->pace.refresh_ns > mesh->pace.period_ns ? mesh->pace.refresh_ns : mesh->pace.period_ns;
+    struct mesh_header last = mesh->header;
+    mesh->broker.will = mesh->will = mesh_payload_encode(host, &last, NULL, 0);
+    last.is_final = true;
+    mesh->broker.farewell = mesh->farewell = mesh_payload_encode(host, &last, NULL, 0);
+    if (!mesh->will || !mesh->farewell)
         host->reject(host, config, NULL, "out of memory");
-    return mesh->will != NULL;
+    return mesh->will && mesh->farewell;
 }
 
 static void *create(struct plcvm_host *host, const struct plcvm_config *config)
@@ -318,6 +388,7 @@ static void *create(struct plcvm_host *host, const struct plcvm_config *config)
     mesh->pace.refresh_ns = 200 * MILLISECOND;
     mesh->zeroes_stale = entry_zeroes_stale(host, config);
     broker_init(&mesh->broker, host, config, receive, mesh);
+    mesh->broker.watches_backlog = true;
     host->get_duration(host, config, "interval", MILLISECOND, HOUR, &mesh->pace.period_ns);
     host->get_duration(host, config, "refresh", MILLISECOND, HOUR, &mesh->pace.refresh_ns);
     if (mesh_map_configure(&mesh->map, host, config) && open_session(mesh, config))

@@ -59,7 +59,7 @@ static bool add_export(struct mesh_map *map, struct plcvm_host *host,
     if (!variable)
         return false;
     snprintf(variable, length + 1, "%s", text);
-    struct plcvm_range *range = host->map_variable(host, item, variable, PLCVM_OBSERVE);
+    struct plcvm_range *range = host->map_dated(host, item, variable);
     free(variable);
     uint8_t *sent = range ? entry_allocate(host, item, range->size, 1) : NULL;
     map->exports[map->export_count++] = (struct mesh_export){name, range, sent};

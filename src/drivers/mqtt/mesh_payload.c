@@ -68,29 +68,49 @@ static json_t *encode_text(struct plcvm_host *host, const struct plcvm_range *ra
     return string;
 }
 
-static json_t *encode_value(struct plcvm_host *host, const struct plcvm_range *range)
+static json_t *encode_value(struct plcvm_host *host, const struct plcvm_range *range,
+                            const struct mesh_header *header)
 {
-    if (travels_as_bits(range))
-        return json_pack("{s:s, s:o*, s:o}", "type", range->type, "value", encode_text(host, range),
-                         "bits", encode_bits(range));
-    return json_pack("{s:s, s:o}", "type", range->type, "value", encode_text(host, range));
+    json_t *entry =
+        travels_as_bits(range)
+            ? json_pack("{s:s, s:o*, s:o}", "type", range->type, "value", encode_text(host, range),
+                        "bits", encode_bits(range))
+            : json_pack("{s:s, s:o}", "type", range->type, "value", encode_text(host, range));
+    const int64_t age_ns = header->clock_ns - range->made_ns;
+    if (age_ns == header->round_age_ns ||
+        json_object_set_new(entry, "age_ns", json_integer(age_ns)) == 0)
+        return entry;
+    json_decref(entry);
+    return NULL;
+}
+
+static json_t *encode_header(const struct mesh_header *header)
+{
+    return json_pack("{s:i, s:s, s:s, s:I, s:I, s:I, s:o*, s:o*, s:{}}", "mesh", FORMAT_VERSION,
+                     "session", header->session, "state", state_names[header->state], "clock_ns",
+                     (json_int_t)header->clock_ns, "round_age_ns", (json_int_t)header->round_age_ns,
+                     "refresh_ns", (json_int_t)header->refresh_ns, "rival",
+                     header->has_rival ? json_true() : NULL, "final",
+                     header->is_final ? json_true() : NULL, "values");
 }
 
 char *mesh_payload_encode(struct plcvm_host *host, const struct mesh_header *header,
                           const struct mesh_export *exports, size_t count)
 {
-    json_t *message = json_pack("{s:i, s:s, s:s, s:I, s:I, s:{}}", "mesh", FORMAT_VERSION,
-                                "session", header->session, "state", state_names[header->state],
-                                "clock_ns", (json_int_t)header->clock_ns, "round_age_ns",
-                                (json_int_t)header->round_age_ns, "values");
+    json_t *message = encode_header(header);
     json_t *values = json_object_get(message, "values");
     bool ok = values != NULL;
     for (size_t i = 0; ok && header->state == MESH_RUNNING && i < count; i++)
-        ok =
-            json_object_set_new(values, exports[i].name, encode_value(host, exports[i].range)) == 0;
+        ok = json_object_set_new(values, exports[i].name,
+                                 encode_value(host, exports[i].range, header)) == 0;
     char *payload = ok ? json_dumps(message, JSON_COMPACT) : NULL;
     json_decref(message);
     return payload;
+}
+
+static bool is_time(json_int_t ns)
+{
+    return ns >= 0 && ns <= LONGEST_NS;
 }
 
 static const char *decode_header(json_t *message, struct mesh_header *header)
@@ -106,9 +126,14 @@ static const char *decode_header(json_t *message, struct mesh_header *header)
         return "it needs session, state, clock_ns, round_age_ns and values";
     if (!*session || strlen(session) >= sizeof header->session)
         return "its session must have 1 to 32 bytes";
-    if (clock_ns < 0 || clock_ns > LONGEST_NS || round_age_ns < 0 || round_age_ns > LONGEST_NS)
+    const json_int_t refresh_ns = json_integer_value(json_object_get(message, "refresh_ns"));
+    if (!is_time(clock_ns) || !is_time(round_age_ns) || !is_time(refresh_ns))
         return "its times are out of range";
-    *header = (struct mesh_header){.clock_ns = clock_ns, .round_age_ns = round_age_ns};
+    *header = (struct mesh_header){.clock_ns = clock_ns,
+                                   .round_age_ns = round_age_ns,
+                                   .refresh_ns = refresh_ns,
+                                   .has_rival = json_is_true(json_object_get(message, "rival")),
+                                   .is_final = json_is_true(json_object_get(message, "final"))};
     snprintf(header->session, sizeof header->session, "%s", session);
     for (header->state = MESH_RUNNING; header->state <= MESH_OFFLINE; header->state++)
         if (strcmp(state, state_names[header->state]) == 0)
@@ -176,8 +201,8 @@ static const char *decode_value(struct plcvm_host *host, const json_t *entry,
     return wrong;
 }
 
-bool mesh_payload_take(struct plcvm_host *host, json_t *message, struct mesh_import *import,
-                       char problem[MESH_PROBLEM_SIZE])
+bool mesh_payload_take(struct plcvm_host *host, json_t *message, int64_t sent_ns,
+                       struct mesh_import *import, char problem[MESH_PROBLEM_SIZE])
 {
     const struct plcvm_range *range = import->range;
     const json_t *entry = find_value(json_object_get(message, "values"), import->name);
@@ -191,8 +216,15 @@ bool mesh_payload_take(struct plcvm_host *host, json_t *message, struct mesh_imp
                  type ? type : "(none)", range->name, range->type);
         return false;
     }
-    const char *wrong = decode_value(host, entry, import);
-    if (wrong)
+    const json_t *own_age = json_object_get(entry, "age_ns");
+    const json_t *age = own_age ? own_age : json_object_get(message, "round_age_ns");
+    const json_int_t age_ns = json_integer_value(age);
+    const char *wrong = json_is_integer(age) && is_time(age_ns) ? decode_value(host, entry, import)
+                                                                : "its age is out of range";
+    if (wrong) {
         snprintf(problem, MESH_PROBLEM_SIZE, "does not fit %s: %s", range->name, wrong);
-    return !wrong;
+        return false;
+    }
+    import->taken_ns = sent_ns > age_ns ? sent_ns - age_ns : 1;
+    return true;
 }

@@ -18,8 +18,9 @@ char *mesh_payload_encode(struct plcvm_host *host, const struct mesh_header *hea
 json_t *mesh_payload_decode(const void *payload, size_t size, struct mesh_header *header,
                             const char **cause);
 
-/* Fills the import's `value`; or leaves it alone and says why not. */
-bool mesh_payload_take(struct plcvm_host *host, json_t *message, struct mesh_import *import,
-                       char problem[MESH_PROBLEM_SIZE]);
+/* Fills the import's `value` and `taken_ns`; or leaves them alone and says why not. `sent_ns` is
+ * when the message was sent, on this clock. */
+bool mesh_payload_take(struct plcvm_host *host, json_t *message, int64_t sent_ns,
+                       struct mesh_import *import, char problem[MESH_PROBLEM_SIZE]);
 
 #endif

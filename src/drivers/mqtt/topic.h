@@ -2,34 +2,48 @@
 #ifndef PLCVM_DRIVERS_MQTT_TOPIC_H
 #define PLCVM_DRIVERS_MQTT_TOPIC_H
 
+#include "drivers/mqtt/member_path.h"
 #include "plcvm/driver.h"
 
 enum topic_format {
-    TOPIC_RAW,    /* bytes of the process image */
-    TOPIC_VALUE,  /* one variable as a JSON value */
-    TOPIC_OBJECT, /* variables as the members of a JSON object */
+    TOPIC_RAW,     /* bytes of the process image */
+    TOPIC_VALUE,   /* one variable as a JSON value */
+    TOPIC_TEXT,    /* one variable as plain text */
+    TOPIC_OBJECT,  /* variables as the members of a JSON object, which has no others */
+    TOPIC_MEMBERS, /* variables anywhere in a device's JSON */
+};
+
+/* What a subscription takes from a message that the broker has retained. */
+enum retained_rule {
+    RETAINED_NOTHING,
+    RETAINED_INPUTS,
+    RETAINED_ALL,
 };
 
 struct field {
     const char *name; /* as the configuration spells it */
     struct plcvm_range *range;
-    uint8_t *value; /* the last one published, or the one being received */
-    bool is_given;  /* by the message being received */
+    struct member_path *path; /* for TOPIC_MEMBERS */
+    const char *payload_on;   /* a device's own words for a BOOL; or both NULL */
+    const char *payload_off;
+    bool is_input;    /* it is fed, not written */
+    uint8_t *value;   /* the last one published, or the one being received */
+    bool is_given;    /* by the message being received */
+    int64_t heard_ns; /* of an input, on this connection; 0 for never */
 };
 
 struct topic {
     const char *name;
     enum topic_format format;
-    char area; /* of a raw topic */
     int qos;
-    bool retain; /* publishes retained messages, or accepts them */
+    bool retain; /* publishes retained messages */
+    enum retained_rule accepts_retained;
     struct field *fields;
     size_t field_count;
     struct plcvm_write *writes; /* room for all fields */
 
     int64_t max_age_ns;        /* of inputs; 0 for no limit */
     struct plcvm_range *valid; /* or NULL */
-    int64_t heard_ns;          /* on this connection; 0 for never */
 
     bool is_published; /* on this connection */
     int64_t published_ns;
