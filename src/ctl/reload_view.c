@@ -42,6 +42,7 @@ void ctl_reload_print(const json_t *reply)
         print_list(reply, "added");
     }
     print_list(reply, "lost");
+    print_list(reply, "off");
     print_warnings(reply);
     printf("%s %s: %" JSON_INTEGER_FORMAT " kept, %" JSON_INTEGER_FORMAT
            " added, %" JSON_INTEGER_FORMAT " lost\n",

@@ -7,6 +7,7 @@
 #include "daemon/call.h"
 #include "json/make.h"
 #include "json/member.h"
+#include "program/carry_outputs.h"
 #include "runtime/loader.h"
 
 enum {
@@ -107,6 +108,21 @@ static bool warn_of_dropped_retain(const struct reload_plan *plan)
     return add_warning(plan->warnings, rest, "their RETAIN or PERSISTENT is gone too");
 }
 
+static bool note_output(void *context, enum output_verdict verdict, const char *name)
+{
+    struct reload_plan *plan = context;
+    if (verdict == OUTPUT_OFF)
+        return plan->off_count++ >= LISTED_NAMES ||
+               json_array_append_new(plan->outputs_off, json_pack("{s:s}", "name", name)) == 0;
+    return json_array_size(plan->warnings) >= LISTED_NAMES ||
+           add_warning(
+               plan->warnings, name,
+               verdict == OUTPUT_STAYS
+                   ? "no code assigns this output any more, and it keeps its value. Assign "
+                     "it, or remove its declaration to turn it off"
+                   : "no code assigns this output any more, and it takes its initial value");
+}
+
 bool reload_plan_make(struct reload_plan *plan, const struct service *service, bool is_dry_run,
                       struct error *error)
 {
@@ -128,6 +144,9 @@ bool reload_plan_make(struct reload_plan *plan, const struct service *service, b
         !carry_find_kept_addresses(plan->change->values, warn_of_address, plan) ||
         !warn_of_dropped_retain(plan))
         return error_out_of_memory(error);
+    plan->outputs_off = json_array();
+    if (!plan->outputs_off || !carry_report_outputs(plan->change->values, note_output, plan))
+        return error_out_of_memory(error);
     plan->memory_locked = service->memory_locked && realtime_lock_memory(error);
     return plan->memory_locked || !service->config->realtime.required;
 }
@@ -135,6 +154,7 @@ bool reload_plan_make(struct reload_plan *plan, const struct service *service, b
 void reload_plan_free(struct reload_plan *plan)
 {
     json_decref(plan->warnings);
+    json_decref(plan->outputs_off);
     retain_rescue_free(&plan->rescue);
     change_destroy(plan->change);
     program_destroy(plan->program);
@@ -170,13 +190,15 @@ struct reload_report reload_plan_report(const struct reload_plan *plan)
         lists[verdict] = listing.items;
         report.counts[verdict] = listing.count;
     }
-    report.json = json_pack("{s:{s:I, s:I, s:I}, s:O, s:o, s:o, s:o}", "counts", //
-                            "kept", (json_int_t)report.counts[CARRY_KEPT],       //
-                            "added", (json_int_t)report.counts[CARRY_ADDED],     //
-                            "lost", (json_int_t)report.counts[CARRY_LOST],       //
-                            "warnings", plan->warnings,                          //
-                            "kept", lists[CARRY_KEPT],                           //
-                            "added", lists[CARRY_ADDED],                         //
+    report.json = json_pack("{s:{s:I, s:I, s:I, s:I}, s:O, s:O, s:o, s:o, s:o}", "counts", //
+                            "kept", (json_int_t)report.counts[CARRY_KEPT],                 //
+                            "added", (json_int_t)report.counts[CARRY_ADDED],               //
+                            "lost", (json_int_t)report.counts[CARRY_LOST],                 //
+                            "off", (json_int_t)plan->off_count,                            //
+                            "off", plan->outputs_off,                                      //
+                            "warnings", plan->warnings,                                    //
+                            "kept", lists[CARRY_KEPT],                                     //
+                            "added", lists[CARRY_ADDED],                                   //
                             "lost", lists[CARRY_LOST]);
     return report;
 }

@@ -13,6 +13,8 @@ struct reload_plan {
     struct program *program;
     struct change *change;
     struct retain_rescue rescue;
+    json_t *outputs_off; /* the first of the addresses that the change turns off */
+    uint32_t off_count;
     json_t *warnings; /* objects with "name" and "reason" */
     bool memory_locked;
 };

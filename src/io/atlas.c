@@ -5,7 +5,8 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "program/usage.h"
+#include "program/image_homes.h"
+#include "program/range_set.h"
 #include "program/value.h"
 
 static int64_t shortest_interval(const struct program *program, uint32_t resource)
@@ -49,38 +50,12 @@ static uint16_t users_of(const struct program *program, struct memory_range rang
     return (uint16_t)(users ? users : 1U << owner);
 }
 
-static void mark_home(uint8_t *homes, struct memory_range bank, struct memory_range range,
-                      uint32_t resource)
-{
-    const struct extent common = extent_common((struct extent){bank.offset, bank.size},
-                                               (struct extent){range.offset, range.size});
-    if (common.bits > 0)
-        memset(homes + (common.first - bank.offset), (int)resource, common.bits);
-}
-
-/* For each byte, the resource that has it unless it is shared. `named` is what each one's code
- * names, since an address may be used without a variable. */
-static uint8_t *find_homes(const struct program *program, struct memory_range bank,
-                           const struct usage *named)
-{
-    uint8_t *homes = calloc(bank.size, 1);
-    for (uint32_t i = 0; homes && i < program->resources.count; i++)
-        for (uint32_t at = 0; at < named[i].used.ranges.count; at++)
-            mark_home(homes, bank, named[i].used.ranges.items[at], i);
-    for (uint32_t i = 0; homes && i < program->symbols.count; i++) {
-        const struct symbol *symbol = &program->symbols.items[i];
-        const uint32_t size = program->types.items[symbol->type].size;
-        mark_home(homes, bank, (struct memory_range){symbol->offset, size}, symbol->resource);
-    }
-    return homes;
-}
-
-static bool chart_bank(struct atlas *atlas, uint32_t bank, const struct usage *named)
+static bool chart_bank(struct atlas *atlas, uint32_t bank)
 {
     const struct memory_range range = bank_range(atlas->program, bank);
     if (range.size == 0)
         return true;
-    uint8_t *homes = find_homes(atlas->program, range, named);
+    uint8_t *homes = image_homes_find(atlas->program, range);
     bool complete = homes != NULL;
     uint16_t last_users = 0;
     for (uint32_t at = 0; complete && at < range.size; at++) {
@@ -105,19 +80,10 @@ bool atlas_init(struct atlas *atlas, const struct program *program, struct error
 {
     *atlas = (struct atlas){.program = program};
     order_resources(atlas);
-    struct usage named[PROGRAM_MAX_RESOURCES] = {0};
-    const struct range_set no_variables = {0};
-    bool complete = true;
-    for (uint32_t i = 1; i < program->resources.count; i++) {
-        named[i] = usage_of_resource(program, i, &no_variables);
-        complete &= !named[i].used.out_of_memory;
-    }
-    for (uint32_t bank = 0; complete && bank < BANK_COUNT; bank++)
-        if (program->separate_areas || bank % IMAGE_UNIT_COUNT == 0)
-            complete = chart_bank(atlas, bank, named);
-    for (size_t i = 0; i < COUNT_OF(named); i++)
-        usage_free(&named[i]);
-    return complete || error_out_of_memory(error);
+    for (uint32_t bank = 0; bank < BANK_COUNT; bank++)
+        if ((program->separate_areas || bank % IMAGE_UNIT_COUNT == 0) && !chart_bank(atlas, bank))
+            return error_out_of_memory(error);
+    return true;
 }
 
 void atlas_free(struct atlas *atlas)

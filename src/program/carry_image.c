@@ -1,8 +1,10 @@
-/* Inputs go by their address. So do outputs and markers that have a name in neither program; the
- * named ones follow their names, so that an output which a variable has left does not stay on. */
+/* Inputs go by their address. So do markers that have a name in neither program, while the named
+ * ones follow their names. carry_outputs.h has the rules for outputs. */
 #include <stdlib.h>
 
+#include "program/carry_outputs.h"
 #include "program/carry_plan.h"
+#include "program/image_homes.h"
 
 bool carry_is_input(const struct program *program, uint32_t offset)
 {
@@ -12,29 +14,49 @@ bool carry_is_input(const struct program *program, uint32_t offset)
     return false;
 }
 
-static void mark_named(const struct program *program, struct memory_range range, uint8_t *named)
+static void leave_out_named(const struct program *program, struct memory_range range,
+                            struct image_fate *fates)
 {
     for (uint32_t i = 0; i < program->symbols.count; i++) {
         const struct symbol *symbol = &program->symbols.items[i];
         const uint32_t end = symbol->offset + program->types.items[symbol->type].size;
         for (uint32_t at = symbol->offset; at < end && carry_range_holds(range, at); at++)
-            named[at - range.offset] |=
-                (uint8_t)(symbol->flags & VARIABLE_BIT ? 1U << symbol->bit : UINT8_MAX);
+            fates[at - range.offset].copied &=
+                (uint8_t)(symbol->flags & VARIABLE_BIT ? ~(1U << symbol->bit) : 0);
     }
 }
 
-static void add_byte(struct carry_plan *plan, struct carry_step step, uint8_t named)
+static void add_bits(struct carry_plan *plan, struct carry_steps *steps, struct carry_step step,
+                     uint8_t bits)
 {
-    struct carry_steps *steps = &plan->steps[step.resource];
-    if (named == 0) {
+    if (bits == UINT8_MAX) {
         carry_add_step(plan, steps, step, 0);
         return;
     }
     step.kind = CARRY_STEP_BIT;
-    for (unsigned mask = 1; mask <= UINT8_MAX; mask <<= 1) {
+    for (unsigned mask = 1; mask <= bits; mask <<= 1) {
         step.from_mask = step.to_mask = (uint8_t)mask;
-        if (!(named & mask))
+        if (bits & mask)
             carry_add_step(plan, steps, step, 0);
+    }
+}
+
+/* Every resource gets each byte from the one that had it, since its users may have changed. */
+static void add_steps(struct carry_plan *plan, struct memory_range from, struct memory_range to,
+                      const struct image_fate *fates, const uint8_t *homes)
+{
+    for (uint32_t i = 0; i < plan->to->resources.count; i++) {
+        for (uint32_t at = 0; at < from.size; at++) {
+            struct carry_step step = {.kind = CARRY_STEP_COPY,
+                                      .resource = homes[at],
+                                      .from = from.offset + at,
+                                      .to = to.offset + at,
+                                      .size = 1};
+            add_bits(plan, &plan->steps[i], step, fates[at].copied);
+            /* No code can reach address 0, so it always holds zeros. */
+            step.from = 0;
+            add_bits(plan, &plan->steps[i], step, fates[at].cleared);
+        }
     }
 }
 
@@ -45,25 +67,21 @@ static void plan_range(struct carry_plan *plan, enum image_area area, enum image
     from.size = to.size = from.size < to.size ? from.size : to.size;
     if (from.size == 0)
         return;
-    uint8_t *named = calloc(from.size, 1);
-    if (!named) {
-        plan->out_of_memory = true;
-        return;
+    struct image_fate *fates = calloc(from.size, sizeof *fates);
+    uint8_t *homes = image_homes_find(plan->from, from);
+    const bool has_memory =
+        fates && homes && (area != IMAGE_OUTPUTS || carry_decide_outputs(plan, unit, fates));
+    for (uint32_t at = 0; has_memory && area != IMAGE_OUTPUTS && at < from.size; at++)
+        fates[at].copied = UINT8_MAX;
+    if (has_memory && area == IMAGE_MARKERS) {
+        leave_out_named(plan->from, from, fates);
+        leave_out_named(plan->to, to, fates);
     }
-    if (area != IMAGE_INPUTS) {
-        mark_named(plan->from, from, named);
-        mark_named(plan->to, to, named);
-    }
-    for (uint8_t i = 0; i < plan->from->resources.count && i < plan->to->resources.count; i++)
-        for (uint32_t at = 0; at < from.size; at++)
-            add_byte(plan,
-                     (struct carry_step){.kind = CARRY_STEP_COPY,
-                                         .resource = i,
-                                         .from = from.offset + at,
-                                         .to = to.offset + at,
-                                         .size = 1},
-                     named[at]);
-    free(named);
+    if (has_memory)
+        add_steps(plan, from, to, fates, homes);
+    plan->out_of_memory |= !has_memory;
+    free(fates);
+    free(homes);
 }
 
 void carry_plan_image(struct carry_plan *plan)

@@ -174,8 +174,9 @@ static bool fill(struct carry_plan *plan)
         arena_allocate(&plan->arena, (size_t)plan->to->symbols.count + 1, sizeof *plan->is_added);
     if (!plan->links || !plan->extents || !plan->is_added)
         return false;
-    carry_plan_image(plan);
     link_symbols(plan);
+    if (!plan->out_of_memory)
+        carry_plan_image(plan);
     sort_extents(plan);
     return !plan->out_of_memory;
 }

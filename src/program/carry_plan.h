@@ -125,7 +125,7 @@ bool carry_is_notable(const struct data_type *type, uint8_t flags);
 /* Whether a linked variable gets none of its old value. */
 bool carry_is_severed(const struct carry_pair *pair, uint8_t from_flags, uint8_t to_flags);
 
-/* Adds the steps for what goes by its address in the process image. */
+/* Adds the steps for what goes by its address in the process image, after the symbols' own. */
 void carry_plan_image(struct carry_plan *plan);
 
 /* The first old symbol that holds a place, or NULL. */

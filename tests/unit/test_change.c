@@ -151,7 +151,7 @@ START_TEST(constants_are_new_and_outputs_follow_their_names)
     scan(&rig, 1);
     expect(&rig, "p.k", "2");
     expect(&rig, "p.n", "1");
-    expect(&rig, "p.all", "16#0C");
+    expect(&rig, "p.all", "16#04");
     close_rig(&rig);
 }
 
