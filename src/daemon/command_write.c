@@ -6,6 +6,7 @@
 #include "daemon/debugger.h"
 #include "daemon/events.h"
 #include "io/force.h"
+#include "io/value_check.h"
 #include "json/make.h"
 #include "json/member.h"
 #include "program/value.h"
@@ -104,7 +105,8 @@ static bool encode(struct writing *writing, const struct program *program, const
                    struct error *error)
 {
     const struct variable *variable = &writing->variable;
-    if (!value_parse(program, variable, literal, writing->bytes, error))
+    if (!value_parse(program, variable, literal, writing->bytes, error) ||
+        !value_check_set(program, variable, writing->bytes, variable->type->size, error))
         return error_locate(error, "%s", writing->name);
     writing->range = (struct request_range){.resource = variable->resource,
                                             .offset = variable->offset,

@@ -10,6 +10,7 @@
 #include "daemon/debug_view.h"
 #include "daemon/debugger.h"
 #include "daemon/reloader.h"
+#include "io/value_check.h"
 #include "json/member.h"
 #include "program/value.h"
 #include "program/value_layout.h"
@@ -129,7 +130,9 @@ static void write_target(struct query *query)
     const char *text = commands_literal(json_object_get(query->members, "value"), buffer);
     struct error error = error_no_memory;
     if (!renew_bytes(query, target->type->size) ||
-        !value_parse(query->scene.program, target, text, query->bytes, &error)) {
+        !value_parse(query->scene.program, target, text, query->bytes, &error) ||
+        !value_check_set(query->scene.program, target, query->bytes,
+                         written_size(target->type, query->bytes), &error)) {
         call_fail(query->call, "%s", error.message);
         destroy_query(query);
         return;

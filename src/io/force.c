@@ -5,6 +5,7 @@
 
 #include "base/text.h"
 #include "io/plan.h"
+#include "io/value_check.h"
 
 enum {
     MAX_FORCES = 256
@@ -49,6 +50,27 @@ static bool find_writable(const struct atlas *atlas, const char *name, struct ta
            error_set(error, NULL, "%s is read-only", target->name);
 }
 
+/* The rest of a value that is forced in part may change, so that must not matter to its type. */
+static bool check_value(const struct atlas *atlas, const struct target *target,
+                        const uint8_t *bytes, struct error *error)
+{
+    if (target->variable.type) {
+        const struct new_bits bits = {
+            {step_variable_memory(&target->variable).first, target->extent.bits},
+            bytes,
+            target->extent.first % 8};
+        return value_check_write(atlas->program, bits, error);
+    }
+    struct steps steps = {0};
+    bool fits = atlas_cover(atlas, target->extent, &steps) || error_out_of_memory(error);
+    for (uint32_t i = 0; fits && i < steps.list.count; i++)
+        fits = value_check_write(atlas->program,
+                                 value_check_step_bits(&steps.list.items[i], target->extent, bytes),
+                                 error);
+    free(steps.list.items);
+    return fits;
+}
+
 static bool add_forced(struct force_table *table, const struct atlas *atlas,
                        const struct force *force, struct error *error)
 {
@@ -62,7 +84,7 @@ static bool add_forced(struct force_table *table, const struct atlas *atlas,
     if (bytes)
         table->list.items[table->list.count++] =
             (struct forced){target.extent, bytes, {first, table->steps.list.count - first}};
-    return bytes != NULL;
+    return bytes && check_value(atlas, &target, bytes, error);
 }
 
 struct force_table *force_table_create(const struct plan *plan, struct error *error)
@@ -216,8 +238,9 @@ const struct force *force_set(struct hub *hub, const char *name, const char *val
         return NULL;
     struct force force = {.name = strdup(target.name), .uid = uid};
     uint8_t *bytes = atlas_parse_value(&plan->atlas, &target, value, &force.value, error);
-    bool is_set =
-        bytes ? force.name || error_out_of_memory(error) : error_locate(error, "%s", target.name);
+    bool is_set = bytes && check_value(&plan->atlas, &target, bytes, error)
+                      ? force.name || error_out_of_memory(error)
+                      : error_locate(error, "%s", target.name);
     free(bytes);
     /* An address takes its type from the text, and a real may read back as a whole number. */
     if (is_set && !target.variable.type && strchr(value, '.')) {
