@@ -36,6 +36,7 @@ $(SERVICE_RUNS): test-service-%: all
 	BIN=$(BUILD) $(PYTHON) -m unittest discover -v -s tests/service -p test_$*.py
 
 test-unit-native test-unit-native_module test-unit-replay_random: $(BUILD)/plcvm-jit
+test-unit-watchdog: $(BUILD)/plcvm-jit
 # The independent DAP client. Every flavour of build shares it.
 build/npm/node_modules/.package-lock.json: tests/dap/package.json tests/dap/package-lock.json
 	@mkdir -p build/npm

@@ -1,5 +1,6 @@
 /* A function's control flow, checks and fuel. It returns 0, or 1 once it has recorded why not. */
 #include "native/pieces.h"
+#include "vm/fuel.h"
 
 static gcc_jit_block *new_block(const struct emitter *emitter)
 {
@@ -108,6 +109,9 @@ static void jump(struct emitter *emitter, uint32_t target)
 {
     const struct step_plan *steps = emitter->source->steps;
     const uint32_t from = emitter->at;
+    /* Otherwise, every payment could happen to lie in a branch that is not taken. */
+    if (target > from && steps[target].paid_before > steps[from + 1].paid_before)
+        spend(emitter, PLAN_FREE_WORK);
     emit_deferred(emitter, target);
     if (target >= emitter->end) {
         return_status(emitter, PIECE_ONWARD + target);
@@ -285,7 +289,10 @@ static void emit_instruction(struct emitter *emitter, const struct instruction *
         break;
     case OP_COPY:
     case OP_ZERO:
-        emit_block_operation(emitter, instruction);
+        if (fuel_is_long_block(instruction))
+            emit_evaluation(emitter, instruction);
+        else
+            emit_block_operation(emitter, instruction);
         break;
     default:
         emit_computation(emitter, instruction);
@@ -319,12 +326,8 @@ void emit_body(struct emitter *emitter)
                                         step->entry ? step->entry : step->block);
             emitter->block = step->block;
         }
-        /* Long code without a loop has to look at the fuel too. */
-        if (plan->work_before > emitter->paid + PLAN_FREE_WORK &&
-            !(plan->loop && plan->loop->is_free)) {
-            spend(emitter, plan->work_before - emitter->paid);
-            emitter->paid = plan->work_before;
-        }
+        if (plan->payment > 0)
+            spend(emitter, plan->payment);
         emit_instruction(emitter, &source->code[emitter->at]);
         emit_deferred(emitter, emitter->at + 1);
     }
@@ -354,13 +357,11 @@ bool emit_prologue(struct emitter *emitter, gcc_jit_function *function, uint32_t
     for (uint32_t at = begin; at < end; at++)
         if (source->steps[at].is_target && !prepare_target(emitter, at))
             return false;
-    if (begin == 0)
-        emitter->paid = source->work < PLAN_FREE_WORK ? source->work : PLAN_FREE_WORK;
     if (source->is_free)
         return true;
     emitter->fuel = emit_local(emitter, emitter->scalars[SCALAR_I64]);
     take_fuel(emitter);
     if (begin == 0)
-        spend(emitter, emitter->paid);
+        spend(emitter, source->work < PLAN_FREE_WORK ? source->work : PLAN_FREE_WORK);
     return true;
 }

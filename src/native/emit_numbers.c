@@ -204,9 +204,7 @@ static gcc_jit_lvalue *cell(const struct emitter *emitter, size_t index, enum sc
                    emitter->scalars[scalar]);
 }
 
-/* Returns the result, if it is a scalar. */
-static gcc_jit_rvalue *leave_to_interpreter(struct emitter *emitter,
-                                            const struct instruction *instruction)
+gcc_jit_rvalue *emit_evaluation(struct emitter *emitter, const struct instruction *instruction)
 {
     for (size_t i = 0; i < INSTRUCTION_OPERANDS && instruction->operands[i].space != SPACE_NONE;
          i++) {
@@ -263,7 +261,7 @@ static gcc_jit_rvalue *real_to_integer(struct emitter *emitter,
         emit_cast(emitter, emit_cast(emitter, value, emitter->scalars[type]), target_type));
     gcc_jit_block_end_with_jump(emitter->block, NULL, done);
     emitter->block = outside;
-    value = leave_to_interpreter(emitter, instruction);
+    value = emit_evaluation(emitter, instruction);
     gcc_jit_block_add_assignment(emitter->block, NULL, result, value);
     gcc_jit_block_end_with_jump(emitter->block, NULL, done);
     emitter->block = done;
@@ -306,7 +304,7 @@ void emit_computation(struct emitter *emitter, const struct instruction *instruc
     else if (instruction->opcode == OP_ROUND || instruction->opcode == OP_SATURATE)
         result = real_to_integer(emitter, instruction);
     else
-        result = leave_to_interpreter(emitter, instruction);
+        result = emit_evaluation(emitter, instruction);
     if (result)
         emit_write(emitter, operands[0], result);
 }

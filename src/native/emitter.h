@@ -51,7 +51,6 @@ struct emitter {
     uint32_t at;
     uint32_t begin; /* of the piece in hand, which may be the whole */
     uint32_t end;
-    uint64_t paid; /* work for which fuel has been spent */
     gcc_jit_rvalue *call;
     gcc_jit_rvalue *memory;
     gcc_jit_rvalue *self; /* as an offset */
@@ -105,6 +104,8 @@ void emit_fill_cache(const struct emitter *emitter, gcc_jit_block *block,
 void emit_deferred(struct emitter *emitter, uint32_t target);
 
 /* emit_numbers.c: any instruction that computes a value or a string. */
+/* Leaves an instruction to the interpreter. Returns the result, if it is a scalar. */
+gcc_jit_rvalue *emit_evaluation(struct emitter *emitter, const struct instruction *instruction);
 void emit_computation(struct emitter *emitter, const struct instruction *instruction);
 
 /* emit_function.c. `value` and `address` may be NULL. False when memory has run out. */

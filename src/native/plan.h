@@ -11,7 +11,7 @@
 
 enum {
     PLAN_MOST_CACHED = 24,
-    PLAN_FREE_WORK = 200000, /* instructions */
+    PLAN_FREE_WORK = 200000, /* in units of fuel */
 };
 
 struct loop_plan {
@@ -37,6 +37,8 @@ struct step_plan {
     struct loop_plan *loop; /* the innermost that holds it, or NULL */
     uint64_t work;          /* over all turns of the free loops around it */
     uint64_t work_before;
+    uint64_t payment;     /* the fuel that is spent before it runs, in long code; mostly 0 */
+    uint64_t paid_before; /* the sum of the earlier payments */
 };
 
 struct function_plan {

@@ -1,10 +1,13 @@
 /* Finds a function's loops, and how much work each piece of it can be. */
 #include "native/plan.h"
+#include "vm/fuel.h"
 
 enum {
-    DEEPEST_LOOP = 16,
-    BYTES_PER_WORK = 8,
+    DEEPEST_LOOP = 16
 };
+
+_Static_assert(FUEL_LARGEST_WHOLE_BLOCK / FUEL_BYTES_PER_UNIT > PLAN_FREE_WORK,
+               "the watch may stop a long block, so its function must not be free");
 
 static bool jumps_back(const struct function_plan *function, uint32_t at)
 {
@@ -177,15 +180,24 @@ static bool may_trap(const struct plan *plan, const struct instruction *instruct
 
 static uint64_t work_of(const struct plan *plan, const struct instruction *instruction)
 {
-    const char *roles = opcode_info(instruction->opcode)->roles;
-    uint64_t work = 1;
+    uint64_t work = fuel_cost(instruction);
     if (opcode_is_call(instruction->opcode) &&
         plan->functions[instruction->operands[0].offset].is_free)
         work += plan->functions[instruction->operands[0].offset].work;
-    for (size_t i = 0; roles[i]; i++)
-        if (roles[i] == 'B' || roles[i] == 'S' || roles[i] == 's')
-            work += instruction->operands[i].size / BYTES_PER_WORK;
     return work;
+}
+
+/* Long code without a loop has to look at the fuel too. */
+static void place_payments(struct function_plan *function)
+{
+    uint64_t paid = 0;
+    for (uint32_t at = 0; at < function->function->count; at++) {
+        struct step_plan *step = &function->steps[at];
+        if (step->work_before > paid + PLAN_FREE_WORK && !(step->loop && step->loop->is_free))
+            step->payment = step->work_before - paid;
+        step->paid_before = paid;
+        paid += step->payment;
+    }
 }
 
 void plan_weigh(const struct plan *plan, struct function_plan *function)
@@ -217,4 +229,5 @@ void plan_weigh(const struct plan *plan, struct function_plan *function)
     function->work = function->steps[count].work_before;
     function->is_free &= function->work <= PLAN_FREE_WORK;
     function->may_fail |= !function->is_free;
+    place_payments(function);
 }

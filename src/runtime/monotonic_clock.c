@@ -26,6 +26,14 @@ static int64_t coarse_now(struct clock *clock)
     return to_ns(now);
 }
 
+static int64_t thread_cpu_time(struct clock *clock)
+{
+    (void)clock;
+    struct timespec used;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+    return to_ns(used);
+}
+
 static void monotonic_sleep_until(struct clock *clock, int64_t deadline)
 {
     (void)clock;
@@ -38,13 +46,13 @@ static void monotonic_sleep_until(struct clock *clock, int64_t deadline)
 
 struct clock *monotonic_clock(void)
 {
-    static struct clock clock = {precise_now, monotonic_sleep_until};
+    static struct clock clock = {precise_now, monotonic_sleep_until, thread_cpu_time};
     return &clock;
 }
 
 struct clock *monotonic_clock_within(int64_t tolerance_ns)
 {
-    static struct clock coarse = {coarse_now, monotonic_sleep_until};
+    static struct clock coarse = {coarse_now, monotonic_sleep_until, thread_cpu_time};
     struct timespec tick;
     return clock_getres(CLOCK_MONOTONIC_COARSE, &tick) == 0 && to_ns(tick) <= tolerance_ns
                ? &coarse

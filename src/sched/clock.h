@@ -8,6 +8,9 @@ struct clock {
     int64_t (*now)(struct clock *clock);
     /* Returns at or after the deadline, whatever interrupts the wait. */
     void (*sleep_until)(struct clock *clock, int64_t deadline);
+    /* How long the calling thread has run on a processor. It costs a system call, unlike `now`.
+     * NULL where the system cannot tell. */
+    int64_t (*cpu_time)(struct clock *clock);
 };
 
 static inline int64_t clock_now(struct clock *clock)
@@ -20,6 +23,7 @@ struct manual_clock {
     struct clock clock;
     int64_t now;
     int64_t tick;
+    int64_t idle; /* the part of `now` that is not CPU time; sleeping adds to it */
 };
 
 void manual_clock_init(struct manual_clock *manual, int64_t now);

@@ -67,9 +67,9 @@ static inline bool call(struct scheduler *scheduler, struct watchdog *watchdog, 
 
 struct watchdog round_arm_watchdog(const struct scheduler *scheduler, int64_t limit_ns)
 {
-    struct clock *clock = scheduler->options.telemetry;
-    return (struct watchdog){
-        .clock = clock, .limit_ns = limit_ns, .last_reading = clock_now(clock)};
+    struct watchdog watchdog;
+    watchdog_arm(&watchdog, scheduler->options.telemetry, limit_ns);
+    return watchdog;
 }
 
 bool round_call(struct scheduler *scheduler, struct watchdog *watchdog, uint32_t function,
@@ -111,8 +111,9 @@ static inline bool run_task(struct scheduler *scheduler, struct task_state *stat
 {
     const struct scheduler_options *options = &scheduler->options;
     const struct task *task = state->timing.task;
-    struct watchdog watchdog = round_arm_watchdog(
-        scheduler, task->watchdog_ns > 0 ? task->watchdog_ns : options->watchdog_ns);
+    struct watchdog watchdog;
+    watchdog_arm(&watchdog, options->telemetry,
+                 task->watchdog_ns > 0 ? task->watchdog_ns : options->watchdog_ns);
     struct scan_record scan = {.task = (uint32_t)(state - scheduler->tasks),
                                .start_ns = watchdog.last_reading,
                                .skipped_slots = state->timing.skipped};

@@ -53,7 +53,8 @@ static enum progress run_slice(struct sequencer *sequencer, struct worker *worke
     if (status == VM_RETURNED)
         return leave(worker, OUTCOME_RETURNED, TRAP_NONE);
     if (status == VM_SUSPENDED) {
-        worker->fuel_used += FUEL_SLICE;
+        /* One long instruction may have taken the time of many slices. */
+        worker->fuel_used += (1 + vm_overspent(vm) / FUEL_SLICE) * FUEL_SLICE;
         return CARRIES_ON;
     }
     if (!vm_suspension(vm, &worker->request))

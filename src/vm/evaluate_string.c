@@ -4,16 +4,10 @@
 #include "base/real_text.h"
 #include "base/time_text.h"
 #include "vm/evaluate.h"
+#include "vm/search.h"
 
 enum {
     LONGEST_INTEGER = 96 /* 64 binary digits, with a prefix and underscores */
-};
-
-/* Lengths and positions count characters of `width` bytes. */
-struct string {
-    const uint8_t *bytes;
-    size_t length;
-    size_t width;
 };
 
 static size_t width_of(const struct instruction *instruction)
@@ -88,16 +82,6 @@ static int64_t compare(struct string a, struct string b)
             return left < right ? -1 : 1;
     }
     return (a.length > b.length) - (a.length < b.length);
-}
-
-static int64_t find(struct string text, struct string wanted)
-{
-    for (size_t i = 0; wanted.length > 0 && i + wanted.length <= text.length; i++) {
-        const uint8_t *here = text.bytes + i * text.width;
-        if (*here == *wanted.bytes && memcmp(here, wanted.bytes, wanted.length * text.width) == 0)
-            return (int64_t)i + 1;
-    }
-    return 0;
 }
 
 static bool is_space(uint8_t character)
@@ -300,7 +284,7 @@ void vm_evaluate_string(const struct instruction *instruction, uint8_t *const at
                          (uint64_t)compare(first, string_at(instruction, at, 2)));
         break;
     case OP_STR_FIND:
-        vm_store_integer(at[0], result->size, (uint64_t)find(first, string_at(instruction, at, 2)));
+        vm_store_integer(at[0], result->size, search_string(first, string_at(instruction, at, 2)));
         break;
     case OP_STR_SCAN:
         scan_number(without_type(trim(first)), result->scalar, at[0]);

@@ -6,6 +6,8 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "vm/fuel.h"
+
 /* Program memory has no declared type, and its values may lie at any address. */
 #define LOOSE __attribute__((aligned(1), may_alias))
 typedef int8_t LOOSE cell_I8;
@@ -35,7 +37,7 @@ typedef uint8_t cell_NONE;
         goto trapped;                       \
     }
 
-/* Only backward jumps, calls and long instructions cost fuel. */
+/* Only calls, long instructions, and jumps that go back or leave a stretch of code cost fuel. */
 #define CONTINUE_AT(target, price) \
     fuel -= (price);               \
     step = (target);               \
@@ -105,7 +107,7 @@ typedef uint8_t cell_NONE;
 #define QUOTIENT() ((T)((int64_t)V(1) * step->reciprocal >> step->shift) + (V(1) < 0))
 #define LIBRARY(function)              \
     REAL_RESULT(V(0), function(V(1))); \
-    CONTINUE_AT(step + 1, STEP_LIBRARY_FUEL)
+    CONTINUE_AT(step + 1, FUEL_LIBRARY_CALL)
 
 #define ROUND()                                                                          \
     const union {                                                                        \
@@ -140,6 +142,11 @@ typedef uint8_t cell_NONE;
     const T next = (T)((uint32_t)V(0) + (uint32_t)V(2)); \
     V(0) = next;                                         \
     JUMP_IF(next <= V(1))
+
+#define LONG_BLOCK(source)                                   \
+    if (!vm_write_long_block(vm, AT(0), source, step->size)) \
+        goto trapped;                                        \
+    CONTINUE_AT(step + 1, step->size / FUEL_BYTES_PER_UNIT)
 
 #define RETURN()            \
     if (vm->depth == 0)     \
@@ -256,9 +263,11 @@ typedef uint8_t cell_NONE;
       bases[step->offset[STEP_SETS_BASE]] = storage + V(1))                                        \
     X(OP_ADDRESS, U32, V(0) = (T)(AT(1) - storage))                                                \
     X(OP_COPY, NONE, memmove(AT(0), AT(1), step->size);                                            \
-      CONTINUE_AT(step + 1, step->size / STEP_BYTES_PER_FUEL))                                     \
+      CONTINUE_AT(step + 1, step->size / FUEL_BYTES_PER_UNIT))                                     \
     X(OP_ZERO, NONE, memset(AT(0), 0, step->size);                                                 \
-      CONTINUE_AT(step + 1, step->size / STEP_BYTES_PER_FUEL))                                     \
+      CONTINUE_AT(step + 1, step->size / FUEL_BYTES_PER_UNIT))                                     \
+    X(STEP_LONG_COPY, NONE, LONG_BLOCK(AT(1)))                                                     \
+    X(STEP_LONG_ZERO, NONE, LONG_BLOCK(NULL))                                                      \
     X(STEP_EVALUATE, NONE, if (RARELY(!evaluate(vm, step))) goto trapped;                          \
       CONTINUE_AT(step + 1, step->cost))
 /* clang-format on */

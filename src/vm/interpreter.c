@@ -67,6 +67,7 @@ trapped:
     vm->next = step;
     return VM_TRAPPED;
 suspended:
+    vm->overspent = -fuel;
     vm->next = step;
     return VM_SUSPENDED;
 }

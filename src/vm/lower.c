@@ -2,6 +2,7 @@
  * is the only reader of its result. */
 #include <stdlib.h>
 
+#include "vm/fuel.h"
 #include "vm/lowering.h"
 
 /* The line to announce before an instruction of the function in hand, or NULL. */
@@ -42,20 +43,19 @@ static void lower_evaluation(struct lowering *lowering, const struct instruction
     struct step_code *code = lowering->code;
     struct step_evaluation evaluation = {.instruction = *instruction};
     const char *roles = opcode_info(instruction->opcode)->roles;
-    uint32_t cost = STEP_LIBRARY_FUEL;
     for (size_t i = 0; roles[i]; i++) {
         const struct operand operand = instruction->operands[i];
         const struct place place =
             i == 0 ? lowering_target(lowering, operand) : lowering_source(lowering, operand);
         evaluation.offset[i] = place.offset;
         evaluation.base[i] = place.base;
-        cost += operand.size / STEP_BYTES_PER_FUEL;
     }
     if (instruction->operands[0].size > code->longest_string)
         code->longest_string = instruction->operands[0].size;
     struct step *step = &lowering_emit(lowering, STEP_EVALUATE, SCALAR_NONE, {0})->step;
     step->evaluation = code->evaluations.count;
-    step->cost = cost;
+    const uint32_t cost = fuel_cost(instruction);
+    step->cost = cost > FUEL_LIBRARY_CALL ? cost : FUEL_LIBRARY_CALL;
     lowering_check(lowering, vector_push(&code->evaluations, evaluation));
 }
 
@@ -161,6 +161,17 @@ static void lower_call(struct lowering *lowering, const struct instruction *inst
     draft->target = callee;
 }
 
+static void lower_block(struct lowering *lowering, const struct instruction *instruction)
+{
+    const struct operand *operands = instruction->operands;
+    unsigned family = instruction->opcode;
+    if (fuel_is_long_block(instruction))
+        family = family == OP_COPY ? STEP_LONG_COPY : STEP_LONG_ZERO;
+    lowering_emit(lowering, family, SCALAR_NONE, lowering_source(lowering, operands[0]),
+                  lowering_source(lowering, operands[1]))
+        ->step.size = operands[0].size;
+}
+
 static void lower_test(struct lowering *lowering, const struct instruction *jump)
 {
     const struct place value = lowering_source(lowering, jump->operands[1]);
@@ -228,10 +239,7 @@ static uint32_t lower_instruction(struct lowering *lowering, const struct instru
         return 1;
     case OP_COPY:
     case OP_ZERO:
-        lowering_emit(lowering, instruction->opcode, SCALAR_NONE,
-                      lowering_source(lowering, operands[0]),
-                      lowering_source(lowering, operands[1]))
-            ->step.size = operands[0].size;
+        lower_block(lowering, instruction);
         return 1;
     case OP_INDEX:
         return lower_index(lowering, instruction);
@@ -283,6 +291,7 @@ static void lower_body(struct lowering *lowering)
 {
     survey(lowering);
     for (lowering->at = 0; lowering->at < lowering->count && !lowering->failure;) {
+        lowering_limit_stretch(lowering);
         struct instruction_mark *mark = &lowering->marks[lowering->at];
         mark->first_draft = lowering->drafts.count;
         if (mark->is_target)
@@ -303,7 +312,7 @@ static void lower_function(struct lowering *lowering, uint32_t index)
     lowering->function = function;
     lowering->instructions = &lowering->program->code.items[function->first];
     lowering->result = &lowering->code->functions[index];
-    lowering->drafts.count = lowering->block_start = 0;
+    lowering->drafts.count = lowering->block_start = lowering->stretch_start = 0;
     lowering->free_cells.count = lowering->free_bases.count = 0;
     struct arena arena = {0};
     struct simplified simplified = {.count = function->count};

@@ -4,6 +4,10 @@
 
 #include "vm/lowering.h"
 
+enum {
+    STRETCH_STEPS = 4096
+};
+
 static bool is_branch(const struct draft *draft)
 {
     return draft->family >= STEP_IF_EQ && draft->family <= STEP_UNLESS_LE;
@@ -93,7 +97,17 @@ void lowering_jump(struct lowering *lowering, uint32_t target, uint32_t next)
     jump->target = target;
 }
 
-/* A backward jump pays for the steps that it will repeat, and a call for the whole callee. */
+void lowering_limit_stretch(struct lowering *lowering)
+{
+    if (lowering->drafts.count - lowering->stretch_start < STRETCH_STEPS)
+        return;
+    struct draft *jump = lowering_emit(lowering, OP_JUMP, SCALAR_NONE, {0});
+    jump->goes = GOES_TO_DRAFT;
+    jump->target = lowering->stretch_start = lowering->block_start = lowering->drafts.count;
+}
+
+/* A backward jump pays for the steps that it will repeat, a forward one for the stretch that it
+ * leaves, and a call for the callee's first stretch. */
 static void aim(const struct lowering *lowering, const struct draft *draft, uint32_t index,
                 struct step *step)
 {
@@ -101,10 +115,15 @@ static void aim(const struct lowering *lowering, const struct draft *draft, uint
     uint32_t target = first + draft->target;
     if (draft->goes == GOES_TO_INSTRUCTION)
         target = first + lowering->marks[draft->target].first_draft;
-    step->cost = target <= first + index ? first + index - target + 1 : 0;
     if (draft->goes == GOES_TO_FUNCTION) {
-        target = lowering->code->functions[draft->target].first;
-        step->cost = lowering->code->functions[draft->target].count;
+        const struct step_function *callee = &lowering->code->functions[draft->target];
+        target = callee->first;
+        step->cost = callee->count < STRETCH_STEPS ? callee->count : STRETCH_STEPS;
+    } else if (target <= first + index) {
+        step->cost = first + index - target + 1;
+    } else {
+        const struct draft *landing = &lowering->drafts.items[target - first];
+        step->cost = landing->stretch_start > draft->stretch_start ? STRETCH_STEPS : 0;
     }
     step->jump = ((int32_t)target - (int32_t)(first + index)) * (int32_t)sizeof *step;
 }
@@ -117,10 +136,10 @@ static bool is_based(const struct step *step)
 /* A jump to the end of a loop closes the loop too. It takes that step's bases, for its handler. */
 static void join_jump_to_loop(const struct lowering *lowering, struct draft *jump)
 {
-    if (jump->family != OP_JUMP)
+    if (jump->family != OP_JUMP || jump->goes != GOES_TO_INSTRUCTION)
         return;
     const struct draft *loop = &lowering->drafts.items[lowering->marks[jump->target].first_draft];
-    if (loop <= jump || loop->family != STEP_LOOP)
+    if (loop <= jump || loop->family != STEP_LOOP || loop->stretch_start != jump->stretch_start)
         return;
     jump->family = STEP_JUMP_TO_LOOP;
     jump->scalar = loop->scalar;

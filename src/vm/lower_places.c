@@ -127,7 +127,8 @@ struct draft *lowering_add(struct lowering *lowering, unsigned family, enum scal
     const uint32_t at = lowering->origins ? lowering->origins[lowering->at] : lowering->at;
     struct draft draft = {.family = (uint8_t)family,
                           .scalar = (uint8_t)scalar,
-                          .origin = lowering->function->first + at};
+                          .origin = lowering->function->first + at,
+                          .stretch_start = lowering->stretch_start};
     for (size_t i = 0; i < STEP_OPERANDS; i++) {
         draft.step.offset[i] = places[i].offset;
         draft.step.base[i] = places[i].base;

@@ -24,6 +24,7 @@ struct draft {
     uint8_t family;
     uint8_t scalar;
     uint32_t origin;
+    uint32_t stretch_start;
     enum {
         GOES_ON,
         GOES_TO_INSTRUCTION,
@@ -67,7 +68,8 @@ struct lowering {
     struct register_use *registers;
     struct instruction_mark *marks;
     VECTOR(struct draft) drafts;
-    uint32_t block_start; /* the first draft since a jump target */
+    uint32_t block_start;   /* the first draft since a jump target */
+    uint32_t stretch_start; /* the first draft since lowering_limit_stretch last added one */
     VECTOR(uint32_t) free_cells;
     VECTOR(uint32_t) free_bases;
     VECTOR(uint32_t) temporaries; /* cells that the instruction in hand has borrowed */
@@ -110,6 +112,9 @@ bool lowering_scalar(struct lowering *lowering, const struct instruction *instru
 void lowering_branch(struct lowering *lowering, struct comparison comparison, bool wanted,
                      uint32_t target);
 void lowering_jump(struct lowering *lowering, uint32_t target, uint32_t next);
+/* Between two instructions. Cuts long code into stretches, so that the fuel is looked at even
+ * where there is no loop or call. */
+void lowering_limit_stretch(struct lowering *lowering);
 void lowering_link(struct lowering *lowering);
 
 #endif

@@ -8,7 +8,7 @@
 #include "program/instruction.h"
 
 /* Rises whenever this header or the meaning of generated code changes. */
-#define NATIVE_INTERFACE "1"
+#define NATIVE_INTERFACE "2"
 
 /* An entry point is exported under this name, followed by its function's number. */
 #define NATIVE_SYMBOL_PREFIX "plcvm_function_"
@@ -28,7 +28,7 @@ struct native_call {
                 uint32_t address);
     /* Called when the fuel is spent; fills it up again. */
     int (*refuel)(struct native_call *call, uint32_t instruction);
-    /* Leaves an instruction to vm_evaluate, with the operands at `at`. */
+    /* Leaves an instruction to vm_evaluate or vm_write_long_block, with the operands at `at`. */
     int (*evaluate)(struct native_call *call, uint32_t instruction);
     uint8_t *at[INSTRUCTION_OPERANDS];
     uint64_t cells[INSTRUCTION_OPERANDS]; /* for the scalars among them */

@@ -22,6 +22,9 @@ struct vm {
     uint32_t depth;
     struct memory_range own; /* what pointers may reach, besides shared memory */
 
+    const struct vm_watch *watch; /* during vm_run_watched; otherwise NULL */
+    int64_t overspent;
+
     enum trap trap;
     uint64_t trap_value;
     uint32_t trap_address;
@@ -29,11 +32,13 @@ struct vm {
     struct {
         const struct native_code *code;
         struct native_call call;
-        const struct vm_watch *watch;
         uint32_t depth; /* of `chain`; 0 unless native code has been abandoned */
         uint32_t chain[PROGRAM_MAX_CALL_DEPTH];
     } native;
 };
+
+/* Copies a block or, without a source, fills it with zeros. False if the watch has stopped that. */
+bool vm_write_long_block(const struct vm *vm, uint8_t *target, const uint8_t *source, size_t size);
 
 /* The address of the instance that a function in the chain of calls works on; 0 if it has none. */
 static inline uint32_t vm_self(const struct vm *vm, uint32_t function)

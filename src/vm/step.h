@@ -29,8 +29,10 @@ enum step_family {
     STEP_INDEX_FLAT,    /* array or its index: an INDEX of the same type, and a MUL_ADD_WIDE */
     STEP_LOAD_INDEXED,  /* INDEX by an I32 and then MOVE; goes by the element's width */
     STEP_STORE_INDEXED, /* likewise */
-    STEP_EVALUATE,      /* a rare or long instruction, left to vm_evaluate */
-    STEP_STATEMENT,     /* tells a debugger that a statement is about to run */
+    STEP_LONG_COPY,     /* these two may be stopped half done */
+    STEP_LONG_ZERO,
+    STEP_EVALUATE,  /* a rare or long instruction, left to vm_evaluate */
+    STEP_STATEMENT, /* tells a debugger that a statement is about to run */
     STEP_FAMILY_COUNT
 };
 
@@ -63,11 +65,6 @@ struct step {
 enum {
     STEP_SETS_BASE = 0,
     STEP_LOWEST_INDEX = 3,
-};
-
-enum {
-    STEP_BYTES_PER_FUEL = 8, /* of a block or string, that cost as much as one step */
-    STEP_LIBRARY_FUEL = 20,  /* for a call out of the interpreter */
 };
 
 struct step_handlers {

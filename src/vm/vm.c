@@ -113,6 +113,11 @@ void vm_enter(struct vm *vm, uint32_t function, const struct instance *instance,
     memcpy(vm->storage + vm->code.cells_offset, &now_ns, sizeof now_ns);
 }
 
+int64_t vm_overspent(const struct vm *vm)
+{
+    return vm->overspent;
+}
+
 static uint32_t origin_of(const struct vm *vm, const struct step *step)
 {
     return vm->code.origins.items[step - vm->code.steps.items];

@@ -30,6 +30,9 @@ void vm_enter(struct vm *vm, uint32_t function, const struct instance *instance,
 /* Executes until the call ends or about `fuel` instructions' worth of work is done. */
 enum vm_status vm_run(struct vm *vm, int64_t fuel);
 
+/* After VM_SUSPENDED: by how much the last instruction went past that fuel. */
+int64_t vm_overspent(const struct vm *vm);
+
 /* Has `carry_on` asked after every `fuel` instructions' worth of work. */
 struct vm_watch {
     int64_t fuel;

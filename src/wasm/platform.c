@@ -29,7 +29,7 @@ static void monotonic_sleep_until(struct clock *clock, int64_t deadline)
 
 struct clock *monotonic_clock(void)
 {
-    static struct clock clock = {precise_now, monotonic_sleep_until};
+    static struct clock clock = {.now = precise_now, .sleep_until = monotonic_sleep_until};
     return &clock;
 }
 

@@ -71,9 +71,17 @@ static int64_t read_clock(struct clock *clock)
     struct rig *rig = (struct rig *)clock;
     if (rig->memory->worked_ns > 0) {
         rig->now += rig->memory->worked_ns + rig->stall_ns;
+        rig->stalled_ns += rig->stall_ns;
         rig->memory->worked_ns = rig->stall_ns = 0;
     }
     return rig->now;
+}
+
+int64_t rig_cpu_time(struct clock *clock)
+{
+    struct rig *rig = (struct rig *)clock;
+    rig->cpu_readings++;
+    return rig->now - rig->stalled_ns;
 }
 
 void rig_init(struct rig *rig)

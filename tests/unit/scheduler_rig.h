@@ -36,6 +36,8 @@ struct rig {
     struct clock clock; /* first, so that it leads back here */
     int64_t now;
     int64_t stall_ns; /* passes at the first reading after some work */
+    int64_t stalled_ns;
+    uint32_t cpu_readings;
     struct program *program;
     struct scheduler *scheduler;
     struct rig_memory *memory;
@@ -51,6 +53,8 @@ struct task rig_freewheeling(uint32_t priority);
 struct task rig_on_single(uint32_t single, int64_t interval_ns);
 
 void rig_init(struct rig *rig);
+/* For `clock.cpu_time`, which the rig begins without. */
+int64_t rig_cpu_time(struct clock *clock);
 /* Adds a task with that many instances. */
 void rig_add(struct rig *rig, struct task task, uint32_t instance_count);
 /* Clocks that the options lack are the rig's. */
