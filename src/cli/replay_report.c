@@ -9,10 +9,11 @@
 
 static void print_segment(const struct segment *segment)
 {
-    static const char *const origins[SEGMENT_ORIGIN_COUNT] = {"a snapshot", "a start",
-                                                              "an online change"};
+    const char *origin = segment_origin_is_start(segment->origin) ? "a start"
+                         : segment->origin == SEGMENT_CHANGE      ? "an online change"
+                                                                  : "a snapshot";
     const struct program *program = segment->program;
-    printf("segment:  from %s after scan %" PRIu64 ": %" PRIu64 " scan%s", origins[segment->origin],
+    printf("segment:  from %s after scan %" PRIu64 ": %" PRIu64 " scan%s", origin,
            segment->base_scan, segment->scan_count, text_plural(segment->scan_count));
     if (segment->scan_count > 0)
         printf(", up to scan %" PRIu64 ", at %s to %s", segment->last_scan,
@@ -24,6 +25,9 @@ static void print_segment(const struct segment *segment)
     for (uint32_t i = 0; i < program->files.count; i++)
         printf("%s%s", i == 0 ? ", from " : " ", program->files.items[i]);
     putchar('\n');
+    if (segment->origin == SEGMENT_COLD_START || segment->origin == SEGMENT_FRESH_START)
+        printf("          the start restored %s\n",
+               segment->origin == SEGMENT_COLD_START ? "only PERSISTENT values" : "no values");
 }
 
 void replay_report_recording(const struct recording *recording)
@@ -119,6 +123,19 @@ enum exit_status replay_report_trial(const struct trial *trial, const struct pro
         fprintf(stderr,
                 "plcvm: %" PRIu64 " recorded write%s had no place in the corrected program\n",
                 summary->dropped_writes, text_plural(summary->dropped_writes));
+    if (summary->unused_initials > 0)
+        fprintf(stderr,
+                "plcvm: %" PRIu32 " new initial value%s, such as that of %s, had no effect: the "
+                "recorded start restored the retained value\n",
+                summary->unused_initials, text_plural(summary->unused_initials),
+                summary->first_unused);
+    if (summary->paused_scans > 0)
+        fprintf(stderr,
+                "plcvm: a debugger changed %" PRIu64 " scan%s midway, such as scan %" PRIu64
+                ". The corrected program skips such a scan, and goes on from the recorded values\n",
+                summary->paused_scans, text_plural(summary->paused_scans),
+                summary->last_paused_scan);
+    scans -= summary->paused_scans;
     if (replay_verdict(replay).differs)
         fputs("plcvm: the replay of the recorded program differs from its run\n", stderr);
     if (summary->first.scan > 0)
@@ -135,6 +152,11 @@ enum exit_status replay_report_trial(const struct trial *trial, const struct pro
         session_explain_fault(corrected, trial_fault(trial));
         fprintf(stderr, "plcvm: the corrected program faults in scan %" PRIu64 "\n",
                 replay_scan(replay));
+    } else if (replay_fault(replay) && summary->paused_scans > 0 &&
+               replay_fault_scan(replay) == summary->last_paused_scan) {
+        fprintf(stderr,
+                "plcvm: the recorded %s was in such a scan, so none has tested its correction\n",
+                trap_code(replay_fault(replay)->trap));
     } else if (replay_fault(replay) && replay_fault_scan(replay) > 0) {
         fprintf(stderr,
                 "plcvm: the corrected program passes scan %" PRIu64

@@ -346,6 +346,12 @@ bool flight_create(struct service *service, struct error *error)
     return flight->recorder != NULL;
 }
 
+void flight_expect_fresh_start(struct flight *flight)
+{
+    if (flight->recorder)
+        recorder_expect_fresh_start(flight->recorder);
+}
+
 void flight_begin(struct flight *flight)
 {
     if (flight->recorder)

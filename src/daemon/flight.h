@@ -11,6 +11,9 @@
 bool flight_create(struct service *service, struct error *error);
 void flight_destroy(struct flight *flight);
 
+/* Before the first start, if the state folder has no retained values for it. */
+void flight_expect_fresh_start(struct flight *flight);
+
 /* Once there is a runtime. */
 void flight_begin(struct flight *flight);
 

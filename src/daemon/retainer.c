@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "daemon/call.h"
+#include "daemon/flight.h"
 #include "daemon/supervisor.h"
 #include "json/make.h"
 #include "runtime/monotonic_clock.h"
@@ -348,6 +349,8 @@ static bool open_store(struct retainer *retainer, struct application *applicatio
     if (!restoration_read(&retainer->restoration, writer, &service->journal, error))
         return false;
     retainer->is_in_use |= retainer->restoration.layout != NULL;
+    if (!retainer->restoration.layout)
+        flight_expect_fresh_start(service->flight);
     if (!retainer->is_in_use)
         return true;
     /* A program that faults while it initialises leaves the stored values to the next one. */

@@ -9,7 +9,7 @@
 #include "runtime/loader.h"
 #include "runtime/monotonic_clock.h"
 
-/* The task that the watchdog interrupted is entered, and ended again after this long. */
+/* Ends a scan that hangs only in the replay, as a damaged file could make it. */
 #define WATCHDOG_NS (2 * NS_PER_SECOND)
 #define ADVANCE_NS (20 * NS_PER_MS)
 
@@ -47,6 +47,11 @@ static json_t *state_json(const struct recording_target *self)
         json_object_set_new(place, "scan", json_integer((json_int_t)replay_scan(replay)));
         json_object_set_new(place, "differs", json_boolean(replay_verdict(replay).differs));
     }
+    if (stop && stop->reason == STOP_FAULT && replay_lacks_hung_memory(replay))
+        json_object_set_new(place, "message",
+                            json_sprintf("%s. The recording lacks the variables at the "
+                                         "interruption; those shown are from earlier in the task",
+                                         json_member_text(place, "message")));
     return json_pack("{s:s, s:i, s:o}", "state", stop ? "paused" : "running", "changes", 0, "stop",
                      place);
 }

@@ -27,7 +27,6 @@ struct tour {
     struct inspector inspector; /* first, so that it leads back here */
     struct reader reader;
     struct tour_options options;
-    struct hold hold;
     struct replay *replay;
     struct breakpoints *breakpoints;
 
@@ -157,9 +156,6 @@ static bool on_program(void *context, struct replay *replay, struct error *error
 {
     struct tour *tour = context;
     const struct program *program = replay_program(replay);
-    for (uint32_t i = 0; i < program->resources.count; i++)
-        if (!scheduler_prepare_inspection(replay_scheduler(replay, i), &tour->hold, error))
-            return false;
     breakpoints_destroy(tour->breakpoints);
     tour->breakpoints = breakpoints_create(program, error);
     if (tour->breakpoints && tour->options.on_program)
@@ -194,7 +190,7 @@ struct tour *tour_create(const struct recording *recording, const struct tour_op
     tour->motion = MOTION_FORWARD;
     const struct replay_options replaying = {.watchdog_clock = options->watchdog_clock,
                                              .watchdog_ns = options->watchdog_ns,
-                                             .enters_hung_task = true,
+                                             .is_for_debugger = true,
                                              .context = tour,
                                              .on_program = on_program,
                                              .on_round = on_round};
@@ -214,15 +210,9 @@ void tour_destroy(struct tour *tour)
     free(tour);
 }
 
-static void offer_inspector(const struct tour *tour, struct inspector *inspector)
-{
-    for (uint32_t i = 0; i < replay_program(tour->replay)->resources.count; i++)
-        scheduler_offer_inspector(replay_scheduler(tour->replay, i), inspector);
-}
-
 static bool step(struct tour *tour, struct error *error)
 {
-    offer_inspector(tour, &tour->inspector);
+    replay_offer_inspector(tour->replay, &tour->inspector);
     const enum replay_status status = replay_step(tour->replay, error);
     tour->is_in_scan = false;
     return status != REPLAY_FAILED;
@@ -230,7 +220,7 @@ static bool step(struct tour *tour, struct error *error)
 
 static bool seek(struct tour *tour, uint64_t scan, struct error *error)
 {
-    offer_inspector(tour, NULL);
+    replay_offer_inspector(tour->replay, NULL);
     const bool has_arrived = replay_seek(tour->replay, scan, error);
     tour->is_in_scan = false;
     return has_arrived;

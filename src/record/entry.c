@@ -120,6 +120,18 @@ static const char *read_put(struct entry_reader *reader, struct entry *entry)
     return NULL;
 }
 
+static const char *read_paused_put(struct entry_reader *reader, struct entry *entry)
+{
+    entry->ordinal = read_number(&reader->log);
+    return read_put(reader, entry);
+}
+
+static const char *read_hung_memory(struct entry_reader *reader, struct entry *entry)
+{
+    entry->bytes = bytes_take(&reader->log, reader->program->memory_size);
+    return NULL;
+}
+
 static const char *read_round(struct entry_reader *reader, struct entry *entry, uint32_t *tasks)
 {
     const struct program *program = reader->program;
@@ -233,6 +245,10 @@ bool entry_read(struct entry_reader *reader, struct entry *entry, uint32_t *task
     const char *problem = "an entry is of an unknown kind";
     if (kind >= ENTRY_PUT && kind <= ENTRY_SHARED)
         problem = read_put(reader, entry);
+    else if (kind == ENTRY_PAUSED_PUT)
+        problem = read_paused_put(reader, entry);
+    else if (kind == ENTRY_HUNG_MEMORY)
+        problem = read_hung_memory(reader, entry);
     else if (kind == ENTRY_ROUND)
         problem = read_round(reader, entry, tasks);
     else if (kind == ENTRY_MOMENT)
@@ -247,4 +263,18 @@ bool entry_read(struct entry_reader *reader, struct entry *entry, uint32_t *task
         return error_set(error, "V6002", "byte %zu of its log: %s", at, problem);
     entry->kind = (enum entry_kind)kind;
     return true;
+}
+
+struct entry entry_take(struct entry_reader *reader, uint32_t *tasks, struct entry_fault *fault)
+{
+    struct entry entry;
+    struct error unused;
+    (void)entry_read(reader, &entry, tasks, fault, &unused);
+    return entry;
+}
+
+enum entry_kind entry_peek(const struct entry_reader *reader)
+{
+    const struct byte_reader *log = &reader->log;
+    return log->at < log->end ? (enum entry_kind)log->bytes[log->at] : ENTRY_END;
 }

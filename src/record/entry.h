@@ -19,6 +19,8 @@ enum entry_kind {
     ENTRY_ROUND_FAULT, /* ended the round just before it */
     ENTRY_FAULT,       /* came between rounds */
     ENTRY_MOMENT,      /* says after which scan the puts before it came */
+    ENTRY_PAUSED_PUT,  /* came in a debugger's pause, within the round just before it */
+    ENTRY_HUNG_MEMORY, /* all of memory, as the watchdog's interruption left it */
 };
 
 enum {
@@ -53,10 +55,14 @@ static inline uint8_t *entry_write_number(uint8_t *at, uint64_t number)
     return at;
 }
 
-static inline uint8_t *entry_write_put(uint8_t *at, enum entry_kind kind, struct memory_range range,
-                                       uint8_t mask, const uint8_t *memory)
+/* `ordinal` counts only for ENTRY_PAUSED_PUT. */
+static inline uint8_t *entry_write_put(uint8_t *at, enum entry_kind kind, uint64_t ordinal,
+                                       struct memory_range range, uint8_t mask,
+                                       const uint8_t *memory)
 {
     *at++ = (uint8_t)kind;
+    if (kind == ENTRY_PAUSED_PUT)
+        at = entry_write_number(at, ordinal);
     at = entry_write_number(entry_write_number(at, range.offset), range.size);
     *at++ = mask;
     /* The commonest sizes are spared a call. */
@@ -93,9 +99,10 @@ struct entry {
     enum entry_kind kind;
     struct memory_range range; /* of a put */
     uint8_t mask;
-    const uint8_t *bytes;
-    uint64_t scan;   /* of all the other kinds */
-    int64_t time_ns; /* of a round */
+    const uint8_t *bytes; /* of a put, or of hung memory */
+    uint64_t ordinal;     /* of the statement that a paused put came before */
+    uint64_t scan;        /* of all the other kinds */
+    int64_t time_ns;      /* of a round */
     uint32_t task_count;
     struct entry_check check;
 };
@@ -107,14 +114,25 @@ struct entry_fault {
     char sequence[ENTRY_TEXT_MAX];
 };
 
+/* Of the kinds that stand outside the tasks of a round. */
 static inline bool entry_is_put(enum entry_kind kind)
 {
     return kind >= ENTRY_PUT && kind <= ENTRY_SHARED;
+}
+
+/* Whether the watchdog stopped a task in the middle, and did not just find it late at its end. */
+static inline bool entry_fault_is_hang(const struct fault *fault)
+{
+    return fault->trap == TRAP_WATCHDOG && fault->depth > 0;
 }
 
 /* Reads the next entry, and refuses one that does not fit the program. `tasks` has room for all the
  * program's; it and `fault` may be NULL. */
 bool entry_read(struct entry_reader *reader, struct entry *entry, uint32_t *tasks,
                 struct entry_fault *fault, struct error *error);
+
+/* These two are for a log that has been checked. */
+struct entry entry_take(struct entry_reader *reader, uint32_t *tasks, struct entry_fault *fault);
+enum entry_kind entry_peek(const struct entry_reader *reader);
 
 #endif

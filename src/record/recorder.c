@@ -21,10 +21,12 @@ struct recorder {
     struct recorder_limits limits;
     struct clock *clock;
     _Atomic uint64_t scans;
+    atomic_bool expects_fresh_start;
     VECTOR(struct past) pasts; /* oldest first */
 };
 
 struct reel {
+    struct recorder *recorder;
     const struct program *program;
     uint8_t *container;
     size_t container_size;
@@ -71,6 +73,11 @@ uint64_t recorder_scans(const struct recorder *recorder)
     return recorder->scans;
 }
 
+void recorder_expect_fresh_start(struct recorder *recorder)
+{
+    recorder->expects_fresh_start = true;
+}
+
 uint64_t reel_least_bytes(const struct program *program)
 {
     return 2 * ((uint64_t)program->memory_size + LEAST_LOG_BYTES) * program->resources.count;
@@ -105,15 +112,27 @@ static double wanted_log_bytes(const struct recorder_limits *limits, const struc
     return rounds * bytes * 4 / 3;
 }
 
+static uint32_t most_log_bytes(const struct recorder_limits *limits, const struct program *program)
+{
+    return limits->memory_bytes / 2 / program->resources.count - program->memory_size;
+}
+
 static uint32_t log_capacity(const struct recorder_limits *limits, const struct program *program,
                              uint32_t resource)
 {
-    const uint32_t most =
-        limits->memory_bytes / 2 / program->resources.count - program->memory_size;
+    const uint32_t most = most_log_bytes(limits, program);
     const double wanted = wanted_log_bytes(limits, program, resource);
     if (wanted < LEAST_LOG_BYTES)
         return LEAST_LOG_BYTES;
     return wanted < most ? (uint32_t)wanted : most;
+}
+
+/* Room for the memory that a hung scan leaves, as far as the limit allows. */
+static uint32_t log_reserve(const struct recorder_limits *limits, const struct program *program,
+                            uint32_t capacity)
+{
+    const uint32_t left = most_log_bytes(limits, program) - capacity;
+    return left < program->memory_size ? left : program->memory_size;
 }
 
 struct reel *reel_create(struct recorder *recorder, const struct program *program,
@@ -125,10 +144,12 @@ struct reel *reel_create(struct recorder *recorder, const struct program *progra
         (void)error_out_of_memory(error);
         return NULL;
     }
+    reel->recorder = recorder;
     reel->program = program;
     reel->tape_count = program->resources.count;
     bool is_ready = container_write(program, &reel->container, &reel->container_size, error);
     for (uint32_t i = 0; is_ready && i < reel->tape_count; i++) {
+        const uint32_t capacity = log_capacity(&recorder->limits, program, i);
         const struct tape_setup setup = {.program = program,
                                          .resource = i,
                                          .scheduler = schedulers[i],
@@ -136,10 +157,11 @@ struct reel *reel_create(struct recorder *recorder, const struct program *progra
                                          .clock = recorder->clock,
                                          .scans = &recorder->scans,
                                          .period_ns = recorder->limits.window_ns,
-                                         .log_capacity =
-                                             log_capacity(&recorder->limits, program, i)};
+                                         .log_capacity = capacity,
+                                         .log_reserve =
+                                             log_reserve(&recorder->limits, program, capacity)};
         is_ready = tape_init(&reel->tapes[i], &setup) || error_out_of_memory(error);
-        reel->bytes += 2 * ((uint64_t)program->memory_size + setup.log_capacity);
+        reel->bytes += 2 * ((uint64_t)program->memory_size + capacity + setup.log_reserve);
     }
     if (is_ready)
         return reel;
@@ -165,6 +187,9 @@ void reel_stop(struct reel *reel)
 
 void reel_begin(struct reel *reel, enum segment_origin origin)
 {
+    if (reel && atomic_exchange(&reel->recorder->expects_fresh_start, false) &&
+        segment_origin_is_start(origin))
+        origin = SEGMENT_FRESH_START;
     for (uint32_t i = 0; reel && i < reel->tape_count; i++)
         tape_begin(&reel->tapes[i], origin);
 }

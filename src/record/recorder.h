@@ -22,6 +22,9 @@ struct recorder *recorder_create(struct recorder_limits limits, struct clock *cl
                                  struct error *error);
 void recorder_destroy(struct recorder *recorder);
 
+/* Before the first start: no stored values were found for it, so it is recorded as a fresh one. */
+void recorder_expect_fresh_start(struct recorder *recorder);
+
 /* The least limit under which a program can be recorded. */
 uint64_t reel_least_bytes(const struct program *program);
 bool recorder_has_room(const struct recorder *recorder, const struct program *program);

@@ -99,21 +99,30 @@ static bool check_log(struct segment *segment, uint32_t resource, struct error *
     struct entry_reader reader = {
         segment->program, resource, {track->log, 0, track->log_size, false}, {track->scan, 0}};
     bool has_faulted = false;
+    bool has_hung = false;
     for (enum entry_kind previous = ENTRY_END;;) {
         const size_t at = reader.log.at;
         struct entry entry;
-        if (!entry_read(&reader, &entry, NULL, NULL, error))
+        struct entry_fault stored;
+        if (!entry_read(&reader, &entry, NULL, &stored, error))
             return false;
         if (entry.kind == ENTRY_END)
             return true;
         const bool is_fault = entry.kind == ENTRY_ROUND_FAULT || entry.kind == ENTRY_FAULT;
         if (has_faulted && (is_fault || entry.kind == ENTRY_ROUND))
             return refuse(error, "byte %zu of its log: it runs on after a fault", at);
-        if (entry.kind == ENTRY_ROUND_FAULT && previous != ENTRY_ROUND)
+        const bool is_in_round = previous == ENTRY_ROUND || previous == ENTRY_PAUSED_PUT;
+        if (entry.kind == ENTRY_ROUND_FAULT && !is_in_round)
             return refuse(error, "byte %zu of its log: a scan's fault has no scan", at);
+        if (entry.kind == ENTRY_PAUSED_PUT && !is_in_round)
+            return refuse(error, "byte %zu of its log: a write in a pause has no scan", at);
+        if (entry.kind == ENTRY_HUNG_MEMORY && !has_hung)
+            return refuse(error, "byte %zu of its log: a hung scan's memory has no such scan", at);
         if (entry.kind == ENTRY_ROUND)
             count_round(segment, &entry);
         has_faulted |= is_fault;
+        has_hung |= entry.kind == ENTRY_ROUND_FAULT && entry_fault_is_hang(&stored.fault);
+        segment->has_paused_puts |= entry.kind == ENTRY_PAUSED_PUT;
         previous = entry.kind;
     }
 }

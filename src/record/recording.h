@@ -13,17 +13,25 @@
 enum {
     RECORDING_MAJOR = 1,
     /* Rises with each release that adds a section or a kind of entry. */
-    RECORDING_MINOR = 0,
+    RECORDING_MINOR = 1,
     RECORDING_MAX_BYTES = 2000 << 20,
     RECORDING_TEXT_MAX = 128, /* with the ending zero */
 };
 
+/* Recordings store these numbers. */
 enum segment_origin {
     SEGMENT_WINDOW, /* what came before was dropped */
-    SEGMENT_START,
+    SEGMENT_START,  /* with the retained values; in format 1.0, any start */
     SEGMENT_CHANGE,
+    SEGMENT_COLD_START,  /* with only the PERSISTENT values */
+    SEGMENT_FRESH_START, /* the retained values were cleared, or none had been stored */
     SEGMENT_ORIGIN_COUNT
 };
+
+static inline bool segment_origin_is_start(enum segment_origin origin)
+{
+    return origin != SEGMENT_WINDOW && origin != SEGMENT_CHANGE;
+}
 
 struct track {
     uint64_t scan; /* the snapshot was taken after this one */
@@ -42,6 +50,7 @@ struct segment {
     uint64_t scan_count;
     int64_t first_time_ns; /* the program's time in those scans */
     int64_t last_time_ns;
+    bool has_paused_puts;
     struct track tracks[PROGRAM_MAX_RESOURCES];
 };
 

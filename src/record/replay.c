@@ -4,6 +4,7 @@
 
 #include "program/range_set.h"
 #include "record/entry.h"
+#include "record/replay_statements.h"
 
 /* All of a track's entries but puts are events. Those of all tracks are taken in the order of
  * their keys: twice the scan for a round, and one more for what stands after that scan. */
@@ -21,6 +22,8 @@ struct replay {
     const struct recording *recording;
     struct replay_options options;
     struct manual_clock still;
+    struct hold hold;
+    struct replay_statements statements;
 
     const struct segment *segment;
     struct lane lanes[PROGRAM_MAX_RESOURCES];
@@ -35,6 +38,7 @@ struct replay {
     const struct fault *fault;
     uint64_t fault_scan;
     bool has_hung;
+    bool lacks_hung_memory;
 
     struct replay_verdict verdict;
 };
@@ -44,28 +48,12 @@ static uint64_t key_after(uint64_t scan)
     return 2 * scan + 1;
 }
 
-/* The recording has been checked, so this cannot fail. */
-static struct entry read_entry(struct entry_reader *reader, uint32_t *tasks,
-                               struct entry_fault *fault)
-{
-    struct entry entry;
-    struct error unused;
-    (void)entry_read(reader, &entry, tasks, fault, &unused);
-    return entry;
-}
-
-static enum entry_kind peek_kind(const struct lane *lane)
-{
-    const struct byte_reader *log = &lane->reader.log;
-    return log->at < log->end ? (enum entry_kind)log->bytes[log->at] : ENTRY_END;
-}
-
 static void find_event(struct lane *lane)
 {
     struct entry_reader ahead = lane->reader;
-    struct entry entry = read_entry(&ahead, NULL, NULL);
+    struct entry entry = entry_take(&ahead, NULL, NULL);
     while (entry_is_put(entry.kind))
-        entry = read_entry(&ahead, NULL, NULL);
+        entry = entry_take(&ahead, NULL, NULL);
     lane->next_key =
         entry.kind == ENTRY_END ? NO_EVENT : key_after(entry.scan) - (entry.kind == ENTRY_ROUND);
 }
@@ -100,7 +88,11 @@ static void apply_put(struct replay *replay, uint32_t resource, const struct ent
     scheduler_put(scheduler, entry->range.offset, entry->bytes, entry->range.size, entry->mask);
     if (entry->kind == ENTRY_SHARED)
         return;
-    if (range_set_meets(&replay_program(replay)->exchanged[resource], entry->range))
+    /* A write that one resource serves while another is paused comes after the paused round in the
+     * order of events, though that round has taken it up and may have changed it since. */
+    if (range_set_meets(&replay_program(replay)->exchanged[resource], entry->range) &&
+        !(entry->kind == ENTRY_PUT && resource != replay->round.resource &&
+          replay_statements_wrote(&replay->statements, entry->range)))
         memcpy(replay->shared + entry->range.offset,
                scheduler_memory(scheduler) + entry->range.offset, entry->range.size);
     const struct replay_put put = {resource, entry->range, entry->bytes, entry->mask};
@@ -159,6 +151,7 @@ static bool run_tasks(struct replay *replay, uint32_t count)
 {
     const struct replay_round *round = &replay->round;
     struct scheduler *scheduler = replay->lanes[round->resource].scheduler;
+    replay_statements_attach(&replay->statements, scheduler);
     return scheduler_repeat_round(scheduler, round->time_ns, round->tasks, count);
 }
 
@@ -182,28 +175,35 @@ static void run_late_round(struct replay *replay, const struct entry_fault *reco
 {
     const struct replay_round *round = &replay->round;
     const struct fault *fault = &recorded->fault;
-    const bool has_hung = fault->trap == TRAP_WATCHDOG && fault->depth > 0;
+    struct lane *lane = &replay->lanes[round->resource];
+    const bool has_hung = entry_fault_is_hang(fault);
+    const bool enters = has_hung && replay->options.is_for_debugger;
     uint32_t count = 0;
     while (fault->task != PROGRAM_NONE && count < round->task_count &&
            round->tasks[count] != fault->task)
         count++;
-    if (count < round->task_count && (!has_hung || replay->options.enters_hung_task))
+    if (count < round->task_count && (!has_hung || enters))
         count++;
-    if (!run_tasks(replay, count) && !(has_hung && replay->options.enters_hung_task)) {
+    if (enters)
+        replay_statements_expect_hang(&replay->statements, fault, lane->reader,
+                                      scheduler_memory(lane->scheduler));
+    if (!run_tasks(replay, count) && !enters) {
         take_trap(replay, NULL);
         return;
     }
+    if (enters)
+        replay->lacks_hung_memory |=
+            !replay_statements_end_hang(&replay->statements, scheduler_memory(lane->scheduler));
     take_recorded_fault(replay, recorded, round->scan, has_hung);
     /* The rest of the log is about memory as the interruption left it. */
-    struct byte_reader *log = &replay->lanes[round->resource].reader.log;
     if (has_hung)
-        log->at = log->end;
+        lane->reader.log.at = lane->reader.log.end;
 }
 
 static void run_faulting_round(struct replay *replay, struct lane *lane)
 {
     struct entry_fault recorded = {0};
-    read_entry(&lane->reader, NULL, &recorded);
+    entry_take(&lane->reader, NULL, &recorded);
     share(replay, replay->round.resource);
     if (recorded.fault.trap == TRAP_WATCHDOG || recorded.fault.trap == TRAP_OVERRUN)
         run_late_round(replay, &recorded);
@@ -216,13 +216,15 @@ static void run_faulting_round(struct replay *replay, struct lane *lane)
 static void run_round(struct replay *replay, uint32_t resource, const struct entry *entry)
 {
     struct lane *lane = &replay->lanes[resource];
-    replay->round = (struct replay_round){entry->scan, resource, entry->time_ns, replay->tasks,
-                                          entry->task_count};
+    replay->round = (struct replay_round){
+        entry->scan,   resource,          entry->time_ns,
+        replay->tasks, entry->task_count, entry_peek(&lane->reader) == ENTRY_PAUSED_PUT};
+    replay_statements_begin_round(&replay->statements, &lane->reader);
     lane->unchecked_count++;
     replay->verdict.unchecked_count++;
     if (replay->options.on_round && !replay->is_catching_up)
         replay->options.on_round(replay->options.context, &replay->round);
-    if (peek_kind(lane) == ENTRY_ROUND_FAULT) {
+    if (entry_peek(&lane->reader) == ENTRY_ROUND_FAULT) {
         run_faulting_round(replay, lane);
         return;
     }
@@ -230,8 +232,8 @@ static void run_round(struct replay *replay, uint32_t resource, const struct ent
         take_trap(replay, NULL);
         return;
     }
-    while (peek_kind(lane) == ENTRY_LATE_PUT) {
-        const struct entry put = read_entry(&lane->reader, NULL, NULL);
+    while (entry_peek(&lane->reader) == ENTRY_LATE_PUT) {
+        const struct entry put = entry_take(&lane->reader, NULL, NULL);
         apply_put(replay, resource, &put);
     }
     share(replay, resource);
@@ -245,8 +247,8 @@ static void take_event(struct replay *replay)
     const uint32_t resource = next_resource(replay);
     struct lane *lane = &replay->lanes[resource];
     struct entry_fault recorded;
-    struct entry entry = read_entry(&lane->reader, replay->tasks, &recorded);
-    for (; entry_is_put(entry.kind); entry = read_entry(&lane->reader, replay->tasks, &recorded))
+    struct entry entry = entry_take(&lane->reader, replay->tasks, &recorded);
+    for (; entry_is_put(entry.kind); entry = entry_take(&lane->reader, replay->tasks, &recorded))
         apply_put(replay, resource, &entry);
     if (entry.kind == ENTRY_ROUND)
         run_round(replay, resource, &entry);
@@ -270,9 +272,20 @@ static void unload(struct replay *replay)
         scheduler_destroy(replay->lanes[i].scheduler);
     free(replay->shared);
     free(replay->tasks);
+    replay_statements_unload(&replay->statements);
     replay->lane_count = 0;
     replay->shared = NULL;
     replay->tasks = NULL;
+}
+
+static bool needs_statements(const struct replay *replay)
+{
+    for (uint32_t i = 0; i < replay->recording->segments.count; i++) {
+        const struct segment *segment = &replay->recording->segments.items[i];
+        if (segment->program == replay_program(replay) && segment->has_paused_puts)
+            return true;
+    }
+    return replay->options.is_for_debugger;
 }
 
 static bool load_program(struct replay *replay, struct error *error)
@@ -282,11 +295,13 @@ static bool load_program(struct replay *replay, struct error *error)
     const struct scheduler_options scheduling = {
         .clock = &replay->still.clock,
         .telemetry = options->watchdog_clock ? options->watchdog_clock : &replay->still.clock,
-        .watchdog_ns = options->watchdog_ns};
+        .watchdog_ns = options->watchdog_ns,
+        .hold = needs_statements(replay) ? &replay->hold : NULL};
     unload(replay);
     replay->shared = calloc(program->memory_size, 1);
     replay->tasks = calloc((size_t)program->tasks.count + 1, sizeof *replay->tasks);
-    if (!replay->shared || !replay->tasks)
+    if (!replay->shared || !replay->tasks ||
+        !replay_statements_load(&replay->statements, program, options->is_for_debugger))
         return error_out_of_memory(error);
     for (uint32_t i = 0; i < program->resources.count; i++) {
         replay->lanes[i].scheduler = scheduler_create(program, i, &scheduling, error);
@@ -318,7 +333,7 @@ static void rewind_lanes(struct replay *replay)
 static uint64_t look_ahead(const struct lane *lane, uint8_t *shared)
 {
     for (struct entry_reader ahead = lane->reader;;) {
-        const struct entry entry = read_entry(&ahead, NULL, NULL);
+        const struct entry entry = entry_take(&ahead, NULL, NULL);
         if (entry.kind == ENTRY_END)
             return NO_EVENT;
         if (entry.kind == ENTRY_ROUND || (entry.kind == ENTRY_CHECK && entry.check.is_settled))
@@ -356,7 +371,8 @@ static bool enter_segment(struct replay *replay, const struct segment *segment, 
     replay->segment = segment;
     replay->fault = NULL;
     replay->fault_scan = 0;
-    replay->has_hung = replay->has_derailed = false;
+    replay->has_hung = replay->lacks_hung_memory = replay->has_derailed = false;
+    replay_statements_begin_round(&replay->statements, &(struct entry_reader){0});
     replay->round.scan = 0;
     if (!is_loaded && !load_program(replay, error))
         return false;
@@ -439,6 +455,11 @@ bool replay_seek(struct replay *replay, uint64_t scan, struct error *error)
     return true;
 }
 
+void replay_offer_inspector(struct replay *replay, struct inspector *inspector)
+{
+    replay->statements.debugger = inspector;
+}
+
 uint64_t replay_scan(const struct replay *replay)
 {
     return replay->round.scan > 0 ? replay->round.scan : replay->segment->base_scan;
@@ -486,6 +507,11 @@ uint64_t replay_fault_scan(const struct replay *replay)
 bool replay_has_hung(const struct replay *replay)
 {
     return replay->has_hung;
+}
+
+bool replay_lacks_hung_memory(const struct replay *replay)
+{
+    return replay->has_hung && replay->lacks_hung_memory;
 }
 
 struct replay_verdict replay_verdict(const struct replay *replay)

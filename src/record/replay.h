@@ -6,7 +6,7 @@
 
 #include "program/symbols.h"
 #include "record/recording.h"
-#include "sched/scheduler.h"
+#include "sched/inspector.h"
 
 struct replay;
 
@@ -24,6 +24,7 @@ struct replay_round {
     int64_t time_ns;
     const uint32_t *tasks; /* all that were ready, in running order */
     uint32_t task_count;
+    bool has_paused_puts; /* memory was changed among its statements, in a debugger's pause */
 };
 
 /* All zero will do. The functions may be NULL. */
@@ -31,7 +32,9 @@ struct replay_options {
     /* Ends a scan that takes longer than this by that clock, which a damaged file could cause. */
     struct clock *watchdog_clock;
     int64_t watchdog_ns;
-    bool enters_hung_task; /* rather than stop before the one that the watchdog interrupted */
+    /* Allows replay_offer_inspector. The replay then also enters a task that the watchdog
+     * interrupted, rather than stop before it. */
+    bool is_for_debugger;
 
     void *context;
     /* The schedulers are new, and have not run: the place to choose an engine or set breakpoints.
@@ -71,6 +74,9 @@ enum replay_status replay_step(struct replay *replay, struct error *error);
  * Going back runs the segment again from its snapshots. */
 bool replay_seek(struct replay *replay, uint64_t scan, struct error *error);
 
+/* From the next scan on; NULL takes it away. */
+void replay_offer_inspector(struct replay *replay, struct inspector *inspector);
+
 /* The scan that it stands after or, inside one, that scan. */
 uint64_t replay_scan(const struct replay *replay);
 /* The same in full; NULL at a segment's base. */
@@ -91,8 +97,12 @@ const uint8_t *replay_bytes(const struct replay *replay, const struct variable *
 const struct fault *replay_fault(const struct replay *replay);
 /* The scan in which that happened, or 0 if it was between scans. */
 uint64_t replay_fault_scan(const struct replay *replay);
-/* Whether the watchdog interrupted a task there. Memory is then as that task found it. */
+/* Whether the watchdog interrupted a task there. Memory is then as that task found it or, for a
+ * debugger, as the task left it. */
 bool replay_has_hung(const struct replay *replay);
+/* For a debugger: whether the recording lacks that memory, so that it is of an earlier moment in
+ * the task. */
+bool replay_lacks_hung_memory(const struct replay *replay);
 
 struct replay_verdict replay_verdict(const struct replay *replay);
 

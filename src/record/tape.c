@@ -18,7 +18,7 @@ static uint32_t log_length(const struct tape *tape)
 /* A log that is full ends where it was last published. */
 static inline bool has_room(struct tape *tape, size_t size)
 {
-    if (tape->at && size > tape->setup.log_capacity - log_length(tape))
+    if (tape->at && size > tape->capacity - log_length(tape))
         tape->at = NULL;
     return tape->at != NULL;
 }
@@ -37,9 +37,11 @@ static void log_change(struct witness *witness, const struct witness_change *cha
     struct tape *tape = (struct tape *)witness;
     tape->has_puts |= change->source == WITNESS_PUT;
     const struct memory_range range = {change->begin, change->end - change->begin};
+    const enum entry_kind kind =
+        witness->paused_before > 0 ? ENTRY_PAUSED_PUT : kinds[change->source];
     if (has_room(tape, (size_t)ENTRY_HEAD_BYTES + range.size))
-        tape->at =
-            entry_write_put(tape->at, kinds[change->source], range, change->mask, tape->memory);
+        tape->at = entry_write_put(tape->at, kind, witness->paused_before, range, change->mask,
+                                   tape->memory);
 }
 
 static void log_round(struct witness *witness, int64_t program_time,
@@ -84,26 +86,17 @@ static void log_round_end(struct witness *witness, const struct fault *fault)
     struct tape *tape = (struct tape *)witness;
     if (fault)
         log_fault(tape, ENTRY_ROUND_FAULT, tape->base.scan, fault);
+    tape->has_hung = fault && tape->at && entry_fault_is_hang(fault);
     publish(tape);
-}
-
-/* The log ends before this round, which is not published yet, and a new chapter follows it. */
-static void lose_round(struct witness *witness)
-{
-    struct tape *tape = (struct tape *)witness;
-    tape->missed_scans += tape->at != NULL;
-    tape->at = NULL;
-    tape->origin = SEGMENT_WINDOW;
 }
 
 bool tape_init(struct tape *tape, const struct tape_setup *setup)
 {
     const uint32_t memory_size = setup->program->memory_size;
-    const size_t size = (size_t)memory_size + setup->log_capacity;
+    const size_t size = (size_t)memory_size + setup->log_capacity + setup->log_reserve;
     tape->witness = (struct witness){.change = log_change,
                                      .begin_round = log_round,
                                      .end_round = log_round_end,
-                                     .lose_round = lose_round,
                                      .share = log_moment};
     tape->setup = *setup;
     tape->memory = scheduler_memory(setup->scheduler);
@@ -169,9 +162,10 @@ static void turn_chapter(struct tape *tape)
     tape_release(tape);
 
     tape->at = chapter->log;
+    tape->capacity = tape->setup.log_capacity;
     tape->base = (struct entry_base){.scan = chapter->scan};
     tape->origin = SEGMENT_WINDOW;
-    tape->has_fault = false;
+    tape->has_fault = tape->has_hung = false;
     tape->is_behind = false;
     tape->turn_at = now + tape->setup.period_ns;
     tape->copy_ns = now - before;
@@ -204,6 +198,22 @@ static void log_check(struct tape *tape, uint64_t scan, bool is_settled)
     tape->current->checked = log_length(tape);
 }
 
+/* No replay can tell how far a task had come when its time ran out. A log that lacks the room goes
+ * without, and keeps enough for its last hash. */
+static void log_hung_memory(struct tape *tape)
+{
+    const uint32_t size = tape->setup.program->memory_size;
+    const uint32_t capacity = tape->setup.log_capacity + tape->setup.log_reserve;
+    if (tape->has_hung && tape->at &&
+        (size_t)2 * ENTRY_HEAD_BYTES + size <= capacity - log_length(tape)) {
+        tape->capacity = capacity;
+        *tape->at++ = ENTRY_HUNG_MEMORY;
+        memcpy(tape->at, tape->memory, size);
+        tape->at += size;
+    }
+    tape->has_hung = false;
+}
+
 /* With the shared globals as a tool would now read them. If the scans before a halt were missed,
  * memory and the fault are still worth having. */
 static void seal(struct tape *tape)
@@ -223,6 +233,7 @@ static void seal(struct tape *tape)
     const uint64_t latest = scan > tape->base.scan ? scan : tape->base.scan;
     if (needs_fault && !tape->has_fault)
         log_fault(tape, ENTRY_FAULT, latest, scheduler_fault(setup->scheduler));
+    log_hung_memory(tape);
     log_check(tape, latest, true);
     tape->is_sealed = true;
 }
@@ -285,6 +296,6 @@ void tape_begin(struct tape *tape, enum segment_origin origin)
     tape->origin = origin;
     tape->is_wanted = true;
     tape->is_sealed = false;
-    if (origin == SEGMENT_START || has_time_to_copy(tape))
+    if (segment_origin_is_start(origin) || has_time_to_copy(tape))
         turn_chapter(tape);
 }

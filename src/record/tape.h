@@ -32,6 +32,7 @@ struct tape_setup {
     _Atomic uint64_t *scans; /* the count of all resources' */
     int64_t period_ns;
     uint32_t log_capacity;
+    uint32_t log_reserve; /* by which the capacity grows for the memory that a hung scan leaves */
 };
 
 struct tape {
@@ -55,12 +56,15 @@ struct tape {
     _Atomic int64_t copy_ns;
 
     /* The writer's. */
-    uint8_t *at; /* NULL while nothing is being logged */
+    uint8_t *at;       /* NULL while nothing is being logged */
+    uint32_t capacity; /* of the current log */
     struct entry_base base;
     uint64_t run;
     enum segment_origin origin; /* of the next chapter */
     bool is_wanted;
     bool has_fault;
+    bool has_hung; /* its last round was interrupted, and the memory that this left is not logged
+                      yet */
     bool has_puts; /* since the last round or moment */
     int64_t turn_at;
     int64_t fastest_copy_ns;

@@ -1,14 +1,13 @@
 #include "record/trial.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/text.h"
-#include "program/carry.h"
 #include "program/value.h"
 #include "record/counterpart.h"
 #include "record/outputs.h"
+#include "record/trial_values.h"
 
 struct trial {
     const struct program *program;
@@ -121,6 +120,12 @@ static void on_round(void *context, const struct replay_round *round)
     struct trial *trial = context;
     if (trial->is_skipping)
         return;
+    /* The corrected program has no statement that is certain to match the one that was paused. */
+    if (round->has_paused_puts) {
+        trial->summary.paused_scans++;
+        trial->summary.last_paused_scan = round->scan;
+        return;
+    }
     for (size_t unit = 0; unit < IMAGE_UNIT_COUNT; unit++)
         take_shared_inputs(trial, round->resource, unit);
     uint32_t count = 0;
@@ -143,7 +148,7 @@ static void on_commit(void *context, const struct replay_round *round)
                                       recorded_memory(trial, round->resource)};
     const struct output_source is = {trial->program, memory_of(trial, round->resource)};
     const bool is_first = trial->summary.differing_scans == 0;
-    if (trial->is_skipping || trial->fault ||
+    if (trial->is_skipping || trial->fault || round->has_paused_puts ||
         !outputs_differ(was, is, round->resource, is_first ? first->text : NULL))
         return;
     trial->summary.differing_scans++;
@@ -194,71 +199,13 @@ static bool match_tasks(struct trial *trial, const struct program *recorded)
     return trial->task_map != NULL;
 }
 
-/* With the shared globals current; for the caller to free. */
-static uint8_t *copy_recorded_memory(const struct trial *trial, uint32_t resource)
-{
-    const struct program *recorded = trial->segment->program;
-    uint8_t *copy = malloc(recorded->memory_size);
-    if (!copy)
-        return NULL;
-    memcpy(copy, recorded_memory(trial, resource), recorded->memory_size);
-    for (uint32_t i = 0; i < recorded->exchanged[resource].ranges.count; i++) {
-        const struct memory_range range = recorded->exchanged[resource].ranges.items[i];
-        const struct variable place = {.offset = range.offset, .resource = resource};
-        memcpy(copy + range.offset, replay_bytes(trial->replay, &place), range.size);
-    }
-    return copy;
-}
-
-static bool note_loss(void *context, enum carry_verdict verdict, const char *name,
-                      const char *reason)
-{
-    (void)verdict;
-    struct trial_summary *summary = context;
-    if (summary->lost_values++ == 0)
-        snprintf(summary->first_lost, sizeof summary->first_lost, "%s: %s", name, reason);
-    return true;
-}
-
-static bool apply_plan(struct trial *trial, const struct carry_plan *plan, struct error *error)
-{
-    const uint32_t count = trial->program->resources.count;
-    uint8_t *from[PROGRAM_MAX_RESOURCES] = {0};
-    struct carry_outcome outcome = {0};
-    bool is_copied = true;
-    for (uint32_t i = 0; i < count && is_copied; i++) {
-        from[i] = copy_recorded_memory(trial, i);
-        is_copied = from[i] != NULL;
-    }
-    for (uint32_t i = 0; i < count && is_copied; i++) {
-        exchange_enter(trial->exchange, i, memory_of(trial, i));
-        carry_apply(plan, i, from, memory_of(trial, i), &outcome);
-        exchange_leave(trial->exchange, i, memory_of(trial, i));
-    }
-    for (uint32_t i = 0; i < count; i++)
-        free(from[i]);
-    if (trial->segment->origin != SEGMENT_START)
-        carry_report(plan, &outcome, CARRY_LOST, note_loss, &trial->summary);
-    if (outcome.is_stranded)
-        carry_explain_stranded(plan, &outcome, error);
-    return !outcome.is_stranded && (is_copied || error_out_of_memory(error));
-}
-
-static bool take_values(struct trial *trial, struct error *error)
+static bool take_values(struct trial *trial, enum segment_origin origin, struct error *error)
 {
     for (uint32_t i = 0; i < trial->program->resources.count; i++)
         if (scheduler_initialise(trial->schedulers[i]) == SCHEDULER_FAULTED && !trial->fault)
             trial->fault = scheduler_fault(trial->schedulers[i]);
-    if (trial->fault)
-        return true;
-    const struct carry_options options = {.only = trial->segment->origin == SEGMENT_START
-                                                      ? VARIABLE_RETAIN | VARIABLE_PERSISTENT
-                                                      : 0};
-    struct carry_plan *plan =
-        carry_plan_create(trial->segment->program, trial->program, options, error);
-    const bool is_taken = plan && apply_plan(trial, plan, error);
-    carry_plan_destroy(plan);
-    return is_taken;
+    const struct trial_target target = {trial->program, trial->schedulers, trial->exchange};
+    return trial->fault || trial_values_take(target, trial->replay, origin, &trial->summary, error);
 }
 
 /* Also after an online change, which may have emptied the channels. */
@@ -284,7 +231,7 @@ static bool enter_segment(struct trial *trial, struct error *error)
         trial->summary.has_outputs |= segment->program->image[IMAGE_OUTPUTS][unit].size > 0;
     const bool is_entered = check_fit(segment->program, trial->program, error) &&
                             (match_tasks(trial, segment->program) || error_out_of_memory(error)) &&
-                            (runs_on || take_values(trial, error));
+                            (runs_on || take_values(trial, segment->origin, error));
     if (is_entered)
         take_messages(trial);
     return is_entered;
@@ -378,6 +325,11 @@ enum replay_status trial_step(struct trial *trial, struct error *error)
         return status;
     if (!replay_round(trial->replay))
         return enter_segment(trial, error) ? REPLAY_STEPPED : REPLAY_FAILED;
+    if (replay_round(trial->replay)->has_paused_puts && !trial->fault) {
+        if (!take_values(trial, SEGMENT_WINDOW, error))
+            return REPLAY_FAILED;
+        take_messages(trial);
+    }
     return !trial->out_of_memory || error_out_of_memory(error) ? REPLAY_STEPPED : REPLAY_FAILED;
 }
 

@@ -2,8 +2,8 @@
  * outputs after each scan.
  *
  * It takes the recorded values by name and type wherever a recording begins in the middle of a run,
- * and starts afresh, with the retained values, where the recorded program did. Through an online
- * change it simply runs on. */
+ * and after a scan that was changed in a debugger's pause. Where the recorded program started, it
+ * starts too, with the values that this start retained. Through an online change it runs on. */
 #ifndef PLCVM_RECORD_TRIAL_H
 #define PLCVM_RECORD_TRIAL_H
 
@@ -23,7 +23,12 @@ struct trial_summary {
     uint32_t lost_values; /* of the recorded program, that the corrected one could not take */
     char first_lost[2 * SYMBOLS_NAME_MAX]; /* its name, and why */
     uint64_t dropped_writes; /* to something that the corrected program lacks or cannot hold */
-    const char *idle_task;   /* one that the recorded program lacks, so that it never runs */
+    /* Variables with a new initial value, which a start replaced with the retained one. */
+    uint32_t unused_initials;
+    char first_unused[SYMBOLS_NAME_MAX];
+    uint64_t paused_scans; /* that it did not run, since a debugger changed them midway */
+    uint64_t last_paused_scan;
+    const char *idle_task; /* one that the recorded program lacks, so that it never runs */
 };
 
 struct trial;

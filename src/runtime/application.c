@@ -205,12 +205,15 @@ static bool fill_memories(struct application *application, enum start_mode mode)
 
 bool application_start(struct application *application, enum start_mode mode)
 {
+    static const enum segment_origin origins[] = {[START_WARM] = SEGMENT_START,
+                                                  [START_COLD] = SEGMENT_COLD_START,
+                                                  [START_CLEAR] = SEGMENT_FRESH_START};
     bool is_ready = false;
     application_retain(application);
     if (application->retained.state != RETAINED_WITHHELD) {
         reel_stop(recorder_slot_reel(application));
         is_ready = fill_memories(application, mode);
-        reel_begin(recorder_slot_reel(application), SEGMENT_START);
+        reel_begin(recorder_slot_reel(application), origins[mode]);
     }
     struct port *port = scheduler_port(application->schedulers[0]);
     if (port)

@@ -28,6 +28,7 @@ static void on_statement(void *context, struct vm_statement place)
                                         .self = place.self,
                                         .resource = scheduler->resource,
                                         .call = scheduler->call_count,
+                                        .ordinal = ++scheduler->statement_count,
                                         .memory = vm_memory(scheduler->vm)};
     scheduler->inspector->reach(scheduler->inspector, scheduler, &statement);
 }
@@ -49,6 +50,7 @@ bool inspector_admit_round(struct scheduler *scheduler)
         return false;
     inspector_allow_for_holds(scheduler);
     scheduler->inspector = scheduler->offered_inspector;
+    scheduler->statement_count = 0;
     if (scheduler->inspector)
         vm_listen(scheduler->vm, (struct vm_listener){on_statement, scheduler});
     return true;
@@ -65,6 +67,12 @@ void scheduler_locate(const struct scheduler *scheduler, struct fault *place)
     vm_locate(scheduler->vm, place);
 }
 
+void scheduler_expire_watchdog(struct scheduler *scheduler)
+{
+    scheduler->watchdog->limit_ns = 1;
+    scheduler->watchdog->used_ns += 2;
+}
+
 /* The hold is on before the exchange is lent, so whoever was waiting for that sees it. */
 void scheduler_pause(struct scheduler *scheduler)
 {
@@ -74,7 +82,7 @@ void scheduler_pause(struct scheduler *scheduler)
     if (is_first)
         hold->interrupted_rounds++;
     (void)watchdog_expired(scheduler->watchdog);
-    witness_pause(scheduler->witness, true);
+    witness_pause(scheduler->witness, scheduler->statement_count);
     exchange_lend(scheduler->options.exchange, scheduler->resource, vm_memory(scheduler->vm),
                   is_first);
 }
@@ -100,7 +108,7 @@ void scheduler_resume(struct scheduler *scheduler, bool will_halt)
         scheduler->port->halt(scheduler->port);
     scheduler->has_halted_port &= !will_halt;
     exchange_enter(scheduler->options.exchange, scheduler->resource, vm_memory(scheduler->vm));
-    witness_pause(scheduler->witness, false);
+    witness_pause(scheduler->witness, 0);
     scheduler->watchdog->last_reading = clock_now(scheduler->watchdog->clock);
 }
 

@@ -29,7 +29,8 @@ struct statement {
     uint32_t depth; /* 1 in an instance's body */
     uint32_t self;  /* the address of its function's instance, or 0 */
     uint32_t resource;
-    uint64_t call; /* the same throughout one run of one instance's body */
+    uint64_t call;    /* the same throughout one run of one instance's body */
+    uint64_t ordinal; /* its position in the round, from 1. Recordings store these */
     const uint8_t *memory;
 };
 
@@ -53,6 +54,10 @@ bool scheduler_is_inspected(const struct scheduler *scheduler);
 
 /* Where the round stands, as a fault without a trap. */
 void scheduler_locate(const struct scheduler *scheduler, struct fault *place);
+
+/* Has the watchdog interrupt the running task when it next looks, which may be some statements on.
+ */
+void scheduler_expire_watchdog(struct scheduler *scheduler);
 
 /* Between these two the watchdog does not count, and memory may be used as between rounds. After
  * resuming with `will_halt`, outputs that have been made safe stay so. */

@@ -45,9 +45,10 @@ struct scheduler {
     /* Unused without a hold. */
     _Atomic(struct inspector *) offered_inspector;
     struct inspector *inspector;
-    int64_t held_ns;     /* as much of the hold's total as the epoch allows for */
-    bool is_interrupted; /* this round has been paused */
-    bool is_rejoining;   /* it has run no task since a hold, whose end it learns late */
+    uint64_t statement_count; /* of this round */
+    int64_t held_ns;          /* as much of the hold's total as the epoch allows for */
+    bool is_interrupted;      /* this round has been paused */
+    bool is_rejoining;        /* it has run no task since a hold, whose end it learns late */
     bool has_floor;
     bool has_halted_port;
 };

@@ -56,10 +56,10 @@ void witness_share(struct witness *witness)
     witness->share(witness);
 }
 
-void witness_pause(struct witness *witness, bool is_paused)
+void witness_pause(struct witness *witness, uint64_t ordinal)
 {
     if (!witness)
         return;
     witness_flush(witness);
-    witness->is_paused = is_paused;
+    witness->paused_before = ordinal;
 }

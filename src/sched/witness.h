@@ -27,23 +27,19 @@ struct witness {
     void (*begin_round)(struct witness *witness, int64_t program_time,
                         struct task_timing *const ready[], uint32_t count);
     void (*end_round)(struct witness *witness, const struct fault *fault);
-    /* Memory has changed while this round was paused, so it cannot be repeated. */
-    void (*lose_round)(struct witness *witness);
     /* The shared globals are being handed back, so what was put counts for others from now on. */
     void (*share)(struct witness *witness);
 
     /* Neighbouring changes are told as one, so the last is held back. */
     struct witness_change pending;
     bool is_in_round;
-    bool is_paused;
+    uint64_t paused_before; /* the ordinal of the statement that a debugger holds up, or 0 */
 };
 
 /* Tells what has been held back. */
 static inline void witness_flush(struct witness *witness)
 {
-    if (witness->pending.end > witness->pending.begin && witness->is_paused)
-        witness->lose_round(witness);
-    else if (witness->pending.end > witness->pending.begin)
+    if (witness->pending.end > witness->pending.begin)
         witness->change(witness, &witness->pending);
     witness->pending.begin = witness->pending.end;
 }
@@ -100,7 +96,7 @@ void witness_begin_round(struct witness *witness, int64_t program_time,
                          struct task_timing *const ready[], uint32_t count);
 void witness_end_round(struct witness *witness, const struct fault *fault);
 void witness_share(struct witness *witness);
-/* Brackets a debugger's pause within a round. */
-void witness_pause(struct witness *witness, bool is_paused);
+/* Brackets a debugger's pause: with the ordinal of the round's next statement, and then with 0. */
+void witness_pause(struct witness *witness, uint64_t ordinal);
 
 #endif

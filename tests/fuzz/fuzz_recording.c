@@ -73,7 +73,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     run_init_watchdog_clock(&clock);
     const struct replay_options options = {.watchdog_clock = &clock.clock,
                                            .watchdog_ns = RUN_WATCHDOG_NS,
-                                           .enters_hung_task = size % 2 == 0};
+                                           .is_for_debugger = size % 2 == 0};
     play(recording, &options);
     try_against(recording, recording->segments.items[recording->segments.count - 1].program,
                 &options);

@@ -63,7 +63,7 @@ static void halt_all(const struct recorder_rig *rig)
 void recorder_rig_restart(struct recorder_rig *rig)
 {
     halt_all(rig);
-    const bool is_ready = application_start(rig->application, START_WARM);
+    const bool is_ready = application_start(rig->application, rig->start_mode);
     for (uint32_t i = 0; i < rig->program->resources.count; i++)
         scheduler_begin(rig->application->schedulers[i], rig->time.now);
     if (!is_ready)
@@ -77,6 +77,8 @@ void recorder_rig_open(struct recorder_rig *rig, const char *text, struct record
     manual_clock_init(&rig->time, 5 * NS_PER_DAY);
     rig->options.clock = rig->options.telemetry = &rig->time.clock;
     rig->recorder = recorder_create(limits, &rig->time.clock, &error);
+    if (rig->has_no_stored_values)
+        recorder_expect_fresh_start(rig->recorder);
     rig->program = st_compile(text, NULL);
     rig->application = load(rig, rig->program);
     recorder_rig_restart(rig);

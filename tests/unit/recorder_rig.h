@@ -12,6 +12,9 @@ struct recorder_rig {
     void (*commit)(struct recorder_rig *rig, uint32_t resource);
     const char *failed_link; /* or NULL */
 
+    enum start_mode start_mode;
+    bool has_no_stored_values;
+
     struct manual_clock time;
     struct scheduler_options options;
     struct recorder *recorder;
@@ -19,8 +22,8 @@ struct recorder_rig {
     struct application *application;
 };
 
-/* Takes a rig that is all zero but for the port's behaviour and the options' limits. It starts the
- * program, and must stay where it is. */
+/* Takes a rig that is all zero but for the port's behaviour, the way to start and the options. It
+ * starts the program, and must stay where it is. */
 void recorder_rig_open(struct recorder_rig *rig, const char *text, struct recorder_limits limits);
 void recorder_rig_close(struct recorder_rig *rig);
 

@@ -277,7 +277,7 @@ START_TEST(a_corrected_program_gets_the_state_and_the_inputs)
     ck_assert_int_eq(recording->segments.items[0].origin, SEGMENT_WINDOW);
 
     struct program *corrected =
-        st_compile(SIMPLE("old : LINT; step, n : INT; go AT %IX0.1 : BOOL; gate AT %QX1.2 : BOOL;",
+        st_compile(SIMPLE("old : SINT; step, n : INT; go AT %IX0.1 : BOOL; gate AT %QX1.2 : BOOL;",
                           "IF go THEN n := n + step; END_IF; gate := n <= -500;"),
                    NULL);
     struct error error;
@@ -294,6 +294,50 @@ START_TEST(a_corrected_program_gets_the_state_and_the_inputs)
     trial_destroy(trial);
     program_destroy(corrected);
     recording_destroy(recording);
+}
+
+#define SETTINGS(kept, lasting)                                                                    \
+    SIMPLE("a AT %QW0 : INT; b AT %QW1 : INT; END_VAR VAR RETAIN kept : INT := " kept "; END_VAR " \
+           "VAR PERSISTENT lasting : INT := " lasting ";",                                         \
+           "a := kept; b := lasting;")
+
+START_TEST(a_new_initial_value_counts_unless_the_start_restored_another)
+{
+    static const struct {
+        enum start_mode mode;
+        bool has_no_stored_values;
+        const char *corrected;
+        const char *difference; /* or NULL */
+    } cases[] = {
+        {START_CLEAR, false, SETTINGS("5", "2"), "p.a is 5, and was 1"},
+        {START_CLEAR, false, SETTINGS("1", "6"), "p.b is 6, and was 2"},
+        {START_COLD, false, SETTINGS("5", "2"), "p.a is 5, and was 1"},
+        {START_COLD, false, SETTINGS("1", "6"), NULL},
+        {START_WARM, true, SETTINGS("5", "2"), "p.a is 5, and was 1"},
+        {START_COLD, true, SETTINGS("1", "6"), "p.b is 6, and was 2"},
+        {START_WARM, false, SETTINGS("5", "2"), NULL},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct recorder_rig rig = {.start_mode = cases[i].mode,
+                                   .has_no_stored_values = cases[i].has_no_stored_values};
+        recorder_rig_open(&rig, SETTINGS("1", "2"), WINDOW(100));
+        recorder_rig_scan(&rig, 10);
+        struct recording *recording = recorder_rig_save(&rig);
+        recorder_rig_close(&rig);
+        struct program *corrected = st_compile(cases[i].corrected, NULL);
+        struct error error;
+        struct trial *trial =
+            trial_create(recording, corrected, &(struct replay_options){0}, &error);
+        while (trial_step(trial, &error) == REPLAY_STEPPED)
+            continue;
+        const struct trial_summary *summary = trial_summary(trial);
+        ck_assert_msg(summary->differing_scans == (cases[i].difference ? 10 : 0), "case %zu", i);
+        ck_assert_str_eq(summary->first.text, cases[i].difference ? cases[i].difference : "");
+        ck_assert_uint_eq(summary->unused_initials, !cases[i].difference);
+        trial_destroy(trial);
+        program_destroy(corrected);
+        recording_destroy(recording);
+    }
 }
 
 static void reseal(uint8_t *bytes, size_t size)
@@ -396,6 +440,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_fault_of_the_io_keeps_its_name);
     tcase_add_test(tests, a_change_that_bypassed_the_recorder_is_found_between_two_hashes);
     tcase_add_test(tests, a_corrected_program_gets_the_state_and_the_inputs);
+    tcase_add_test(tests, a_new_initial_value_counts_unless_the_start_restored_another);
     tcase_add_test(tests, what_is_new_is_skipped_or_named);
     tcase_add_test(tests, damage_under_a_good_checksum_is_refused_or_replays_safely);
 }

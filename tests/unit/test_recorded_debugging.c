@@ -1,0 +1,236 @@
+/* Where the recorder and the debugger meet: writes in a pause, and a hung scan. On the manual
+ * clock. */
+#include <stdlib.h>
+
+#include "base/bytes.h"
+#include "debug/tour.h"
+#include "record/trial.h"
+#include "recorder_rig.h"
+#include "seeded.h"
+#include "st_program.h"
+#include "suite.h"
+
+#define LIMITS ((struct recorder_limits){10 * NS_PER_SECOND, 1 << 20, NS_PER_MS})
+
+#define WORKER                                                                                \
+    "PROGRAM Work VAR_EXTERNAL total : DINT; END_VAR\n"                                       \
+    "VAR n, i : DINT; d : DINT := 1; END_VAR n := n / d + 1;\n"                               \
+    "FOR i := 1 TO 3 DO total := total * 3 + n; n := n + i; END_FOR; out := n;\n"             \
+    "END_PROGRAM CONFIGURATION c VAR_GLOBAL total : DINT; out AT %QD0 : DINT; END_VAR\n"      \
+    "RESOURCE one ON PLC TASK a(INTERVAL := T#1ms, PRIORITY := 1); PROGRAM l WITH a : Work; " \
+    "END_RESOURCE\n"
+
+static const char *const workers[] = {
+    WORKER "END_CONFIGURATION",
+    WORKER "RESOURCE two ON PLC TASK b(INTERVAL := T#1ms, PRIORITY := 1); "
+           "PROGRAM r WITH b : Work; END_RESOURCE END_CONFIGURATION",
+};
+
+static struct {
+    struct recorder_rig rig;
+    struct hold hold;
+    uint64_t random;
+    const char *forced_name; /* to be set to 0 in the next pause, or NULL */
+    uint32_t write_count;
+} paused;
+
+static void write_at_times(struct inspector *inspector, struct scheduler *scheduler,
+                           const struct statement *statement)
+{
+    (void)inspector;
+    if (!paused.forced_name && seeded_below(&paused.random, 12) != 0)
+        return;
+    scheduler_pause(scheduler);
+    ck_assert(scheduler_take_floor(scheduler));
+    const char *const names[] = {"total", "l.n", statement->resource == 0 ? "l.n" : "r.n"};
+    if (paused.forced_name)
+        recorder_rig_set(&paused.rig, paused.forced_name, 0);
+    else
+        recorder_rig_set(&paused.rig, names[seeded_below(&paused.random, COUNT_OF(names))],
+                         seeded_below(&paused.random, 100000));
+    paused.write_count++;
+    scheduler_resume(scheduler, false);
+}
+
+static void open_paused(const char *text, uint64_t seed)
+{
+    static struct inspector inspector = {write_at_times};
+    memset(&paused, 0, sizeof paused);
+    paused.random = seed;
+    paused.rig.options.hold = &paused.hold;
+    recorder_rig_open(&paused.rig, text, LIMITS);
+    for (uint32_t i = 0; i < paused.rig.program->resources.count; i++)
+        scheduler_offer_inspector(paused.rig.application->schedulers[i], &inspector);
+}
+
+START_TEST(writes_in_pauses_replay_and_erase_nothing)
+{
+    enum {
+        SCANS = 60
+    };
+    char *seen[SCANS];
+    open_paused(workers[_i % 2], (uint64_t)_i);
+    for (uint32_t scan = 0; scan < SCANS; scan++) {
+        const uint32_t resource = scan % paused.rig.program->resources.count;
+        paused.rig.time.now += resource == 0 ? NS_PER_MS : 0;
+        ck_assert(recorder_rig_round(&paused.rig, resource));
+        seen[scan] = recorder_rig_dump(&paused.rig);
+    }
+    ck_assert_uint_gt(paused.write_count, 10);
+    struct recording *recording = recorder_rig_save(&paused.rig);
+    ck_assert_uint_eq(recording->segments.count, 1);
+    ck_assert_uint_eq(recording->segments.items[0].base_scan, 0);
+    ck_assert_uint_eq(recording->segments.items[0].scan_count, SCANS);
+
+    struct error error;
+    struct replay *replay = replay_create(recording, &(struct replay_options){0}, &error);
+    for (uint32_t scan = 0; scan < SCANS; scan++) {
+        ck_assert_int_eq(replay_step(replay, &error), REPLAY_STEPPED);
+        char *replayed = recorder_rig_dump_replay(replay);
+        /* What one resource serves during another's pause is logged with its own next scan. */
+        char *expected = seen[scan];
+        if (_i % 2 == 1)
+            *strstr(expected, "l.n") = *strstr(replayed, "l.n") = '\0';
+        ck_assert_str_eq(replayed, expected);
+        free(replayed);
+        free(expected);
+    }
+    ck_assert(!replay_verdict(replay).differs);
+    ck_assert_uint_eq(replay_verdict(replay).unchecked_count, 0);
+    replay_destroy(replay);
+
+    struct trial *trial =
+        trial_create(recording, paused.rig.program, &(struct replay_options){0}, &error);
+    while (trial_step(trial, &error) == REPLAY_STEPPED)
+        continue;
+    ck_assert_uint_eq(replay_scan(trial_replay(trial)), SCANS);
+    ck_assert_uint_gt(trial_summary(trial)->paused_scans, 5);
+    ck_assert_uint_lt(trial_summary(trial)->paused_scans, SCANS - 5);
+    ck_assert_uint_eq(trial_summary(trial)->differing_scans, 0);
+    trial_destroy(trial);
+    recording_destroy(recording);
+    recorder_rig_close(&paused.rig);
+}
+END_TEST
+
+START_TEST(a_fault_that_a_write_in_a_pause_caused_happens_again)
+{
+    open_paused(workers[0], 1);
+    recorder_rig_scan(&paused.rig, 5);
+    paused.forced_name = "l.d";
+    recorder_rig_scan(&paused.rig, 1);
+    struct recording *recording = recorder_rig_save(&paused.rig);
+    struct error error;
+    struct replay *replay = replay_create(recording, &(struct replay_options){0}, &error);
+    ck_assert(replay_seek(replay, 6, &error));
+    ck_assert_int_eq(replay_fault(replay)->trap, TRAP_DIVIDE_BY_ZERO);
+    ck_assert_uint_eq(replay_fault_scan(replay), 6);
+    ck_assert(!replay_verdict(replay).differs && replay_verdict(replay).check_count > 0);
+    replay_destroy(replay);
+    recording_destroy(recording);
+    recorder_rig_close(&paused.rig);
+}
+END_TEST
+
+#define HANGING(variables, loop)                                                               \
+    "PROGRAM Main VAR n, x : DINT; i : LINT; " variables " END_VAR\n" loop "\n"                \
+    "END_PROGRAM CONFIGURATION c RESOURCE r ON PLC TASK t(INTERVAL := T#1ms, PRIORITY := 1); " \
+    "PROGRAM p WITH t : Main; END_RESOURCE END_CONFIGURATION"
+
+static const struct {
+    const char *text;
+    uint32_t limit_bytes;
+    int64_t watchdog_ns;
+    bool lacks_memory;
+} hangs[] = {
+    {HANGING("", "WHILE x > 0 DO\nn := n + 1; END_WHILE;"), 1 << 20, 50 * NS_PER_MS, false},
+    {HANGING("", "WHILE x > 0 DO\nn := n + 1; END_WHILE;"), 1 << 20, 1, false},
+    {HANGING("", "FOR i := 1 TO x * LINT#1000000000000 DO\nn := n + 1; END_FOR;"), 1 << 20, 1,
+     false},
+    {HANGING("t : TON;", "IF x > 0 THEN REPEAT\nn := n + 1; t(IN := TRUE, PT := T#1s); UNTIL t.Q "
+                         "END_REPEAT; END_IF;"),
+     1 << 20, 1, false},
+    /* Its log has no room for its memory, as no recording of format 1.0 has. */
+    {HANGING("a : ARRAY[1..25000] OF DINT;", "WHILE x > 0 DO\nn := n + 1; END_WHILE;"), 280000,
+     50 * NS_PER_MS, true},
+};
+
+static struct {
+    struct tour *tour;
+    struct variable n;
+    uint64_t turns; /* that have been stopped at */
+} touring;
+
+static uint64_t toured_n(void)
+{
+    struct reader *reader = tour_reader(touring.tour);
+    return bytes_load(reader->read(reader, &touring.n), touring.n.type->size);
+}
+
+static bool count_turn(void *context)
+{
+    (void)context;
+    ck_assert_uint_eq(toured_n(), touring.turns++);
+    tour_resume(touring.tour, STRIDE_CONTINUE);
+    return true;
+}
+
+/* The tour's own watchdog ticks at `pace`, which stands for the speed of the machine. */
+static uint64_t tour_to_the_fault(const struct recording *recording, int64_t pace,
+                                  bool lacks_memory)
+{
+    struct manual_clock clock;
+    struct error error;
+    uint64_t number = 0;
+    manual_clock_init(&clock, 0);
+    clock.tick = pace;
+    const struct tour_options options = {
+        .watchdog_clock = &clock.clock, .watchdog_ns = 10 * NS_PER_SECOND, .linger = count_turn};
+    touring.tour = tour_create(recording, &options, &error);
+    touring.turns = 0;
+    ck_assert(symbols_find(recording->programs.items[0], "p.n", &touring.n, NULL, &error));
+    ck_assert_uint_eq(breakpoints_add(tour_breakpoints(touring.tour), 0,
+                                      &(struct breakpoint_wish){.line = 3}, &error),
+                      3);
+    while (tour_is_moving(touring.tour))
+        ck_assert(tour_advance(touring.tour, &error));
+    ck_assert_int_eq(tour_stop(touring.tour, &number)->place.trap, TRAP_WATCHDOG);
+    ck_assert(replay_lacks_hung_memory(tour_replay(touring.tour)) == lacks_memory);
+    const uint64_t n = toured_n();
+    tour_destroy(touring.tour);
+    return n;
+}
+
+START_TEST(a_hung_loop_shows_only_values_that_it_had)
+{
+    struct recorder_rig rig = {.options.watchdog_ns = hangs[_i].watchdog_ns};
+    struct variable n;
+    struct error error;
+    recorder_rig_open(&rig, hangs[_i].text,
+                      (struct recorder_limits){NS_PER_SECOND, hangs[_i].limit_bytes, NS_PER_MS});
+    recorder_rig_scan(&rig, 3);
+    recorder_rig_set(&rig, "p.x", 1);
+    rig.time.tick = NS_PER_MS;
+    recorder_rig_scan(&rig, 1);
+    ck_assert(symbols_find(rig.program, "p.n", &n, NULL, &error));
+    const uint64_t reached = bytes_load(rig.application->memories[0] + n.offset, n.type->size);
+    struct recording *recording = recorder_rig_save(&rig);
+    recorder_rig_close(&rig);
+
+    const uint64_t shown = tour_to_the_fault(recording, NS_PER_MS, hangs[_i].lacks_memory);
+    const uint64_t turns = touring.turns;
+    ck_assert(hangs[_i].lacks_memory ? shown <= reached : shown == reached);
+    ck_assert_uint_gt(turns, 20);
+    ck_assert_uint_le(turns, reached + 1);
+    ck_assert_uint_eq(tour_to_the_fault(recording, NS_PER_MS / 2, hangs[_i].lacks_memory), shown);
+    ck_assert_uint_eq(touring.turns, turns);
+    recording_destroy(recording);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_loop_test(tests, writes_in_pauses_replay_and_erase_nothing, 0, 20);
+    tcase_add_test(tests, a_fault_that_a_write_in_a_pause_caused_happens_again);
+    tcase_add_loop_test(tests, a_hung_loop_shows_only_values_that_it_had, 0, COUNT_OF(hangs));
+}
