@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "compiler/lifetime.h"
 #include "compiler/sequences.h"
 #include "compiler/value.h"
 #include "program/sequence_plan.h"
@@ -51,6 +52,19 @@ static void compile_bodies(struct compiler *compiler)
     compiler->code.frame_size = frame_size;
 }
 
+/* Units get an ENO only if the sources mention one. Running sequences must survive a task's first
+ * mention, so with them it is always there. */
+static void give_sequences_eno(struct compiler *compiler)
+{
+    const struct ast_unit *unit = compiler->ast.units;
+    while (unit && !unit->is_sequence)
+        unit = unit->next;
+    if (!unit)
+        return;
+    const uint32_t id = compiler_identifier(compiler, "ENO").name->id;
+    compiler->ast.names.all.items[id]->is_mentioned = true;
+}
+
 static void run_passes(struct compiler *compiler)
 {
     struct diagnostics *diagnostics = compiler->diagnostics;
@@ -59,6 +73,7 @@ static void run_passes(struct compiler *compiler)
     if (!declarations_intact || diagnostics->out_of_memory)
         return;
     compiler->sequences = compiler_new(compiler, struct sequence_state);
+    give_sequences_eno(compiler);
     declare_everything(compiler);
     sequences_declare(compiler);
     configuration_place_programs(compiler);
@@ -79,7 +94,18 @@ static void run_guarded(struct compiler *compiler)
         run_passes(compiler);
 }
 
-static void release(struct compiler *compiler)
+void compiler_open(struct compiler *compiler, struct diagnostics *diagnostics,
+                   const struct compiler_options *options, struct program *program)
+{
+    *compiler = (struct compiler){.diagnostics = diagnostics,
+                                  .options = options,
+                                  .program = program,
+                                  .code = {.program = program},
+                                  .muted = {.program = program, .failure = "muted"},
+                                  .builder = &compiler->code};
+}
+
+void compiler_close(struct compiler *compiler)
 {
     struct error ignored;
     builder_finish(&compiler->muted, &ignored);
@@ -117,14 +143,10 @@ struct program *compiler_compile(struct diagnostics *diagnostics,
         diagnostics_out_of_memory(diagnostics);
         return NULL;
     }
-    struct compiler compiler = {.diagnostics = diagnostics,
-                                .options = options,
-                                .program = program,
-                                .code = {.program = program},
-                                .muted = {.program = program, .failure = "muted"}};
-    compiler.builder = &compiler.code;
+    struct compiler compiler;
+    compiler_open(&compiler, diagnostics, options, program);
     run_guarded(&compiler);
-    release(&compiler);
+    compiler_close(&compiler);
     if (compiler.code.lacks_memory)
         diagnostics_out_of_memory(diagnostics);
 

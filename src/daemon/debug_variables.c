@@ -36,7 +36,7 @@ bool debug_scene_enter(struct debug_scene *scene, const struct stop *stop, const
     return true;
 }
 
-/* A literal's bytes would end with its expression, so they are left out. */
+/* A computed value's bytes would end with its expression, so they are left out. */
 static char *format(const struct debug_scene *scene, const char *text, struct outcome *outcome,
                     struct error *error)
 {
@@ -65,9 +65,11 @@ bool debug_scene_evaluate(const struct debug_scene *scene, const char *text,
     return has_value;
 }
 
-static json_int_t element_count(const struct data_type *type)
+static json_int_t element_count(const struct outcome *outcome)
 {
-    return type && type->kind == DATA_ARRAY ? type->high - type->low + 1 : 0;
+    return outcome->variable.type->kind == DATA_ARRAY && outcome->high >= outcome->low
+               ? outcome->high - outcome->low + 1
+               : 0;
 }
 
 static json_t *value_json(const struct debug_scene *scene, const char *path, struct error *error)
@@ -82,10 +84,10 @@ static json_t *value_json(const struct debug_scene *scene, const char *path, str
     json_t *result = json_pack(
         "{s:o, s:s, s:s, s:b, s:I, s:b}",        //
         "path", json_make_text(path),            //
-        "type", outcome_type_name(&outcome),     //
+        "type", outcome.variable.type->name,     //
         "value", value,                          //
         "has_parts", is_aggregate || has_target, //
-        "elements", element_count(type),         //
+        "elements", element_count(&outcome),     //
         "writable", type && !is_aggregate && !(outcome.variable.flags & VARIABLE_READ_ONLY));
     free(value);
     (void)error_out_of_memory(error);
@@ -127,7 +129,7 @@ static void list_locals(struct listing *listing)
     for (uint32_t i = 0; i < program->locals.count; i++) {
         const struct local *local = &program->locals.items[i];
         if (local->function == listing->scene->frame.function &&
-            strcmp(local->name, LOCAL_THIS) != 0)
+            strcmp(local->name, LOCAL_THIS) != 0 && !(local->flags & VARIABLE_NOT_LISTED))
             add_part(listing, "", "", local->name);
     }
 }
@@ -177,15 +179,15 @@ static bool list_instance(struct listing *listing, const char *path)
     return listing->total > 0;
 }
 
-static void list_elements(struct listing *listing, const char *path, const struct data_type *type)
+static void list_elements(struct listing *listing, const char *path, const struct outcome *array)
 {
-    const bool is_positional = type->flags & DATA_TYPE_POSITIONAL;
-    const json_int_t total = element_count(type);
+    const bool is_positional = array->variable.type->flags & DATA_TYPE_POSITIONAL;
+    const json_int_t total = element_count(array);
     listing->total = listing->offset;
     while (listing->total < total && listing->total - listing->offset < listing->count) {
         char index[sizeof "[#-9223372036854775808]"];
         snprintf(index, sizeof index, "[%s%" PRId64 "]", is_positional ? "#" : "",
-                 (int64_t)listing->total + (is_positional ? 0 : type->low));
+                 (int64_t)listing->total + array->low);
         add_part(listing, path, "", index);
     }
     listing->total = total;
@@ -201,7 +203,7 @@ static bool list_parts(struct listing *listing, const char *path, struct error *
     if (!owner.is_variable)
         return true;
     if (type->kind == DATA_ARRAY)
-        list_elements(listing, path, type);
+        list_elements(listing, path, &owner);
     if (pointee_of(program, type))
         add_part(listing, path, "", "^");
     for (uint32_t i = 0;

@@ -1,15 +1,15 @@
-/* A compiled formula, and the parser's state: formula_parse.c has the operators,
- * formula_operands.c the variables and literals, and formula_run.c evaluates. */
+/* A compiled formula. formula_compile.c parses it and has the compiler translate its operators,
+ * formula_paths.c finds its variables, formula_run.c reads them, and formula_code.c computes. */
 #ifndef PLCVM_DEBUG_FORMULA_PARTS_H
 #define PLCVM_DEBUG_FORMULA_PARTS_H
 
-#include "base/text.h"
+#include "compiler/watch_code.h"
 #include "debug/formula.h"
 
 /* Evaluating recurses, on a dispatch thread's small stack. */
 enum {
     FORMULA_MAX_NODES = 128,
-    FORMULA_MAX_NESTING = 32,
+    FORMULA_MAX_TERMS = 256, /* operators and operands */
 };
 
 enum node_kind {
@@ -19,76 +19,92 @@ enum node_kind {
     NODE_SELF,
     NODE_MEMBER,
     NODE_ELEMENT,
-    NODE_TARGET,
+    NODE_TARGET, /* of a pointer, or so many targets further as `index` says */
 
-    NODE_CONSTANT,
-    NODE_NOT,
-    NODE_AND,
-    NODE_OR,
-    NODE_XOR,
-    NODE_EQ,
-    NODE_NE,
-    NODE_LT,
-    NODE_LE,
-    NODE_GT,
-    NODE_GE,
-    NODE_ADD,
-    NODE_SUB,
-    NODE_MUL,
-    NODE_DIV,
-    NODE_MOD,
+    NODE_COMPUTED,
 };
 
 struct node {
     enum node_kind kind;
-    enum sort sort;
     struct variable variable; /* the offset of a member and of NODE_SELF is relative */
-    const struct node *left;
-    const struct node *right;
-    long double number;
-    const uint8_t *bytes; /* of a text */
-    const char *word;     /* of a literal, as written */
+    const struct node *owner;
+    const struct node *index;
+    /* Of an ARRAY[*]: the variables that hold each dimension's lower and upper bound. */
+    const struct node *const *bounds;
+    uint32_t dimension_count;
+    /* Of NODE_COMPUTED. */
+    uint32_t function;
+    uint32_t first_register;
+    struct operand result;
+};
+
+/* A variable as the code reads it, at most once in an evaluation. */
+struct input {
+    const uint8_t *bytes; /* NULL until it is read */
+    uint8_t cell[8];
+};
+
+/* Each resource's thread has its own, since several may test one breakpoint at a time. */
+struct workspace {
+    struct input *inputs;
+    uint8_t (*registers)[8];
+    uint8_t *frame;
+    uint8_t *scratch; /* as large as the frame */
 };
 
 struct formula {
     const struct program *program;
     const struct node *root;
+    struct program *code; /* NULL if nothing is computed */
+    const struct node *inputs[FORMULA_MAX_NODES];
+    uint32_t input_count;
+    struct workspace workspaces[PROGRAM_MAX_RESOURCES];
     struct arena arena;
     struct node nodes[FORMULA_MAX_NODES];
+    uint32_t node_count;
 };
 
 /* Each function that returns a node returns NULL after an error, and passes on a NULL operand. */
-struct formula_parser {
-    const struct program *program;
+struct formula_builder {
+    struct formula *formula;
     uint32_t function;
-    const char *at;
-    struct arena *arena;
-    struct node *nodes;
-    uint32_t node_count;
-    uint32_t depth;
+    const char *text;
+    struct watch_variable variables[FORMULA_MAX_NODES]; /* one for each of the formula's inputs */
+    struct watch_part parts[FORMULA_MAX_NODES];
+    uint32_t part_count;
+    uint32_t term_count;
     struct error *error;
 };
 
-#define formula_refuse(parser, ...) (error_format((parser)->error, NULL, __VA_ARGS__), NULL)
+#define formula_refuse(builder, ...) (error_format((builder)->error, NULL, __VA_ARGS__), NULL)
 
-const struct node *formula_add(struct formula_parser *parser, struct node node);
-/* Passes over blanks, and then over the sign or keyword if it stands there. */
-bool formula_take(struct formula_parser *parser, const char *token);
-const struct node *formula_parse(struct formula_parser *parser);
+/* formula_compile.c */
+struct node *formula_add(struct formula_builder *builder, struct node node);
+const struct node *formula_add_expression(struct formula_builder *builder,
+                                          struct ast_expression *expression);
+/* The type of that kind, which lasts for ever. */
+const struct data_type *formula_elementary_type(enum data_kind kind);
 
-const struct node *formula_parse_operand(struct formula_parser *parser);
-/* Gives a literal its value, as the type beside it has it if it can. `beside` may be NULL. */
-const struct node *formula_settle(struct formula_parser *parser, const struct node *node,
-                                  const struct node *beside);
+/* formula_paths.c. A name that is no variable's is not a path: it may be an enumeration's value. */
+bool formula_is_path(const struct formula_builder *builder,
+                     const struct ast_expression *expression);
+const struct node *formula_add_path(struct formula_builder *builder,
+                                    const struct ast_expression *path);
 
+/* formula_run.c. These return NULL, or why there is no value. */
+struct formula_run {
+    const struct formula *formula;
+    struct frame frame;
+    struct reader *reader;
+    const struct workspace *workspace;
+};
 enum sort formula_sort_of(const struct program *program, const struct data_type *type);
-long double formula_load(const struct program *program, const struct variable *variable,
-                         const uint8_t *bytes);
+const char *formula_read_input(const struct formula_run *run, uint32_t number,
+                               const uint8_t **bytes);
 
-static inline bool formula_is_name_character(char character)
-{
-    return text_is_digit(character) || character == '_' ||
-           ((character | 0x20) >= 'a' && (character | 0x20) <= 'z');
-}
+/* formula_code.c */
+bool formula_can_execute(enum opcode opcode);
+const char *formula_execute(const struct formula_run *run, const struct node *computed,
+                            const uint8_t **result);
 
 #endif
