@@ -164,6 +164,8 @@ bool sequences_admit_change(const struct service *service, const struct change *
                          reason.message);
     if (!sequences)
         return true;
+    if (carries_on && !bridge_prepare_change(change->to->bridge, change->from->bridge, error))
+        return false;
     sequences->was_running = is_running;
     sequences->carries_on = carries_on;
     return sequence_host_start_workers(sequences->host, error);

@@ -135,6 +135,23 @@ void sequence_plan_destroy(struct sequence_plan *plan)
     free(plan);
 }
 
+static int compare_ports(const void *left, const void *right)
+{
+    const struct planned_port *a = left;
+    const struct planned_port *b = right;
+    return a->channel != b->channel ? (a->channel > b->channel) - (a->channel < b->channel)
+                                    : (int)a->end - (int)b->end;
+}
+
+const struct planned_port *sequence_plan_port(const struct sequence_plan *plan, uint32_t channel,
+                                              enum channel_end end)
+{
+    const struct planned_port wanted = {.channel = channel, .end = end};
+    return plan->ports.count == 0 ? NULL
+                                  : bsearch(&wanted, plan->ports.items, plan->ports.count,
+                                            sizeof wanted, compare_ports);
+}
+
 /* The verifier has bounded the depth, and the number of values. */
 static bool types_match(const struct program *from, uint32_t old_type, const struct program *to,
                         uint32_t new_type)
@@ -204,14 +221,26 @@ static bool channels_match(const struct program *a, const struct program *b, str
     return true;
 }
 
-static bool ports_match(const struct sequence_plan *from, const struct sequence_plan *to)
+/* A sequence traps if it receives from a channel that a task does, and one that is waiting there
+ * already would wait for ever. */
+static bool receivers_are_kept(const struct sequence_plan *from, const struct sequence_plan *to,
+                               struct error *error)
 {
-    if (from->ports.count != to->ports.count)
-        return false;
-    for (uint32_t i = 0; i < from->ports.count; i++)
-        if (from->ports.items[i].channel != to->ports.items[i].channel ||
-            from->ports.items[i].end != to->ports.items[i].end)
-            return false;
+    const struct program *program = to->program;
+    for (uint32_t i = 0; i < to->ports.count; i++) {
+        const struct planned_port *port = &to->ports.items[i];
+        if (port->end != CHANNEL_RECEIVING || sequence_plan_port(from, port->channel, port->end))
+            continue;
+        for (uint32_t at = 0; at < program->channel_uses.count; at++) {
+            const struct channel_use *use = &program->channel_uses.items[at];
+            if (use->end == CHANNEL_RECEIVING && port->channel - use->first < use->count)
+                return error_set(error, NULL,
+                                 "the tasks use other channels than before: one would receive from "
+                                 "%s, as sequence %s may",
+                                 program->channels.items[port->channel].name,
+                                 program->starts.items[use->start].name);
+        }
+    }
     return true;
 }
 
@@ -221,6 +250,5 @@ bool sequence_plans_match(const struct sequence_plan *from, const struct sequenc
     if (!from || !to)
         return from == to || error_set(error, NULL, "sequences were %s", to ? "added" : "removed");
     return channels_match(from->program, to->program, error) && sequences_match(from, to, error) &&
-           (ports_match(from, to) ||
-            error_set(error, NULL, "the tasks use other channels than before"));
+           receivers_are_kept(from, to, error);
 }

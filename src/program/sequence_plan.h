@@ -22,12 +22,16 @@ struct sequence_plan {
     const struct program *program;
     struct sequence_image *images;       /* one for each type */
     VECTOR(struct planned_piece) pieces; /* by type */
-    VECTOR(struct planned_port) ports;   /* by channel */
+    VECTOR(struct planned_port) ports;   /* by channel, and then by end */
 };
 
 /* The program is verified and outlives the plan. */
 struct sequence_plan *sequence_plan_create(const struct program *program, struct error *error);
 void sequence_plan_destroy(struct sequence_plan *plan);
+
+/* The port of the tasks that use this end of a channel, or NULL if none does. */
+const struct planned_port *sequence_plan_port(const struct sequence_plan *plan, uint32_t channel,
+                                              enum channel_end end);
 
 /* Whether running sequences can carry on under another program. If not, `error` says why. Either
  * plan is NULL for a program without sequences. */

@@ -19,7 +19,8 @@ struct side {
 
 struct bridge {
     struct sequence_plan *plan;
-    struct bridge_ring *rings; /* one for each of the plan's ports */
+    struct bridge_ring *rings; /* two for each channel; see bridge_ring */
+    uint64_t ring_bytes;
     struct side sides[PROGRAM_MAX_RESOURCES];
     uint32_t side_count;
     _Atomic(int64_t) epoch;
@@ -47,24 +48,37 @@ static bool prepare_side(struct bridge *bridge, uint32_t resource)
     return side->snapshots.bytes != NULL;
 }
 
+struct bridge_ring *bridge_ring(const struct bridge *bridge, uint32_t channel, enum channel_end end)
+{
+    return &bridge->rings[2 * channel + (end == CHANNEL_RECEIVING)];
+}
+
+static struct bridge_ring *ring_of(const struct bridge *bridge, const struct planned_port *port)
+{
+    return bridge_ring(bridge, port->channel, port->end);
+}
+
+static bool make_room(struct bridge *bridge, uint32_t index, enum channel_end end)
+{
+    const struct program *program = bridge->plan->program;
+    const struct channel *channel = &program->channels.items[index];
+    struct bridge_ring *ring = bridge_ring(bridge, index, end);
+    ring->capacity = channel->capacity;
+    ring->message_size = program->types.items[channel->message].size;
+    bridge->ring_bytes += (uint64_t)ring->capacity * ring->message_size;
+    if (bridge->ring_bytes <= SEQUENCES_MAX_BYTES)
+        ring->messages = arena_allocate(&bridge->arena, ring->capacity, ring->message_size);
+    return ring->messages != NULL;
+}
+
 static bool prepare(struct bridge *bridge)
 {
     const struct sequence_plan *plan = bridge->plan;
-    bridge->rings =
-        arena_allocate(&bridge->arena, (size_t)plan->ports.count + 1, sizeof *bridge->rings);
-    uint64_t total = 0;
-    for (uint32_t i = 0; bridge->rings && i < plan->ports.count; i++) {
-        const struct channel *channel =
-            &plan->program->channels.items[plan->ports.items[i].channel];
-        struct bridge_ring *ring = &bridge->rings[i];
-        ring->capacity = channel->capacity;
-        ring->message_size = plan->program->types.items[channel->message].size;
-        total += (uint64_t)ring->capacity * ring->message_size;
-        if (total <= SEQUENCES_MAX_BYTES)
-            ring->messages = arena_allocate(&bridge->arena, ring->capacity, ring->message_size);
-        if (!ring->messages)
+    bridge->rings = arena_allocate(&bridge->arena, 2 * (size_t)plan->program->channels.count + 1,
+                                   sizeof *bridge->rings);
+    for (uint32_t i = 0; bridge->rings && i < plan->ports.count; i++)
+        if (!make_room(bridge, plan->ports.items[i].channel, plan->ports.items[i].end))
             return false;
-    }
     for (uint32_t i = 0; i < bridge->side_count; i++)
         if (!prepare_side(bridge, i))
             return false;
@@ -102,6 +116,22 @@ void bridge_destroy(struct bridge *bridge)
 struct sequence_plan *bridge_plan(const struct bridge *bridge)
 {
     return bridge->plan;
+}
+
+bool bridge_prepare_change(struct bridge *bridge, const struct bridge *previous,
+                           struct error *error)
+{
+    for (uint32_t i = 0; i < bridge->plan->program->channels.count; i++) {
+        if (!bridge_ring(previous, i, CHANNEL_SENDING)->messages ||
+            bridge_ring(bridge, i, CHANNEL_SENDING)->messages)
+            continue;
+        /* Until the run is accepted, messages can wait only in the port that is about to go. */
+        if (!bridge_is_current(previous))
+            return error_set(error, NULL, "the sequences are only just starting; try again");
+        if (!make_room(bridge, i, CHANNEL_SENDING))
+            return error_out_of_memory(error);
+    }
+    return true;
 }
 
 static void publish_view(struct side *side, const uint8_t *memory)
@@ -170,9 +200,10 @@ void bridge_latch(struct bridge *bridge, uint32_t resource, struct scheduler *sc
     if (!bridge || !is_accepted(&bridge->sides[resource]))
         return;
     const struct side *side = &bridge->sides[resource];
-    for (uint32_t i = 0; i < side->ports.count; i++)
-        latch_port(scheduler, &bridge->rings[side->ports.items[i]],
-                   &bridge->plan->ports.items[side->ports.items[i]]);
+    for (uint32_t i = 0; i < side->ports.count; i++) {
+        const struct planned_port *port = &bridge->plan->ports.items[side->ports.items[i]];
+        latch_port(scheduler, ring_of(bridge, port), port);
+    }
 }
 
 /* A stray pointer can overwrite a port, so its counters are believed only as far as they can be
@@ -204,7 +235,7 @@ void bridge_publish(struct bridge *bridge, uint32_t resource, const uint8_t *mem
     publish_view(side, memory);
     for (uint32_t i = 0; i < side->ports.count && is_accepted(side); i++) {
         const struct planned_port *port = &bridge->plan->ports.items[side->ports.items[i]];
-        publish_port(&bridge->rings[side->ports.items[i]], port->end, memory + port->address);
+        publish_port(ring_of(bridge, port), port->end, memory + port->address);
     }
 }
 
@@ -214,15 +245,35 @@ const struct fault *bridge_fault(const struct bridge *bridge, uint32_t resource)
                                                                                     : NULL;
 }
 
+/* A task's first port on a channel joins the outbox as earlier programs have left it. */
+static void open_outbox(uint8_t *port, const struct bridge_ring *ring)
+{
+    bytes_store(port + PORT_PUT, sizeof(uint64_t), ring->put);
+    bytes_store(port + PORT_TAKEN, sizeof(uint64_t), ring->taken);
+    port[PORT_CLOSED] = ring->closed;
+}
+
 void bridge_carry_ports(const struct bridge *bridge, uint8_t *const memories[],
                         const struct bridge *previous, uint8_t *const previous_memories[])
 {
+    /* A port that is to go may be ahead of its ring, if the run was accepted after its last round.
+     */
+    const bool is_current = bridge_is_current(previous);
+    for (uint32_t i = 0; is_current && i < previous->plan->ports.count; i++) {
+        const struct planned_port *from = &previous->plan->ports.items[i];
+        publish_port(ring_of(previous, from), from->end,
+                     previous_memories[from->resource] + from->address);
+    }
     for (uint32_t i = 0; i < bridge->plan->ports.count; i++) {
         const struct planned_port *to = &bridge->plan->ports.items[i];
-        const struct planned_port *from = &previous->plan->ports.items[i];
-        memcpy(memories[to->resource] + to->address,
-               previous_memories[from->resource] + from->address,
-               PORT_MESSAGES + (size_t)bridge->rings[i].capacity * bridge->rings[i].message_size);
+        const struct planned_port *from = sequence_plan_port(previous->plan, to->channel, to->end);
+        const struct bridge_ring *ring = ring_of(bridge, to);
+        uint8_t *port = memories[to->resource] + to->address;
+        if (from)
+            memcpy(port, previous_memories[from->resource] + from->address,
+                   PORT_MESSAGES + (size_t)ring->capacity * ring->message_size);
+        else if (is_current && to->end == CHANNEL_SENDING)
+            open_outbox(port, ring_of(previous, to));
     }
 }
 
@@ -239,7 +290,7 @@ static void reset_ring(struct bridge_ring *ring, const struct bridge_ring *previ
     ring->put = previous ? previous->put : 0;
     ring->taken = previous ? previous->taken : 0;
     ring->closed = previous && previous->closed;
-    if (previous)
+    if (previous && previous->messages)
         memcpy(ring->messages, previous->messages, (size_t)ring->capacity * ring->message_size);
 }
 
@@ -251,8 +302,13 @@ bool bridge_accept(struct bridge *bridge, const struct bridge *previous)
         if (runs[i] % 2 == 0 || runs[i] == bridge->sides[i].accepted)
             return false;
     }
-    for (uint32_t i = 0; i < bridge->plan->ports.count; i++)
-        reset_ring(&bridge->rings[i], previous ? &previous->rings[i] : NULL);
+    for (uint32_t i = 0; i < bridge->plan->program->channels.count; i++) {
+        struct bridge_ring *inbox = bridge_ring(bridge, i, CHANNEL_RECEIVING);
+        reset_ring(bridge_ring(bridge, i, CHANNEL_SENDING),
+                   previous ? bridge_ring(previous, i, CHANNEL_SENDING) : NULL);
+        reset_ring(inbox, previous && inbox->messages ? bridge_ring(previous, i, CHANNEL_RECEIVING)
+                                                      : NULL);
+    }
     for (uint32_t i = 0; i < bridge->side_count; i++)
         bridge->sides[i].accepted = runs[i];
     return true;
@@ -261,11 +317,6 @@ bool bridge_accept(struct bridge *bridge, const struct bridge *previous)
 int64_t bridge_epoch(const struct bridge *bridge)
 {
     return bridge->epoch;
-}
-
-struct bridge_ring *bridge_ring(const struct bridge *bridge, uint32_t port)
-{
-    return &bridge->rings[port];
 }
 
 static void read_side(struct side *side, uint8_t *const views[], bool changed[])

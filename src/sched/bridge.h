@@ -12,7 +12,9 @@
 #include "program/fault.h"
 #include "program/sequence_plan.h"
 
-/* Mirrors a port, counters included. */
+/* Mirrors a port, counters included. Both ends of every channel have one, but without `messages` if
+ * no task uses that end. An outbox keeps them when an online change takes its last task away, so
+ * that what was sent still arrives. */
 struct bridge_ring {
     _Atomic(uint64_t) put;
     _Atomic(uint64_t) taken;
@@ -35,6 +37,11 @@ struct bridge *bridge_create(const struct program *program, struct error *error)
 void bridge_destroy(struct bridge *bridge);
 struct sequence_plan *bridge_plan(const struct bridge *bridge);
 
+/* Before an online change between plans that match: makes room for what `previous` may hand over.
+ */
+bool bridge_prepare_change(struct bridge *bridge, const struct bridge *previous,
+                           struct error *error);
+
 /* For a resource's thread. With a NULL bridge these do nothing. */
 
 void bridge_begin(struct bridge *bridge, uint32_t resource, const uint8_t *memory, int64_t epoch);
@@ -54,11 +61,13 @@ void bridge_carry_ports(const struct bridge *bridge, uint8_t *const memories[],
 bool bridge_is_current(const struct bridge *bridge);
 
 /* Accepts a new run, if every resource has begun one. The rings start empty, or as they stand in
- * `previous`, which the scan has left for good. */
+ * `previous`, which the scan has left for good. An inbox that no task uses any more is left there.
+ */
 bool bridge_accept(struct bridge *bridge, const struct bridge *previous);
 
 int64_t bridge_epoch(const struct bridge *bridge);
-struct bridge_ring *bridge_ring(const struct bridge *bridge, uint32_t port);
+struct bridge_ring *bridge_ring(const struct bridge *bridge, uint32_t channel,
+                                enum channel_end end);
 
 /* Brings each type's view up to the newest rounds, and sets its flag if that has changed it. */
 void bridge_read_views(struct bridge *bridge, uint8_t *const views[], bool changed[]);

@@ -59,7 +59,10 @@ static bool empty_buffers(struct sequencer *sequencer, struct channel_state *cha
     const bool others_wait = channel->count > 0 || channel->waiters[CHANNEL_SENDING].first;
     if (!can_deliver(channel))
         return false;
-    if (ring_count(channel->outbox) > 0 && (channel->outbox_goes_first || !others_wait)) {
+    /* Both a buffer and an inbox hold messages only after an online change has added the inbox. */
+    const bool is_moving_in = channel->inbox && channel->count > 0;
+    if (ring_count(channel->outbox) > 0 && !is_moving_in &&
+        (channel->outbox_goes_first || !others_wait)) {
         const uint8_t *message = bridge_ring_slot(channel->outbox, channel->outbox->taken);
         trace_send(sequencer->options.trace, index_of(sequencer, channel), TRACE_TASK, message);
         deliver(sequencer, channel, message);
@@ -123,6 +126,34 @@ static void list(struct sequencer *sequencer, struct channel_state *channel)
     sequencer->listed_channels = channel;
 }
 
+/* What no task has taken goes back to the front of the buffer. It fits, since an inbox and a buffer
+ * together never hold more than the capacity: the outbox is emptied only after the buffer. */
+static void take_back_inbox(struct sequencer *sequencer, struct channel_state *channel)
+{
+    const struct bridge_ring *inbox = channel->inbox;
+    for (uint64_t count = inbox->put; count > inbox->taken; count--) {
+        channel->oldest = (channel->oldest + channel->capacity - 1) % channel->capacity;
+        channel->count++;
+        channel->delivered--;
+        memcpy(slot(channel, 0), bridge_ring_slot(inbox, count - 1), channel->message_size);
+    }
+    list(sequencer, channel);
+}
+
+void channels_bind_ports(struct sequencer *sequencer)
+{
+    for (uint32_t i = 0; i < sequencer->program->channels.count; i++) {
+        struct channel_state *channel = &sequencer->channels[i];
+        struct bridge_ring *inbox = bridge_ring(sequencer->bridge, i, CHANNEL_RECEIVING);
+        if (channel->inbox && !inbox->messages)
+            take_back_inbox(sequencer, channel);
+        if (ring_count(channel->outbox) > 0)
+            list(sequencer, channel);
+        channel->inbox = inbox->messages ? inbox : NULL;
+        channel->outbox = bridge_ring(sequencer->bridge, i, CHANNEL_SENDING);
+    }
+}
+
 void channels_resolve_listed(struct sequencer *sequencer)
 {
     const struct sequence_plan *plan = bridge_plan(sequencer->bridge);
@@ -145,8 +176,7 @@ static void close_channel(struct sequencer *sequencer, struct channel_state *cha
     channel->is_closed = true;
     trace_close(sequencer->options.trace, index_of(sequencer, channel), closer->life);
     resume_all(sequencer, &channel->waiters[CHANNEL_SENDING], 0);
-    if (channel->outbox)
-        channel->outbox->closed = true;
+    channel->outbox->closed = true;
 }
 
 enum trap channel_begin(struct sequencer *sequencer, struct sequence *sequence)

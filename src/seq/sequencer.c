@@ -97,16 +97,6 @@ static bool create_sequences(struct sequencer *sequencer)
     return created;
 }
 
-static void bind_ports(struct sequencer *sequencer)
-{
-    const struct sequence_plan *plan = bridge_plan(sequencer->bridge);
-    for (uint32_t i = 0; i < plan->ports.count; i++) {
-        struct channel_state *channel = &sequencer->channels[plan->ports.items[i].channel];
-        *(plan->ports.items[i].end == CHANNEL_SENDING ? &channel->outbox : &channel->inbox) =
-            bridge_ring(sequencer->bridge, i);
-    }
-}
-
 static bool create_channels(struct sequencer *sequencer)
 {
     const struct program *program = sequencer->program;
@@ -119,7 +109,7 @@ static bool create_channels(struct sequencer *sequencer)
         if (!channel->buffer)
             return false;
     }
-    bind_ports(sequencer);
+    channels_bind_ports(sequencer);
     return true;
 }
 
@@ -173,7 +163,7 @@ void sequencer_rebind(struct sequencer *sequencer, struct bridge *bridge)
     }
     sequencer->bridge = bridge;
     sequencer->program = bridge_plan(bridge)->program;
-    bind_ports(sequencer);
+    channels_bind_ports(sequencer);
     sequencer->may_deadlock = true;
 
     /* The scan may have changed programs before it saw a sequence's fault, or begun the run. */

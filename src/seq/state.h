@@ -229,6 +229,8 @@ void operation_submit_files(struct sequencer *sequencer);
 enum trap channel_begin(struct sequencer *sequencer, struct sequence *sequence);
 void channel_resolve(struct sequencer *sequencer, struct channel_state *channel);
 void channels_resolve_listed(struct sequencer *sequencer);
+/* To the rings of the sequencer's bridge, while those of the bridge before it still exist. */
+void channels_bind_ports(struct sequencer *sequencer);
 
 /* family.c */
 struct sequence *family_find(const struct sequencer *sequencer, uint64_t ticket);

@@ -273,6 +273,27 @@ class DaemonSequencesTest(SequencesTest):
         fault = daemon.wait_for_fault()
         self.assertEqual((fault["code"], fault["instance"], fault["line"]), ("V4001", "s", 12))
 
+    def test_a_reload_may_add_and_remove_the_tasks_ends_of_channels(self) -> None:
+        def plant(body: str) -> str:
+            return configured(
+                f"""VAR_GLOBAL up, down : CHANNEL[4] OF DINT; sent, got, sum : DINT; END_VAR
+                SEQUENCE S VAR v : DINT; END_VAR
+                WHILE RECEIVE(up, v) DO SEND(down, v); END_WHILE; END_SEQUENCE
+                PROGRAM Main VAR v : DINT; END_VAR {body} END_PROGRAM"""
+            )
+
+        send = "IF TRY_SEND(up, sent + 1) THEN sent := sent + 1; END_IF;"
+        take = "IF TRY_RECEIVE(down, v) THEN got := got + 1; sum := sum + v; END_IF;"
+        daemon = self.start_plant(plant(send))
+        wait_for(lambda: daemon.get("sent") == 9, "both channels to fill")
+        for body in ";", send + take, take, send, ";", take:
+            self.compile(plant(body))
+            self.assertEqual(daemon.ask("reload")["sequences"], "kept")
+            daemon.wait_for_scans()
+        sent = daemon.get("sent")
+        wait_for(lambda: daemon.get("got") == sent, "every message")
+        self.assertEqual(daemon.get("sum"), sent * (sent + 1) // 2)
+
     def test_a_recording_replays_what_they_sent_without_running_them(self) -> None:
         daemon = self.start_plant(echo(), "sequences: {workers: 2}")
         self.wait_for_echoes(daemon)

@@ -4,6 +4,7 @@
 
 #include "base/bytes.h"
 #include "base/text.h"
+#include "program/carry.h"
 #include "seeded.h"
 #include "seq/trace.h"
 #include "suite.h"
@@ -83,8 +84,8 @@ void sequence_rig_start(struct sequence_rig *rig)
     manual_clock_init(&st->clock, 0);
     st->rounds = 0;
     rig->bridge = bridge_create(st->program, &error);
-    rig->options.trace = trace_create(st->program, &error);
-    ck_assert(rig->bridge && rig->options.trace);
+    rig->options.trace = rig->has_no_trace ? NULL : trace_create(st->program, &error);
+    ck_assert(rig->bridge && (rig->options.trace || rig->has_no_trace));
     const struct scheduler_options options = {
         .clock = &st->clock.clock, .telemetry = &st->clock.clock, .bridge = rig->bridge};
     st->schedulers[0] = scheduler_create(st->program, 0, &options, &error);
@@ -112,6 +113,46 @@ void sequence_rig_free(struct sequence_rig *rig)
 {
     sequence_rig_stop(rig);
     st_program_free(&rig->st);
+}
+
+void sequence_rig_change(struct sequence_rig *rig, const char *text, const char *starts,
+                         uint32_t early_rounds)
+{
+    struct error error;
+    struct sequence_rig next = {0};
+    sequence_rig_compile(&next, text, starts);
+    struct program *program = next.st.program;
+    ck_assert_ptr_nonnull(program);
+    struct bridge *bridge = bridge_create(program, &error);
+    ck_assert_msg(sequence_plans_match(bridge_plan(rig->bridge), bridge_plan(bridge), &error) &&
+                      bridge_prepare_change(bridge, rig->bridge, &error),
+                  "%s", error.message);
+    struct clock *clock = &rig->st.clock.clock;
+    struct scheduler *old = rig->st.schedulers[0];
+    struct scheduler *scheduler = scheduler_create(
+        program, 0,
+        &(struct scheduler_options){.clock = clock, .telemetry = clock, .bridge = bridge}, &error);
+    scheduler_initialise(scheduler);
+    uint8_t *from = scheduler_memory(old);
+    uint8_t *to = scheduler_memory(scheduler);
+    struct carry_plan *plan =
+        carry_plan_create(rig->st.program, program, (struct carry_options){0}, &error);
+    carry_apply(plan, 0, &from, to, &(struct carry_outcome){0});
+    carry_plan_destroy(plan);
+    scheduler_take_over(scheduler, old, rig->st.clock.now);
+    scheduler_inherit_task(scheduler, 0, old, 0);
+    bridge_carry_ports(bridge, &to, rig->bridge, &from);
+    rig->st.schedulers[0] = scheduler;
+    for (uint32_t i = 0; i < early_rounds; i++)
+        sequence_rig_round(rig);
+
+    sequencer_rebind(rig->simulation.sequencer, bridge);
+    scheduler_destroy(old);
+    bridge_destroy(rig->bridge);
+    rig->bridge = bridge;
+    next.st.program = rig->st.program;
+    rig->st.program = program;
+    st_program_free(&next.st);
 }
 
 void sequence_rig_round(struct sequence_rig *rig)

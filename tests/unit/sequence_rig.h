@@ -12,6 +12,7 @@
 struct sequence_rig {
     struct sequencer_options options;
     uint64_t seed;
+    bool has_no_trace; /* as in the daemon; a trace cannot follow an online change */
     struct sequencer *(*make_sequencer)(struct sequence_rig *rig); /* or NULL */
 
     struct st_program st;
@@ -27,6 +28,11 @@ void sequence_rig_start(struct sequence_rig *rig);
 /* Leaves the program, so that it can be started again. */
 void sequence_rig_stop(struct sequence_rig *rig);
 void sequence_rig_free(struct sequence_rig *rig);
+
+/* An online change of the first resource, whose sequences must be able to carry on. Given
+ * `early_rounds`, the new tasks run that often before the sequences' side hears of the change. */
+void sequence_rig_change(struct sequence_rig *rig, const char *text, const char *starts,
+                         uint32_t early_rounds);
 
 /* One round, at the next millisecond. */
 void sequence_rig_round(struct sequence_rig *rig);

@@ -167,22 +167,23 @@ START_TEST(a_mutated_container_is_refused_or_harmless)
 }
 END_TEST
 
-#define WORKER(extra_global, task, pause)                                            \
-    "VAR_GLOBAL " extra_global " c : CHANNEL[2] OF INT; g : INT; END_VAR\n"          \
-    "FUNCTION Twice : INT VAR_INPUT x : INT; END_VAR Twice := 2 * x; END_FUNCTION\n" \
-    "PROGRAM main VAR v : INT; END_VAR " task " TRY_SEND(c, v); END_PROGRAM\n"       \
-    "SEQUENCE S VAR_INPUT id : INT; END_VAR VAR v : INT; END_VAR RECEIVE(c, v);\n"   \
+#define WORKER(extra_global, task, pause)                                               \
+    "VAR_GLOBAL " extra_global " c : CHANNEL[2] OF INT; g : INT; END_VAR\n"             \
+    "FUNCTION Twice : INT VAR_INPUT x : INT; END_VAR Twice := 2 * x; END_FUNCTION\n"    \
+    "PROGRAM main VAR v : INT; t : TON; END_VAR " task " TRY_SEND(c, v); END_PROGRAM\n" \
+    "SEQUENCE S VAR_INPUT id : INT; END_VAR VAR v : INT; END_VAR RECEIVE(c, v);\n"      \
     "v := Twice(v + g); SLEEP(" pause "); END_SEQUENCE"
 
 START_TEST(only_a_change_to_what_sequences_run_disturbs_them)
 {
     static const char *const changes[][3] = {
         {WORKER("x : LREAL; y : BOOL;", "\nv := Twice(7) + LEN('abc');", "T#1s"), "(1)", NULL},
+        {WORKER("", "IF t.ENO THEN v := 1; END_IF;", "T#1s"), "(1)", NULL},
         {WORKER("", "", "T#2s"), "(1)", "sequence S, or something that it uses, has changed"},
         {WORKER("", "", "T#1s"), "(2)", "the inputs that sequences start with have changed"},
         {WORKER("", "", "T#1s"), "(1); SEQUENCE s2 : S", "a sequence was added or removed"},
         {WORKER("m : MUTEX;", "", "T#1s"), "(1)", "a channel or mutex was added or removed"},
-        {WORKER("", "TRY_RECEIVE(c, v);", "T#1s"), "(1)", "the tasks use other channels"},
+        {WORKER("", "TRY_RECEIVE(c, v);", "T#1s"), "(1)", "receive from c, as sequence s1 may"},
     };
     struct sequence_rig rigs[2] = {0};
     struct sequence_plan *plans[2];
