@@ -1,9 +1,12 @@
 """Modbus peers of the tests' own, which show their wire bytes and can misbehave."""
 
+import fcntl
 import os
 import select
 import socket
 import struct
+import sys
+import termios
 import threading
 import tty
 from collections.abc import Callable
@@ -167,6 +170,11 @@ class SerialBus:
             elif unit := self.units.get(request[0]):
                 reply = rtu_frame(request[:1] + unit.serve(request[1:-2]))
                 os.write(descriptor, unit.distort(reply))
+
+    def unread_bytes(self) -> int:
+        """What the client has sent while a unit was keeping the bus busy."""
+        count = fcntl.ioctl(self._terminal.descriptor, termios.FIONREAD, bytes(4))
+        return int.from_bytes(count, sys.byteorder)
 
     def close(self) -> None:
         self._closing = True

@@ -1,6 +1,7 @@
 """A daemon under a debugger: through an independent DAP client, and on the control socket."""
 
 import os
+import select
 import signal
 import socket
 import subprocess
@@ -12,6 +13,7 @@ from changing import TWO_RESOURCES, numbers, program, values
 from editor import Editor, Refused
 from field import FieldTest
 from harness import BIN, ROOT, TIMEOUT, Client, Daemon, Json, wait_for
+from holding import dispatch_thread_held
 
 PLANT = """TYPE Point : STRUCT x, y : INT; END_STRUCT; END_TYPE
 FUNCTION Scale : DINT
@@ -54,7 +56,7 @@ WITH_SEQUENCE = """SEQUENCE Ticker
 VAR ticks : DINT; END_VAR
 WHILE TRUE DO
 ticks := ticks + 1;
-SLEEP(T#5ms);
+SLEEP(T#1ms);
 END_WHILE;
 END_SEQUENCE
 PROGRAM Main
@@ -112,6 +114,21 @@ class DebuggerTest(FieldTest):
 
     def wait_for_stop(self, client: Client) -> Json:
         return dict(wait_for(lambda: client.ask("debug.state")["stop"], "a stop"))
+
+    def begin_reload(self, daemon: Daemon) -> Client:
+        """Returns once the swap waits for the dispatch thread, which must be held."""
+        reloading, probe = self.connect(daemon), self.connect(daemon)
+        reloading.send("reload")
+
+        def defers_requests() -> bool:
+            """Only `status` is answered then. By the second, the earlier request has been read."""
+            probe.send("debug.state")
+            daemon.status()
+            daemon.status()
+            return not (select.select([probe.socket], [], [], 0)[0] and probe.receive())
+
+        wait_for(defers_requests, "the swap to wait")
+        return reloading
 
     def assert_refusal(self, reply: Json, cause: str) -> None:
         self.assertFalse(reply["ok"], reply)
@@ -236,6 +253,24 @@ class WithAnEditor(DebuggerTest):
         editor.ask("disconnect")
         self.assertEqual(editor.event("exit")["code"], 0)
 
+    def test_a_watchdogs_recording_shows_what_the_daemon_did(self) -> None:
+        loop = "WHILE stuck DO\nn := n + 1;\nEND_WHILE;"
+        source = program("VAR stuck : BOOL; n : LINT; END_VAR", loop)
+        for engine in "interpreter", "native":
+            daemon = self.boot(source, f"engine: {engine}\nwatchdog: {{timeout: 100ms}}\n")
+            daemon.set("p.stuck", True)
+            recording = Path(daemon.wait_for_fault()["recording"])
+            wait_for(recording.exists, "the recording")
+            reached = daemon.get("p.n")
+            self.assertEqual(daemon.terminate(), 0)
+            editor = self.open_editor("launch", recording=str(recording), stopOnEntry=True)
+            editor.wait_for_stop("entry")
+            editor.break_at("n := n + 1", condition=f"n = 3 OR n > {reached}")
+            editor.move("continue", "breakpoint")
+            self.assertEqual(editor.evaluate("n"), "3")
+            editor.move("continue", "exception")
+            self.assertEqual(editor.evaluate("n"), str(reached))
+
     def test_bad_input_is_answered_or_ends_the_adapter(self) -> None:
         launch = b'{"seq":2,"type":"request","command":"launch","arguments":{"recording":"none"}}'
         bodies = [b"{", launch]
@@ -327,8 +362,9 @@ class OnTheSocket(DebuggerTest):
         total, left, right = numbers(daemon, *names)
         self.assertEqual(total, left + right + 1)
         client.ask("debug.set", expression="total", value=total + 1000, frame=0)
-        time.sleep(0.05)
-        self.assertEqual(numbers(daemon, *names), [total + 1000, left, right])
+        # Each resource's own thread answers, and would first run any round that it may.
+        for _ in range(50):
+            self.assertEqual(numbers(daemon, *names), [total + 1000, left, right])
         stopped: set[str] = set()
         while len(stopped) < 2:
             client.ask("debug.resume")
@@ -342,13 +378,17 @@ class OnTheSocket(DebuggerTest):
 
     def test_a_pause_that_overtakes_a_reload_ends_it(self) -> None:
         body = "FOR i := 1 TO turns DO n := n + 1; END_FOR;\nn := 0;"
-        daemon = self.boot(program("VAR i, n, turns : DINT; END_VAR", body))
+        source = program("VAR i, n, turns : DINT; END_VAR", body)
+        daemon = self.boot(source, "realtime: {priority: 0}\n")
         client = self.connect(daemon)
         client.ask("debug.attach")
-        self.break_at(client, "n := 0", condition="turns > 0")
-        daemon.set("p.turns", 500_000)
-        time.sleep(0.002)  # so that the long scan is due before the swap
-        self.assert_refusal(daemon.try_ask("reload"), "a debugger has paused")
+        daemon.set("p.turns", 100_000)  # so that a scan is always under way or due
+        daemon.wait_for_scans(2)
+        with dispatch_thread_held(daemon):
+            self.break_at(client, "n := 0")
+            reloading = self.begin_reload(daemon)
+            self.assertEqual(daemon.status()["state"], "running")
+        self.assert_refusal(reloading.receive(), "a debugger has paused")
         self.assertEqual(self.wait_for_stop(client)["reason"], "breakpoint")
 
     def test_a_query_that_a_reload_overtakes_is_answered(self) -> None:
@@ -364,33 +404,58 @@ class OnTheSocket(DebuggerTest):
             self.assertEqual((reply.get("value"), reply["id"]), ("30", number), reply)
 
     def test_a_client_that_was_dropped_during_a_reload_does_not_attach(self) -> None:
-        source = program("VAR stuck : BOOL; END_VAR", "WHILE stuck DO ; END_WHILE;")
-        daemon = self.boot(source, "watchdog: {timeout: 300ms}\nrealtime: {priority: 0}\n")
-        dropped, reloading = self.connect(daemon), self.connect(daemon)
-        daemon.set("p.stuck", True)
-        time.sleep(0.01)  # so that the scan hangs before the swap
-        reloading.send("reload")
-        time.sleep(0.05)  # and the swap is waiting for it
-        dropped.send("debug.attach")
-        for _ in range(128):
-            self.connect(daemon).ask("status")
-        dropped.close()
-        wait_for(lambda: daemon.status()["changes"] == 1, "the reload")
+        daemon = self.boot()
+        dropped = self.connect(daemon)
+        with dispatch_thread_held(daemon):
+            reloading = self.begin_reload(daemon)
+            dropped.send("debug.attach")
+            for _ in range(128):
+                self.connect(daemon).ask("status")
+            dropped.close()
+        wait_for(lambda: daemon.ask("events", kinds=["reload"])["events"], "the reload's end")
+        reloading.close()
         wait_for(lambda: not daemon.status()["debugger"]["attached"], "the debugger's end")
 
-    def test_a_recording_stays_true_after_a_write_in_mid_round(self) -> None:
-        daemon = self.boot()
-        client = self.pause_at(daemon, "gauge(reading", hits="3")
-        client.ask("debug.set", expression="count", value=5000, frame=0)
+    def test_writes_in_pauses_erase_nothing_of_a_recording(self) -> None:
+        daemon = self.boot(TWO_RESOURCES)
+        client = self.pause_at(daemon, "FOR i :=", condition="i > 300 OR count = 0")
+        for number in range(1, 7):
+            client.ask("debug.set", expression="total", value=number * 100_000, frame=0)
+            daemon.set("r.restored", number)
+            client.ask("debug.resume")
+            self.wait_for_stop(client)
         client.close()
         daemon.wait_for_scans(5)
         daemon.ask("stop")
         recording = self.ctl("record", "save").stdout.strip()
-        options = ["--engine", "interpreter", "--dump-vars"]
-        result = self.execute(BIN / "plcvm", "replay", recording, *options)
-        self.assertEqual(result.returncode, 0, result.stderr)
-        self.assertNotIn("differ", result.stderr)
-        self.assertIn(f"p.shown: {daemon.get('p.shown')}\n", result.stdout)
+        scans = daemon.task(0)["scans"] + daemon.task(1)["scans"]
+        for engine in "interpreter", "native":
+            options = ["--engine", engine, "--watchdog=20s", "--dump-vars"]
+            result = self.execute(BIN / "plcvm", "replay", recording, *options)
+            self.assertRegex(result.stderr, f"replayed {scans} scans.*bit for bit")
+            self.assertIn(f"total: {daemon.get('total')}\n", result.stdout)
+        result = self.execute(BIN / "plcvm", "replay", recording, "--against", self.source)
+        self.assertIn("scans midway", result.stderr)
+
+    def test_a_new_initial_value_shows_after_each_start_that_restored_none(self) -> None:
+        variables = "VAR out AT %QW0 : INT; END_VAR VAR RETAIN limit : INT := 5; END_VAR"
+        source = program(variables, "out := limit;")
+        corrected = self.folder / "corrected.st"
+        corrected.write_text(source.replace(":= 5", ":= 6"))
+        daemon = self.boot(source)
+
+        def compare() -> str:
+            daemon.wait_for_scans()
+            recording = self.ctl("record", "save").stdout.strip()
+            return self.execute(BIN / "plcvm", "replay", recording, "--against", corrected).stderr
+
+        self.assertIn("p.out is 6, and was 5", compare())
+        for option in "--clear", "--cold":
+            self.assertEqual(daemon.terminate(), 0)
+            daemon = self.boot(source)
+            self.assertRegex(compare(), "(?s)p.limit, had no effect.*the same")
+            self.ctl("restart", option)
+            self.assertIn("p.out is 6, and was 5", compare())
 
     def test_sequences_stand_still_and_take_no_breakpoints(self) -> None:
         daemon = self.boot(WITH_SEQUENCE)
@@ -406,7 +471,8 @@ class OnTheSocket(DebuggerTest):
         client = self.pause_at(daemon, "count := count")
         self.assertIn("only sequences", self.break_at(client, "ticks := ticks")["error"])
         before = ticks()
-        time.sleep(0.1)
+        for _ in range(50):  # each takes a turn of the reactor, which would run the sequence
+            daemon.get("p.count")
         self.assertLessEqual(ticks(), before + 1)
         client.close()
         wait_for(lambda: ticks() > before + 3, "the sequence to go on")

@@ -155,6 +155,8 @@ class SchemaTest(HmiTest):
     def test_values_are_of_one_scan_and_follow_an_online_change(self) -> None:
         counting = "a := a + 1; b := a"
         daemon = self.run_plant(program("a, b : DINT;", counting))
+        daemon.set("p.a", 10**9)  # which no count from 0 reaches meanwhile
+        daemon.wait_for_scans()
         before = daemon.ask("hmi.values.get")
         self.assertEqual(before["values"]["p/a"], before["values"]["p/b"])
         self.assertEqual(before["revision"], daemon.ask("hmi.schema.get")["revision"])

@@ -249,9 +249,17 @@ class Descriptors(UpsetTest):
 
 
 class Clocks(UpsetTest):
+    def assert_slots_fit(self, daemon: Daemon, began: float) -> None:
+        """However slow the machine, a task has had no more slots than its grid has points."""
+        task = daemon.task()
+        points = (time.monotonic() - began) * 1e6 / task["interval_us"] + 1
+        self.assertLessEqual(task["scans"] + task["skipped_slots"], points)
+
     def test_a_step_of_the_time_of_day_changes_only_dates(self) -> None:
         self.describe(WEB, interval="1ms")
-        self.daemon = daemon = self.boot(plant(), self.preload("step_wall_clock"))
+        wrapper = self.preload("step_wall_clock")
+        began = time.monotonic()
+        self.daemon = daemon = self.boot(plant(), wrapper)
         self.port = daemon.status()["web"]["port"]
         invitation = daemon.ask("pair")["invitation"]
         saved: list[Path] = []
@@ -264,8 +272,7 @@ class Clocks(UpsetTest):
             self.assertEqual(set(saved[-1].parent.iterdir()), set(saved[-3:]))
             if len(saved) == 1:  # as the kernel would have dated it
                 os.utime(saved[0], (today.timestamp(), today.timestamp()))
-        task = daemon.task()
-        self.assertLess(task["skipped_slots"], 1000 * TIMEOUT)
+        self.assert_slots_fit(daemon, began)
         self.assertEqual(self.post("pair", invitation=invitation).status, 200)
         self.assertNotIn("not being saved", daemon.log())
 
@@ -286,13 +293,14 @@ class Clocks(UpsetTest):
     def test_the_hosts_uptime_passes_32_bits_of_milliseconds(self) -> None:
         self.describe()
         self.compile(plant())
-        offset = 2**32 // 1000 - 1 - int(time.monotonic())
+        began = time.monotonic()
+        offset = 2**32 // 1000 - 1 - int(began)
         daemon = self.boot(wrapper=["unshare", "--time", f"--monotonic={offset}"])
         wait_for(lambda: time.monotonic() + offset > 2**32 / 1000, "the 33rd bit")
         daemon.ask("reload")
         self.assert_works(daemon)
         self.assertGreater(daemon.ask("events")["events"][-1]["time_ns"], 2**32 * 10**6)
-        self.assertLess(daemon.task()["skipped_slots"], 1000 * TIMEOUT)
+        self.assert_slots_fit(daemon, began)
         replay = self.execute(BIN / "plcvm", "replay", daemon.ask("record", action="save")["path"])
         self.assertEqual(replay.returncode, 0, replay.stderr)
 

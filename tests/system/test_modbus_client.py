@@ -360,7 +360,8 @@ class Rtu(ClientTest):
 
         unit.mischief = doze
         wait_for_health(daemon, "failed", "1 to 1: no reply")
-        time.sleep(0.1)  # past the back-off, and into the wait for the next reply
+        unread = bus.unread_bytes()
+        wait_for(lambda: bus.unread_bytes() > unread, "the request after the back-off")
         awake.set()
         wait_for_health(daemon, "ok")
         wait_for_requests(unit, 10)

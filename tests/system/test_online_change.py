@@ -109,9 +109,17 @@ class WhileRunning(OnlineChangeTest):
         wait_for(lambda: daemon.get("p.n") == 1, "the first scan")
         self.change(daemon, slow.replace("n + 1", "n + 2"))
         self.assertEqual((daemon.get("p.n"), daemon.task()["scans"]), (1, 1))
-        self.change(daemon, slow.replace("1h", "1ms"))
+        self.compile(slow.replace("1h", "1ms"))
+        wait_for(lambda: daemon.status()["resources"][0]["elapsed_ns"] > 1e9, "1,000 slots to pass")
+        first_lateness = daemon.task()["lateness_ns"]["max"]
+        began = time.monotonic_ns()
+        daemon.ask("reload")
         daemon.wait_for_scans()
-        self.assertLess(daemon.task()["lateness_ns"]["max"], TIMEOUT * 1e9)
+        task = daemon.task()
+        # However slow the machine, the new interval has no slot from before the change.
+        since = time.monotonic_ns() - began
+        self.assertLessEqual(task["scans"] - 1 + task["skipped_slots"], since // 1_000_000 + 1)
+        self.assertLessEqual(task["lateness_ns"]["max"], max(first_lateness, since))
 
     def test_values_go_by_name_and_type(self) -> None:
         daemon = self.boot(

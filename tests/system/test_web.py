@@ -188,7 +188,7 @@ class Streams(ServingTest):
         wait_for(lambda: self.load("streams") == 1, "one stream")
         next(staying)
         self.assertEqual(self.daemon.terminate(), 0)
-        self.assertLess(len(list(staying)), 2000)
+        self.assertLess(len(list(itertools.islice(staying, 2000))), 2000)
 
 
 class Tls(ServingTest):
