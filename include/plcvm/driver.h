@@ -168,7 +168,7 @@ struct plcvm_host {
     /* Says that a snapshot's outputs have reached the device. A halt waits for this. */
     void (*confirm)(struct plcvm_host *, uint64_t sequence);
     /* Changes `count` units from unit `first` once, before the next round. False if too many
-     * writes are waiting; nothing is changed then. */
+     * writes are waiting, or a variable there cannot hold its value; nothing is changed then. */
     bool (*write)(struct plcvm_host *, const struct plcvm_range *, uint32_t first, uint32_t count,
                   const uint8_t *data);
 
@@ -232,6 +232,15 @@ struct plcvm_host {
     /* As `write_together`, but they arrive before the same round as the next `publish`, which must
      * follow at once. */
     bool (*write_at_publish)(struct plcvm_host *, const struct plcvm_write *writes, size_t count);
+
+    /* As `write_together`, for parts of ranges: `stage` collects them, and `submit` makes
+     * all of them or none. No other write may come between the two. */
+    void (*stage)(struct plcvm_host *, const struct plcvm_range *, uint32_t first, uint32_t count,
+                  const uint8_t *data);
+    bool (*submit)(struct plcvm_host *);
+    /* After any write has returned false: which value does not fit, for the sender. NULL
+     * if none is wrong and the write may be tried again. It lasts until the next write. */
+    const char *(*refusal)(struct plcvm_host *);
 };
 
 struct plcvm_driver {

@@ -159,15 +159,6 @@ static bool spread(struct hub *hub, struct error *error)
     return complete;
 }
 
-/* Only the owner changes which plan is in use. */
-static const struct plan *plan_in_use(struct hub *hub)
-{
-    pthread_mutex_lock(&hub->mutex);
-    const struct plan *plan = hub->plans;
-    pthread_mutex_unlock(&hub->mutex);
-    return plan;
-}
-
 static uint32_t position_of(const struct hub *hub, const char *name)
 {
     uint32_t index = 0;

@@ -92,11 +92,12 @@ static void lay_out_image(struct hub *hub)
 static bool create_buffers(struct hub *hub, const struct program *program, struct error *error)
 {
     lay_out_image(hub);
-    hub->image = arena_allocate(&hub->arena, hub->image_size + 1, 3);
+    hub->image = arena_allocate(&hub->arena, hub->image_size + 1, 4);
     if (!hub->image)
         return error_out_of_memory(error);
     hub->safe_values = hub->image + hub->image_size;
     hub->safe_mask = hub->safe_values + hub->image_size;
+    hub->earlier_image = hub->safe_mask + hub->image_size;
     for (uint32_t i = 0; i < hub->links.count; i++)
         if (!link_create_buffers(hub->links.items[i]))
             return error_out_of_memory(error);

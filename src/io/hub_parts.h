@@ -43,6 +43,12 @@ struct hub {
     struct exchange_lock *lock;
     uint8_t *image;
     struct round_stamp stamp;
+    /* Each has a bit for each resource, and counts from the last start. */
+    uint16_t resources_that_ran; /* a task */
+    uint16_t resources_awaited;  /* whose values are still shown from `earlier_image` */
+    uint8_t *earlier_image;      /* as it was before that start */
+    /* The name of a link whose failure has made the outputs safe since that start, or NULL. */
+    _Atomic(const char *) fatal_link;
 
     /* An enum plcvm_state, plus PHASE_STATES for each change of it. */
     _Atomic uint32_t phase;

@@ -8,6 +8,7 @@
 #include <sys/eventfd.h>
 
 #include "io/hub_parts.h"
+#include "io/range_checks.h"
 
 static bool may_follow(enum plcvm_state now, enum plcvm_state next)
 {
@@ -50,8 +51,10 @@ void hub_patrol(struct hub *hub)
     if (phase != hub->patrolled_phase)
         wake_links(hub);
     hub->patrolled_phase = phase;
-    for (uint32_t i = 0; i < hub->links.count; i++)
+    for (uint32_t i = 0; i < hub->links.count; i++) {
         link_check_for_hang(hub->links.items[i], hub_now(hub));
+        range_checks_report(hub->links.items[i]);
+    }
 }
 
 static bool lacks_safe_outputs(const struct link *link, uint32_t phase)
@@ -172,4 +175,9 @@ void hub_link_status(struct hub *hub, uint32_t index, struct link_status *status
     memcpy(status->last_failure, link->failure, HUB_TEXT_MAX);
     memcpy(status->description, link->description, HUB_TEXT_MAX);
     pthread_mutex_unlock(&link->mutex);
+    struct error problem;
+    if (status->health == LINK_OK && range_checks_find_problem(link, &problem)) {
+        status->health = LINK_DEGRADED;
+        snprintf(status->problem, HUB_TEXT_MAX, "%.*s", HUB_TEXT_MAX - 1, problem.message);
+    }
 }

@@ -59,10 +59,12 @@ struct write_slot {
     const struct mapping *mapping;
     struct extent extent;
     uint8_t bytes[WRITE_SLOT_BYTES];
+    uint32_t group_end;   /* the position after the last slot that was sent together with it */
     uint64_t publication; /* it waits until the fed values are at least this new */
     /* The scan's: a bit for each resource. */
     uint16_t latched;
     uint16_t committed;
+    bool is_refused;     /* it passes like any other, but is not stored */
     atomic_bool is_done; /* the observed values on offer include it */
     bool is_overlaid;    /* the worker's, during a fetch */
 };
@@ -74,6 +76,10 @@ struct write_ring {
     _Atomic uint32_t head;    /* the worker fills from here */
     _Atomic uint32_t retired; /* the scan is finished with all before this */
     uint32_t admitted;        /* the scan's: it has seen all before this */
+    /* The worker's: how many slots it has filled past the head, and whether any write found none.
+     */
+    uint32_t staged;
+    bool is_incomplete;
 };
 
 static inline struct write_slot *write_ring_slot(const struct write_ring *ring, uint32_t position)
@@ -92,7 +98,8 @@ struct link_settings {
 struct link {
     struct plcvm_host host; /* first, so that the host leads back here */
     struct hub *hub;
-    void *library; /* or NULL */
+    uint32_t index; /* among the hub's links */
+    void *library;  /* or NULL */
     const struct plcvm_driver *driver;
     void *instance;
     struct link_settings settings;
@@ -120,6 +127,7 @@ struct link {
     bool has_waited;
     char cause[HUB_TEXT_MAX];
     struct error parse_error;
+    struct error refusal; /* of the last write; empty unless a value was wrong */
 
     /* Between the worker and the owner. */
     _Atomic int64_t awake_at; /* when the driver last showed life, or will end its wait */
@@ -167,6 +175,10 @@ void link_offer_text(struct plcvm_host *host);
 void link_offer_exchange(struct plcvm_host *host);
 void link_offer_health(struct plcvm_host *host);
 void link_offer_waiting(struct plcvm_host *host);
+void link_offer_writing(struct plcvm_host *host);
+
+/* link_writes.c */
+uint32_t link_write_slots(uint32_t bits);
 
 /* link_exchange.c */
 bool link_create_buffers(struct link *link);

@@ -127,6 +127,7 @@ bool link_create(struct hub *hub, const struct tree_node *entry, const struct hu
     if (!link || !instance_name || !vector_push(&hub->links, link))
         return error_out_of_memory(error);
     link->hub = hub;
+    link->index = hub->links.count - 1;
     link->wake_event = -1;
     hub_init_mutex(&link->mutex);
     link->host.revision = PLCVM_DRIVER_REVISION;
@@ -135,6 +136,7 @@ bool link_create(struct hub *hub, const struct tree_node *entry, const struct hu
     link_offer_mapping(&link->host);
     link_offer_text(&link->host);
     link_offer_exchange(&link->host);
+    link_offer_writing(&link->host);
     link_offer_health(&link->host);
     link_offer_waiting(&link->host);
 

@@ -4,14 +4,8 @@
 #include "io/hub_parts.h"
 
 enum {
-    LEAST_WRITE_SLOTS = 256,
-    WRITE_SLOT_BITS = (WRITE_SLOT_BYTES - 1) * 8, /* from any bit of the first byte */
+    LEAST_WRITE_SLOTS = 256
 };
-
-static uint32_t slots_for(uint32_t bits)
-{
-    return (bits + WRITE_SLOT_BITS - 1) / WRITE_SLOT_BITS;
-}
 
 /* There is room to write every range whole, all at once. */
 bool link_create_buffers(struct link *link)
@@ -32,7 +26,7 @@ bool link_create_buffers(struct link *link)
         if (mapping->is_dated)
             *size += sizeof(struct round_date);
         if (mapping->access & PLCVM_WRITE)
-            slots += slots_for(mapping->extent.bits);
+            slots += link_write_slots(mapping->extent.bits);
     }
     struct write_ring *ring = &link->writes;
     for (ring->capacity = slots > 0 ? LEAST_WRITE_SLOTS : 0; ring->capacity < slots;)
@@ -191,72 +185,9 @@ static void confirm(struct plcvm_host *host, uint64_t sequence)
         atomic_store(&link->confirmed_phase, link->fetched_phase);
 }
 
-/* Fills slots from `*head` on. The scan sees them once the ring's own head has followed. */
-static bool stage_write(struct write_ring *ring, uint32_t *head, const struct plcvm_range *range,
-                        uint32_t first, uint32_t count, const uint8_t *data)
-{
-    const struct mapping *mapping = (const struct mapping *)range;
-    if (!(mapping->access & PLCVM_WRITE) || (uint64_t)first + count > range->count)
-        return false;
-    const uint32_t place = mapping->extent.first + first * mapping->unit_bits;
-    const uint32_t bits = count * mapping->unit_bits;
-    if (*head - atomic_load(&ring->retired) + slots_for(bits) > ring->capacity)
-        return false;
-    for (uint32_t done = 0; done < bits; done += WRITE_SLOT_BITS) {
-        struct write_slot *slot = write_ring_slot(ring, (*head)++);
-        const uint32_t left = bits - done;
-        *slot = (struct write_slot){
-            .mapping = mapping,
-            .extent = {place + done, left < WRITE_SLOT_BITS ? left : WRITE_SLOT_BITS}};
-        bits_copy(slot->bytes, place % 8, data, done, slot->extent.bits);
-    }
-    return true;
-}
-
-static bool write_units(struct plcvm_host *host, const struct plcvm_range *range, uint32_t first,
-                        uint32_t count, const uint8_t *data)
-{
-    struct write_ring *ring = &link_of(host)->writes;
-    uint32_t head = atomic_load(&ring->head);
-    if (!stage_write(ring, &head, range, first, count, data))
-        return false;
-    atomic_store(&ring->head, head);
-    return true;
-}
-
-static bool write_all(struct plcvm_host *host, const struct plcvm_write *writes, size_t count,
-                      uint64_t publication)
-{
-    struct write_ring *ring = &link_of(host)->writes;
-    uint32_t head = atomic_load(&ring->head);
-    for (size_t i = 0; i < count; i++)
-        if (!stage_write(ring, &head, writes[i].range, 0, writes[i].range->count, writes[i].data))
-            return false;
-    for (uint32_t at = atomic_load(&ring->head); at != head; at++)
-        write_ring_slot(ring, at)->publication = publication;
-    atomic_store(&ring->head, head);
-    return true;
-}
-
-static bool write_together(struct plcvm_host *host, const struct plcvm_write *writes, size_t count)
-{
-    return write_all(host, writes, count, 0);
-}
-
-/* Only this thread changes the count of publications, so it needs no mutex to read it. */
-static bool write_at_publish(struct plcvm_host *host, const struct plcvm_write *writes,
-                             size_t count)
-{
-    const struct link *link = link_of(host);
-    return write_all(host, writes, count, link->fed.size > 0 ? link->publications + 1 : 0);
-}
-
 void link_offer_exchange(struct plcvm_host *host)
 {
     host->publish = publish;
     host->fetch = fetch;
     host->confirm = confirm;
-    host->write = write_units;
-    host->write_together = write_together;
-    host->write_at_publish = write_at_publish;
 }

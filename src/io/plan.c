@@ -5,6 +5,7 @@
 
 #include "base/number_map.h"
 #include "base/text.h"
+#include "io/safe_check.h"
 
 struct feed {
     struct extent memory;
@@ -259,7 +260,9 @@ static bool plan_safe_outputs(struct plan *plan, const struct extent *addresses,
         sound = plan_safe_output(plan, &outputs->list.items[i], addresses, &lines, error) ||
                 refuse_setting("safe_outputs", &outputs->list.items[i], error);
     number_map_free(&lines);
-    return sound;
+    uint32_t misfit = 0;
+    return sound && (safe_check(&plan->atlas, outputs, &misfit, error) ||
+                     refuse_setting("safe_outputs", &outputs->list.items[misfit], error));
 }
 
 static bool check_layout(const struct hub *hub, const struct program *program, struct error *error)
@@ -323,6 +326,14 @@ static void put_in_use(struct plan *plan)
     }
 }
 
+const struct plan *plan_in_use(struct hub *hub)
+{
+    pthread_mutex_lock(&hub->mutex);
+    const struct plan *plan = hub->plans;
+    pthread_mutex_unlock(&hub->mutex);
+    return plan;
+}
+
 static void follow(struct attachment *attachment, struct attachment *previous)
 {
     (void)previous;
@@ -341,6 +352,8 @@ static void destroy(struct attachment *attachment)
     force_table_destroy(plan->offered_forces);
     atlas_free(&plan->atlas);
     free(plan->steps.list.items);
+    range_checks_free(&plan->checks);
+    free(plan->unassigned.list.items);
     free(plan->runs);
     free(plan->areas);
     free(plan->input_aliases.list.items);
@@ -387,7 +400,8 @@ bool hub_attach(struct hub *hub, struct application *application, struct error *
         (struct attachment){.take_over = plan_take_over, .follow = follow, .destroy = destroy};
     plan->hub = hub;
     plan->application = application;
-    if (!fill(plan, application->program, error) || !join_hub(plan, error)) {
+    if (!fill(plan, application->program, error) || !range_checks_init(plan, error) ||
+        !unassigned_outputs_find(plan, error) || !join_hub(plan, error)) {
         destroy(&plan->attachment);
         return false;
     }

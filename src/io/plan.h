@@ -5,7 +5,9 @@
 #include "io/atlas.h"
 #include "io/hub_parts.h"
 #include "io/input_alias.h"
+#include "io/range_checks.h"
 #include "io/round_dates.h"
+#include "io/unassigned_outputs.h"
 #include "sched/port.h"
 
 /* Some of a list of steps. */
@@ -37,7 +39,9 @@ struct plan {
     struct atlas atlas;
     struct steps steps;
     struct step_run *runs; /* for each of the hub's mappings */
-    char *areas;           /* likewise; as in a range */
+    struct range_checks checks;
+    struct unassigned_outputs unassigned;
+    char *areas; /* likewise; as in a range */
     struct input_aliases input_aliases;
     struct round_dates dates;
     /* These are laid out like the hub's image. */
@@ -52,6 +56,9 @@ struct plan {
     struct force_table *draft; /* while the forces are being changed */
     struct plan *next;         /* in the hub */
 };
+
+/* For the hub's owner, who alone changes which plan is in use. NULL if there is none. */
+const struct plan *plan_in_use(struct hub *hub);
 
 /* scan.c */
 void plan_open_port(struct plan *plan);

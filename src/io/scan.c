@@ -190,10 +190,16 @@ static void latch_writes(const struct visit *visit, struct link *link)
     const uint32_t head = released_head(visit, link);
     if (must_wait(visit, ring, head))
         return;
-    for (; ring->admitted != head; ring->admitted++)
-        show_write(visit, write_ring_slot(ring, ring->admitted));
-    for (uint32_t at = atomic_load(&ring->retired); at != head; at++) {
+    uint32_t next_group = atomic_load(&ring->retired);
+    for (uint32_t at = next_group; at != head; at++) {
         struct write_slot *slot = write_ring_slot(ring, at);
+        if (at == next_group)
+            range_checks_judge_write(visit->plan, ring, at, scheduler_memory(visit->scheduler),
+                                     visit->resource);
+        next_group = slot->group_end;
+        if (at == ring->admitted && !slot->is_refused)
+            show_write(visit, slot);
+        ring->admitted += at == ring->admitted;
         if (slot->latched & 1U << visit->resource || atomic_load(&slot->is_done))
             continue;
         const struct step_run run = visit->plan->runs[slot->mapping->index];
@@ -203,6 +209,8 @@ static void latch_writes(const struct visit *visit, struct link *link)
                 continue;
             /* Not before: an online change may yet give this resource the variable. */
             slot->latched |= (uint16_t)(1U << visit->resource);
+            if (slot->is_refused)
+                continue;
             step_store(step, visit->scheduler, slot->extent, slot->bytes);
             application_keep_write(visit->plan->application, visit->resource,
                                    written_bits(step, slot->extent));
@@ -251,20 +259,39 @@ static void load_observed(const struct visit *visit, bool with_outputs)
     }
 }
 
-/* Forces go on last, so that an address which the program lacks returns to what it was. */
-static void offer_observed(const struct visit *visit, struct link *link)
+/* Until a resource has ended its first round, observers go on seeing its values from before the
+ * start. Its initial ones are mostly zeros that the round is about to replace. */
+static void show_earlier_values(const struct plan *plan, const struct mapping *mapping,
+                                uint8_t *bytes)
 {
-    const struct force_table *forces = visit->plan->forces[visit->resource];
+    const struct hub *hub = plan->hub;
+    const struct step_run run = plan->runs[mapping->index];
+    for (uint32_t i = run.first; i < run.first + run.count; i++) {
+        const struct step *step = &plan->steps.list.items[i];
+        const struct extent common = extent_common(step->extent, mapping->extent);
+        const uint32_t bit = extent_bit(mapping->extent, common.first);
+        if (!step->is_output && !(step->users & ~hub->resources_awaited))
+            bits_copy(bytes, bit, hub->earlier_image + mapping->image_at, bit, common.bits);
+    }
+}
+
+/* Forces go on last, so that an address which the program lacks returns to what it was. */
+static void offer_observed(const struct plan *plan, const struct force_table *forces,
+                           struct link *link)
+{
+    const struct hub *hub = plan->hub;
     uint8_t *bytes = triple_buffer_back(&link->observed);
-    memcpy(bytes, &visit->hub->stamp, sizeof visit->hub->stamp);
+    memcpy(bytes, &hub->stamp, sizeof hub->stamp);
     for (uint32_t i = 0; i < link->mappings.count; i++) {
         const struct mapping *mapping = link->mappings.items[i];
         if (!(mapping->access & PLCVM_OBSERVE))
             continue;
-        memcpy(bytes + mapping->buffer_at, visit->hub->image + mapping->image_at,
+        memcpy(bytes + mapping->buffer_at, hub->image + mapping->image_at,
                extent_size(mapping->extent));
         if (mapping->is_dated)
             memcpy(bytes + mapping_trailer_at(mapping), &mapping->date, sizeof mapping->date);
+        if (hub->resources_awaited && place_area(mapping->extent.first) != IMAGE_INPUTS)
+            show_earlier_values(plan, mapping, bytes + mapping->buffer_at);
         for (uint32_t at = 0; at < forces->list.count; at++)
             extent_overlay(mapping->extent, bytes + mapping->buffer_at,
                            forces->list.items[at].extent, forces->list.items[at].bytes);
@@ -274,8 +301,10 @@ static void offer_observed(const struct visit *visit, struct link *link)
 
 static void offer_all(const struct visit *visit)
 {
+    range_checks_note_values(visit->plan, scheduler_memory(visit->scheduler), visit->resource);
     for (uint32_t i = 0; i < visit->hub->links.count; i++) {
-        offer_observed(visit, visit->hub->links.items[i]);
+        offer_observed(visit->plan, visit->plan->forces[visit->resource],
+                       visit->hub->links.items[i]);
         retire_writes(visit, &visit->hub->links.items[i]->writes);
     }
 }
@@ -287,22 +316,44 @@ static bool must_fault(const struct link *link)
            (atomic_load(&link->is_failed) || atomic_load(&link->outages) != link->forgiven_outages);
 }
 
+/* The name of a link that has to fault the program, or NULL. */
+static const char *find_fatal_link(const struct hub *hub)
+{
+    const char *name = atomic_load(&hub->fatal_link);
+    for (uint32_t i = 0; !name && i < hub->links.count; i++)
+        if (must_fault(hub->links.items[i]))
+            name = hub->links.items[i]->host.entry_name;
+    return name;
+}
+
+/* The fault itself waits for the next latch, which a pause or a slow task may put off for long.
+ * It comes even if the link has recovered by then, since only a start drives the outputs again. */
+static bool halt_for_fatal_link(struct hub *hub)
+{
+    const char *name = find_fatal_link(hub);
+    if (name) {
+        atomic_store(&hub->fatal_link, name);
+        hub_halt(hub);
+    }
+    return name != NULL;
+}
+
 static const char *latch(struct port *port, struct scheduler *scheduler, uint32_t resource)
 {
     const struct visit visit = enter(port, scheduler, resource);
-    const char *failed = NULL;
-    for (uint32_t i = 0; i < visit.hub->links.count; i++) {
-        struct link *link = visit.hub->links.items[i];
-        latch_inputs(&visit, link, true);
-        latch_writes(&visit, link);
-        if (!failed && must_fault(link))
-            failed = link->host.entry_name;
-    }
+    const struct hub *hub = visit.hub;
+    range_checks_save_inputs(visit.plan, scheduler, resource);
+    for (uint32_t i = 0; i < hub->links.count; i++)
+        latch_inputs(&visit, hub->links.items[i], true);
+    const char *misfed = range_checks_undo_inputs(visit.plan, scheduler, resource);
+    for (uint32_t i = 0; i < hub->links.count; i++)
+        latch_writes(&visit, hub->links.items[i]);
+    const char *failed = find_fatal_link(hub);
     take_forces(&visit);
     store_forces(&visit);
     round_dates_begin_round(&visit.plan->dates, scheduler, resource);
     leave(&visit);
-    return failed;
+    return failed ? failed : misfed;
 }
 
 static void commit(struct port *port, struct scheduler *scheduler, uint32_t resource, bool has_run,
@@ -315,6 +366,8 @@ static void commit(struct port *port, struct scheduler *scheduler, uint32_t reso
         stamp->sequence++;
         stamp->time_ns = program_time > stamp->time_ns ? program_time : stamp->time_ns;
         round_dates_end_round(&visit.plan->dates, scheduler, resource, visit.hub->clock);
+        visit.hub->resources_that_ran |= (uint16_t)((unsigned)has_run << resource);
+        visit.hub->resources_awaited &= (uint16_t) ~(1U << resource);
         load_observed(&visit, has_run);
         offer_all(&visit);
         hub_enter_state(visit.hub, PLCVM_RUNNING);
@@ -330,8 +383,9 @@ static bool is_halted(const struct hub *hub)
 static bool needs_tending(struct port *port, uint32_t resource, bool is_running)
 {
     const struct plan *plan = plan_of(port);
-    return atomic_load(&plan->offered_forces) != plan->forces[resource] ||
-           (!is_running && is_halted(plan->hub));
+    if (atomic_load(&plan->offered_forces) != plan->forces[resource])
+        return true;
+    return is_running ? !is_halted(plan->hub) && find_fatal_link(plan->hub) : is_halted(plan->hub);
 }
 
 /* A halted program keeps the inputs of its last round, while observers go on seeing the plant's.
@@ -346,6 +400,8 @@ static void tend_halted(const struct visit *visit)
     for (uint32_t i = 0; i < hub->links.count; i++)
         latch_inputs(visit, hub->links.items[i], false);
     input_aliases_copy(&visit->plan->input_aliases, hub->image);
+    if (scheduler_state(visit->scheduler) != SCHEDULER_READY)
+        hub->resources_awaited &= (uint16_t) ~(1U << visit->resource);
     hub->stamp.sequence++;
     offer_all(visit);
 }
@@ -354,10 +410,12 @@ static void tend(struct port *port, struct scheduler *scheduler, uint32_t resour
 {
     const struct visit visit = enter(port, scheduler, resource);
     take_forces(&visit);
-    if (scheduler_state(scheduler) == SCHEDULER_RUNNING)
+    if (scheduler_state(scheduler) == SCHEDULER_RUNNING) {
         store_forces(&visit);
-    else if (is_halted(visit.hub))
+        halt_for_fatal_link(visit.hub);
+    } else if (is_halted(visit.hub)) {
         tend_halted(&visit);
+    }
     leave(&visit);
 }
 
@@ -367,10 +425,18 @@ static void start(struct port *port, struct scheduler *const schedulers[])
 {
     struct plan *plan = plan_of(port);
     struct hub *hub = plan->hub;
+    const bool has_shown_values = hub->stamp.has_values && hub->stamp.sequence > 0;
+    const uint32_t count = schedulers ? plan->atlas.program->resources.count : 0;
+    memcpy(hub->earlier_image, hub->image, hub->image_size);
+    hub->resources_awaited = (uint16_t)(has_shown_values ? (1U << count) - 1 : 0);
+    hub->resources_that_ran = 0;
+    atomic_store(&hub->fatal_link, NULL);
     for (uint32_t i = 0; i < hub->image_size; i++)
         hub->image[i] = plan->safe_values[i] & plan->kept[i];
-    for (uint32_t i = 0; schedulers && i < plan->atlas.program->resources.count; i++)
+    for (uint32_t i = 0; i < count; i++) {
         load_observed(&(struct visit){plan, hub, schedulers[i], i}, false);
+        range_checks_note_values(plan, scheduler_memory(schedulers[i]), i);
+    }
     hub->stamp.has_values = schedulers != NULL;
     hub->stamp.time_ns = 0;
     const struct visit visit = {.hub = hub};
@@ -391,7 +457,9 @@ static void halt(struct port *port)
 
 static void resume(struct port *port)
 {
-    hub_enter_state(plan_of(port)->hub, PLCVM_STARTING);
+    struct hub *hub = plan_of(port)->hub;
+    if (!halt_for_fatal_link(hub))
+        hub_enter_state(hub, PLCVM_STARTING);
 }
 
 void plan_open_port(struct plan *plan)
@@ -405,12 +473,18 @@ void plan_open_port(struct plan *plan)
                                .resume = resume};
 }
 
-/* An output that the new program no longer has must not stay on. */
+/* An output that the new program no longer has or assigns must not stay on until its next round. */
 void plan_take_over(struct attachment *attachment, struct attachment *previous)
 {
-    const struct plan *plan = (struct plan *)attachment;
+    struct plan *plan = (struct plan *)attachment;
     const struct plan *before = (struct plan *)previous;
-    const struct memory_range outputs = plan->hub->outputs;
+    struct hub *hub = plan->hub;
+    const struct memory_range outputs = hub->outputs;
     for (uint32_t i = outputs.offset; before && i < outputs.offset + outputs.size; i++)
-        plan->hub->image[i] &= (uint8_t)(plan->kept[i] | ~before->kept[i]);
+        hub->image[i] &= (uint8_t)(plan->kept[i] | ~before->kept[i]);
+    unassigned_outputs_load(plan);
+    for (uint32_t i = 0; i < plan->atlas.program->resources.count; i++)
+        range_checks_note_values(plan, plan->application->memories[i], i);
+    for (uint32_t i = 0; hub->resources_that_ran && i < hub->links.count; i++)
+        offer_observed(plan, atomic_load(&plan->offered_forces), hub->links.items[i]);
 }

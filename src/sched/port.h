@@ -16,12 +16,12 @@ struct port {
     /* After a round without a trap, even if no task was ready. */
     void (*commit)(struct port *port, struct scheduler *scheduler, uint32_t resource, bool has_run,
                    int64_t program_time);
-    /* Between rounds, and while there are none. */
+    /* Between rounds, while there are none, and during a debugger's pause. */
     bool (*needs_tending)(struct port *port, uint32_t resource, bool is_running);
     void (*tend)(struct port *port, struct scheduler *scheduler, uint32_t resource);
     /* In a start, before any resource begins. It gets them all, or NULL if initialising failed. */
     void (*start)(struct port *port, struct scheduler *const schedulers[]);
-    /* A resource runs no more rounds. This alone may make a system call, one that cannot wait. */
+    /* A resource runs no more rounds. This and `tend` may make a system call that cannot wait. */
     void (*halt)(struct port *port);
     /* Takes back a halt that was only for a debugger's pause, just before the round's commit. */
     void (*resume)(struct port *port);

@@ -110,7 +110,8 @@ static const char *apply(struct bridge *bridge, struct topic *topic, bool only_i
         return "outputs cannot be written while the program is not running";
     if (has_inputs ? !host->write_at_publish(host, topic->writes, count)
                    : !host->write_together(host, topic->writes, count))
-        return "too many writes are waiting for the program";
+        return host->refusal(host) ? host->refusal(host)
+                                   : "too many writes are waiting for the program";
     if (has_inputs)
         take_inputs(bridge, topic);
     return NULL;
