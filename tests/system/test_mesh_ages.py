@@ -243,11 +243,14 @@ class Access(AgeTest):
             f"listener {port} 127.0.0.1\nallow_anonymous true\nacl_file {rules}"
         )
         listener = self.start_node("listener", RECEIVER, f"{SUBSCRIPTIONS}, max_age: 1h", port)
-        sender = self.start_node("sender", SENDER, PUBLICATIONS, port)
+        settings = "node: A, publish: [count, twice as double], refresh: 1h, health: good"
+        sender = self.start_node("sender", RECEIVER, settings, port)
         wait_for_health(sender, "degraded", "does not pass on this node's messages")
+        wait_for_value(sender, "good", "FALSE")
         self.assertEqual(entry(listener)["health"], "ok")
 
         rules.write_text("topic readwrite plcvm/mesh/#\n")
         broker.send_signal(signal.SIGHUP)
         wait_for_health(sender, "ok")
+        wait_for_value(sender, "good", "TRUE")
         wait_for_value(listener, "quality", GOOD)

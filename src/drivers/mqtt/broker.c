@@ -11,6 +11,7 @@
 #include "drivers/mqtt/password.h"
 
 #define OFFLINE "offline"
+#define CLOSED "the connection was refused or closed"
 /* libmosquitto sends its keep-alive messages only when it is called. */
 #define LONGEST_WAIT_NS SECOND
 #define FAREWELL_NS (SECOND / 2)
@@ -48,6 +49,10 @@ static bool check(struct broker *broker, int status)
         return !broker->has_failed;
     if (status == MOSQ_ERR_EAI)
         return fail(broker, "cannot find the host");
+    /* Newer releases of libmosquitto report an error of the socket as one of TLS, and log nothing.
+     */
+    if (status == MOSQ_ERR_TLS && !*broker->library_error)
+        return fail(broker, CLOSED);
     return fail(broker, "%s",
                 *broker->library_error ? broker->library_error : mosquitto_strerror(status));
 }
@@ -307,7 +312,7 @@ static bool handle_traffic(struct broker *broker, const struct pollfd *polled)
         return false;
     /* During a TLS handshake libmosquitto takes a dead socket for a slow one. */
     if (polled->revents & (POLLHUP | POLLRDHUP) && is_shaking_hands(broker))
-        return fail(broker, "the connection was refused or closed");
+        return fail(broker, CLOSED);
     if (polled->revents & POLLOUT && !check(broker, mosquitto_loop_write(broker->client, 1)))
         return false;
     if (!check(broker, mosquitto_loop_misc(broker->client)))

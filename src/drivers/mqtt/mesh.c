@@ -12,6 +12,9 @@
 #include "drivers/mqtt/mesh_payload.h"
 #include "drivers/mqtt/mesh_self.h"
 
+#define UNDELIVERED \
+    "the broker does not pass on this node's messages; it must let the node write and read %s"
+
 enum {
     SENDING_QOS = 1,
     RECEIVING_QOS = 0, /* so that the broker keeps no queue of its own for a slow node */
@@ -36,7 +39,7 @@ struct mesh {
 
     struct mesh_self self;
     bool has_rival; /* another runtime uses this node's name */
-    bool is_dropped;
+    enum mesh_delivery delivery;
     int64_t review_ns; /* when the imports must next be judged */
     uint64_t refused;
 };
@@ -161,11 +164,8 @@ static bool report_self(struct mesh *mesh, int64_t now_ns)
             host,
             "the broker keeps closing the connection; another runtime may have the client_id %s",
             mesh->broker.settings.client_id);
-    else if (mesh->is_dropped)
-        host->degrade(host,
-                      "the broker does not pass on this node's messages; it must let the node "
-                      "write and read %s",
-                      map->topic);
+    else if (mesh->delivery != MESH_DELIVERED)
+        host->degrade(host, UNDELIVERED, map->topic);
     else
         return false;
     return true;
@@ -195,7 +195,10 @@ static void review(struct mesh *mesh, int64_t now_ns)
     }
     if (!is_degraded)
         host->recover(host);
-    host->publish(host);
+    if (mesh->delivery == MESH_DROPPED)
+        host->publish_part(host, PLCVM_LOST_SOME, UNDELIVERED, map->topic);
+    else
+        host->publish(host);
     const struct broker_settings *settings = &mesh->broker.settings;
     host->describe(host, "%s at %s%s, %zu published, %zu of %zu good, %" PRIu64 " refused",
                    map->node, settings->endpoint.text, settings->tls ? " with TLS" : "",
@@ -251,6 +254,7 @@ static bool send_if_needed(struct mesh *mesh)
     mesh->is_sending = true;
     mesh->sent_sequence = mesh->snapshot.sequence;
     if (state == header->state && mesh->has_rival == header->has_rival &&
+        !mesh_self_needs_repeat(&mesh->self, host->now(host)) &&
         !pace_needs_refresh(&mesh->pace, mesh->sent_turn_ns) &&
         !(state == MESH_RUNNING && has_changed(map)))
         return true;
@@ -262,7 +266,9 @@ static bool send_if_needed(struct mesh *mesh)
     header->has_rival = mesh->has_rival;
     header->clock_ns = host->now(host);
     header->round_age_ns = state == MESH_RUNNING ? common_age(map, header->clock_ns) : 0;
-    mesh_self_note_sent(&mesh->self, header->clock_ns);
+    /* A node that publishes nothing needs no right to write. */
+    if (map->export_count > 0)
+        mesh_self_note_sent(&mesh->self, header->clock_ns);
     char *payload = mesh_payload_encode(host, header, map->exports, map->export_count);
     if (!payload)
         return host->fail(host, "out of memory");
@@ -283,6 +289,16 @@ static void confirm_if_sent(struct mesh *mesh)
     }
 }
 
+/* Returns whether the verdict has changed. */
+static bool judge_delivery(struct mesh *mesh)
+{
+    const enum mesh_delivery before = mesh->delivery;
+    mesh->delivery = mesh_self_judge_delivery(&mesh->self, broker_caught_up_ns(&mesh->broker));
+    if (before == MESH_DROPPED && mesh->delivery != MESH_DROPPED)
+        mesh->host->recover(mesh->host);
+    return mesh->delivery != before;
+}
+
 static bool service(void *instance)
 {
     struct mesh *mesh = instance;
@@ -293,15 +309,12 @@ static bool service(void *instance)
         return false;
     confirm_if_sent(mesh);
     const int64_t now_ns = mesh->host->now(mesh->host);
-    const bool was_dropped = mesh->is_dropped;
     const bool had_rival = mesh->has_rival;
-    /* A node that publishes nothing needs no right to write. */
-    mesh->is_dropped = mesh->map.export_count > 0 &&
-                       mesh_self_is_dropped(&mesh->self, broker_caught_up_ns(&mesh->broker));
-    if (now_ns >= mesh->review_ns || mesh->is_dropped != was_dropped)
+    if (judge_delivery(mesh) || now_ns >= mesh->review_ns)
         review(mesh, now_ns);
     /* A rival is answered at once, so that it and the subscribers learn of the conflict. */
-    if (state_changed || mesh->has_rival != had_rival || now_ns >= mesh->pace.due_ns)
+    if (state_changed || mesh->has_rival != had_rival || now_ns >= mesh->pace.due_ns ||
+        mesh_self_needs_repeat(&mesh->self, now_ns))
         sample(mesh, now_ns);
     if (mesh->has_unsent_round && !mesh->is_sending && !send_if_needed(mesh))
         return false;

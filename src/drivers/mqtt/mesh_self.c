@@ -2,7 +2,9 @@
 
 #include "drivers/common/entry.h"
 
-#define RETURN_TIME_NS SECOND
+#define REPEAT_AFTER_NS (SECOND / 2)
+#define DELAYED_AFTER_NS SECOND
+#define DROPPED_AFTER_NS (3 * SECOND)
 #define SHORT_CONNECTION_NS (10 * SECOND)
 
 enum {
@@ -19,13 +21,22 @@ void mesh_self_note_sent(struct mesh_self *self, int64_t clock_ns)
 void mesh_self_note_returned(struct mesh_self *self, int64_t clock_ns)
 {
     self->unreturned_ns = clock_ns < self->sent_ns ? self->sent_ns : 0;
-    self->is_dropped = false;
+    self->delivery = MESH_DELIVERED;
 }
 
-bool mesh_self_is_dropped(struct mesh_self *self, int64_t caught_up_ns)
+enum mesh_delivery mesh_self_judge_delivery(struct mesh_self *self, int64_t caught_up_ns)
 {
-    self->is_dropped |= self->unreturned_ns && caught_up_ns - self->unreturned_ns > RETURN_TIME_NS;
-    return self->is_dropped;
+    const int64_t waited_ns = self->unreturned_ns ? caught_up_ns - self->unreturned_ns : 0;
+    if (waited_ns > DROPPED_AFTER_NS)
+        self->delivery = MESH_DROPPED;
+    else if (waited_ns > DELAYED_AFTER_NS && self->delivery == MESH_DELIVERED)
+        self->delivery = MESH_DELAYED;
+    return self->delivery;
+}
+
+bool mesh_self_needs_repeat(const struct mesh_self *self, int64_t now_ns)
+{
+    return self->unreturned_ns && now_ns - self->sent_ns > REPEAT_AFTER_NS;
 }
 
 void mesh_self_note_connected(struct mesh_self *self, int64_t now_ns)

@@ -5,6 +5,13 @@
 
 #include "drivers/mqtt/mesh_peer.h"
 
+/* What becomes of the node's messages. */
+enum mesh_delivery {
+    MESH_DELIVERED,
+    MESH_DELAYED,
+    MESH_DROPPED,
+};
+
 /* All zero is a node that has never connected. */
 struct mesh_self {
     struct mesh_peer rivals; /* the other runtimes on this node's topic */
@@ -13,7 +20,7 @@ struct mesh_self {
      * its messages come back to it. */
     int64_t sent_ns;
     int64_t unreturned_ns; /* since when one has been awaited; or 0 */
-    bool is_dropped;
+    enum mesh_delivery delivery;
 
     /* A broker closes a client's connection when another comes with the same id. */
     int64_t connected_ns;
@@ -24,7 +31,9 @@ struct mesh_self {
 void mesh_self_note_sent(struct mesh_self *self, int64_t clock_ns);
 void mesh_self_note_returned(struct mesh_self *self, int64_t clock_ns);
 /* All that the broker had for this node before `caught_up_ns` has been read. */
-bool mesh_self_is_dropped(struct mesh_self *self, int64_t caught_up_ns);
+enum mesh_delivery mesh_self_judge_delivery(struct mesh_self *self, int64_t caught_up_ns);
+/* A message that has not come back is repeated, so that no verdict rests on a single one. */
+bool mesh_self_needs_repeat(const struct mesh_self *self, int64_t now_ns);
 
 void mesh_self_note_connected(struct mesh_self *self, int64_t now_ns);
 /* Also after an attempt to connect that failed. */
