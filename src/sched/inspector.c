@@ -69,8 +69,9 @@ void scheduler_locate(const struct scheduler *scheduler, struct fault *place)
 
 void scheduler_expire_watchdog(struct scheduler *scheduler)
 {
-    scheduler->watchdog->limit_ns = 1;
-    scheduler->watchdog->used_ns += 2;
+    struct watchdog *watchdog = scheduler->watchdog;
+    if (watchdog->limit_ns != 1)
+        watchdog_arm(watchdog, watchdog->clock, 1);
 }
 
 /* The hold is on before the exchange is lent, so whoever was waiting for that sees it. */

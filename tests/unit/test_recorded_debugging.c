@@ -150,6 +150,13 @@ static const struct {
     {HANGING("t : TON;", "IF x > 0 THEN REPEAT\nn := n + 1; t(IN := TRUE, PT := T#1s); UNTIL t.Q "
                          "END_REPEAT; END_IF;"),
      1 << 20, 1, false},
+    /* Long operations make few turns, and are interrupted wherever they stand. */
+    {HANGING("a, b : ARRAY[1..9000] OF DINT;",
+             "WHILE x > 0 DO a := b;\nn := n + 1; b[1] := n; b := a; END_WHILE;"),
+     1 << 20, 30 * NS_PER_MS, false},
+    {HANGING("s : STRING[30000] := 'x';",
+             "WHILE x > 0 DO\nn := n + 1; s := CONCAT(CONCAT(s, 'ab'), s); END_WHILE;"),
+     1 << 20, 200 * NS_PER_MS, false},
     /* Its log has no room for its memory, as no recording of format 1.0 has. */
     {HANGING("a : ARRAY[1..25000] OF DINT;", "WHILE x > 0 DO\nn := n + 1; END_WHILE;"), 280000,
      50 * NS_PER_MS, true},
@@ -197,6 +204,7 @@ static uint64_t tour_to_the_fault(const struct recording *recording, int64_t pac
     ck_assert_int_eq(tour_stop(touring.tour, &number)->place.trap, TRAP_WATCHDOG);
     ck_assert(replay_lacks_hung_memory(tour_replay(touring.tour)) == lacks_memory);
     const uint64_t n = toured_n();
+    ck_assert_int_lt(clock.now, options.watchdog_ns / 2); /* which was not what ended the loop */
     tour_destroy(touring.tour);
     return n;
 }
@@ -217,12 +225,12 @@ START_TEST(a_hung_loop_shows_only_values_that_it_had)
     struct recording *recording = recorder_rig_save(&rig);
     recorder_rig_close(&rig);
 
-    const uint64_t shown = tour_to_the_fault(recording, NS_PER_MS, hangs[_i].lacks_memory);
+    const uint64_t shown = tour_to_the_fault(recording, NS_PER_MS / 10, hangs[_i].lacks_memory);
     const uint64_t turns = touring.turns;
     ck_assert(hangs[_i].lacks_memory ? shown <= reached : shown == reached);
-    ck_assert_uint_gt(turns, 20);
+    ck_assert_uint_gt(turns, 3);
     ck_assert_uint_le(turns, reached + 1);
-    ck_assert_uint_eq(tour_to_the_fault(recording, NS_PER_MS / 2, hangs[_i].lacks_memory), shown);
+    ck_assert_uint_eq(tour_to_the_fault(recording, NS_PER_MS / 20, hangs[_i].lacks_memory), shown);
     ck_assert_uint_eq(touring.turns, turns);
     recording_destroy(recording);
 }
