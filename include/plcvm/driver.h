@@ -78,6 +78,11 @@ struct plcvm_range {
      */
     int64_t expires_ns;
     uint8_t when_expired;
+    /* Set by `map_values` for an enumeration, or an array of them, with the bounds of its values.
+     */
+    bool is_enumeration;
+    int64_t least;
+    int64_t most;
 };
 
 /* New contents for a whole range. */
@@ -241,6 +246,9 @@ struct plcvm_host {
     /* After any write has returned false: which value does not fit, for the sender. NULL
      * if none is wrong and the write may be tried again. It lasts until the next write. */
     const char *(*refusal)(struct plcvm_host *);
+    /* Whether data for a range by name keeps within its subrange or enumeration. The host checks
+     * all that is fed anyway; this is for a driver that has a quality to set. */
+    bool (*fits)(struct plcvm_host *, const struct plcvm_range *, const uint8_t *data);
 };
 
 struct plcvm_driver {

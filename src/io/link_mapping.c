@@ -4,6 +4,7 @@
 #include "io/atlas.h"
 #include "io/hub_parts.h"
 #include "io/reading.h"
+#include "io/value_check.h"
 #include "program/value_layout.h"
 
 enum {
@@ -131,6 +132,17 @@ static const char *type_name(const struct program *program, const struct data_ty
                                    : data_kind_name(value_base_type(program, type)->kind);
 }
 
+static void describe_enumeration(const struct program *program, const struct data_type *type,
+                                 struct plcvm_range *range)
+{
+    range->is_enumeration = true;
+    for (uint32_t i = 0; i < type->member_count; i++) {
+        const int64_t value = program->members.items[type->first_member + i].value;
+        range->least = i == 0 || value < range->least ? value : range->least;
+        range->most = i == 0 || value > range->most ? value : range->most;
+    }
+}
+
 static struct mapping *add_variable(struct link *link, const struct tree_node *where,
                                     const char *name, unsigned access, bool as_values,
                                     struct error *error)
@@ -149,7 +161,7 @@ static struct mapping *add_variable(struct link *link, const struct tree_node *w
     const struct data_type *element = step_element_type(program, target.variable.type);
     const struct data_type *shown = as_values ? value_base_type(program, element) : element;
     const uint32_t unit_bits = is_array ? step_element_bits(program, element) : target.extent.bits;
-    const struct mapping draft = {
+    struct mapping draft = {
         .range = {.count = target.extent.bits / unit_bits,
                   .kind = value_kind(shown->kind),
                   .name = target.name,
@@ -160,6 +172,8 @@ static struct mapping *add_variable(struct link *link, const struct tree_node *w
         .type = copy_type(hub->types, program, target.variable.type),
         .is_array = is_array,
     };
+    if (as_values && element->kind == DATA_ENUM)
+        describe_enumeration(program, element, &draft.range);
     hub->next_place += extent_size(draft.extent) * 8;
     if (draft.type == PROGRAM_NONE)
         (void)error_out_of_memory(error);
@@ -277,6 +291,21 @@ static struct plcvm_range *map_quality(struct plcvm_host *host, const struct plc
     return &mapping->range;
 }
 
+static bool fits(struct plcvm_host *host, const struct plcvm_range *range, const uint8_t *data)
+{
+    const struct program *types = link_of(host)->hub->types;
+    const struct mapping *mapping = (const struct mapping *)range;
+    if (mapping->type == PROGRAM_NONE)
+        return true;
+    struct variable value = {.type = step_element_type(types, &types->types.items[mapping->type])};
+    if (value.type->kind != DATA_ENUM && value.type->kind != DATA_SUBRANGE)
+        return true;
+    for (; value.offset < range->size; value.offset += mapping->unit_bits / 8)
+        if (!value_check_key_fits(types, &value, value_check_key(types, &value, data)))
+            return false;
+    return true;
+}
+
 void reading_map_health(struct link *link)
 {
     struct plcvm_host *host = &link->host;
@@ -303,6 +332,7 @@ void link_offer_mapping(struct plcvm_host *host)
     host->map_values = map_values;
     host->map_incoming = map_incoming;
     host->map_dated = map_dated;
+    host->fits = fits;
     host->map_age = map_age;
     host->map_quality = map_quality;
 }
