@@ -7,7 +7,7 @@ iplc_SEEDS := $(wildcard tests/corpus/*.iplc)
 plcb_SEEDS := $(wildcard tests/fixtures/*.plcb)
 recording_SEEDS := $(wildcard tests/fixtures/*.plcrec)
 retain_SEEDS := $(wildcard tests/fixtures/*.plcr)
-$(foreach name,config control dap ethercat http modbus mqtt,$(eval $(name)_MAX_BYTES := 2048))
+$(foreach name,config control dap ethercat http modbus modbus_reply mqtt,$(eval $(name)_MAX_BYTES := 2048))
 formula_MAX_BYTES := 256
 # Each of their inputs waits for the dispatch thread several times.
 control_RUNS := 150
@@ -58,7 +58,8 @@ $(foreach name,config control dap formula http mqtt,$(BUILD)/fuzz_$(name)): \
 	$(call object,tests/fuzz/mutate_messages.c)
 $(BUILD)/fuzz_ethercat: $(ETHERCAT_PARTS)
 $(BUILD)/fuzz_modbus: $(call object,$(addprefix src/drivers/,common/modbus_block.c \
-	modbus-server/client.c modbus-server/request.c))
+	modbus-server/client.c modbus-server/identity.c modbus-server/request.c))
+$(BUILD)/fuzz_modbus_reply: $(call object,src/drivers/modbus-client/frame.c)
 $(BUILD)/fuzz_config $(BUILD)/fuzz_mqtt: $(call object,$(wildcard src/drivers/*/*.c))
 $(BUILD)/fuzz_config $(BUILD)/fuzz_mqtt: PROJECT_LIBS += -lmodbus -lmosquitto
 # In one program, each driver needs a name of its own.

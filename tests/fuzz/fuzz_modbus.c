@@ -16,7 +16,11 @@ enum {
     OUTPUTS_LOCKED = 8,
     ONE_UNIT = 16,
     QUEUE_FULL = 32,
+    ODD_STRINGS = 64,
     HEADER = 2,
+    /* Registers of texts, which read back as zeros behind the first zero. */
+    FIRST_TEXT = 206,
+    END_OF_TEXTS = FIRST_TEXT + 160,
 };
 
 struct replies {
@@ -35,12 +39,18 @@ static struct served_block blocks[] = {
     {{WIRE_HOLDING_REGISTERS, 7, 128, 4}},
     {{WIRE_HOLDING_REGISTERS, 135, 1, 1}, true},
     {{WIRE_HOLDING_REGISTERS, 65532, 4, 4}},
+    {{WIRE_COILS, 2016, 11, 1, .form = BLOCK_BOOLS}},
+    {{WIRE_HOLDING_REGISTERS, 200, 3, 1, .form = BLOCK_SIGNED}},
+    {{WIRE_HOLDING_REGISTERS, 203, 3, 1, .form = BLOCK_UNSIGNED}},
+    {{WIRE_HOLDING_REGISTERS, FIRST_TEXT, 6, 3, .form = BLOCK_STRING}},
+    {{WIRE_HOLDING_REGISTERS, FIRST_TEXT + 6, 4, 2, .form = BLOCK_WSTRING}},
+    {{WIRE_HOLDING_REGISTERS, FIRST_TEXT + 10, 150, 150, .form = BLOCK_STRING}},
 };
 static struct plcvm_range ranges[COUNT_OF(blocks)];
 static bool is_queue_full;
 static unsigned write_count;
 
-static bool write_at_once(struct plcvm_host *host, const struct plcvm_range *range, uint32_t first,
+static void stage_at_once(struct plcvm_host *host, const struct plcvm_range *range, uint32_t first,
                           uint32_t count, const uint8_t *data)
 {
     (void)host;
@@ -48,14 +58,28 @@ static bool write_at_once(struct plcvm_host *host, const struct plcvm_range *ran
     if (served->read_only || count == 0 || first + count > range->count)
         fuzz_fail("%u units from %u may not be written", count, first);
     if (is_queue_full)
-        return false;
+        return;
     write_count++;
     const size_t width = range->size / range->count;
-    if (wire_holds_bits(served->block.table))
+    if (wire_holds_bits(served->block.table) && served->block.form == BLOCK_PLAIN)
         block_decode(&served->block, range->data, first, data, 0, count);
     else
         memcpy(range->data + first * width, data, count * width);
-    return true;
+    for (size_t i = 1; block_holds_text(&served->block) && i <= count; i++)
+        if (data[i * width - 1] != 0)
+            fuzz_fail("a text does not end");
+}
+
+static bool submit(struct plcvm_host *host)
+{
+    (void)host;
+    return !is_queue_full;
+}
+
+static const char *no_refusal(struct plcvm_host *host)
+{
+    (void)host;
+    return NULL;
 }
 
 static struct plcvm_snapshot fetch_nothing(struct plcvm_host *host)
@@ -69,19 +93,34 @@ static void log_nothing(struct plcvm_host *host, enum plcvm_level level, const c
     (void)host, (void)level, (void)format;
 }
 
+static size_t range_size(const struct block *block, bool has_odd_strings)
+{
+    const size_t size = wire_data_size(block->table, block->quantity);
+    const size_t count = block->quantity / block->per_value;
+    if (block->form == BLOCK_STRING)
+        return has_odd_strings ? size : size + count;
+    if (block->form == BLOCK_WSTRING)
+        return size + 2 * count;
+    return block->form == BLOCK_PLAIN ? size : count;
+}
+
 static struct served_map fresh_map(uint8_t settings)
 {
-    static struct plcvm_host host = {
-        .write = write_at_once, .fetch = fetch_nothing, .log = log_nothing};
+    static struct plcvm_host host = {.stage = stage_at_once,
+                                     .submit = submit,
+                                     .refusal = no_refusal,
+                                     .fetch = fetch_nothing,
+                                     .log = log_nothing};
+    static char long_text[IDENTITY_MAX_TEXT + 1];
+    memset(long_text, 'x', IDENTITY_MAX_TEXT);
     for (size_t i = 0; i < COUNT_OF(blocks); i++) {
         struct block *block = &blocks[i].block;
-        const size_t size = wire_data_size(block->table, block->quantity);
-        if (!block->range)
-            ranges[i] =
-                (struct plcvm_range){malloc(size), size, block->quantity / block->per_value};
+        const size_t size = range_size(block, settings & ODD_STRINGS);
+        free(ranges[i].data);
+        ranges[i] = (struct plcvm_range){malloc(size), size, block->quantity / block->per_value};
         block->range = &ranges[i];
         block->order = settings & ORDER_MASK;
-        memset(ranges[i].data, 0x5A, size);
+        memset(ranges[i].data, block_holds_text(block) ? 0 : 0x5A, size);
     }
     is_queue_full = settings & QUEUE_FULL;
     return (struct served_map){.blocks = blocks,
@@ -89,7 +128,8 @@ static struct served_map fresh_map(uint8_t settings)
                                .unit = settings & ONE_UNIT ? 1 : REQUEST_ANY_UNIT,
                                .read_only = settings & READ_ONLY,
                                .outputs_locked = settings & OUTPUTS_LOCKED,
-                               .host = &host};
+                               .host = &host,
+                               .identity = {{"vendor", long_text, "", [5] = long_text + 9}}};
 }
 
 static void append(struct replies *replies, const uint8_t *bytes, size_t size)
@@ -102,21 +142,28 @@ static void append(struct replies *replies, const uint8_t *bytes, size_t size)
 
 static void check_reads_back(const struct served_map *map, const uint8_t *request)
 {
-    const uint8_t *pdu = request + WIRE_HEADER_SIZE;
-    const bool is_bits = pdu[0] == WIRE_WRITE_COIL || pdu[0] == WIRE_WRITE_COILS;
-    const bool is_single = pdu[0] == WIRE_WRITE_COIL || pdu[0] == WIRE_WRITE_REGISTER;
+    const uint8_t function = request[WIRE_HEADER_SIZE];
+    const uint8_t *pdu = request + WIRE_HEADER_SIZE +
+                         (function == WIRE_WRITE_AND_READ ? WIRE_WRITE_AND_READ_SHIFT : 0);
+    const bool is_bits = function == WIRE_WRITE_COIL || function == WIRE_WRITE_COILS;
+    const bool is_single = function == WIRE_WRITE_COIL || function == WIRE_WRITE_REGISTER;
+    const unsigned address = wire_load(pdu + WIRE_ADDRESS_AT);
     const unsigned quantity = is_single ? 1 : wire_load(pdu + WIRE_QUANTITY_AT);
     const uint8_t *written = pdu + (is_single ? WIRE_QUANTITY_AT : WIRE_WRITE_DATA_AT);
     uint8_t read[WIRE_HEADER_SIZE + WIRE_SHORT_PDU];
     uint8_t reply[WIRE_MAX_FRAME];
     memcpy(read, request, sizeof read);
     read[WIRE_HEADER_SIZE] = is_bits ? WIRE_READ_COILS : WIRE_READ_HOLDING_REGISTERS;
+    wire_store(read + WIRE_HEADER_SIZE + WIRE_ADDRESS_AT, address);
     wire_store(read + WIRE_HEADER_SIZE + WIRE_QUANTITY_AT, quantity);
     request_serve(map, read, sizeof read, reply);
     const uint8_t *found = reply + WIRE_HEADER_SIZE + WIRE_READ_DATA_AT;
-    for (unsigned bit = 0; bit < (is_bits ? quantity : 16 * quantity); bit++)
-        if ((found[bit / 8] ^ written[bit / 8]) >> bit % 8 & 1)
+    for (unsigned bit = 0; bit < (is_bits ? quantity : 16 * quantity); bit++) {
+        const unsigned at = address + bit / 16;
+        const bool is_cut = !is_bits && at >= FIRST_TEXT && at < END_OF_TEXTS && !found[bit / 8];
+        if (!is_cut && (found[bit / 8] ^ written[bit / 8]) >> bit % 8 & 1)
             fuzz_fail("what was written does not read back");
+    }
 }
 
 static void serve(const struct served_map *map, const uint8_t *request, size_t size,

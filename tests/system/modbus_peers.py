@@ -8,6 +8,7 @@ import struct
 import sys
 import termios
 import threading
+import time
 import tty
 from collections.abc import Callable
 
@@ -15,6 +16,7 @@ from harness import TIMEOUT
 
 # Takes a correct reply frame, and gives the bytes to send in its place.
 Mischief = Callable[[bytes], bytes]
+IGNORE = -1
 
 
 def tcp_frame(pdu: bytes, transaction: int = 1, unit: int = 1) -> bytes:
@@ -53,6 +55,8 @@ class Unit:
         self.registers = [0] * self.SIZE
         self.requests: list[bytes] = []
         self.mischief: Mischief | None = None
+        # Takes a request's function, address and quantity. Gives an exception, IGNORE, or 0.
+        self.objection: Callable[[int, int, int], int] = lambda *_: 0
 
     def spans(self, function: int) -> list[tuple[int, int]]:
         """The address and quantity of each request with that function."""
@@ -60,10 +64,13 @@ class Unit:
         return [(address, quantity) for each, address, quantity in asked if each == function]
 
     def serve(self, pdu: bytes) -> bytes:
+        """Gives nothing for a request that it ignores."""
         function, address, quantity = struct.unpack_from(">BHH", pdu)
         end = address + (1 if function in (5, 6) else quantity)
         reply = pdu[:5]
-        if end > self.SIZE:
+        if code := self.objection(function, address, quantity):
+            reply = b"" if code == IGNORE else bytes([function | 0x80, code])
+        elif end > self.SIZE:
             reply = bytes([function | 0x80, 2])
         elif function in (1, 2):
             packed = sum(bit << i for i, bit in enumerate(self.bits[address:end]))
@@ -94,6 +101,8 @@ class TcpDevice:
     def __init__(self) -> None:
         self.unit = Unit()
         self.units = {1: self.unit}
+        self.deaf_seconds = 0.0  # after each connect
+        self.unheard = 0
         self.connections: list[socket.socket] = []
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.address = f"127.0.0.1:{self._listener.getsockname()[1]}"
@@ -110,12 +119,15 @@ class TcpDevice:
                 threading.Thread(target=self._serve, args=[connection], daemon=True).start()
 
     def _serve(self, connection: socket.socket) -> None:
+        awake_at = time.monotonic() + self.deaf_seconds
         with connection:
             try:
                 while request := receive_frame(connection):
-                    if unit := self.units.get(request[6]):
+                    if time.monotonic() < awake_at:
+                        self.unheard += 1
+                    elif (unit := self.units.get(request[6])) and (pdu := unit.serve(request[7:])):
                         transaction = int.from_bytes(request[:2], "big")
-                        reply = tcp_frame(unit.serve(request[7:]), transaction, request[6])
+                        reply = tcp_frame(pdu, transaction, request[6])
                         connection.sendall(unit.distort(reply))
             except ConnectionError:
                 pass
@@ -149,6 +161,7 @@ class SerialBus:
     def __init__(self, *ids: int) -> None:
         self.units = {each: Unit() for each in ids}
         self.damaged_requests = 0
+        self.echoes = False
         self._terminal = Terminal()
         self.path = self._terminal.path
         self._closing = False
@@ -165,11 +178,12 @@ class SerialBus:
                     stream += os.read(descriptor, 4096)
                 continue
             request, stream = stream[:size], stream[size:]
+            if self.echoes:
+                os.write(descriptor, request)
             if request != rtu_frame(request[:-2]):
                 self.damaged_requests += 1
-            elif unit := self.units.get(request[0]):
-                reply = rtu_frame(request[:1] + unit.serve(request[1:-2]))
-                os.write(descriptor, unit.distort(reply))
+            elif (unit := self.units.get(request[0])) and (pdu := unit.serve(request[1:-2])):
+                os.write(descriptor, unit.distort(rtu_frame(request[:1] + pdu)))
 
     def unread_bytes(self) -> int:
         """What the client has sent while a unit was keeping the bus busy."""

@@ -35,8 +35,8 @@ WITNESS = program(
     "a AT %IW0 : INT; b AT %IW1 : INT; c AT %IW2 : INT; out AT %QW0 : INT := 5; wrong : DINT;",
     "IF (a <> 0 AND a <> 11) OR (b <> 0 AND b <> 22) THEN wrong := wrong + 1; END_IF;",
 )
-READ_A_B = """read: [{table: holding_registers, address: 1, at: "%IW0"},
-                     {table: holding_registers, address: 2, at: "%IW1"}]"""
+READ_A_B = """merge: false, read: [{table: holding_registers, address: 1, at: "%IW0"},
+                                   {table: holding_registers, address: 2, at: "%IW1"}]"""
 READ_C = 'read: [{table: holding_registers, address: 3, at: "%IW2"}]'
 WRITE_OUT = 'write: [{table: holding_registers, address: 0, at: "%QW0"}]'
 
@@ -267,7 +267,7 @@ class SafeOutputs(ClientTest):
             write: [{{table: holding_registers, address: 6000, at: "%QW0"}},
                     {{table: holding_registers, address: 0, at: "%QW0"}}]""",
         )
-        wait_for_health(daemon, "failed", "writing holding_registers 6000 to 6000: exception 2")
+        wait_for_health(daemon, "degraded", "writing holding_registers 6000 to 6000: exception 2")
         wait_for(lambda: device.unit.registers[0] == 5, "the output")
         daemon.set("divisor", 0)
         wait_for(lambda: device.unit.registers[0] == 0, "the safe value")
@@ -310,6 +310,18 @@ class Rtu(ClientTest):
             EVERY_FUNCTION, f"{PATIENT}, serial: {terminal.path}, parity: none, {EVERY_BLOCK}"
         )
         self.assert_every_function_works(daemon)
+
+    def test_every_function_against_pymodbus_over_tcp(self) -> None:
+        port = self.reserve_port()
+        peer = self.start_pymodbus(port, "rtu")
+        daemon = self.start_plant(
+            EVERY_FUNCTION, f'{PATIENT}, connect: "127.0.0.1:{port}", framing: rtu, {EVERY_BLOCK}'
+        )
+        self.assert_every_function_works(daemon)
+        end(peer)
+        wait_for_health(daemon, "failed", "cannot connect")
+        self.start_pymodbus(port, "rtu")
+        wait_for_health(daemon, "ok")
 
     def test_a_dead_unit_does_not_starve_the_others(self) -> None:
         bus = self.bus(1)
@@ -385,6 +397,9 @@ class Configuration(FieldTest):
             ("is not HOST", f'driver: modbus-client, connect: "127.0.0.1:x", {READ_C}'),
             ("a block under 'read' or 'write'", tcp),
             ("go with 'serial'", f"{tcp}, baud: 9600, {READ_C}"),
+            ("only the framing rtu", f"{serial}, framing: tcp"),
+            ("with the framing tcp", f"{tcp}, {READ_C}", f"{tcp}, framing: rtu, {WRITE_OUT}"),
+            ("RTU frames may echo", f"{tcp}, echo: true, {READ_C}"),
             ("standard rate", f"{serial}, baud: 9601"),
             ("at 19200 baud, 8E1", serial, "driver: modbus-client, serial: port, baud: 9600"),
             ("'table' and 'address'", f'{tcp}, read: [{{table: coils, at: "%IX0.0"}}]'),

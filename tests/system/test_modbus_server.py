@@ -1,5 +1,6 @@
 """The daemon as a Modbus/TCP server: against mbpoll, and against clients that misbehave."""
 
+import json
 import os
 import re
 import select
@@ -77,11 +78,31 @@ class Maps(ServerTest):
         self.assertEqual(client.ask("03 0064 0004", 5), "0308 FFFE FFFF 47F1 2000")
         self.assertEqual(client.ask("03 0064 0004", 1), "830B")
         self.assertEqual(client.ask(READ_RECIPE, 5), "8302")
+        for unit in (0, 255):
+            self.assertEqual(client.ask("03 0064 0001", unit), "0302 FFFE")
         self.assertEqual(client.ask("06 0066 0000", 5), "8602")
         client.ask("10 0064 0002 04 0001 0002", 5)
         client.ask("05 0007 FF00", 5)
         wait_for_value(daemon, "limit", 0x20001)
         wait_for_value(daemon, "enabled", "TRUE")
+
+    def test_functions_23_and_43_with_pymodbus(self) -> None:
+        daemon = self.serve("identity: {vendor: Acme, model: Press 4}")
+        script = Path(__file__).with_name("pymodbus_scada.py")
+        result = self.execute("/usr/bin/python3", script, str(self.port))
+        self.assertEqual(result.returncode, 0, result.stderr)
+        registers, objects = json.loads(result.stdout)
+        self.assertEqual(registers, [0, 42, 43])
+        wait_for_value(daemon, "recipe", 42)
+        self.assertRegex(objects.pop("2"), r"^\d+\.\d+")
+        self.assertEqual(
+            objects,
+            {"0": "Acme", "1": "plcvm", "4": "plcvm soft PLC", "5": "Press 4", "6": "plant"},
+        )
+
+    def test_an_identity_must_fit_a_reply(self) -> None:
+        settings = f"driver: modbus-server, identity: {{url: {'x' * 245}}}"
+        self.assert_refused(PLANT, "244 bytes at most", settings)
 
     def test_read_only(self) -> None:
         daemon = self.serve("read_only: true")

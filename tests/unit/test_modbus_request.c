@@ -8,30 +8,30 @@
 
 static uint8_t coils[256], inputs[2], words[256], doubles[8], longs[256], locked[2];
 static struct plcvm_range ranges[] = {
-    {coils, sizeof coils, 2048, PLCVM_RAW, "%QX0.0", NULL, false},
-    {inputs, sizeof inputs, 10, PLCVM_RAW, "%IX0.0", NULL, false},
-    {words, sizeof words, 128, PLCVM_RAW, "%QW0", NULL, false},
-    {doubles, sizeof doubles, 2, PLCVM_RAW, "%MD0", NULL, false},
-    {longs, sizeof longs, 32, PLCVM_RAW, "%ML0", NULL, false},
-    {locked, sizeof locked, 1, PLCVM_RAW, "%MW0", NULL, false},
+    {coils, sizeof coils, 2048, PLCVM_RAW, .name = "%QX0.0"},
+    {inputs, sizeof inputs, 10, PLCVM_RAW, .name = "%IX0.0"},
+    {words, sizeof words, 128, PLCVM_RAW, .name = "%QW0"},
+    {doubles, sizeof doubles, 2, PLCVM_RAW, .name = "%MD0"},
+    {longs, sizeof longs, 32, PLCVM_RAW, .name = "%ML0"},
+    {locked, sizeof locked, 1, PLCVM_RAW, .name = "%MW0"},
 };
 static struct served_block blocks[] = {
-    {{WIRE_COILS, 0, 2048, 1, BLOCK_ABCD, true, &ranges[0]}, false},
-    {{WIRE_DISCRETE_INPUTS, 65526, 10, 1, BLOCK_ABCD, false, &ranges[1]}, true},
-    {{WIRE_HOLDING_REGISTERS, 0, 128, 1, BLOCK_ABCD, true, &ranges[2]}, false},
-    {{WIRE_HOLDING_REGISTERS, 128, 4, 2, BLOCK_ABCD, false, &ranges[3]}, false},
-    {{WIRE_HOLDING_REGISTERS, 132, 128, 4, BLOCK_ABCD, false, &ranges[4]}, false},
-    {{WIRE_HOLDING_REGISTERS, 260, 1, 1, BLOCK_ABCD, false, &ranges[5]}, true},
+    {{WIRE_COILS, 0, 2048, 1, BLOCK_ABCD, true, &ranges[0], BLOCK_PLAIN}, false},
+    {{WIRE_DISCRETE_INPUTS, 65526, 10, 1, BLOCK_ABCD, false, &ranges[1], BLOCK_PLAIN}, true},
+    {{WIRE_HOLDING_REGISTERS, 0, 128, 1, BLOCK_ABCD, true, &ranges[2], BLOCK_PLAIN}, false},
+    {{WIRE_HOLDING_REGISTERS, 128, 4, 2, BLOCK_ABCD, false, &ranges[3], BLOCK_PLAIN}, false},
+    {{WIRE_HOLDING_REGISTERS, 132, 128, 4, BLOCK_ABCD, false, &ranges[4], BLOCK_PLAIN}, false},
+    {{WIRE_HOLDING_REGISTERS, 260, 1, 1, BLOCK_ABCD, false, &ranges[5], BLOCK_PLAIN}, true},
 };
 static unsigned writes;
 static bool queue_is_full;
 
-static bool write_at_once(struct plcvm_host *host, const struct plcvm_range *range, uint32_t first,
+static void stage_at_once(struct plcvm_host *host, const struct plcvm_range *range, uint32_t first,
                           uint32_t count, const uint8_t *data)
 {
     (void)host;
     if (queue_is_full)
-        return false;
+        return;
     if (count == 0 || first + count > range->count)
         ck_abort_msg("%u units from %u are not in %s", count, first, range->name);
     writes++;
@@ -40,10 +40,28 @@ static bool write_at_once(struct plcvm_host *host, const struct plcvm_range *ran
         block_decode(&blocks[0].block, coils, first, data, 0, count);
     else
         memcpy(range->data + first * width, data, count * width);
-    return true;
 }
 
-static struct plcvm_host host = {.write = write_at_once};
+static bool submit(struct plcvm_host *host)
+{
+    (void)host;
+    return !queue_is_full;
+}
+
+static const char *no_refusal(struct plcvm_host *host)
+{
+    (void)host;
+    return NULL;
+}
+
+static struct plcvm_snapshot fetch_nothing(struct plcvm_host *host)
+{
+    (void)host;
+    return (struct plcvm_snapshot){0};
+}
+
+static struct plcvm_host host = {
+    .stage = stage_at_once, .submit = submit, .refusal = no_refusal, .fetch = fetch_nothing};
 static struct served_map map;
 
 static void reset_server(void)
@@ -53,7 +71,7 @@ static void reset_server(void)
         blocks[i].block.order = BLOCK_ABCD;
     }
     map = (struct served_map){blocks, sizeof blocks / sizeof *blocks, REQUEST_ANY_UNIT,
-                              .host = &host};
+                              .host = &host, .identity = {{"A", "BC", "1", [4] = "D"}}};
     writes = 0;
     queue_is_full = false;
 }
@@ -159,11 +177,49 @@ START_TEST(a_request_may_cross_blocks_and_cover_part_of_a_value)
 }
 END_TEST
 
+START_TEST(function_23_writes_before_it_reads)
+{
+    expect("17 0001 0003 0002 0001 02 1234", "17 06 0000 1234 0000");
+    map.read_only = true;
+    expect("17 0001 0003 0002 0001 02 5678", "97 01");
+}
+END_TEST
+
+START_TEST(the_identification_comes_as_a_stream_or_one_by_one)
+{
+    expect("2B 0E 01 00", "2B 0E 01 82 00 00 03 000141 01024243 020131");
+    expect("2B 0E 01 04", "2B 0E 01 82 00 00 03 000141 01024243 020131");
+    expect("2B 0E 02 02", "2B 0E 02 82 00 00 02 020131 040144");
+    expect("2B 0E 03 04", "2B 0E 03 82 00 00 01 040144");
+    expect("2B 0E 04 01", "2B 0E 04 82 00 00 01 01024243");
+
+    char longest[IDENTITY_MAX_TEXT + 1] = "";
+    memset(longest, 'x', IDENTITY_MAX_TEXT);
+    map.identity.objects[1] = longest;
+    expect("2B 0E 01 00", "2B 0E 01 82 FF 01 01 000141");
+    uint8_t reply[WIRE_MAX_FRAME];
+    ck_assert_uint_eq(serve((const uint8_t[]){0x2B, 0x0E, 1, 1}, 4, reply), WIRE_MAX_PDU);
+    ck_assert_mem_eq(reply + WIRE_HEADER_SIZE + 4, "\xFF\x02\x01\x01\xF4", 5);
+}
+END_TEST
+
 START_TEST(bad_requests_get_their_exception_and_change_nothing)
 {
     static const char *const cases[][2] = {
         {"00", "80 01"},
-        {"2B 0E 01 00", "AB 01"},
+        {"2B 0D 01 00", "AB 01"},
+        {"2B", "AB 03"},
+        {"2B 0E 00 00", "AB 03"},
+        {"2B 0E 05 00", "AB 03"},
+        {"2B 0E 01 00 00", "AB 03"},
+        {"2B 0E 04 03", "AB 02"},
+        {"2B 0E 04 80", "AB 02"},
+        {"17 0000 0001 0000 0001", "97 03"},
+        {"17 0000 007E 0000 0001 02 0001", "97 03"},
+        {"17 0000 0001 0000 0000 00", "97 03"},
+        {"17 0000 0001 0000 0002 02 0001", "97 03"},
+        {"17 0104 0002 0000 0001 02 0001", "97 02"},
+        {"17 0000 0001 0104 0001 02 0001", "97 02"},
         {"83 0000 0001", "83 01"},
         {"03", "83 03"},
         {"03 0000 0001 00", "83 03"},
@@ -278,6 +334,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, bits_are_packed_from_any_address);
     tcase_add_loop_test(tests, each_order_has_its_wire_bytes, BLOCK_ABCD, BLOCK_DCBA + 1);
     tcase_add_test(tests, a_request_may_cross_blocks_and_cover_part_of_a_value);
+    tcase_add_test(tests, function_23_writes_before_it_reads);
+    tcase_add_test(tests, the_identification_comes_as_a_stream_or_one_by_one);
     tcase_add_test(tests, bad_requests_get_their_exception_and_change_nothing);
     tcase_add_test(tests, the_largest_requests_are_served);
     tcase_add_test(tests, writes_are_refused_when_they_cannot_be_taken);

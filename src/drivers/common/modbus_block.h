@@ -13,14 +13,25 @@ enum block_order {
     BLOCK_DCBA = 3,
 };
 
+/* How the values of a range become bits or registers. */
+enum block_form {
+    BLOCK_PLAIN,    /* packed bits, or numbers of 16, 32 or 64 bits */
+    BLOCK_BOOLS,    /* a byte for each bit */
+    BLOCK_UNSIGNED, /* a register for each number of 8 bits, or of a wider enumeration */
+    BLOCK_SIGNED,
+    BLOCK_STRING, /* two characters in a register, then zeros to the full length */
+    BLOCK_WSTRING,
+};
+
 struct block {
     enum wire_table table;
     uint32_t address;
     uint32_t quantity;  /* of bits or registers */
-    uint32_t per_value; /* how many of those make one value: 1, 2 or 4 */
+    uint32_t per_value; /* how many of those make one value: 1, 2 or 4, but for a text */
     enum block_order order;
     bool is_output; /* lies in %Q */
     struct plcvm_range *range;
+    enum block_form form;
 };
 
 /* What the configuration says of a block. */
@@ -31,6 +42,7 @@ struct block_plan {
     const char *variable; /* or NULL for `count` units from `at` */
     struct plcvm_address at;
     uint32_t count;
+    bool is_wide; /* an enumeration takes all the registers of its integer */
 };
 
 extern const char *const block_table_names[];
@@ -46,11 +58,17 @@ bool block_map(struct plcvm_host *host, const struct plcvm_config *where,
 
 bool block_overlaps(const struct block *a, const struct block *b);
 
+static inline bool block_holds_text(const struct block *block)
+{
+    return block->form == BLOCK_STRING || block->form == BLOCK_WSTRING;
+}
+
 /* Both move `quantity` bits or registers between position `first` of `values`, which are laid out
- * like the block's range, and position `at` of `wire`. */
+ * like the block's range, and position `at` of `wire`. Decoding returns false, and leaves
+ * `values` unfit for use, if a number needs more than its 8 bits or a text is too long. */
 void block_encode(const struct block *block, const uint8_t *values, uint32_t first, uint8_t *wire,
                   uint32_t at, uint32_t quantity);
-void block_decode(const struct block *block, uint8_t *values, uint32_t first, const uint8_t *wire,
+bool block_decode(const struct block *block, uint8_t *values, uint32_t first, const uint8_t *wire,
                   uint32_t at, uint32_t quantity);
 
 #endif

@@ -15,6 +15,8 @@ enum wire_function {
     WIRE_WRITE_REGISTER = 6,
     WIRE_WRITE_COILS = 15,
     WIRE_WRITE_REGISTERS = 16,
+    WIRE_WRITE_AND_READ = 23,
+    WIRE_ENCAPSULATED = 43,
 };
 
 enum wire_exception {
@@ -22,7 +24,9 @@ enum wire_exception {
     WIRE_ILLEGAL_FUNCTION = 1,
     WIRE_ILLEGAL_ADDRESS = 2,
     WIRE_ILLEGAL_VALUE = 3,
+    WIRE_ACKNOWLEDGE = 5,
     WIRE_BUSY = 6,
+    WIRE_NO_PATH = 10,
     WIRE_NO_SUCH_UNIT = 11,
 };
 
@@ -32,6 +36,13 @@ enum wire_table {
     WIRE_DISCRETE_INPUTS,
     WIRE_HOLDING_REGISTERS,
     WIRE_INPUT_REGISTERS,
+};
+
+/* Consecutive bits or registers of one table. */
+struct wire_span {
+    enum wire_table table;
+    uint32_t address;
+    uint32_t quantity;
 };
 
 /* Offsets in the header that precedes a PDU on TCP. The length counts from the unit. */
@@ -52,6 +63,7 @@ enum {
     WIRE_WRITE_DATA_AT = 6,
     WIRE_READ_SIZE_AT = 1,
     WIRE_READ_DATA_AT = 2,
+    WIRE_WRITE_AND_READ_SHIFT = 4, /* function 23 is a read, and then function 16's fields */
     WIRE_EXCEPTION_PDU = 2,
     WIRE_MAX_PDU = 253,
 };

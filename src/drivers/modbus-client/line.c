@@ -2,7 +2,9 @@
 
 #include <errno.h>
 #include <string.h>
-#include <sys/select.h>
+#include <sys/socket.h>
+#include <time.h>
+#include <unistd.h>
 
 #include "drivers/common/entry.h"
 #include "drivers/common/modbus_wire.h"
@@ -61,6 +63,31 @@ static void configure_serial(struct plcvm_host *host, const struct plcvm_config 
                      (int)line->serial.stop_bits);
 }
 
+static void configure_framing(struct plcvm_host *host, const struct plcvm_config *config,
+                              struct line *line)
+{
+    static const char *const framings[] = {"tcp", "rtu", NULL};
+    size_t is_rtu = line->is_rtu;
+    host->get_choice(host, config, "framing", framings, &is_rtu);
+    if (line->is_serial && !is_rtu)
+        host->reject(host, config, "framing", "a serial port has only the framing rtu");
+    else if (line->users == 0)
+        line->is_rtu = is_rtu;
+    else if (is_rtu != line->is_rtu)
+        host->reject(host, config, "framing", "an earlier entry runs %s with the framing %s",
+                     line->name, framings[line->is_rtu]);
+}
+
+static void configure(struct plcvm_host *host, const struct plcvm_config *config, struct line *line)
+{
+    configure_serial(host, config, line);
+    configure_framing(host, config, line);
+    int64_t delay_ns = 0;
+    host->get_duration(host, config, "connect_delay", 0, 60 * SECOND, &delay_ns);
+    if (delay_ns > line->connect_delay_ns)
+        line->connect_delay_ns = delay_ns;
+}
+
 /* Two names of one port, as under /dev/serial/by-id, are one line if it is plugged in. */
 static bool is_same_port(const char *a, const char *b)
 {
@@ -89,6 +116,8 @@ static struct line *find_or_add(const char *name, bool is_serial, const struct e
     *line = (struct line){
         .name = own_name,
         .is_serial = is_serial,
+        .is_rtu = is_serial,
+        .descriptor = -1,
         .endpoint = *endpoint,
         .serial = default_serial,
         .next = lines,
@@ -112,7 +141,7 @@ struct line *line_join(struct plcvm_host *host, const struct plcvm_config *confi
     pthread_mutex_lock(&lines_lock);
     struct line *line = find_or_add(is_serial ? path : endpoint.text, is_serial, &endpoint);
     if (line) {
-        configure_serial(host, config, line);
+        configure(host, config, line);
         line->users++;
     } else {
         host->reject(host, config, NULL, "out of memory");
@@ -155,48 +184,102 @@ void line_give(struct line *line)
     pthread_mutex_unlock(&line->lock);
 }
 
-static const char *open_serial(struct line *line)
+static struct timespec timespec_of(int64_t ns)
 {
-    line->modbus = modbus_new_rtu(line->name, (int)line->serial.baud, line->serial.parity,
-                                  DATA_BITS, (int)line->serial.stop_bits);
-    return line->modbus && modbus_connect(line->modbus) == 0 ? NULL : strerror(errno);
+    return ns > 0 ? (struct timespec){ns / SECOND, ns % SECOND} : (struct timespec){0};
 }
 
-/* Not with modbus_connect, which calls every failure a refused connection. */
+void line_pause(int64_t pause_ns)
+{
+    struct timespec left = timespec_of(pause_ns);
+    while (pause_ns > 0 && nanosleep(&left, &left) != 0 && errno == EINTR)
+        continue;
+}
+
+void line_yield(struct line *line, int64_t pause_ns)
+{
+    line_give(line);
+    line_pause(pause_ns);
+    line_take(line);
+}
+
+static const char *open_serial(struct line *line)
+{
+    modbus_t *port = modbus_new_rtu(line->name, (int)line->serial.baud, line->serial.parity,
+                                    DATA_BITS, (int)line->serial.stop_bits);
+    if (!port || modbus_connect(port) != 0) {
+        const char *cause = strerror(errno);
+        modbus_free(port);
+        return cause;
+    }
+    line->port = port;
+    line->descriptor = modbus_get_socket(port);
+    return NULL;
+}
+
 static const char *open_tcp(struct line *line, int64_t timeout_ns)
 {
-    line->modbus = modbus_new_tcp(NULL, line->endpoint.port);
-    if (!line->modbus)
-        return strerror(errno);
     const char *cause = NULL;
-    const int socket = endpoint_connect(&line->endpoint, (int)(timeout_ns / MILLISECOND), &cause);
-    modbus_set_socket(line->modbus, socket);
-    return socket < 0 ? cause : NULL;
+    line->descriptor = endpoint_connect(&line->endpoint, (int)(timeout_ns / MILLISECOND), &cause);
+    return line->descriptor < 0 ? cause : NULL;
 }
 
 const char *line_open(struct line *line, int64_t timeout_ns)
 {
-    if (line->modbus)
+    if (line->descriptor >= 0)
         return NULL;
     const char *cause = line->is_serial ? open_serial(line) : open_tcp(line, timeout_ns);
-    /* libmodbus waits with select. */
-    if (!cause && modbus_get_socket(line->modbus) >= FD_SETSIZE)
-        cause = strerror(EMFILE);
-    if (cause)
-        line_close(line);
-    else
-        /* One time-out for the whole reply, or a peer could hold the line by dribbling. */
-        modbus_set_byte_timeout(line->modbus, 0, 0);
+    if (!cause)
+        line_pause(line->connect_delay_ns);
     return cause;
 }
 
 void line_close(struct line *line)
 {
-    if (!line->modbus)
-        return;
-    modbus_close(line->modbus);
-    modbus_free(line->modbus);
-    line->modbus = NULL;
+    const int cause = errno;
+    if (line->port) {
+        modbus_close(line->port);
+        modbus_free(line->port);
+    } else if (line->descriptor >= 0) {
+        close(line->descriptor);
+    }
+    line->port = NULL;
+    line->descriptor = -1;
+    line->has_timed_out = line->has_answered = false;
+    /* The next adapter may be another. */
+    if (line->is_rtu)
+        line->echo = ECHO_UNKNOWN;
+    errno = cause;
+}
+
+bool line_is_readable(const struct line *line, int64_t within_ns)
+{
+    struct pollfd readable = {.fd = line->descriptor, .events = POLLIN};
+    const struct timespec timeout = timespec_of(within_ns);
+    return line->descriptor >= 0 && ppoll(&readable, 1, &timeout, NULL) > 0;
+}
+
+bool line_send(struct line *line, const uint8_t *bytes, size_t size)
+{
+    errno = ENOBUFS;
+    const ssize_t sent = line->is_serial ? write(line->descriptor, bytes, size)
+                                         : send(line->descriptor, bytes, size, MSG_NOSIGNAL);
+    if (sent != (ssize_t)size)
+        line_close(line);
+    return sent == (ssize_t)size;
+}
+
+ssize_t line_receive(struct line *line, uint8_t *bytes, size_t size)
+{
+    const ssize_t count = read(line->descriptor, bytes, size);
+    if (count > 0)
+        return count;
+    if (count < 0 && (errno == EAGAIN || errno == EINTR))
+        return 0;
+    if (count == 0)
+        errno = ECONNRESET;
+    line_close(line);
+    return -1;
 }
 
 int64_t line_time_ns(const struct line *line, size_t bytes)

@@ -66,6 +66,7 @@ bool map_configure(struct plcvm_host *host, const struct plcvm_config *config,
     host->get_integer(host, config, "unit", 0, UINT8_MAX, &unit);
     *map = (struct served_map){.host = host, .unit = (int)unit};
     host->get_bool(host, config, "read_only", &map->read_only);
+    identity_configure(host, config, &map->identity);
     const enum block_order order = block_get_order(host, config, BLOCK_ABCD);
 
     const size_t count = entry_count_items(host, config, "map");

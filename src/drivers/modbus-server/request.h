@@ -3,6 +3,7 @@
 #define PLCVM_DRIVERS_MODBUS_SERVER_REQUEST_H
 
 #include "drivers/common/modbus_block.h"
+#include "drivers/modbus-server/identity.h"
 
 enum {
     REQUEST_ANY_UNIT = -1
@@ -20,7 +21,8 @@ struct served_map {
     int unit;
     bool read_only;
     bool outputs_locked;     /* while the program is not running */
-    struct plcvm_host *host; /* only for its `write` */
+    struct plcvm_host *host; /* for writing, fetching what was written, and logging */
+    struct identity identity;
 };
 
 enum request_framing {
