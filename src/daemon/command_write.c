@@ -122,7 +122,7 @@ static bool encode(struct writing *writing, const struct program *program, const
     return writing->value || error_out_of_memory(error);
 }
 
-void command_write(struct call *call, const char *name, const char *literal)
+void command_write(struct call *call, const char *name, const char *literal, bool is_dry_run)
 {
     const struct program *program = call->service->program;
     struct error error;
@@ -147,6 +147,9 @@ void command_write(struct call *call, const char *name, const char *literal)
     snprintf(writing->name, sizeof writing->name, "%s", spelling);
     if (!encode(writing, program, literal, &error))
         call_fail(call, "%s", error.message);
+    else if (is_dry_run)
+        call_succeed(call, json_pack("{s:s, s:s, s:s}", "name", writing->name, "type",
+                                     variable.type->name, "value", writing->value));
     else if (call_submit(call, &writing->request))
         return;
     destroy_writing(writing);
@@ -156,5 +159,5 @@ void command_set(struct call *call, const json_t *request)
 {
     char buffer[REAL_TEXT_MAX];
     command_write(call, json_member_string(request, "name"),
-                  commands_literal(json_object_get(request, "value"), buffer));
+                  commands_literal(json_object_get(request, "value"), buffer), false);
 }

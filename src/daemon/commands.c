@@ -81,7 +81,7 @@ static const struct command commands[] = {
     {"hmi.values.get", command_hmi_values, {{0}}, ROLE_VIEWER},
     {"hmi.write",
      command_hmi_write,
-     {{"name", &text, true}, {"value", &literal, true}},
+     {{"name", &text, true}, {"value", &literal, true}, {"dry_run", &flag, false}},
      ROLE_OPERATOR},
     {"force", command_force, {{"name", &text, true}, {"value", &literal, true}}, ROLE_NONE},
     {"unforce", command_unforce, {{"name", &text, false}, {"all", &flag, false}}, ROLE_NONE},

@@ -20,7 +20,7 @@ void commands_log_write(const struct call *call, const char *name, const char *v
                         const char *previous);
 
 /* What `set` does, for a command that has made checks of its own. */
-void command_write(struct call *call, const char *name, const char *literal);
+void command_write(struct call *call, const char *name, const char *literal, bool is_dry_run);
 
 /* The handlers. Each may rely on its members having the types that the table gives. */
 void command_status(struct call *call, const json_t *request);

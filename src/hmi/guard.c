@@ -50,8 +50,8 @@ static bool check_bounds(const struct hmi_widget *widget, long double value, con
     return true;
 }
 
-static bool check_value(const struct hmi_widget *widget, const struct program *program,
-                        const char *literal, struct error *error)
+bool hmi_check_value(const struct hmi_widget *widget, const struct program *program,
+                     const char *literal, struct error *error)
 {
     const struct data_type *type = widget->variable.type;
     uint8_t *bytes = calloc(1, type->size);
@@ -64,8 +64,8 @@ static bool check_value(const struct hmi_widget *widget, const struct program *p
     return fits || error_locate(error, "%s", widget->path);
 }
 
-const struct hmi_widget *hmi_admit_write(const struct hmi *hmi, const struct program *program,
-                                         const char *name, const char *literal, struct error *error)
+const struct hmi_widget *hmi_find_allowed(const struct hmi *hmi, const struct program *program,
+                                          const char *name, struct error *error)
 {
     if (!hmi->writes_enabled) {
         error_format(error, NULL, "writes from the HMI are off; see hmi.write.enabled");
@@ -78,7 +78,7 @@ const struct hmi_widget *hmi_admit_write(const struct hmi *hmi, const struct pro
     for (uint32_t i = 0; i < hmi->widget_count; i++) {
         const struct hmi_widget *widget = &hmi->widgets[i];
         if (widget->is_allowed && strcmp(widget->path, path) == 0)
-            return check_value(widget, program, literal, error) ? widget : NULL;
+            return widget;
     }
     error_format(error, NULL, "%s is not listed in hmi.write.allow", path);
     return NULL;

@@ -43,10 +43,13 @@ const char *hmi_theme_named(const char *name);
 bool hmi_find_variable(const struct program *program, const char *name, struct variable *variable,
                        char spelling[SYMBOLS_NAME_MAX], struct error *error);
 
-/* The widget, if the HMI may give this value to the variable with this name or id. */
-const struct hmi_widget *hmi_admit_write(const struct hmi *hmi, const struct program *program,
-                                         const char *name, const char *literal,
-                                         struct error *error);
+/* The widget of the variable with this name or id, if the configuration lets the HMI write it. */
+const struct hmi_widget *hmi_find_allowed(const struct hmi *hmi, const struct program *program,
+                                          const char *name, struct error *error);
+
+/* Whether the literal is a value of the widget's type, and within its bounds. */
+bool hmi_check_value(const struct hmi_widget *widget, const struct program *program,
+                     const char *literal, struct error *error);
 
 /* Of a type that is widget_is_quantity. Durations are in milliseconds. */
 long double hmi_quantity(const struct program *program, const struct data_type *type,

@@ -92,7 +92,7 @@ void atlas_free(struct atlas *atlas)
     free(atlas->bindings.list.items);
 }
 
-static uint32_t place_of(const struct atlas *atlas, const struct variable *variable)
+uint32_t atlas_place_of(const struct atlas *atlas, const struct variable *variable)
 {
     const struct extent memory = {step_variable_memory(variable).first, 1};
     for (uint32_t i = 0; i < atlas->image.list.count; i++) {
@@ -129,7 +129,8 @@ bool atlas_find(const struct atlas *atlas, const char *name, struct target *targ
     if (variable->type->kind == DATA_POINTER)
         return error_set(error, NULL, "%s is a pointer, which means nothing outside the program",
                          target->name);
-    target->extent = (struct extent){place_of(atlas, variable), step_value_bits(program, variable)};
+    target->extent =
+        (struct extent){atlas_place_of(atlas, variable), step_value_bits(program, variable)};
     return true;
 }
 
@@ -176,7 +177,7 @@ bool atlas_find_values(const struct atlas *atlas, const char *name, struct targe
                          target->name);
     const uint32_t count = array->type->size / element->size;
     target->extent =
-        (struct extent){place_of(atlas, array), count * step_element_bits(program, element)};
+        (struct extent){atlas_place_of(atlas, array), count * step_element_bits(program, element)};
     return true;
 }
 

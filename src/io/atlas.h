@@ -32,6 +32,9 @@ void atlas_free(struct atlas *atlas);
 
 bool atlas_bind(struct atlas *atlas, const char *name, const char *address, struct error *error);
 
+/* Of the variable's first bit, or UNMAPPED_PLACE. */
+uint32_t atlas_place_of(const struct atlas *atlas, const struct variable *variable);
+
 /* A name that starts with % is an address. A variable must be no aggregate or pointer. */
 bool atlas_find(const struct atlas *atlas, const char *name, struct target *target,
                 struct error *error);

@@ -129,6 +129,8 @@ static size_t serve(struct dispatch *dispatch, const struct request *request)
     }
     const size_t work = request_transfer(request, dispatch->resource, dispatch->scheduler,
                                          dispatch->application->exchange);
+    if (request->read_more && request->ranges[0].resource == dispatch->resource)
+        request->read_more(request->read_context);
     if (request->step == REQUEST_WRITE)
         request_keep_write(request, dispatch->resource, dispatch->application);
     if (request->step == REQUEST_READ || !is_running(dispatch) || !dispatch->pacing.polls)

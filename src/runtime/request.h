@@ -42,6 +42,10 @@ struct request {
     uint8_t *previous;     /* of a write of one range: gets what that held, unless it is NULL */
     enum start_mode mode;  /* of a start or restart */
     struct change *change; /* which tells its result */
+    /* Of a read, or NULL. The first range's dispatch thread calls it in the same gap as it reads.
+     */
+    void (*read_more)(void *context);
+    void *read_context;
     void (*done)(struct request *request);
     int64_t pause_ns; /* set by a save or change: how long no resource could run */
 

@@ -3,6 +3,7 @@
 import signal
 import socket
 import subprocess
+import time
 import unittest
 
 from browser import ENTER, Browser
@@ -67,6 +68,9 @@ class BrowserTest(HmiTest):
         def asks() -> bool:
             self.browser.clear(f"{selector} input")
             self.browser.type(f"{selector} input", text + ENTER)
+            deadline = time.monotonic() + 2
+            while not self.browser.property("#confirm", "open") and time.monotonic() < deadline:
+                time.sleep(0.02)
             return bool(self.browser.property("#confirm", "open"))
 
         button = f"{selector} button"
@@ -79,6 +83,19 @@ class BrowserTest(HmiTest):
             return self.confirm()
 
         wait_for(confirms, "the confirmation")
+
+    def assert_refused_unasked(self, selector: str, text: str, reason: str) -> None:
+        def is_refused() -> bool:
+            self.assertFalse(self.browser.property("#confirm", "open"))
+            self.browser.clear(f"{selector} input")
+            self.browser.type(f"{selector} input", text + ENTER)
+            return reason in self.browser.text(f"{selector} .refusal")
+
+        wait_for(is_refused, reason)
+
+    def assert_not_offered(self, selector: str, reason: str) -> None:
+        self.browser.wait_for_text(selector, f"Cannot be set now: {reason}")
+        self.assertTrue(self.browser.property(f"{selector} button", "disabled"))
 
     def confirm(self) -> bool:
         """False if the question has been withdrawn."""
@@ -121,8 +138,7 @@ class BrowserTest(HmiTest):
         cooling = widget("supply/cool_to")
         self.write(cooling, "7,25")
         wait_for(lambda: "set supply.cool_to to 7.25;" in log.read_text(), "the decimal comma")
-        self.write(cooling, "7,250")
-        browser.wait_for_text(cooling, "'7,250' is not a valid REAL")
+        self.assert_refused_unasked(cooling, "7,250", "'7,250' is not a valid REAL")
 
         self.write(widget("packer/crate_size"), "0")
         source = (ROOT / "etc/plcvm/examples/line.st").read_text().splitlines()
@@ -130,8 +146,7 @@ class BrowserTest(HmiTest):
         browser.wait_for_text("#fault", f"line.st:{line} in WholeCrates")
         self.assertRegex(browser.text("#fault"), r"(?s)V4001.*called from line.st:\d+ in Packer")
         self.assertEqual(browser.text("#state"), "FAULTED")
-        self.write(dose, "400")
-        browser.wait_for_text(dose, "Refused: the program is not running")
+        self.assert_not_offered(dose, "the program is not running")
 
     def test_a_setpoint_survives_live_values_and_needs_confirming(self) -> None:
         browser = self.browser
@@ -150,7 +165,8 @@ class BrowserTest(HmiTest):
         lamp = widget("p/lamp")
 
         def switches() -> bool:
-            browser.click(f"{lamp} button")
+            if not browser.property("#confirm", "open"):
+                browser.evaluate("document.querySelector(arguments[0]).click()", f"{lamp} button")
             return self.confirm()
 
         wait_for(switches, "the confirmation")
@@ -166,18 +182,50 @@ class BrowserTest(HmiTest):
             ("-1", "-1 is below the minimum of 0"),
             ("fast", "'fast' is not a valid INT"),
         ]:
-            self.write(SPEED, text)
-            browser.wait_for_text(f"{SPEED} .refusal", reason)
+            self.assert_refused_unasked(SPEED, text, reason)
+        self.ask_to_write(SPEED, "5")
         daemon.ask("force", name="p.speed", value=20)
         browser.wait_for_text(SPEED, "FORCED")
-        self.write(SPEED, "5")
-        browser.wait_for_text(f"{SPEED} .refusal", "p.speed is forced to 20")
+        self.assert_not_offered(SPEED, "p.speed is forced to 20")
+        self.assertFalse(browser.property("#confirm", "open"))
         self.assertNotIn("set p.speed", daemon.log())
 
         self.assertIsNone(browser.property(f"{widget('p/ticks')} input", "value"))
         self.describe(WRITES.replace("true", "false") + debugging + self.web())
         daemon.ask("reload")
         wait_for(lambda: not browser.text("#process button"), "the controls to go")
+
+    def test_a_halt_shows_what_the_plant_gets(self) -> None:
+        browser = self.browser
+        source = program(
+            """
+            pump AT %QX0.0 : BOOL; // @hmi(label = Pump)
+            valve AT %QW1 : INT; // @hmi(label = Valve, widget = trend, min = 0, max = 100)
+            level AT %IW0 : INT; // @hmi(label = Level, min = 0, max = 100)
+            speed : INT := 10; // @hmi(label = Speed)
+            lamp : BOOL; // @hmi(label = Lamp)
+            """,
+            "pump := TRUE; valve := 80",
+        )
+        field = "\nio: [{driver: simulation, signals: [{input: '%IW0', value: 40}]}]"
+        daemon = self.visit(source, WRITES + field + "\nsafe_outputs: {p.valve: 25}")
+        pump, valve, level = (widget(f"p/{name}") for name in ["pump", "valve", "level"])
+        browser.wait_for_text(f"{pump} .reading", "ON")
+        self.assertEqual(browser.text("#process .flag"), "")
+        daemon.ask("stop")
+        browser.wait_for_text(f"{pump} .reading", "OFF")
+        self.assertIn("SAFE VALUE", browser.text(pump))
+        self.assertEqual(browser.text(f"{valve} .reading"), "25")
+        band = "document.querySelector('.marked').getBBox().width"
+        wait_for(lambda: browser.evaluate(band), "a shaded part of the trend")
+        browser.wait_for_text(level, "STALE")
+        self.assert_not_offered(SPEED, "the program is not running")
+        self.assert_fits_a_phone()
+        daemon.ask("start")
+        browser.wait_for_text(f"{pump} .reading", "ON")
+        wait_for(lambda: browser.text("#process .flag") == "", "the marks to go")
+        self.write(SPEED, "5")
+        browser.wait_for_text(f"{SPEED} .reading", "5")
 
     def test_stale_data_is_marked_and_bars_writes(self) -> None:
         browser = self.browser

@@ -1,6 +1,6 @@
 // The controls of a writable widget. Live values never touch the field, so typing is undisturbed.
 import { ask, Refusal } from "./api.js";
-import { confirmWrite } from "./confirm.js";
+import { confirmWrite, withdrawQuestion } from "./confirm.js";
 import { make, setText, withAttributes } from "./dom.js";
 import { formatMark, formatValue, literalOf, withDecimalPoint, withUnit } from "./format.js";
 
@@ -34,11 +34,15 @@ function makeField(widget) {
 export class Editor {
   button = make("button", "", "Set");
   outcome = withAttributes(make("p", "outcome"), { role: "alert" });
+  hindrance = make("p", "outcome note");
   /** @type {?HTMLFormElement} null for a BOOL, which needs only the button */
   form = null;
-  /** @type {?import("./types.js").Value} */
+  /** @type {?import("./types.js").Reading} */
   #value = null;
+  /** @type {HTMLInputElement | HTMLSelectElement | null} */
+  #field = null;
   #isBusy = false;
+  #isAsking = false;
   #fading = 0;
 
   /** @param {Widget} widget */
@@ -50,6 +54,7 @@ export class Editor {
       return;
     }
     const field = makeField(widget);
+    this.#field = field;
     field.required = widget.form !== "text";
     field.setAttribute("aria-label", `New value of ${widget.label}`);
     this.button.setAttribute("aria-label", `Set ${widget.label}`);
@@ -63,10 +68,14 @@ export class Editor {
     });
   }
 
-  /** @param {?import("./types.js").Value} value null while it is unknown, which bars writing */
+  /** @param {?import("./types.js").Reading} value null while it is unknown, which bars writing */
   show(value) {
+    const isRefused = value !== null && !value.writable;
     this.#value = value;
-    this.button.disabled = value === null;
+    this.button.disabled = value === null || isRefused;
+    if (this.#field) this.#field.disabled = isRefused;
+    setText(this.hindrance, isRefused ? `Cannot be set now: ${value.refusal}` : "");
+    if (isRefused && this.#isAsking) withdrawQuestion();
     if (this.form || !value) return;
     const toggle = value.value === "TRUE" ? "Turn off" : "Turn on";
     const action = this.widget.widget === "button" ? "Trigger" : toggle;
@@ -86,23 +95,41 @@ export class Editor {
    */
   async #write(literal, shown) {
     const { widget } = this;
-    if (!this.#value || this.#isBusy) return false;
-    const current = withUnit(widget, formatValue(widget, this.#value));
+    if (!this.#value?.writable || this.#isBusy) return false;
+    const request = { name: widget.id, value: literal };
+    let isSent = false;
     this.#isBusy = true;
     try {
-      if (!(await confirmWrite(widget, shown === null ? null : [current, shown]))) return false;
+      // Nobody is asked to confirm a value that the controller would refuse.
+      await ask("hmi.write", { ...request, dry_run: true });
+      this.#tell("", "note");
+      if (!(await this.#confirm(shown))) return false;
       this.#tell("Sending…", "note");
-      await ask("hmi.write", { name: widget.id, value: literal });
+      isSent = true;
+      await ask("hmi.write", request);
       this.#tell(shown === null ? "Sent" : `Set to ${shown}`, "note");
       this.#fading = setTimeout(() => this.#tell("", "note"), SUCCESS_SHOWN_MS);
       return true;
     } catch (error) {
-      const doubt = "No answer. The value may have been written: check it before you try again.";
+      const doubt = isSent
+        ? "No answer. The value may have been written: check it before you try again."
+        : "No answer. Nothing was written.";
       this.#tell(error instanceof Refusal ? `Refused: ${error.message}` : doubt, "refusal");
       return false;
     } finally {
       this.#isBusy = false;
     }
+  }
+
+  /** @param {?string} shown */
+  async #confirm(shown) {
+    const { widget } = this;
+    if (!this.#value?.writable) return false;
+    const current = withUnit(widget, formatValue(widget, this.#value));
+    this.#isAsking = true;
+    const isConfirmed = await confirmWrite(widget, shown === null ? null : [current, shown]);
+    this.#isAsking = false;
+    return isConfirmed;
   }
 
   /**

@@ -23,6 +23,11 @@ export function formatTime(ns, digits = 3) {
   return `${rounded(ns / size, digits)} ${unit}`;
 }
 
+/** @param {string} text */
+export function asSentence(text) {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
 /** @param {number} count */
 export function formatCount(count) {
   return count.toLocaleString("en").replace(/,/g, "\u202f");

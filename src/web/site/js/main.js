@@ -28,8 +28,7 @@ function show() {
   showNotices({ status, staleness, title: schema?.title ?? null, alarms: alarms.map((a) => a.text) });
   if (!schema) return;
   const page = tabs.show(alarms);
-  const forced = new Set(status?.forces.map(({ name }) => name));
-  process.show({ page, forced, isStale: staleness !== null });
+  process.show({ page, isStale: staleness !== null });
   overview.setVisible(page === null);
 }
 

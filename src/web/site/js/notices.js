@@ -65,6 +65,7 @@ export function showNotices({ status, title, staleness, alarms }) {
   setText(part("title"), name);
   setText(part("state"), state);
 
+  part("not-sent").hidden = !isHalted;
   setText(part("stale"), staleness ?? "");
   part("stale").hidden = staleness === null;
   setChildren(part("fault"), fault ? describeFault(fault, status.name) : []);

@@ -47,7 +47,7 @@ export class Process {
     for (const [id, view] of this.#views) view.take(values[id]);
   }
 
-  /** @param {{page: ?string, isStale: boolean, forced: Set<string>}} scene */
+  /** @param {{page: ?string, isStale: boolean}} scene */
   show(scene) {
     part("process").hidden = scene.page === null;
     for (const [id, page] of this.#pages) page.hidden = id !== scene.page;

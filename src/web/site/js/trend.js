@@ -8,7 +8,8 @@ const GAP_MS = 2500; // without a value; no line is drawn across it
 
 /**
  * A slot keeps its extremes, so that a long span hides no spike.
- * @typedef {{time: number, low: number, high: number, last: number, afterGap: boolean}} Sample
+ * @typedef {{time: number, low: number, high: number, last: number, afterGap: boolean,
+ *     isMarked: boolean}} Sample
  */
 
 export class History {
@@ -19,16 +20,17 @@ export class History {
   /**
    * @param {number | undefined} number
    * @param {number} spanMs
+   * @param {boolean} isMarked the value is not the running program's own, or is uncertain
    */
-  add(number, spanMs) {
+  add(number, spanMs, isMarked) {
     const time = Date.now(); // unlike performance.now(), it goes on while a phone sleeps
     const newest = this.samples[this.samples.length - 1];
     if (newest && time < newest.time) this.samples = [];
     const afterGap = time - this.#lastTime > GAP_MS || this.samples.length === 0;
     this.#lastTime = number === undefined ? -Infinity : time;
     if (number === undefined) return;
-    if (afterGap || time - newest.time >= spanMs / SLOTS) {
-      this.samples.push({ time, low: number, high: number, last: number, afterGap });
+    if (afterGap || isMarked !== newest.isMarked || time - newest.time >= spanMs / SLOTS) {
+      this.samples.push({ time, low: number, high: number, last: number, afterGap, isMarked });
     } else {
       newest.low = Math.min(newest.low, number);
       newest.high = Math.max(newest.high, number);
@@ -56,6 +58,7 @@ function scaleOf({ min, max }, samples) {
 
 export class Trend {
   #curve = draw("path", { class: "curve" });
+  #marked = draw("path", { class: "marked" });
   #limits = draw("path", { class: "limit" });
   #scale = scaleEnds("", "", "");
   #widget;
@@ -79,7 +82,7 @@ export class Trend {
       preserveAspectRatio: "none",
       role: "img",
       "aria-label": `${widget.label} over the last ${span}`,
-    }, draw("path", { class: "grid", d: lines.join("") }), this.#limits, this.#curve);
+    }, draw("path", { class: "grid", d: lines.join("") }), this.#limits, this.#marked, this.#curve);
     const times = scaleEnds(`−${span}`, `−${formatTime(spanMs * 5e5)}`, "now");
     this.node = make("div", "chart live", this.#scale, plot, times);
   }
@@ -90,10 +93,16 @@ export class Trend {
     const now = Date.now();
     /** @param {number} number */
     const y = (number) => (1 + ((HEIGHT - 2) * (top - number)) / (top - bottom)).toFixed(2);
-    const steps = samples.map(({ time, low, high, last, afterGap }, index) => {
-      const x = (SLOTS * (1 - (now - time) / this.#spanMs)).toFixed(1);
-      return `${afterGap || index === 0 ? "M" : "L"}${x} ${y(low)}V${y(high)}V${y(last)}`;
+    /** @param {number} time */
+    const x = (time) => (SLOTS * (1 - (now - time) / this.#spanMs)).toFixed(1);
+    const steps = samples.map(({ time, low, high, last, afterGap }, index) =>
+      `${afterGap || index === 0 ? "M" : "L"}${x(time)} ${y(low)}V${y(high)}V${y(last)}`);
+    const bands = samples.map(({ time, isMarked }, index) => {
+      const next = samples[index + 1];
+      if (!isMarked || next?.afterGap) return "";
+      return `M${x(time)} 0H${x(next?.time ?? time)}V${HEIGHT}H${x(time)}Z`;
     });
+    withAttributes(this.#marked, { d: bands.join("") });
     const limits = [this.#widget.low, this.#widget.high].map((limit) =>
       limit === null ? "" : `M0 ${y(limit)}H${SLOTS}`);
     withAttributes(this.#curve, { d: steps.join("") });

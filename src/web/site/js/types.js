@@ -32,7 +32,19 @@
  */
 
 /** @typedef {{value: string, number?: number}} Value */
-/** @typedef {{revision: string, values: Record<string, Value>}} Values */
+
+/**
+ * @typedef {object} Standing
+ * @property {Value & {source: "program" | "force" | "safe" | "held"}} [output]
+ * @property {"stale" | "uncertain"} [quality]
+ * @property {string} [cause]
+ * @property {boolean} [forced]
+ * @property {boolean} [writable]
+ * @property {string} [refusal]
+ */
+
+/** @typedef {Value & Standing} Reading */
+/** @typedef {{revision: string, values: Record<string, Reading>}} Values */
 /** @typedef {{name: string, type: string, value: string}} Variable */
 /** @typedef {{role: ?string, name: ?string}} Session */
 /** @typedef {{function?: ?string, file: ?string, line: ?number}} Place */

@@ -1,12 +1,13 @@
 // One variable on a page: its label and reading, and perhaps a gauge, a trend or controls.
 import { make, setText, withAttributes } from "./dom.js";
 import { Editor } from "./editor.js";
-import { formatMark, formatValue, withUnit } from "./format.js";
+import { asSentence, formatMark, formatValue, withUnit } from "./format.js";
 import { Gauge } from "./gauge.js";
 import { History, Trend } from "./trend.js";
 
 /** @typedef {import("./types.js").Widget} Widget */
 /** @typedef {import("./types.js").Value} Value */
+/** @typedef {import("./types.js").Reading} Reading */
 
 /**
  * Null for a normal value. The sentence does not quote the value, so it is announced only once.
@@ -28,15 +29,37 @@ function judge(widget, { value, number }) {
   return null;
 }
 
+/**
+ * Why the value on show is not the running program's own. Safe and held values override a force.
+ * @param {Reading} reading
+ */
+function sourceFlag({ output, forced }) {
+  if (output?.source === "safe") return "SAFE VALUE";
+  if (output?.source === "held") return "HELD";
+  return forced ? "FORCED" : "";
+}
+
+/**
+ * What the program has goes only into a tooltip, so that nobody takes it for the plant's state.
+ * @param {Widget} widget
+ * @param {Reading} reading
+ */
+function describeDifference(widget, reading) {
+  if (!reading.output || reading.output.value === reading.value) return "";
+  return `In the program: ${withUnit(widget, formatValue(widget, reading))}`;
+}
+
 export class WidgetView {
-  /** @type {?Value} */
+  /** @type {?Reading} */
   #value = null;
   /** @type {ReturnType<typeof judge>} */
   alarm = null;
   history = new History();
   #reading = make("span", "reading", "–");
   #flag = make("span", "flag");
-  #forced = make("span", "flag");
+  #source = make("span", "flag");
+  #quality = make("span", "flag doubt");
+  #cause = make("p", "outcome note");
   #picture;
   /** @type {Editor | undefined} */
   #editor;
@@ -62,7 +85,7 @@ export class WidgetView {
     const shown = make("span", "shown live", this.#reading);
     if (widget.unit) shown.append(make("span", "unit", widget.unit));
     const label = withAttributes(make("span", "label", widget.label), { title: widget.path });
-    const head = make("div", "head", label, this.#forced, this.#flag, shown);
+    const head = make("div", "head", label, make("span", "flags", this.#source, this.#quality, this.#flag), shown);
     this.node = withAttributes(make("div", `widget ${widget.widget}`, head), {
       role: "group",
       "aria-label": widget.label,
@@ -73,31 +96,40 @@ export class WidgetView {
     if (this.#editor) {
       if (this.#editor.form) this.node.append(this.#editor.form);
       else head.append(this.#editor.button);
-      this.node.append(this.#editor.outcome);
+      this.node.append(this.#editor.hindrance, this.#editor.outcome);
       this.node.classList.add("operable");
     }
+    this.node.append(this.#cause);
   }
 
   /**
    * For every value, whether or not the page is in view.
-   * @param {Value} value
+   * @param {Reading} reading
    */
-  take(value) {
-    this.#value = value;
+  take(reading) {
+    const value = reading.output ?? reading;
+    this.#value = reading;
     this.alarm = judge(this.widget, value);
-    if (this.#picture instanceof Trend) this.history.add(value.number, this.#spanMs);
+    if (!(this.#picture instanceof Trend)) return;
+    const isMarked = sourceFlag(reading) !== "" || reading.quality === "uncertain";
+    this.history.add(reading.quality === "stale" ? undefined : value.number, this.#spanMs, isMarked);
   }
 
-  /** @param {{isStale: boolean, forced: Set<string>}} scene */
-  show({ isStale, forced }) {
-    const value = this.#value;
-    this.#editor?.show(isStale ? null : value);
-    if (!value) return;
+  /** @param {{isStale: boolean}} scene */
+  show({ isStale }) {
+    const reading = this.#value;
+    this.#editor?.show(isStale ? null : reading);
+    if (!reading) return;
+    const value = reading.output ?? reading;
     setText(this.#reading, formatValue(this.widget, value));
     setText(this.#flag, this.alarm?.flag ?? "");
-    setText(this.#forced, forced.has(this.widget.path) ? "FORCED" : "");
+    setText(this.#source, sourceFlag(reading));
+    setText(this.#quality, reading.quality?.toUpperCase() ?? "");
+    setText(this.#cause, asSentence(reading.cause ?? ""));
+    this.#source.title = describeDifference(this.widget, reading);
     this.node.classList.toggle("on", value.value === "TRUE");
     this.node.classList.toggle("abnormal", this.alarm !== null);
+    this.node.classList.toggle("stale", reading.quality === "stale");
     this.#picture?.show(value.number);
   }
 }
