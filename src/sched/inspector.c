@@ -82,7 +82,7 @@ void scheduler_pause(struct scheduler *scheduler)
     scheduler->is_interrupted = true;
     if (is_first)
         hold->interrupted_rounds++;
-    (void)watchdog_expired(scheduler->watchdog);
+    watchdog_pause(scheduler->watchdog);
     witness_pause(scheduler->witness, scheduler->statement_count);
     exchange_lend(scheduler->options.exchange, scheduler->resource, vm_memory(scheduler->vm),
                   is_first);
@@ -110,7 +110,7 @@ void scheduler_resume(struct scheduler *scheduler, bool will_halt)
     scheduler->has_halted_port &= !will_halt;
     exchange_enter(scheduler->options.exchange, scheduler->resource, vm_memory(scheduler->vm));
     witness_pause(scheduler->witness, 0);
-    scheduler->watchdog->last_reading = clock_now(scheduler->watchdog->clock);
+    watchdog_resume(scheduler->watchdog);
 }
 
 void inspector_end_tasks(struct scheduler *scheduler)
