@@ -29,12 +29,12 @@ struct replies {
 
 /* Neighbours of every width, the ends of a table, and a block that may only be read. */
 static struct served_block blocks[] = {
-    {{WIRE_COILS, 0, 2003, 1, .is_output = true}},
+    {{WIRE_COILS, 0, 2003, 1}},
     {{WIRE_COILS, 2003, 13, 1}},
     {{WIRE_COILS, 65530, 6, 1}},
     {{WIRE_DISCRETE_INPUTS, 65526, 10, 1}, true},
     {{WIRE_INPUT_REGISTERS, 0, 126, 2}, true},
-    {{WIRE_HOLDING_REGISTERS, 0, 3, 1, .is_output = true}},
+    {{WIRE_HOLDING_REGISTERS, 0, 3, 1}},
     {{WIRE_HOLDING_REGISTERS, 3, 4, 2}},
     {{WIRE_HOLDING_REGISTERS, 7, 128, 4}},
     {{WIRE_HOLDING_REGISTERS, 135, 1, 1}, true},
@@ -118,6 +118,7 @@ static struct served_map fresh_map(uint8_t settings)
         const size_t size = range_size(block, settings & ODD_STRINGS);
         free(ranges[i].data);
         ranges[i] = (struct plcvm_range){malloc(size), size, block->quantity / block->per_value};
+        ranges[i].area = block->address == 0 ? 'Q' : 'M';
         block->range = &ranges[i];
         block->order = settings & ORDER_MASK;
         memset(ranges[i].data, block_holds_text(block) ? 0 : 0x5A, size);

@@ -128,6 +128,17 @@ class Maps(ServerTest):
         self.assertEqual(client.ask("06 0000 0001"), "8606")
         self.assertEqual(client.ask(READ_RECIPE), RECIPE)
 
+    def test_an_output_by_name_takes_no_writes_after_a_fault(self) -> None:
+        daemon = self.serve(
+            """map: [{table: holding_registers, address: 0, variable: speed},
+            {table: holding_registers, address: 1, variable: recipe}]"""
+        )
+        client = self.client()
+        daemon.set("divisor", 0)
+        wait_for(lambda: client.ask("03 0000 0001") == "0302 0000", "the safe value")
+        self.assertEqual(client.ask("06 0000 0001"), "8606")
+        self.assertEqual(client.ask("06 0001 0009"), "0600 0100 09")
+
     def test_blocks_may_not_overlap(self) -> None:
         self.assert_refused(
             PLANT,

@@ -118,7 +118,6 @@ bool block_map(struct plcvm_host *host, const struct plcvm_config *where,
         .quantity = quantity,
         .per_value = per_value,
         .order = plan->order,
-        .is_output = !plan->variable && plan->at.area == 'Q',
         .range = range,
         .form = form_of(plan, range),
     };

@@ -29,7 +29,6 @@ struct block {
     uint32_t quantity;  /* of bits or registers */
     uint32_t per_value; /* how many of those make one value: 1, 2 or 4, but for a text */
     enum block_order order;
-    bool is_output; /* lies in %Q */
     struct plcvm_range *range;
     enum block_form form;
 };

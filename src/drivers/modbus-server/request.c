@@ -148,8 +148,7 @@ static enum wire_exception write_span(const struct served_map *map, struct wire_
         if (!find_piece(map, span, done, &piece) || piece.served->read_only)
             return WIRE_ILLEGAL_ADDRESS;
         const struct block *block = &piece.served->block;
-        locked |= block->range->is_blank ||
-                  (map->outputs_locked && (block->is_output || block->range->area == 'Q'));
+        locked |= block->range->is_blank || (map->outputs_locked && block->range->area == 'Q');
         const struct touched touched = touched_by(piece);
         if (touched.count * touched.width > room)
             room = touched.count * touched.width;
