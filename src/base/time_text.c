@@ -321,9 +321,10 @@ static char *write_duration(char *out, const char *sign, uint64_t ns)
     return out;
 }
 
-/* A time that has left its day shows as it is, 25:00:00, and is not wrapped. */
-static char *write_time_of_day(char *out, const char *before, uint64_t ns)
+/* Writes what a clock shows, so 25 hours is 01:00:00 and an hour before zero is 23:00:00. */
+static char *write_time_of_day(char *out, const char *before, int64_t moment)
 {
+    const uint64_t ns = (uint64_t)((moment % NS_PER_DAY + NS_PER_DAY) % NS_PER_DAY);
     out = write_number(out, before, ns / NS_PER_HOUR, 2);
     out = write_number(out, ":", ns / NS_PER_MINUTE % 60, 2);
     out = write_number(out, ":", ns / NS_PER_SECOND % 60, 2);
@@ -333,7 +334,6 @@ static char *write_time_of_day(char *out, const char *before, uint64_t ns)
 static char *write_instant(char *out, int64_t ns, bool with_time)
 {
     const bool before_midnight = ns % NS_PER_DAY < 0;
-    const int64_t time = ns % NS_PER_DAY + (before_midnight ? NS_PER_DAY : 0);
     int64_t days = ns / NS_PER_DAY - before_midnight;
     int64_t year = EPOCH_YEAR + days / 365 + 1;
     while (first_day_of(year) > days)
@@ -345,7 +345,7 @@ static char *write_instant(char *out, int64_t ns, bool with_time)
     out = write_number(out, "", (uint64_t)year, 4);
     out = write_number(out, "-", (uint64_t)month, 2);
     out = write_number(out, "-", (uint64_t)days + 1, 2);
-    return with_time ? write_time_of_day(out, "-", (uint64_t)time) : out;
+    return with_time ? write_time_of_day(out, "-", ns) : out;
 }
 
 size_t time_text_format(enum time_form form, int64_t ns, char out[TIME_TEXT_MAX])
@@ -356,7 +356,7 @@ size_t time_text_format(enum time_form form, int64_t ns, char out[TIME_TEXT_MAX]
     if (form == TIME_FORM_DURATION)
         end = write_duration(out, sign, magnitude);
     else if (form == TIME_FORM_TIME_OF_DAY)
-        end = write_time_of_day(out, sign, magnitude);
+        end = write_time_of_day(out, "", ns);
     else
         end = write_instant(out, ns, form == TIME_FORM_DATE_AND_TIME);
     *end = '\0';

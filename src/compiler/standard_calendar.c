@@ -154,7 +154,10 @@ static struct value split(struct compiler *compiler, const struct standard_call 
         type_time_form(moment.type) == TIME_FORM_TIME_OF_DAY ? 1 : 1 + DATE_PARTS;
     if (first > 1)
         split_date(compiler, call, moment);
-    const struct value clock = convert_explicitly(compiler, moment, compiler->elementary[DATA_TOD]);
+    /* By way of a DT, a TOD that has left its day comes back into it. */
+    const struct value clock = convert_explicitly(
+        compiler, arithmetic_wrap(compiler, moment, compiler->elementary[DATA_DT]),
+        compiler->elementary[DATA_TOD]);
     for (uint32_t i = 0; i < CLOCK_PARTS && first + i < call->count; i++)
         deliver(compiler, call, first + i,
                 by(compiler, OP_MOD, by(compiler, OP_DIV, clock, clock_units[i]), clock_counts[i]));

@@ -101,3 +101,17 @@ VAR on : BOOL := TRUE; k : INT := 2; c : CHAR; w : WCHAR; END_VAR
 c := SEL(on, 'n', 'y'); w := MUX(k, "a", "b", "c");
 // EXPECT c = 'y'; w = "c"
 END_PROGRAM
+
+// CASE a time of day that has left its day shows and splits as on a clock
+PROGRAM main
+VAR night : TOD := TOD#22:00:00; morning : LTOD := LTOD#06:00:00; ends : TOD; finish : DT;
+    later, earlier, midnight : STRING; wide : WSTRING; h, m, s, ms : INT; is_inside : BOOL; END_VAR
+later := TOD_TO_STRING(night + T#3h); earlier := LTOD_TO_STRING(morning - T#7h);
+midnight := TO_STRING(night + T#2h); wide := TOD_TO_WSTRING(night + T#51h);
+SPLIT_LTOD(morning - T#6h30m1s2ms, h, m, s, ms);
+ends := night + T#3h; finish := CONCAT_DATE_TOD(D#2024-02-28, ends);
+is_inside := TOD#23:00:00 >= night AND TOD#23:00:00 < ends;
+// EXPECT later = 'TOD#01:00:00'; earlier = 'LTOD#23:00:00'; midnight = 'TOD#00:00:00'
+// EXPECT wide = "TOD#01:00:00"; h = 23; m = 29; s = 58; ms = 998; ends = TOD#01:00:00
+// EXPECT finish = DT#2024-02-29-01:00:00; is_inside = TRUE
+END_PROGRAM

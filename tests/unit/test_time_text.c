@@ -112,13 +112,15 @@ START_TEST(reads_only_the_given_length)
 }
 END_TEST
 
-START_TEST(a_time_outside_its_day_is_not_disguised)
+START_TEST(a_time_outside_its_day_shows_as_on_a_clock)
 {
     char text[TIME_TEXT_MAX];
     time_text_format(TOD, NS_PER_DAY + NS_PER_SECOND, text);
-    ck_assert_str_eq(text, "24:00:01");
+    ck_assert_str_eq(text, "00:00:01");
     time_text_format(TOD, -NS_PER_MS, text);
-    ck_assert_str_eq(text, "-00:00:00.001");
+    ck_assert_str_eq(text, "23:59:59.999");
+    time_text_format(TOD, INT64_MIN, text);
+    ck_assert_str_eq(text, "00:12:43.145224192");
 }
 END_TEST
 
@@ -146,6 +148,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, reads_and_prints, 0, COUNT_OF(accepted));
     tcase_add_loop_test(tests, says_what_is_wrong, 0, COUNT_OF(refused));
     tcase_add_test(tests, reads_only_the_given_length);
-    tcase_add_test(tests, a_time_outside_its_day_is_not_disguised);
+    tcase_add_test(tests, a_time_outside_its_day_shows_as_on_a_clock);
     tcase_add_test(tests, the_calendar_agrees_with_the_c_library);
 }
