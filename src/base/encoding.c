@@ -26,21 +26,31 @@ struct decoder {
     enum encoding encoding;
 };
 
-/* A stray byte, pasted in from elsewhere, must not change how all other characters are read. */
-static bool is_mostly_utf8(const uint8_t *bytes, size_t size)
+struct utf8_counts {
+    size_t sequences;
+    size_t strays;
+};
+
+static struct utf8_counts count_utf8(const uint8_t *bytes, size_t size)
 {
-    size_t sequences = 0;
-    size_t strays = 0;
+    struct utf8_counts counts = {0};
     for (size_t at = 0; at < size;) {
         uint32_t character = 0;
         const size_t taken =
             bytes[at] < 0x80 ? 1
                              : text_decode_utf8((const char *)bytes + at, size - at, &character);
-        sequences += taken > 1;
-        strays += taken == 0;
+        counts.sequences += taken > 1;
+        counts.strays += taken == 0;
         at += taken > 0 ? taken : 1;
     }
-    return sequences >= strays;
+    return counts;
+}
+
+/* A stray byte, pasted in from elsewhere, must not change how all other characters are read. */
+static bool is_mostly_utf8(const uint8_t *bytes, size_t size)
+{
+    const struct utf8_counts counts = count_utf8(bytes, size);
+    return counts.sequences >= counts.strays;
 }
 
 /* These files are mostly ASCII, so in UTF-16 most characters have a zero byte on the same side. */
@@ -60,7 +70,7 @@ static bool starts_with(const uint8_t *bytes, size_t size, const char *mark)
 
 static struct decoder choose_decoder(const uint8_t *bytes, size_t size, enum strays strays)
 {
-    if (starts_with(bytes, size, "\xEF\xBB\xBF"))
+    if (starts_with(bytes, size, ENCODING_UTF8_MARK))
         return (struct decoder){bytes, size, 3, ENCODING_UTF8};
     if (starts_with(bytes, size, "\xFF\xFE"))
         return (struct decoder){bytes, size, 2, ENCODING_UTF16_LITTLE};
@@ -72,6 +82,17 @@ static struct decoder choose_decoder(const uint8_t *bytes, size_t size, enum str
         return (struct decoder){bytes, size, 0, ENCODING_UTF16_BIG};
     const bool is_latin1 = strays == STRAYS_AS_LATIN1 && !is_mostly_utf8(bytes, size);
     return (struct decoder){bytes, size, 0, is_latin1 ? ENCODING_LATIN1 : ENCODING_UTF8};
+}
+
+bool encoding_has_mark(const uint8_t *bytes, size_t size)
+{
+    return choose_decoder(bytes, size, STRAYS_REPLACED).at > 0;
+}
+
+bool encoding_has_strays(const uint8_t *bytes, size_t size)
+{
+    return choose_decoder(bytes, size, STRAYS_REPLACED).encoding == ENCODING_UTF8 &&
+           count_utf8(bytes, size).strays > 0;
 }
 
 static uint32_t utf16_unit(const struct decoder *decoder)

@@ -18,6 +18,9 @@ bool load_check_arguments(const struct options *options, struct error *error)
         return true;
     if (options->file_count > 1)
         return error_set(error, NULL, "unexpected argument '%s'", options->files[1]);
+    if (options->encoding || options->disabled_warnings.count > 0)
+        return error_set(error, NULL, "%s is for source files; a container is compiled already",
+                         options->encoding ? "--encoding" : "--disable-warning");
     return !options->has_layout ||
            error_set(error, NULL, "--layout is for source files; a container has its layout");
 }
@@ -26,8 +29,17 @@ struct program *load_program(const struct options *options, struct error *error)
 {
     if (!names_sources(options))
         return loader_load(options->file, error);
-    const struct source_files files = {
-        .paths = options->files, .count = options->file_count, .compiler = options->compiler};
+    struct source_files files = {.paths = options->files,
+                                 .count = options->file_count,
+                                 .compiler = options->compiler,
+                                 .encoding = options->encoding};
+    for (size_t i = 0; i < options->disabled_warnings.count; i++) {
+        if (!warning_kinds_add_list(options->disabled_warnings.words[i], &files.disabled_warnings,
+                                    error)) {
+            error_prefix(error, "--disable-warning");
+            return NULL;
+        }
+    }
     struct program *program = NULL;
     if (source_files_compile(&files, &program, error) == SOURCE_FILES_COMPILED &&
         sharing_derive(program, error))

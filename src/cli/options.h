@@ -39,6 +39,8 @@ struct options {
     size_t file_count;
     struct compiler_options compiler;
     bool has_layout;
+    const char *encoding; /* or NULL */
+    struct option_words disabled_warnings;
     bool help;
     bool version;
     bool verbose;

@@ -19,10 +19,15 @@ static const char usage[] =
     "\n"
     "  -o, --output FILE   the container to write (the first source, ending in .plcb)\n"
     "  --check             report errors and warnings, and write nothing\n"
+    "  --encoding NAME     of sources without a byte order mark, such as windows-1251, GBK or\n"
+    "                      Shift-JIS (UTF-8, UTF-16 or Windows-1252, as each file suggests)\n"
     "  --layout NAME       of located variables: overlapping (the default), where %IW0 is\n"
     "                      %IB0 and %IB1; or openplc, where each size has its own area\n"
     "  --invariance        warn of what lets the trace of sequences depend on workers or policy\n"
-    "  --werror            fail if there is a warning\n"
+    "  --werror[=NAME,...] fail if there is a warning of these kinds, or with =all of any kind\n"
+    "                      (the kinds of the first release, so that an upgrade fails no build)\n"
+    "  --disable-warning NAME,...\n"
+    "                      give no warning of these kinds; each shows its name in brackets\n"
     "  -w, --no-warnings   ignore warnings\n"
     "  -h, --help          print this help\n"
     "  -V, --version       print the version\n"
@@ -37,6 +42,8 @@ enum status {
 
 enum long_option {
     OPTION_CHECK = UCHAR_MAX + 1,
+    OPTION_DISABLE_WARNING,
+    OPTION_ENCODING,
     OPTION_INVARIANCE,
     OPTION_LAYOUT,
     OPTION_WERROR,
@@ -58,7 +65,7 @@ static bool apply_option(struct job *job, int option, struct error *error)
         job->output = optarg;
         return true;
     case 'w':
-        job->sources.hide_warnings = true;
+        job->sources.disabled_warnings = WARNINGS_ALL;
         return true;
     case 'h':
         job->help = true;
@@ -73,7 +80,14 @@ static bool apply_option(struct job *job, int option, struct error *error)
         job->sources.compiler.explains_invariance = true;
         return true;
     case OPTION_WERROR:
-        job->sources.warnings_are_errors = true;
+        job->sources.fatal_warnings |= optarg ? 0 : WARNINGS_OF_PLAIN_WERROR;
+        return !optarg || warning_kinds_add_list(optarg, &job->sources.fatal_warnings, error) ||
+               error_locate(error, "--werror");
+    case OPTION_DISABLE_WARNING:
+        return warning_kinds_add_list(optarg, &job->sources.disabled_warnings, error) ||
+               error_locate(error, "--disable-warning");
+    case OPTION_ENCODING:
+        job->sources.encoding = optarg;
         return true;
     case OPTION_LAYOUT:
         return source_files_parse_layout(optarg, &job->sources.compiler, error) ||
@@ -90,7 +104,9 @@ static bool parse_arguments(struct job *job, int count, char **arguments, struct
         {"check", no_argument, NULL, OPTION_CHECK},
         {"invariance", no_argument, NULL, OPTION_INVARIANCE},
         {"layout", required_argument, NULL, OPTION_LAYOUT},
-        {"werror", no_argument, NULL, OPTION_WERROR},
+        {"encoding", required_argument, NULL, OPTION_ENCODING},
+        {"disable-warning", required_argument, NULL, OPTION_DISABLE_WARNING},
+        {"werror", optional_argument, NULL, OPTION_WERROR},
         {"no-warnings", no_argument, NULL, 'w'},
         {"help", no_argument, NULL, 'h'},
         {"version", no_argument, NULL, 'V'},

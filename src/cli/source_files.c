@@ -4,6 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/source_encoding.h"
 #include "container/container.h"
 #include "iplc/iplc.h"
 #include "runtime/loader.h"
@@ -18,27 +19,33 @@ bool source_files_parse_layout(const char *text, struct compiler_options *option
     return true;
 }
 
-static bool add_file(struct sources *sources, const char *path, struct error *error)
+static bool add_file(struct diagnostics *diagnostics, const char *encoding, const char *path,
+                     struct error *error)
 {
     uint8_t *bytes = NULL;
     size_t size = 0;
     if (!loader_read_file(path, SOURCE_MAX_BYTES, &bytes, &size, error))
         return false;
-    const bool added =
-        container_recognise(bytes, size) || iplc_recognise(bytes, size)
-            ? error_set(error, NULL, "%s: this is a compiled container, not source text", path)
-            : sources_add(sources, path, bytes, size, error);
+    bool added = false;
+    if (container_recognise(bytes, size) || iplc_recognise(bytes, size))
+        error_format(error, NULL, "%s: this is a compiled container, not source text", path);
+    else if (encoding)
+        added = source_encoding_add(diagnostics, encoding, path, bytes, size, error);
+    else
+        added = sources_add(diagnostics->sources, path, bytes, size, error);
     free(bytes);
     return added;
 }
 
 /* A file named twice, as `main.st *.st` does, counts once. */
-static bool add_files(struct sources *sources, const struct source_files *files,
+static bool add_files(struct diagnostics *diagnostics, const struct source_files *files,
                       struct error *error)
 {
+    if (files->encoding && !source_encoding_check(files->encoding, error))
+        return false;
     for (size_t i = 0; i < files->count; i++)
         if (!files_include(files->paths, i, files->paths[i]) &&
-            !add_file(sources, files->paths[i], error))
+            !add_file(diagnostics, files->encoding, files->paths[i], error))
             return false;
     return true;
 }
@@ -51,29 +58,17 @@ static bool wants_colour(void)
            !(terminal && strcmp(terminal, "dumb") == 0);
 }
 
-static void drop_warnings(struct diagnostics *diagnostics)
+/* A file that could not be decoded has an error already, and compiling it would only add more. */
+static struct program *compile(struct diagnostics *diagnostics, const struct source_files *files)
 {
-    uint32_t kept = 0;
-    for (uint32_t i = 0; i < diagnostics->entries.count; i++)
-        if (diagnostics->entries.items[i].severity != SEVERITY_WARNING)
-            diagnostics->entries.items[kept++] = diagnostics->entries.items[i];
-    diagnostics->entries.count = kept;
-    diagnostics->warning_count = 0;
-}
-
-static struct program *compile(struct sources *sources, const struct source_files *files)
-{
-    struct diagnostics diagnostics = {.sources = sources};
-    struct program *program = compiler_compile(&diagnostics, &files->compiler);
-    if (files->hide_warnings)
-        drop_warnings(&diagnostics);
-    diagnostics_print(&diagnostics, stderr, wants_colour());
-    if (program && files->warnings_are_errors && diagnostics.warning_count > 0) {
+    struct program *program =
+        diagnostics->error_count == 0 ? compiler_compile(diagnostics, &files->compiler) : NULL;
+    diagnostics_print(diagnostics, stderr, wants_colour());
+    if (program && (diagnostics->warned & files->fatal_warnings)) {
         fputs("With --werror, warnings count as errors.\n", stderr);
         program_destroy(program);
         program = NULL;
     }
-    diagnostics_free(&diagnostics);
     return program;
 }
 
@@ -81,8 +76,10 @@ enum source_files_result source_files_compile(const struct source_files *files,
                                               struct program **program, struct error *error)
 {
     struct sources sources = {0};
-    const bool readable = add_files(&sources, files, error);
-    struct program *compiled = readable ? compile(&sources, files) : NULL;
+    struct diagnostics diagnostics = {.sources = &sources, .disabled = files->disabled_warnings};
+    const bool readable = add_files(&diagnostics, files, error);
+    struct program *compiled = readable ? compile(&diagnostics, files) : NULL;
+    diagnostics_free(&diagnostics);
     sources_free(&sources);
     if (!compiled)
         return readable ? SOURCE_FILES_WRONG : SOURCE_FILES_UNUSABLE;

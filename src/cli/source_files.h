@@ -8,8 +8,9 @@ struct source_files {
     const char *const *paths;
     size_t count;
     struct compiler_options compiler;
-    bool warnings_are_errors;
-    bool hide_warnings;
+    const char *encoding;    /* or NULL, for UTF-8, UTF-16 or Windows-1252 as each file suggests */
+    uint32_t fatal_warnings; /* this and the next are sets of enum warning_kind */
+    uint32_t disabled_warnings;
 };
 
 enum source_files_result {

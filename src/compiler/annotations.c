@@ -23,12 +23,14 @@ static void export_annotation(struct compiler *compiler, const struct entity *va
     for (const struct ast_setting *setting = written->settings; setting; setting = setting->next) {
         if (!widget_set(&settings, setting->key, setting->value,
                         &compiler->program->types.items[type], &error)) {
-            diagnostics_warning(compiler->diagnostics, setting->span, "@hmi: %s", error.message);
+            diagnostics_warning(compiler->diagnostics, WARNING_HMI, setting->span, "@hmi: %s",
+                                error.message);
             has_mistake = true;
         }
     }
     if (!widget_check_ranges(&settings, &error)) {
-        diagnostics_warning(compiler->diagnostics, written->span, "@hmi: %s", error.message);
+        diagnostics_warning(compiler->diagnostics, WARNING_HMI, written->span, "@hmi: %s",
+                            error.message);
         for (size_t key = WIDGET_KEY_MIN; key < WIDGET_KEY_COUNT; key++)
             settings.of[key].text = NULL;
         has_mistake = true;

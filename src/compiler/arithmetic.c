@@ -1,7 +1,7 @@
 /* Two-operand instructions on numbers: the scalar that each computes in, and constant folding. */
 #include <math.h>
 
-#include "compiler/value.h"
+#include "compiler/mixed_signs.h"
 
 static enum scalar scalar_of(struct value value)
 {
@@ -151,43 +151,7 @@ static bool is_identity(enum opcode opcode, struct value right)
 
 bool arithmetic_may_be_negative(struct value value)
 {
-    return !always_fits(value, SCALAR_U64);
-}
-
-/* No scalar holds both a negative number and a large ULINT, so the sign is looked at first. */
-static struct operand compare_mixed(struct compiler *compiler, enum opcode opcode,
-                                    struct value left, struct value right)
-{
-    struct builder *builder = compiler->builder;
-    const bool left_is_signed = arithmetic_may_be_negative(left);
-    const struct operand a = value_read(compiler, left);
-    const struct operand b = value_read(compiler, right);
-    const struct operand is_negative =
-        builder_compute(builder, OP_LT, SCALAR_I64, left_is_signed ? a : b,
-                        builder_constant(builder, SCALAR_I64, 0));
-    const struct operand plain = builder_compute(builder, opcode, SCALAR_U64, a, b);
-    const bool if_negative = opcode == OP_NE || (opcode != OP_EQ && left_is_signed);
-    return builder_compute(builder, OP_SELECT, SCALAR_U8, is_negative, plain,
-                           builder_constant(builder, SCALAR_U8, if_negative));
-}
-
-/* Likewise, the magnitudes are divided, and the sign is put back. */
-static struct value divide_mixed(struct compiler *compiler, enum opcode opcode, struct type *type,
-                                 struct value left, struct value right)
-{
-    struct type *ulint = compiler->elementary[DATA_ULINT];
-    const struct value zero = value_integer(ulint, SCALAR_U64, 0, left.span);
-    struct value *with_sign = arithmetic_may_be_negative(left) ? &left : &right;
-    const struct value is_negative = arithmetic(compiler, OP_LT, ulint, *with_sign, zero);
-    const struct value bits = arithmetic_wrap(compiler, *with_sign, ulint);
-    *with_sign = operator_select(compiler, is_negative, bits,
-                                 arithmetic(compiler, OP_SUB, ulint, zero, bits));
-    const struct value magnitude = arithmetic(compiler, opcode, ulint, left, right);
-    const struct value result = arithmetic_wrap(compiler, magnitude, type);
-    if (opcode == OP_MOD && with_sign == &right)
-        return result;
-    return operator_select(compiler, is_negative, result,
-                           arithmetic(compiler, OP_SUB, type, zero, magnitude));
+    return mixed_has_separate_sign(value) || !always_fits(value, SCALAR_U64);
 }
 
 /* POW itself sees only the sign that is left in the scalar that it computes in. */
@@ -208,9 +172,9 @@ static struct value on_integers(struct compiler *compiler, enum opcode opcode, s
     const bool mixes_signs = working == SCALAR_U64 && (arithmetic_may_be_negative(left) ||
                                                        arithmetic_may_be_negative(right));
     if (mixes_signs && opcode_is_comparison(opcode))
-        return value_computed(result_type, compare_mixed(compiler, opcode, left, right), left.span);
+        return mixed_compare(compiler, opcode, left, right);
     if (mixes_signs && (opcode == OP_DIV || opcode == OP_MOD))
-        return divide_mixed(compiler, opcode, type, left, right);
+        return mixed_divide(compiler, opcode, type, left, right);
     uint64_t folded = 0;
     if (left.is_constant && right.is_constant &&
         fold_integers(opcode, working,
@@ -219,7 +183,8 @@ static struct value on_integers(struct compiler *compiler, enum opcode opcode, s
         return result_type->is_untyped ? fold_untyped(compiler, opcode, left, right, folded)
                                        : value_integer(result_type, result, folded, left.span);
     if ((opcode == OP_DIV || opcode == OP_MOD) && right.is_constant && right.integer == 0)
-        report_warning(compiler, right.span, "this division by zero will trap");
+        report_warning(compiler, WARNING_DIVISION_BY_ZERO, right.span,
+                       "this division by zero will trap");
 
     const struct operand a = value_read(compiler, left);
     if (!left.is_constant && is_identity(opcode, right) && always_fits(left, result))

@@ -1,4 +1,5 @@
 /* Calls: finding what is called, and EN and ENO around it. */
+#include "compiler/facts.h"
 #include "compiler/inherit.h"
 #include "compiler/sequences.h"
 
@@ -265,6 +266,7 @@ struct value call_compile(struct compiler *compiler, const struct ast_expression
     struct standard_call standard = {.call = &call, .hint = hint, .span = syntax->span};
     if (!find_callee(compiler, &call, &standard))
         return VALUE_ERROR;
+    facts_of(compiler, syntax)->callee = call.unit;
     if (call.unit && !call.unit->result && !as_statement) {
         report(compiler, syntax->span, "%s gives no result, so it cannot stand in an expression",
                call.unit->name.text);

@@ -65,7 +65,7 @@ static bool check_complete(struct compiler *compiler, const struct call *call, b
         if (input->bound_by == call->syntax || call->inherited_body)
             continue;
         if (keeps_values && input->section == SECTION_IN_OUT) {
-            report_warning(compiler, call->syntax->left->span,
+            report_warning(compiler, WARNING_MISSING_IN_OUT, call->syntax->left->span,
                            "this call leaves out the VAR_IN_OUT '%s' of %s, which traps unless an "
                            "earlier call has set it",
                            input->name.text, unit->name.text);
@@ -164,7 +164,7 @@ static struct value pass_by_reference(struct compiler *compiler, struct binding 
         if (binding->parameter->section == SECTION_INPUT &&
             binding->parameter->storage == STORAGE_MEMBER)
             report_warning(
-                compiler, actual.span,
+                compiler, WARNING_REFERENCE_COPY, actual.span,
                 "'%s' gets a copy that lasts only for this call; pass a whole variable of %s",
                 binding->parameter->name.text, formal->name);
         if (!only_read) {

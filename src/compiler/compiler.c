@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "compiler/lifetime.h"
+#include "compiler/mistakes.h"
 #include "compiler/sequences.h"
 #include "compiler/value.h"
 #include "program/sequence_plan.h"
@@ -83,8 +84,9 @@ static void run_passes(struct compiler *compiler)
     image_warn_of_overlaps(compiler);
     if (diagnostics->error_count > 0 || compiler->code.failure)
         return;
+    mistakes_warn(compiler);
     if (compiler->program->instances.count == 0 && compiler->program->starts.count == 0)
-        report_warning(compiler, nowhere, "there is no PROGRAM to run");
+        report_warning(compiler, WARNING_NEVER_RUNS, nowhere, "there is no PROGRAM to run");
     export_program(compiler);
 }
 
@@ -120,6 +122,7 @@ void compiler_close(struct compiler *compiler)
     free(compiler->extra_symbols.items);
     free(compiler->routines.items);
     free(compiler->temporaries.items);
+    mistakes_release(compiler);
     ast_free(&compiler->ast);
     arena_free(&compiler->arena);
 }

@@ -182,7 +182,7 @@ static struct unit *lone_program(struct compiler *compiler)
             continue;
         for (const struct unit *unit = compiler->units; unit; unit = unit->next)
             if (unit->kind == UNIT_PROGRAM && unit != found[rule] && !unit->name.name->is_mentioned)
-                report_warning(compiler, unit->name.span,
+                report_warning(compiler, WARNING_NEVER_RUNS, unit->name.span,
                                "'%s' never runs: without a CONFIGURATION only '%s' does",
                                unit->name.text, found[rule]->name.text);
         return found[rule];

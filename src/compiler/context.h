@@ -128,6 +128,8 @@ struct compiler {
     uint32_t routines_written;
     uint32_t common_init;
     struct sequence_state *sequences;
+    VECTOR(struct facts) facts; /* by an expression's id */
+    struct review *review;      /* see mistakes.h */
 
     struct builder code;
     struct builder muted;    /* takes no code: for constants and SIZEOF */

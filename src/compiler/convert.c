@@ -3,10 +3,12 @@
 #include <math.h>
 
 #include "base/encoding.h"
-#include "compiler/value.h"
+#include "compiler/facts.h"
+#include "compiler/mixed_signs.h"
 
 struct value convert_to_real(struct compiler *compiler, struct value value, struct type *type)
 {
+    facts_note_real(compiler, &value);
     if (value.is_constant && type_is_real(value.type)) {
         struct value real =
             value_real(type, type->kind == DATA_REAL ? value.single : value.real, value.span);
@@ -18,6 +20,13 @@ struct value convert_to_real(struct compiler *compiler, struct value value, stru
         const float single = negative ? (float)(int64_t)value.integer : (float)value.integer;
         const double real = negative ? (double)(int64_t)value.integer : (double)value.integer;
         return value_real(type, type->kind == DATA_REAL ? single : real, value.span);
+    }
+    if (mixed_has_separate_sign(value)) {
+        const struct value size =
+            convert_to_real(compiler, mixed_magnitude_of(compiler, value), type);
+        const struct value negated =
+            arithmetic(compiler, OP_SUB, type, value_real(type, 0, value.span), size);
+        return operator_select(compiler, mixed_sign_of(compiler, value), size, negated);
     }
     const struct operand operand = value_read(compiler, value);
     const enum scalar scalar = type_scalar(type);
@@ -86,7 +95,7 @@ static struct value to_subrange(struct compiler *compiler, struct value value, s
     const bool surely_inside =
         value.is_constant || (value.is_place && value.type->kind == DATA_SUBRANGE &&
                               value.type->low >= type->low && value.type->high <= type->high);
-    value = retyped(compiler, value, type);
+    value = retyped(compiler, mixed_as_count(compiler, value), type);
     if (!surely_inside)
         builder_emit(builder, OP_CHECK, SCALAR_I64, operand_number(TRAP_SUBRANGE), value.operand,
                      builder_constant(builder, SCALAR_I64, (uint64_t)type->low),
@@ -151,7 +160,7 @@ static struct value to_real(struct compiler *compiler, struct value value, struc
     }
     if (type->kind == DATA_REAL && value.type->kind == DATA_LREAL && !value.is_constant &&
         !value.type->is_untyped)
-        report_warning(compiler, value.span,
+        report_warning(compiler, WARNING_PRECISION, value.span,
                        "LREAL loses precision as REAL; write LREAL_TO_REAL if that is meant");
     return convert_to_real(compiler, value, type);
 }
@@ -224,8 +233,8 @@ struct value convert_implicitly(struct compiler *compiler, struct value value, s
                conversion_advice(compiler, value.type, type));
     if (converted.type && value.literal && type_is_string(type) &&
         value.literal->string.length > type->high)
-        report_warning(compiler, value.span, "%s cuts this text to %" PRId64 " characters",
-                       type->name, type->high);
+        report_warning(compiler, WARNING_STRING_CUT, value.span,
+                       "%s cuts this text to %" PRId64 " characters", type->name, type->high);
     return converted;
 }
 

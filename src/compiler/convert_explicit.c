@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/real_text.h"
-#include "compiler/value.h"
+#include "compiler/mixed_signs.h"
 
 static struct value whole_number(struct compiler *compiler, int64_t number, struct span span)
 {
@@ -52,7 +52,9 @@ static struct value format(struct compiler *compiler, struct value value)
     if (value.type->kind == DATA_BOOL)
         return operator_select(compiler, value, text_constant(compiler, "FALSE", value.span),
                                text_constant(compiler, "TRUE", value.span));
-    const struct operand source = value_read(compiler, value);
+    const bool has_separate_sign = mixed_has_separate_sign(value);
+    const struct operand source =
+        value_read(compiler, has_separate_sign ? mixed_magnitude_of(compiler, value) : value);
     const uint32_t room = value.type->kind == DATA_LREAL ? REAL_TEXT_MAX : 2 * TIME_TEXT_MAX;
     const struct value text =
         value_temporary(compiler, type_string(compiler, DATA_STRING, room), value.span);
@@ -65,6 +67,12 @@ static struct value format(struct compiler *compiler, struct value value)
             text.operand);
     } else {
         builder_emit(builder, OP_STR_FORMAT, SCALAR_U8, text.operand, source);
+    }
+    if (has_separate_sign) {
+        const struct value plus = text_constant(compiler, "", value.span);
+        const struct value sign = operator_select(compiler, mixed_sign_of(compiler, value), plus,
+                                                  text_constant(compiler, "-", value.span));
+        builder_emit(builder, OP_STR_CONCAT, SCALAR_U8, text.operand, sign.operand, text.operand);
     }
     return value_computed(text.type, text.operand, value.span);
 }

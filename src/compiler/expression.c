@@ -3,7 +3,8 @@
 
 #include "base/bytes.h"
 #include "base/encoding.h"
-#include "compiler/value.h"
+#include "compiler/facts.h"
+#include "compiler/mixed_signs.h"
 #include "syntax/parser.h"
 
 /* Returns the units written: two for a character outside the first 65,536, none if it has no place.
@@ -47,7 +48,8 @@ struct value expression_string(struct compiler *compiler, const struct ast_expre
             return VALUE_ERROR;
         }
         if (character == 0 && i + 1 < literal->string.length)
-            report_warning(compiler, literal->span, "a string ends at its first zero character");
+            report_warning(compiler, WARNING_STRING_CUT, literal->span,
+                           "a string ends at its first zero character");
         length += units;
     }
     if (length > PROGRAM_MAX_STRING) {
@@ -142,6 +144,8 @@ struct value expression_compile(struct compiler *compiler, const struct ast_expr
     struct value value = compile(compiler, expression, hint);
     compiler->expression_depth--;
     value.span = expression->span;
+    value.syntax = expression;
+    facts_note_value(compiler, &value);
     return value;
 }
 
@@ -156,7 +160,7 @@ static struct value require_integer(struct compiler *compiler, struct value valu
                                     const char *purpose)
 {
     if (!value.type || type_is_integer(value.type) || value.type->kind == DATA_ENUM)
-        return value;
+        return mixed_as_count(compiler, value);
     report(compiler, value.span, "%s must be an integer, not %s", purpose, value.type->name);
     return VALUE_ERROR;
 }

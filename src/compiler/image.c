@@ -89,8 +89,8 @@ void image_warn_of_overlaps(struct compiler *compiler)
         const struct location *next = &locations[i];
         if (next->first_bit < furthest->end_bit) {
             report_warning(
-                compiler, next->address.span, "'%s' overlaps '%s' in the process image%s",
-                next->name, furthest->name,
+                compiler, WARNING_OVERLAP, next->address.span,
+                "'%s' overlaps '%s' in the process image%s", next->name, furthest->name,
                 next->address.size == furthest->address.size
                     ? ""
                     : "; --layout openplc keeps bits, bytes and words in separate areas");

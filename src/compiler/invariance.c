@@ -10,20 +10,21 @@ static bool is_wanted(const struct compiler *compiler)
 void invariance_forfeit(struct compiler *compiler, struct span span, const char *cause)
 {
     if (is_wanted(compiler))
-        report_warning(compiler, span, "this forfeits N-invariance: %s", cause);
+        report_warning(compiler, WARNING_INVARIANCE, span, "this forfeits N-invariance: %s", cause);
 }
 
 void invariance_needs_simulation(struct compiler *compiler, struct span span, const char *cause)
 {
     if (is_wanted(compiler))
-        report_warning(compiler, span, "%s is N-invariant only under --sim-clock", cause);
+        report_warning(compiler, WARNING_INVARIANCE, span,
+                       "%s is N-invariant only under --sim-clock", cause);
 }
 
 void invariance_needs_room(struct compiler *compiler, struct span span, const struct unit *spawned)
 {
     if (is_wanted(compiler))
         report_warning(
-            compiler, span,
+            compiler, WARNING_INVARIANCE, span,
             "several sequences spawn %s, which is N-invariant only while its pool has room",
             spawned->name.text);
 }

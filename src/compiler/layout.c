@@ -107,13 +107,14 @@ static void check_variable(struct compiler *compiler, const struct entity *varia
     if (variable->section == SECTION_IN_OUT && declaration->address.area)
         report(compiler, declaration->address.span, "a VAR_IN_OUT cannot have an address");
     if (variable->section == SECTION_STAT && variable->scope->unit->kind == UNIT_BLOCK)
-        report_warning(compiler, span,
+        report_warning(compiler, WARNING_VAR_STAT, span,
                        "each instance has a '%s' of its own, unlike in CODESYS; declare it in VAR, "
                        "or in VAR_GLOBAL to share it",
                        variable->name.text);
     if (variable->storage == STORAGE_FRAME &&
         (variable->qualifiers & (QUALIFIER_RETAIN | QUALIFIER_PERSISTENT)))
-        report_warning(compiler, span, "'%s' is initialised at every call, so it is not retained",
+        report_warning(compiler, WARNING_NOT_RETAINED, span,
+                       "'%s' is initialised at every call, so it is not retained",
                        variable->name.text);
 }
 

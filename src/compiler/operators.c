@@ -1,5 +1,5 @@
 /* Which types each operator takes, and what it gives. */
-#include "compiler/value.h"
+#include "compiler/mixed_signs.h"
 
 static const struct {
     enum opcode opcode;
@@ -27,7 +27,8 @@ static struct value compare(struct compiler *compiler, enum opcode opcode, struc
     } else if (type_is_integer(type) && (left.is_bit_pattern || right.is_bit_pattern) &&
                !type->is_untyped && (opcode == OP_EQ || opcode == OP_NE)) {
         /* An INT equals 16#FFFF if it has those bits. */
-        if (!value_fits(left.is_bit_pattern ? left : right, type_scalar(type))) {
+        if (!value_fits(left.is_bit_pattern ? left : right, type_scalar(type)) || left.keeps_sign ||
+            right.keeps_sign) {
             left = arithmetic_wrap(compiler, left, type);
             right = arithmetic_wrap(compiler, right, type);
         }
@@ -156,7 +157,7 @@ static struct value on_numbers(struct compiler *compiler, enum opcode opcode, st
     if (!*applies)
         return VALUE_ERROR;
     type = opcode == OP_POW ? power_type(compiler, &left, right, hint) : type_base(type);
-    const struct value result = arithmetic(compiler, opcode, type, left, right);
+    const struct value result = mixed_arithmetic(compiler, opcode, type, left, right);
     return result.type == compiler->any_integer && !result.is_constant
                ? convert_settle(compiler, result, hint)
                : result;
@@ -236,8 +237,9 @@ static struct value negate(struct compiler *compiler, struct value value)
                                               value_read(compiler, value)),
                               value.span);
     if (type_is_integer(value.type) || type_is_duration(value.type))
-        return arithmetic(compiler, OP_SUB, type_base(value.type),
-                          value_integer(compiler->any_integer, SCALAR_I64, 0, value.span), value);
+        return mixed_arithmetic(compiler, OP_SUB, type_base(value.type),
+                                value_integer(compiler->any_integer, SCALAR_I64, 0, value.span),
+                                value);
     report(compiler, value.span, "- needs a number or a duration, not %s", value.type->name);
     return VALUE_ERROR;
 }

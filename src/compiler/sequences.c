@@ -252,7 +252,7 @@ void sequences_compile(struct compiler *compiler)
     compiler->sequences->phase = COMPILING_UNREACHED;
     for (const struct unit *unit = compiler->units; unit; unit = unit->next)
         if (unit_is_sequence(unit) && !has_starts(compiler))
-            report_warning(compiler, unit->name.span,
+            report_warning(compiler, WARNING_NEVER_RUNS, unit->name.span,
                            "'%s' never runs: start it in a RESOURCE with SEQUENCE name : %s;",
                            unit->name.text, unit->name.text);
 }

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "compiler/mixed_signs.h"
+
 static const struct standard_function *const families[] = {
     standard_numeric_functions,    standard_selection_functions, standard_string_functions,
     standard_conversion_functions, standard_calendar_functions,  standard_address_functions,
@@ -208,6 +210,6 @@ struct value standard_integer_argument(struct compiler *compiler, const struct s
 {
     const struct value value = standard_argument(compiler, call, index, NULL);
     return standard_require(compiler, call, value, type_counts_as_integer, "an integer")
-               ? value
+               ? mixed_as_count(compiler, value)
                : VALUE_ERROR;
 }

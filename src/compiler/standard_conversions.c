@@ -7,7 +7,9 @@
 static struct value source_of(struct compiler *compiler, const struct standard_call *call)
 {
     struct type *from = call->from;
-    const struct value value = standard_argument(compiler, call, 0, from);
+    struct value value = standard_argument(compiler, call, 0, from);
+    if (!from) /* whoever writes TO_REAL(a / b) gets no warning about the quotient */
+        value.syntax = NULL;
     if (!from || !value.type)
         return convert_settle(compiler, value, NULL);
     const struct value converted = convert_implicitly(compiler, value, from, call->name);

@@ -1,4 +1,5 @@
 /* The numeric, bit and comparison functions. */
+#include "compiler/mixed_signs.h"
 #include "compiler/standard.h"
 
 static struct type *real_type_for(struct compiler *compiler, const struct type *type,
@@ -31,12 +32,12 @@ static bool has_magnitude(const struct type *type)
     return type_is_number(type) || type_is_duration(type);
 }
 
-static struct value absolute(struct compiler *compiler, const struct standard_call *call)
+static struct value magnitude_of(struct compiler *compiler, const struct standard_call *call,
+                                 struct value value)
 {
-    const struct value value = standard_argument(compiler, call, 0, call->hint);
-    if (!standard_require(compiler, call, value, has_magnitude, "a number"))
-        return VALUE_ERROR;
     struct type *type = type_base(value.type);
+    if (type_scalar(type) == SCALAR_U64)
+        return arithmetic_wrap(compiler, mixed_magnitude_of(compiler, value), type);
     if (value.is_constant && !type_is_real(type))
         return value_is_negative(value)
                    ? arithmetic(compiler, OP_SUB, type,
@@ -47,6 +48,16 @@ static struct value absolute(struct compiler *compiler, const struct standard_ca
     return value_computed(
         type, builder_compute(compiler->builder, OP_ABS, scalar, value_read(compiler, value)),
         call->span);
+}
+
+static struct value absolute(struct compiler *compiler, const struct standard_call *call)
+{
+    const struct value value = standard_argument(compiler, call, 0, call->hint);
+    if (!standard_require(compiler, call, value, has_magnitude, "a number"))
+        return VALUE_ERROR;
+    struct value result = magnitude_of(compiler, call, value);
+    result.keeps_sign = value.keeps_sign;
+    return result;
 }
 
 /* All inputs of MUL(a, b, c) share one type, so a wide c must widen a * b already. */
@@ -63,6 +74,8 @@ static struct value widened_for_all(struct compiler *compiler, const struct stan
     }
     if (common.type->is_untyped || common.type->size < 8)
         return inputs[0];
+    if (type_is_integer(common.type) && mixed_keeps_sign(common.type, inputs, 1))
+        return mixed_widen(compiler, inputs[0], common.type);
     return type_is_real(common.type) ? convert_to_real(compiler, inputs[0], common.type)
                                      : convert_integer(compiler, inputs[0], common.type);
 }

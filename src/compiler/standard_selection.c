@@ -1,4 +1,5 @@
 /* The functions that choose one of their arguments. */
+#include "compiler/mixed_signs.h"
 #include "compiler/standard.h"
 
 /* The arguments that a function chooses among. */
@@ -6,6 +7,7 @@ struct choices {
     struct value *values;
     uint32_t count;
     struct type *type; /* that they have in common; NULL after an error */
+    bool are_mixed;    /* see mixes_signs */
 };
 
 static struct choices evaluate_choices(struct compiler *compiler, const struct standard_call *call,
@@ -32,7 +34,7 @@ static struct choices evaluate_choices(struct compiler *compiler, const struct s
                    common.type->name, values[i].type->name);
         common = (struct value){.type = type};
     }
-    return (struct choices){values, count, sound ? common.type : NULL};
+    return (struct choices){.values = values, .count = count, .type = sound ? common.type : NULL};
 }
 
 /* NULL after an error. */
@@ -51,10 +53,40 @@ static struct value *converted(struct compiler *compiler, const struct standard_
     return choices.type ? choices.values : NULL;
 }
 
-static struct value *unified_arguments(struct compiler *compiler, const struct standard_call *call,
-                                       uint32_t first)
+/* Whether the choices are integers that their common type would not leave as they are. */
+static bool mixes_signs(struct choices choices)
 {
-    return converted(compiler, call, evaluate_choices(compiler, call, first, false));
+    return choices.type && type_is_integer(choices.type) &&
+           (mixed_keeps_sign(choices.type, choices.values, choices.count) ||
+            mixed_exceeds(choices.type, choices.values, choices.count));
+}
+
+/* The inputs of SEL or MUX. Only integers of mixed signs keep their own types. */
+static struct choices unified_arguments(struct compiler *compiler, const struct standard_call *call)
+{
+    struct choices choices = evaluate_choices(compiler, call, 1, false);
+    /* A constant that stands for bits, such as -1 beside a DWORD, takes the common type first. */
+    for (uint32_t i = 0; choices.type && type_is_integer(choices.type) &&
+                         !choices.type->is_untyped && i < choices.count;
+         i++) {
+        struct value *value = &choices.values[i];
+        if (value->type->is_untyped && (value->is_bit_pattern || type_is_bits(choices.type)))
+            *value = convert_implicitly(compiler, *value, choices.type, call->name);
+        if (!value->type)
+            choices.type = NULL;
+    }
+    choices.are_mixed = mixes_signs(choices);
+    if (!choices.are_mixed)
+        choices.values = converted(compiler, call, choices);
+    return choices;
+}
+
+static struct value select_between(struct compiler *compiler, struct choices choices,
+                                   struct value condition, struct value if_false,
+                                   struct value if_true)
+{
+    return choices.are_mixed ? mixed_select(compiler, choices.type, condition, if_false, if_true)
+                             : operator_select(compiler, condition, if_false, if_true);
 }
 
 static struct value extreme_of(struct compiler *compiler, const struct standard_call *call,
@@ -62,17 +94,14 @@ static struct value extreme_of(struct compiler *compiler, const struct standard_
 {
     if (!a.type || !b.type)
         return VALUE_ERROR;
-    const bool mixes_signs = type_is_integer(a.type) && a.type->kind != b.type->kind;
-    if (type_scalar(a.type) != SCALAR_NONE && !mixes_signs)
+    const bool has_separate_sign = type_scalar(a.type) == SCALAR_U64 &&
+                                   (arithmetic_may_be_negative(a) || arithmetic_may_be_negative(b));
+    if (type_scalar(a.type) != SCALAR_NONE && !has_separate_sign)
         return arithmetic(compiler, opcode, a.type, a, b);
     const struct value takes_b = operator_apply(
         compiler, opcode == OP_MIN ? OPERATOR_LT : OPERATOR_GT, b, a, NULL, call->span);
-    if (mixes_signs) { /* of a LINT and a ULINT, the lesser fits LINT and the greater ULINT */
-        struct type *type = compiler->elementary[opcode == OP_MIN ? DATA_LINT : DATA_ULINT];
-        a = arithmetic_wrap(compiler, a, type);
-        b = arithmetic_wrap(compiler, b, type);
-    }
-    return operator_select(compiler, takes_b, a, b);
+    return has_separate_sign ? mixed_select(compiler, a.type, takes_b, a, b)
+                             : operator_select(compiler, takes_b, a, b);
 }
 
 static struct value extreme(struct compiler *compiler, const struct standard_call *call,
@@ -88,7 +117,8 @@ static struct value limit(struct compiler *compiler, const struct standard_call 
                           const struct value *values)
 {
     struct type *type = values[1].type;
-    if (!type_is_integer(type) || values[0].type != type || values[2].type != type ||
+    if (!type_is_integer(type) ||
+        (type_scalar(type) == SCALAR_U64 && mixed_exceeds(type, values, 3)) ||
         (values[0].is_constant && values[1].is_constant))
         return extreme_of(compiler, call, OP_MIN,
                           extreme_of(compiler, call, OP_MAX, values[1], values[0]), values[2]);
@@ -101,19 +131,18 @@ static struct value limit(struct compiler *compiler, const struct standard_call 
                           call->span);
 }
 
-/* Gives integers a type that holds them all, or else each a LINT or ULINT that holds it. */
+/* Gives integers a type that holds them all, or else ULINT and a separate sign. */
 static struct value *widened(struct compiler *compiler, struct choices choices)
 {
     static const enum data_kind kinds[SCALAR_COUNT] = {[SCALAR_I32] = DATA_DINT,
                                                        [SCALAR_U32] = DATA_UDINT,
                                                        [SCALAR_I64] = DATA_LINT,
                                                        [SCALAR_U64] = DATA_ULINT};
-    const enum data_kind common = kinds[arithmetic_domain(choices.values, choices.count)];
-    for (struct value *value = choices.values; value < choices.values + choices.count; value++) {
-        const bool keeps_sign = common == DATA_ULINT && arithmetic_may_be_negative(*value);
-        *value = arithmetic_wrap(compiler, *value,
-                                 compiler->elementary[keeps_sign ? DATA_LINT : common]);
-    }
+    struct type *common =
+        compiler->elementary[kinds[arithmetic_domain(choices.values, choices.count)]];
+    for (struct value *value = choices.values; value < choices.values + choices.count; value++)
+        *value = common->kind == DATA_ULINT ? mixed_widen(compiler, *value, common)
+                                            : arithmetic_wrap(compiler, *value, common);
     return choices.values;
 }
 
@@ -123,14 +152,19 @@ static struct value select_by_order(struct compiler *compiler, const struct stan
     const struct choices choices = evaluate_choices(compiler, call, 0, true);
     struct type *type = choices.type;
     const bool on_integers = type && type_is_integer(type) && !type->is_untyped;
+    const bool are_mixed = mixes_signs(choices);
+    const bool keeps_sign = are_mixed && mixed_keeps_sign(type, choices.values, choices.count);
     const struct value *values =
         on_integers ? widened(compiler, choices) : converted(compiler, call, choices);
     if (!values)
         return VALUE_ERROR;
-    const struct value result = call->function->detail == OP_LIMIT
-                                    ? limit(compiler, call, values)
-                                    : extreme(compiler, call, values);
-    return on_integers ? convert_integer(compiler, result, type) : result;
+    struct value result = call->function->detail == OP_LIMIT ? limit(compiler, call, values)
+                                                             : extreme(compiler, call, values);
+    if (!are_mixed)
+        return on_integers ? convert_integer(compiler, result, type) : result;
+    result = mixed_widen(compiler, result, type);
+    result.keeps_sign = keeps_sign;
+    return result;
 }
 
 /* A choice among bare numbers that is made at run time needs a type for them: the hint, if that
@@ -160,10 +194,12 @@ static struct value select_binary(struct compiler *compiler, const struct standa
     const struct value condition =
         convert_implicitly(compiler, standard_argument(compiler, call, 0, NULL),
                            compiler->elementary[DATA_BOOL], call->name);
-    struct value *values = unified_arguments(compiler, call, 1);
-    if (values && !condition.is_constant)
+    const struct choices choices = unified_arguments(compiler, call);
+    struct value *values = choices.values;
+    if (values && !condition.is_constant && !choices.are_mixed)
         settle_choices(compiler, call, values);
-    return values ? operator_select(compiler, condition, values[0], values[1]) : VALUE_ERROR;
+    return values ? select_between(compiler, choices, condition, values[0], values[1])
+                  : VALUE_ERROR;
 }
 
 /* A selector outside the inputs takes the nearest. */
@@ -171,15 +207,17 @@ static struct value multiplex(struct compiler *compiler, const struct standard_c
 {
     const struct value selector =
         value_snapshot(compiler, standard_integer_argument(compiler, call, 0));
-    struct value *values = unified_arguments(compiler, call, 1);
+    const struct choices choices = unified_arguments(compiler, call);
+    struct value *values = choices.values;
     if (!values || !selector.type)
         return VALUE_ERROR;
-    settle_choices(compiler, call, values);
+    if (!choices.are_mixed)
+        settle_choices(compiler, call, values);
     struct value result = values[0];
     for (uint32_t i = 1; i + 1 < call->count; i++) {
         const struct value number = value_integer(compiler->any_integer, SCALAR_I64, i, call->span);
-        result = operator_select(
-            compiler,
+        result = select_between(
+            compiler, choices,
             arithmetic(compiler, OP_LE, compiler->elementary[DATA_DINT], number, selector), result,
             values[i]);
     }

@@ -68,7 +68,7 @@ static void call(struct compiler *compiler, const struct ast_expression *express
     if (value.type && value.type->unit)
         report(compiler, expression->span, "a function block is called with ( )");
     else if (value.type)
-        report_warning(compiler, expression->span, "this has no effect");
+        report_warning(compiler, WARNING_NO_EFFECT, expression->span, "this has no effect");
 }
 
 static void choose(struct compiler *compiler, const struct ast_statement *statement)

@@ -1,7 +1,7 @@
 /* CASE, as a binary search over its sorted labels. */
 #include <stdlib.h>
 
-#include "compiler/value.h"
+#include "compiler/mixed_signs.h"
 
 enum {
     SHORTEST_SEARCH = 5
@@ -30,13 +30,15 @@ static int compare_choices(const void *left, const void *right)
 }
 
 static struct value label_value(struct compiler *compiler, const struct ast_expression *label,
-                                struct type *type)
+                                struct type *type, bool keeps_sign)
 {
     struct value value = expression_examine(compiler, label, type, compiler->scope);
     if (value.type && !value.is_constant && !value.literal) {
         report(compiler, label->span, "a CASE label must be constant");
         return VALUE_ERROR;
     }
+    if (keeps_sign && value.type && type_is_integer(value.type) && value_is_negative(value))
+        return value;
     if (type && value.type && type->kind == DATA_ENUM && type_is_integer(value.type))
         type = type->element;
     return convert_implicitly(compiler, value, type, "CASE label");
@@ -92,7 +94,7 @@ static struct value selector_of(struct compiler *compiler, const struct ast_expr
         return selector;
     if (type_is_integer(type) || type->kind == DATA_ENUM || type_is_character(type) ||
         type->kind == DATA_BOOL)
-        return selector.is_constant
+        return !selector.is_place
                    ? selector
                    : value_computed(selector.type, value_read(compiler, selector), selector.span);
     report(compiler, selector.span, "CASE needs an integer or an enumeration, not %s", type->name);
@@ -101,12 +103,15 @@ static struct value selector_of(struct compiler *compiler, const struct ast_expr
 
 /* Adds a branch's labels to `choices`, and returns the new count. */
 static uint32_t add_choices(struct compiler *compiler, const struct ast_branch *branch,
-                            struct type *type, struct operand target, struct choice *choices,
+                            struct value selector, struct operand target, struct choice *choices,
                             uint32_t count)
 {
+    struct type *type =
+        selector.type->kind == DATA_SUBRANGE ? type_base(selector.type) : selector.type;
     for (const struct ast_range *label = branch->labels; label; label = label->next) {
-        const struct value low = label_value(compiler, label->low, type);
-        const struct value high = label->high ? label_value(compiler, label->high, type) : low;
+        const struct value low = label_value(compiler, label->low, type, selector.keeps_sign);
+        const struct value high =
+            label->high ? label_value(compiler, label->high, type, selector.keeps_sign) : low;
         if (!low.type || !high.type)
             continue;
         if (compare_constants(low, high) > 0)
@@ -122,9 +127,6 @@ void statement_case(struct compiler *compiler, const struct ast_statement *state
 {
     struct builder *builder = compiler->builder;
     const struct value selector = selector_of(compiler, statement->value);
-    struct type *type = selector.type && selector.type->kind == DATA_SUBRANGE
-                            ? type_base(selector.type)
-                            : selector.type;
     size_t label_count = 0;
     size_t branch_count = 0;
     for (const struct ast_branch *branch = statement->branches; branch;
@@ -142,7 +144,8 @@ void statement_case(struct compiler *compiler, const struct ast_statement *state
          branch = branch->next, target++) {
         *target = builder_label(builder);
         otherwise = branch->labels ? otherwise : *target;
-        count = type ? add_choices(compiler, branch, type, *target, choices, count) : 0;
+        count =
+            selector.type ? add_choices(compiler, branch, selector, *target, choices, count) : 0;
     }
     qsort(choices, count, sizeof *choices, compare_choices);
     check_distinct(compiler, choices, count);

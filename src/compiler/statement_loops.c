@@ -40,7 +40,7 @@ static struct value step_of(struct compiler *compiler, const struct ast_statemen
     if (!step.type || (step.is_constant && step.integer != 0))
         return step;
     if (step.is_constant)
-        report_warning(compiler, step.span, "a step of 0 will trap");
+        report_warning(compiler, WARNING_ZERO_STEP, step.span, "a step of 0 will trap");
     const struct value kept = value_place(lint, builder_frame(builder, lint->size), step.span);
     const struct operand moving = builder_label(builder);
     value_store(compiler, kept, step);

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "base/bytes.h"
+#include "compiler/facts.h"
 #include "compiler/sequences.h"
 
 struct value value_integer(struct type *type, enum scalar scalar, uint64_t integer,
@@ -139,7 +140,11 @@ struct value value_snapshot(struct compiler *compiler, struct value value)
     struct operand operand = value_read(compiler, value);
     if (operand.space != SPACE_REGISTER)
         operand = builder_compute(compiler->builder, OP_MOVE, operand.scalar, operand);
-    return value_computed(value.type, operand, value.span);
+    struct value copy = value_computed(value.type, operand, value.span);
+    copy.syntax = value.syntax;
+    copy.keeps_sign = value.keeps_sign;
+    copy.below_zero = value.below_zero;
+    return copy;
 }
 
 struct value value_pin(struct compiler *compiler, struct value place)
@@ -187,6 +192,7 @@ void value_store(struct compiler *compiler, struct value place, struct value val
 
 bool value_require_writable(struct compiler *compiler, struct value place)
 {
+    facts_note_written(compiler, &place);
     if (place.type && (place.read_only || !place.is_place))
         report(compiler, place.span, "this cannot be assigned: %s",
                place.read_only ? place.read_only : "it is not a variable");

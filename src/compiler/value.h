@@ -11,7 +11,8 @@
 struct value {
     struct type *type;
     struct span span;
-    struct operand operand; /* of a constant, only the scalar counts */
+    const struct ast_expression *syntax; /* that it is the value of, or NULL; for facts.h */
+    struct operand operand;              /* of a constant, only the scalar counts */
 
     bool is_constant;
     uint64_t integer;    /* extended to 64 bits */
@@ -19,6 +20,12 @@ struct value {
     double real;
     float single;                         /* what a real literal becomes as a REAL */
     const struct ast_expression *literal; /* of a string */
+
+    /* A signed operand went into this value of an unsigned type, so it may be negative, and so may
+     * what is computed from it. See mixed_signs.c. */
+    bool keeps_sign;
+    /* A BOOL that is TRUE if the value is 2^64 less than its operand. Mostly it has no space. */
+    struct operand below_zero;
 
     bool is_place;
     const char *read_only; /* why it cannot be assigned, or NULL */

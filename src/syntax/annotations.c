@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "syntax/garbled_text.h"
 
 #define MARK "@hmi"
 #define BLANKS " \t\n"
@@ -91,7 +92,7 @@ static bool accept(struct reader *reader, char character)
 
 static bool expected(const struct reader *reader, const char *what)
 {
-    diagnostics_warning(reader->parser->diagnostics, span_from(reader, reader->at),
+    diagnostics_warning(reader->parser->diagnostics, WARNING_HMI, span_from(reader, reader->at),
                         MARK ": expected %s; the rest is ignored", what);
     return false;
 }
@@ -112,6 +113,7 @@ static bool read_value(struct reader *reader, const char **value)
     while (reader->at < reader->end && !strchr(is_quoted ? closers : BLANKS ",)*}", *reader->at))
         reader->at++;
     *value = copy_from(reader, start);
+    garbled_text_check(reader->parser->diagnostics, span_from(reader, start));
     if (is_quoted)
         return (*reader->at == closers[0] && accept(reader, closers[0])) ||
                expected(reader, "the closing quote");
@@ -213,7 +215,8 @@ void annotations_warn_of_strays(struct parser *parser)
     const struct lexed_file *lexed = parser->lexed;
     for (uint32_t i = 0; i < lexed->annotations.count && parser->diagnostics->error_count == 0; i++)
         if (!lexed->annotations.items[i].is_taken)
-            diagnostics_warning(parser->diagnostics, span_of(parser, &lexed->annotations.items[i]),
+            diagnostics_warning(parser->diagnostics, WARNING_HMI,
+                                span_of(parser, &lexed->annotations.items[i]),
                                 MARK " is ignored here; it belongs on a variable's declaration, "
                                      "or on the line before");
 }

@@ -76,6 +76,7 @@ struct ast_argument {
 
 struct ast_expression {
     enum ast_expression_kind kind;
+    uint32_t id; /* counts from 1 */
     struct span span;
     bool has_call; /* it is a CALL or has one inside */
     bool is_bare;  /* an ARRAY without brackets */
@@ -296,6 +297,7 @@ struct ast {
     struct ast_variable *globals;
     struct ast_unit *units;
     struct ast_configuration *configurations;
+    uint32_t expression_count;
     struct names names;
     struct arena arena;
 };

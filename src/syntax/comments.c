@@ -102,6 +102,8 @@ static uint32_t skip_pragma(struct lexed_file *lexed, const struct source *sourc
     if (problem) {
         diagnostics_error(diagnostics, span, "%s", problem);
         lexed->is_misread = true;
+    } else if (!vector_push(&lexed->pragmas, span)) {
+        diagnostics_out_of_memory(diagnostics);
     }
     return span.offset + span.length;
 }

@@ -36,23 +36,18 @@ static bool is_repeat(const struct diagnostics *diagnostics, struct span span, c
     return false;
 }
 
-static void add(struct diagnostics *diagnostics, enum severity severity, struct span span,
-                const char *message)
+static void add(struct diagnostics *diagnostics, struct diagnostic entry, const char *message)
 {
     uint32_t *count =
-        severity == SEVERITY_ERROR ? &diagnostics->error_count : &diagnostics->warning_count;
+        entry.severity == SEVERITY_ERROR ? &diagnostics->error_count : &diagnostics->warning_count;
     diagnostics->accepts_note = false;
-    if (is_repeat(diagnostics, span, message))
+    if (is_repeat(diagnostics, entry.span, message))
         return;
     if (*count >= DIAGNOSTICS_MAX) {
         *count += 1;
         return;
     }
-    const struct diagnostic entry = {
-        .severity = severity,
-        .span = span,
-        .message = arena_copy_text(&diagnostics->text, message, strlen(message)),
-    };
+    entry.message = arena_copy_text(&diagnostics->text, message, strlen(message));
     if (!entry.message || !vector_push(&diagnostics->entries, entry)) {
         diagnostics_out_of_memory(diagnostics);
         return;
@@ -68,17 +63,30 @@ void diagnostics_error(struct diagnostics *diagnostics, struct span span, const 
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    add(diagnostics, SEVERITY_ERROR, span, message);
+    add(diagnostics, (struct diagnostic){.severity = SEVERITY_ERROR, .span = span}, message);
 }
 
-void diagnostics_warning(struct diagnostics *diagnostics, struct span span, const char *format, ...)
+static uint32_t silenced_at(const struct sources *sources, struct span span)
 {
+    if (!sources || span.file >= sources->files.count || !sources->files.items[span.file].silenced)
+        return 0;
+    return sources->files.items[span.file].silenced[sources_position(sources, span).line - 1];
+}
+
+void diagnostics_warning(struct diagnostics *diagnostics, enum warning_kind kind, struct span span,
+                         const char *format, ...)
+{
+    diagnostics->accepts_note = false;
+    if ((diagnostics->disabled | silenced_at(diagnostics->sources, span)) & WARNING_BIT(kind))
+        return;
     char message[MESSAGE_MAX];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    add(diagnostics, SEVERITY_WARNING, span, message);
+    diagnostics->warned |= WARNING_BIT(kind);
+    add(diagnostics, (struct diagnostic){.severity = SEVERITY_WARNING, .kind = kind, .span = span},
+        message);
 }
 
 void diagnostics_note(struct diagnostics *diagnostics, struct span span, const char *format, ...)
@@ -129,7 +137,7 @@ static const char *style(const struct printer *printer, const char *escape)
 }
 
 static void print_message(const struct printer *printer, struct span span, const char *label,
-                          const char *label_style, const char *message)
+                          const char *label_style, const char *message, const char *kind)
 {
     FILE *out = printer->out;
     const char *plain = style(printer, PLAIN);
@@ -142,6 +150,8 @@ static void print_message(const struct printer *printer, struct span span, const
     }
     fprintf(out, "%s%s:%s ", style(printer, label_style), label, plain);
     excerpt_print_text(message, out);
+    if (kind)
+        fprintf(out, " [%s]", kind);
     fputc('\n', out);
     if (has_place)
         excerpt_print(printer->sources, span, style(printer, GREEN), plain, out);
@@ -175,15 +185,16 @@ void diagnostics_print(struct diagnostics *diagnostics, FILE *out, bool colour)
     for (uint32_t i = 0; i < diagnostics->entries.count; i++) {
         const struct diagnostic *entry = &diagnostics->entries.items[i];
         if (entry->severity == SEVERITY_ERROR)
-            print_message(&printer, entry->span, "error", RED, entry->message);
+            print_message(&printer, entry->span, "error", RED, entry->message, NULL);
         else
-            print_message(&printer, entry->span, "warning", MAGENTA, entry->message);
+            print_message(&printer, entry->span, "warning", MAGENTA, entry->message,
+                          warning_kind_name(entry->kind));
         if (entry->note)
-            print_message(&printer, entry->note_span, "note", CYAN, entry->note);
+            print_message(&printer, entry->note_span, "note", CYAN, entry->note, NULL);
     }
     if (diagnostics->out_of_memory)
         print_message(&printer, (struct span){.file = SOURCE_NOWHERE}, "error", RED,
-                      "out of memory");
+                      "out of memory", NULL);
     print_counts(diagnostics, out);
 }
 

@@ -6,6 +6,7 @@
 
 #include "base/arena.h"
 #include "syntax/source.h"
+#include "syntax/warning_kinds.h"
 
 enum {
     DIAGNOSTICS_MAX = 100
@@ -18,6 +19,7 @@ enum severity {
 
 struct diagnostic {
     enum severity severity;
+    enum warning_kind kind; /* of a warning */
     struct span span;
     const char *message;
     struct span note_span;
@@ -30,6 +32,8 @@ struct diagnostics {
     VECTOR(struct diagnostic) entries;
     uint32_t error_count;
     uint32_t warning_count;
+    uint32_t disabled;  /* the kinds of warning that are not wanted */
+    uint32_t warned;    /* the kinds that have been given */
     bool out_of_memory; /* counts as an error */
     bool accepts_note;
     struct arena text;
@@ -37,8 +41,9 @@ struct diagnostics {
 
 void diagnostics_error(struct diagnostics *diagnostics, struct span span, const char *format, ...)
     PRINTF_LIKE(3);
-void diagnostics_warning(struct diagnostics *diagnostics, struct span span, const char *format, ...)
-    PRINTF_LIKE(3);
+/* Does nothing if the kind is disabled, or switched off at that place. */
+void diagnostics_warning(struct diagnostics *diagnostics, enum warning_kind kind, struct span span,
+                         const char *format, ...) PRINTF_LIKE(4);
 
 /* Adds a second place, such as an earlier declaration, to the message just given. */
 void diagnostics_note(struct diagnostics *diagnostics, struct span span, const char *format, ...)
@@ -46,7 +51,8 @@ void diagnostics_note(struct diagnostics *diagnostics, struct span span, const c
 
 void diagnostics_out_of_memory(struct diagnostics *diagnostics);
 
-/* "file:line:column: error: message", the line, and a caret with a tilde under the rest. */
+/* "file:line:column: error: message", the line, and a caret with a tilde under the rest. A
+ * warning's message ends with the name of its kind in brackets. */
 void diagnostics_print(struct diagnostics *diagnostics, FILE *out, bool colour);
 void diagnostics_free(struct diagnostics *diagnostics);
 

@@ -15,13 +15,14 @@ struct lexed_annotation {
     bool is_taken;
 };
 
-/* The tokens end with TOKEN_END_OF_FILE. Freeing the items of both vectors releases it. */
+/* The tokens end with TOKEN_END_OF_FILE. Freeing the items of its vectors releases it. */
 struct lexed_file {
     VECTOR(struct token) tokens;
     VECTOR(struct lexed_annotation) annotations;
-    bool is_cut_short;  /* an unclosed comment or pragma took the rest */
-    bool met_to_string; /* that attribute, since the last token */
-    bool is_misread;    /* a pragma would have changed what it means */
+    VECTOR(struct span) pragmas; /* those that are not refused */
+    bool is_cut_short;           /* an unclosed comment or pragma took the rest */
+    bool met_to_string;          /* that attribute, since the last token */
+    bool is_misread;             /* a pragma would have changed what it means */
 };
 
 /* `names` holds the keywords. False when memory has run out. */

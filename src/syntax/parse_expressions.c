@@ -75,6 +75,7 @@ struct ast_expression *parser_new_expression(struct parser *parser, enum ast_exp
     if (!node)
         return NULL;
     node->kind = kind;
+    node->id = ++parser->ast->expression_count;
     node->span = parser_span_from(parser, start);
     node->has_call = kind == EXPRESSION_CALL;
     node->depth = 1;

@@ -5,6 +5,7 @@
 #include "base/literal.h"
 #include "base/real_text.h"
 #include "base/text.h"
+#include "syntax/garbled_text.h"
 #include "syntax/grammar.h"
 #include "syntax/lexer.h"
 
@@ -80,6 +81,7 @@ static bool read_string(struct parser *parser, struct ast_expression *node)
     uint32_t *characters = parser_allocate(parser, end, sizeof *characters);
     if (!characters)
         return false;
+    garbled_text_check(parser->diagnostics, node->span);
     node->kind = EXPRESSION_STRING;
     node->string.characters = characters;
     node->string.is_wide = *text == '"';

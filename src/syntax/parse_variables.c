@@ -125,7 +125,7 @@ take_annotation(struct parser *parser, const struct block *block, const struct t
     if (!annotation || declares_storage)
         return annotation;
     diagnostics_warning(
-        parser->diagnostics, annotation->span,
+        parser->diagnostics, WARNING_HMI, annotation->span,
         "@hmi is ignored in %s; it belongs on the declaration of a lasting variable",
         token_text(block->opener->kind));
     return NULL;

@@ -70,6 +70,7 @@ struct ast_expression *parse_watch(struct ast *ast, struct diagnostics *diagnost
     }
     free(lexed.tokens.items);
     free(lexed.annotations.items);
+    free(lexed.pragmas.items);
     return diagnostics->error_count == 0 ? expression : NULL;
 }
 

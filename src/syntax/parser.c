@@ -6,6 +6,7 @@
 #include "syntax/annotations.h"
 #include "syntax/grammar.h"
 #include "syntax/lexer.h"
+#include "syntax/pragma_warnings.h"
 
 /* Where the next node of each of the tree's lists goes. */
 struct tails {
@@ -107,12 +108,14 @@ static bool read_file(struct ast *ast, struct tails *tails, uint32_t file,
             .no_label_before = lexed.tokens.items,
             .is_cut_short = lexed.is_cut_short,
         };
+        pragma_warnings_apply(&lexed, file, diagnostics);
         parse_file(&parser, tails);
         annotations_warn_of_strays(&parser);
         is_intact = !parser.lost_declarations && !lexed.is_cut_short && !lexed.is_misread;
     }
     free(lexed.tokens.items);
     free(lexed.annotations.items);
+    free(lexed.pragmas.items);
     return is_intact;
 }
 

@@ -35,6 +35,7 @@ static void source_free(struct source *source)
     free(source->text);
     free(source->line_starts.items);
     free(source->character_counts);
+    free(source->silenced);
 }
 
 static bool source_fill(struct source *source, const char *path, const uint8_t *bytes, size_t size)
@@ -46,6 +47,9 @@ static bool source_fill(struct source *source, const char *path, const uint8_t *
         return false;
     memcpy(source->path, path, strlen(path) + 1);
     source->size = (uint32_t)length;
+    source->decoding = encoding_has_strays(bytes, size) ? DECODING_GUESSED
+                       : encoding_has_mark(bytes, size) ? DECODING_CERTAIN
+                                                        : DECODING_UNMARKED;
     return index_text(source);
 }
 

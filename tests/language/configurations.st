@@ -29,7 +29,7 @@ open := position > limit;
 END_FUNCTION_BLOCK
 PROGRAM Station
 VAR first, second : Valve; marks : WORD; END_VAR
-%IW1 := 50; %IW2 := 50; %MX2.1 := TRUE; %MB3 := 16#80; marks := %MW1;
+%IW1 := 50; %IW2 := 50; %MX2.1 := TRUE; %MB3 := 16#80; marks := %MW1; {warning ignore input-assigned}
 first(); second();
 END_PROGRAM
 CONFIGURATION plant

@@ -67,7 +67,7 @@ END_PROGRAM
 PROGRAM main
 VAR r : REAL := 0.1; big : REAL := 16777216.0; i : INT := 7;
     same : BOOL; sum, ratio, whole : REAL; wide, exact : LREAL; END_VAR
-same := r = 0.1; sum := big + 1.0; ratio := i / 2.0; whole := i / 2; wide := r; exact := 0.1;
+same := r = 0.1; sum := big + 1.0; ratio := i / 2.0; whole := i / 2; wide := r; exact := 0.1; // WARNING i / 2; -- divides integers
 // EXPECT same = TRUE; sum = 16777216; ratio = 3.5; whole = 3; wide = 0.10000000149011612
 // EXPECT exact = 0.1
 END_PROGRAM
@@ -222,4 +222,29 @@ VAR CONSTANT RATE : REAL := 2.6; END_VAR
 VAR a : ARRAY[TRUNC_INT(-RATE)..TRUNC(RATE * 3)] OF BYTE; s : STRING[LEN('four')]; m, n : INT; END_VAR
 m := SIZEOF(a); n := SIZEOF(s);
 // EXPECT m = 10; n = 5
+END_PROGRAM
+
+// CASE a quotient of mixed signs keeps its sign until it is stored
+PROGRAM main
+VAR pulses : UDINT := 12; direction : INT := -3; huge : ULINT := 18446744073709551615;
+    big : UINT := 60000; one : DINT := 1; bits : DWORD := 2;
+    narrow : DINT; wide, product, sum, chained : LINT; scaled, vast : LREAL; kept : UDINT;
+    below_zero, all_ones, unsigned_wraps : BOOL; text : STRING; pause : TIME; END_VAR
+narrow := pulses / direction; wide := pulses / direction; kept := pulses / direction;
+scaled := pulses / direction; // WARNING pulses -- divides integers
+below_zero := pulses / direction < 0;
+vast := TO_LREAL(huge / -1); text := TO_STRING(huge / -1);
+product := big * big / one; sum := pulses + 5 * direction; chained := ADD(direction, direction, huge / huge);
+all_ones := bits + direction = 16#FFFFFFFF; unsigned_wraps := bits - pulses > 0;
+pause := T#12s / (ULINT#12 / direction);
+// EXPECT narrow = -4; wide = -4; kept = 4294967292; scaled = ~-4; below_zero = TRUE
+// EXPECT vast = ~-1.8446744e19; text = '-18446744073709551615'
+// EXPECT product = 3600000000; sum = -3; chained = -5; all_ones = TRUE; unsigned_wraps = TRUE
+// EXPECT pause = T#-3000ms
+END_PROGRAM
+
+// CASE a ULINT past LINT is no negative index
+PROGRAM main
+VAR huge : ULINT := 18446744073709551615; one : INT := 1; row : ARRAY[-1..1] OF INT; END_VAR
+row[huge / one] := 1; // TRAP V4005
 END_PROGRAM

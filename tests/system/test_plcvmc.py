@@ -112,6 +112,22 @@ class Compiler(SourceTest):
         self.call("plcvmc -o pipe main.st lib.st")
         self.assertEqual(os.read(reader, 65536), target.read_bytes())
 
+    def test_plain_werror_fails_only_on_the_kinds_of_the_first_release(self) -> None:
+        (self.folder / "half.st").write_text("PROGRAM main VAR r : REAL; END_VAR r := 1 / 2; END_PROGRAM")
+        self.assertIn(" [integer-division]\n", self.call("plcvmc --werror half.st").stderr)
+        self.call("plcvmc --werror=all half.st", 1)
+        self.call("plcvmc --werror=all overlapping.st", 1)
+        self.call("plcvmc --werror=overlap,integer-division half.st", 1)
+        self.call("plcvmc --werror=integer-division overlapping.st")
+        self.assertIn("did you mean overlap?", self.call("plcvmc --werror=overlaps half.st", 2).stderr)
+
+    def test_one_kind_of_warning_can_be_disabled(self) -> None:
+        for command in "plcvmc --werror=all", "plcvm check":
+            self.assertEqual(self.call(f"{command} --disable-warning hmi,overlap overlapping.st").stderr, "")
+            self.assertIn(" [overlap]\n", self.call("plcvmc --disable-warning hmi overlapping.st").stderr)
+            refusal = self.call(f"{command} --disable-warning noise overlapping.st", 2).stderr
+            self.assertIn("--disable-warning: no warning is named 'noise'", refusal)
+
     def test_warnings_can_be_hidden(self) -> None:
         self.assertIn("warning: ", self.call("plcvmc overlapping.st").stderr)
         self.assertEqual(self.call("plcvmc -w --werror overlapping.st").stderr, "")

@@ -100,7 +100,7 @@ START_TEST(prints_in_source_order)
     add("a.st", BYTES("one two\nthree\n"));
     add("b.st", BYTES("four"));
     diagnostics_error(&diagnostics, (struct span){SOURCE_NOWHERE, 0, 0}, "nowhere");
-    diagnostics_warning(&diagnostics, (struct span){1, 4, 0}, "at the end");
+    diagnostics_warning(&diagnostics, WARNING_OVERLAP, (struct span){1, 4, 0}, "at the end");
     for (int i = 0; i < 2; i++) {
         diagnostics_error(&diagnostics, (struct span){0, 4, 9}, "over %d lines", 2);
         diagnostics_note(&diagnostics, (struct span){0, 8, 5}, "note %d", i);
@@ -111,7 +111,7 @@ START_TEST(prints_in_source_order)
                          "a.st:2:1: note: note 0\n"
                          "    2 | three\n"
                          "      | ^~~~~\n"
-                         "b.st:1:5: warning: at the end\n"
+                         "b.st:1:5: warning: at the end [overlap]\n"
                          "    1 | four\n"
                          "      |     ^\n"
                          "error: nowhere\n"
@@ -165,10 +165,10 @@ START_TEST(counts_what_it_does_not_keep)
     for (int i = 0; i < 150; i++)
         diagnostics_error(&diagnostics, nowhere, "number %d", i);
     diagnostics_note(&diagnostics, nowhere, "dropped with its error");
-    diagnostics_warning(&diagnostics, nowhere, "kept");
+    diagnostics_warning(&diagnostics, WARNING_OVERLAP, nowhere, "kept");
     diagnostics_out_of_memory(&diagnostics);
     char *text = print(false);
-    assert_contains(text, "number 99\nwarning: kept\nerror: out of memory\n"
+    assert_contains(text, "number 99\nwarning: kept [overlap]\nerror: out of memory\n"
                           "151 errors (100 shown) and 1 warning\n");
     free(text);
 }

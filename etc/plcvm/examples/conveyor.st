@@ -126,7 +126,7 @@ END_VAR
 END_PROGRAM
 
 // Stands in for the belt and its operator: a box comes each second, and every fourth is tall.
-PROGRAM BeltModel
+PROGRAM BeltModel {warning disable input-assigned}
 VAR
     press_start : BOOL := TRUE;
     press_stop, jam : BOOL;
@@ -144,7 +144,7 @@ END_VAR
     encoder := UDINT_TO_UINT(travel);
     barrier := jam OR travel MOD 500 >= 400;
     tall_sensor := barrier AND travel / 500 MOD 4 = 3;
-END_PROGRAM
+END_PROGRAM {warning restore input-assigned}
 
 CONFIGURATION Conveyor
     RESOURCE cpu ON PLC

@@ -32,8 +32,8 @@ VAR CONSTANT
     TABLE_PLACES : UDINT := 10;
 END_VAR
     IF simulate THEN
-        bottle_present := NOT index_drive;
-        flow_pulse := valve AND NOT no_supply AND NOT flow_pulse;
+        bottle_present := NOT index_drive; {warning ignore input-assigned}
+        flow_pulse := valve AND NOT no_supply AND NOT flow_pulse; {warning ignore input-assigned}
     END_IF;
 
     dose(CU := flow_pulse, R := step = Waiting, PV := dose_ml / 10);
@@ -99,7 +99,7 @@ VAR RETAIN
     crates : UDINT;                     // @hmi(label = "Crates packed", group = Output, order = 31)
 END_VAR
     IF simulate THEN
-        crate_present := NOT no_crates;
+        crate_present := NOT no_crates; {warning ignore input-assigned}
     END_IF;
 
     waiting := filled - packed;

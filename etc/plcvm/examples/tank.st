@@ -93,8 +93,8 @@ END_VAR
     inflow := 5.0 * valve_raw / FULL_SCALE;
     outflow := demand * SQRT(level);
     level := LIMIT(0.0, level + (inflow - outflow) * TO_REAL(CYCLE) / 1000.0, 100.0);
-    level_raw := REAL_TO_INT(level * FULL_SCALE / 100.0);
-    high_switch_ok := level < 90.0;
+    level_raw := REAL_TO_INT(level * FULL_SCALE / 100.0); {warning ignore input-assigned}
+    high_switch_ok := level < 90.0; {warning ignore input-assigned}
 END_PROGRAM
 
 CONFIGURATION Tank
