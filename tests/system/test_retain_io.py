@@ -80,17 +80,18 @@ class Markers(ChangingTest, FieldTest):
         daemon, client = self.serve(program(variables, "d := 1 / d;"))
         daemon.wait_for_fault()
         with ThreadPoolExecutor(1) as pool:
-            writing = pool.submit(lambda: [self.write_cell(client, cell) for cell in range(200)])
+            writing = pool.submit(self.write_cells, client)
             while not writing.done():
                 daemon.ask("reload")
             writing.result()
         self.assertEqual(daemon.terminate(), 0)
         self.assertEqual(list(self.stored().values()), [str(cell + 1) for cell in range(200)])
 
-    def write_cell(self, client: RawClient, cell: int) -> None:
-        request = f"06 {1024 + cell:04X} {cell + 1:04X}"
-        wait_for(lambda: client.ask(request).startswith("06"), "room for a write")
-        time.sleep(0.003)  # spreads the writes over many reloads
+    def write_cells(self, client: RawClient) -> None:
+        for cell in range(200):
+            request = f"06 {1024 + cell:04X} {cell + 1:04X}"
+            wait_for(lambda: client.ask(request).startswith("06"), "room for a write")
+            time.sleep(0.003)  # spreads the writes over many reloads
 
     def test_a_resource_without_tasks_takes_its_writes(self) -> None:
         source = TWO_RESOURCES.replace("count : DINT;", "count AT %MD0 : DINT;", 1)
