@@ -3,7 +3,7 @@
 import struct
 
 from field import FieldTest, program, text_of, wait_for_health, wait_for_value
-from harness import Daemon, wait_for
+from harness import CORPUS, Daemon, wait_for
 from modbus_peers import RawClient, TcpDevice
 
 TYPES = "TYPE Mode : (Off, Hand, Auto); Sense : SINT (Back := -1, Ahead := 1); END_TYPE\n"
@@ -51,6 +51,15 @@ class Server(FieldTest):
         self.mbpoll(self.port, "-t 0 -r 10", "1", "0", "1")
         wait_for_value(daemon, "flags[9]", "TRUE")
         self.assertEqual(self.mbpoll(self.port, "-t 0 -r 3 -c 10"), list("0000000101"))
+
+    def test_an_array_in_ironplcs_wide_cells(self) -> None:
+        port = self.reserve_port()
+        server = f'driver: modbus-server, listen: "127.0.0.1:{port}", map: [{holding(0, "curve")}]'
+        daemon = self.start((CORPUS / "arrays.iplc").read_bytes(), f"io: [{{{server}}}]")
+        daemon.wait_for_scans()
+        self.assertEqual(self.mbpoll(port, "-t 4:hex -r 1 -c 3"), ["0xFFF6", "0x0000", "0x000F"])
+        self.mbpoll(port, "-t 4 -r 3", "65534")
+        wait_for_value(daemon, "curve[#3]", -2)
 
     def test_texts(self) -> None:
         daemon = self.serve(

@@ -124,7 +124,7 @@ static enum unit_outcome take_reply(struct unit *unit, struct question *question
     struct line *line = unit->line;
     if (reply->kind == REPLY_NONE || reply->kind == REPLY_PARTIAL)
         return time_out(unit, reply);
-    if (reply->kind == REPLY_GARBLED) {
+    if (!reply->pdu) {
         /* The rest of it must not meet a later request. */
         if (line->is_rtu)
             drain(unit, unit->gap_ns + RTU_BURST_GAP_NS);

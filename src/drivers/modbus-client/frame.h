@@ -41,7 +41,7 @@ enum reply_kind {
 
 struct reply {
     enum reply_kind kind;
-    const uint8_t *pdu; /* of an answer or exception, among the received bytes */
+    const uint8_t *pdu; /* of an answer or exception, among the received bytes; or else NULL */
     size_t end;         /* of its frame, likewise */
     bool has_echo;
     char problem[64]; /* of a garbled one */
