@@ -154,7 +154,7 @@ struct plcvm_host {
     const struct plcvm_config *(*get_item)(struct plcvm_host *, const struct plcvm_config *,
                                            const char *key, size_t index);
     /* Records an error at a key, or at the map if the key is NULL or absent. The first one counts.
-     */
+     * If errno tells of a lack of memory or descriptors, the start is one to be tried again. */
     void (*reject)(struct plcvm_host *, const struct plcvm_config *, const char *key,
                    const char *format, ...) PLCVM_PRINTF(4);
 

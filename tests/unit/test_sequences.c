@@ -59,6 +59,17 @@ START_TEST(sleepers_wake_at_their_own_instants)
 }
 END_TEST
 
+/* Each search may take as long as all the fuel of an instant. */
+START_TEST(a_long_operation_uses_the_fuel_of_many_slices)
+{
+    run("SEQUENCE S VAR turns, at : DINT; a, b : STRING[60000]; END_VAR\n"
+        "WHILE TRUE DO turns := turns + 1; at := FIND(a, b); END_WHILE; END_SEQUENCE",
+        "SEQUENCE s : S;", 5);
+    const int64_t turns = sequence_rig_value(&rig, "s.turns");
+    ck_assert_msg(turns >= 4 && turns <= 8, "%d turns", (int)turns);
+}
+END_TEST
+
 /* Half of them are woken early, which takes their timers out of the middle of the heap. */
 START_TEST(hundreds_of_deadlines_pass_in_order)
 {
@@ -408,6 +419,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, prepare, release);
     tcase_add_test(tests, sleepers_wake_at_their_own_instants);
+    tcase_add_test(tests, a_long_operation_uses_the_fuel_of_many_slices);
     tcase_add_test(tests, hundreds_of_deadlines_pass_in_order);
     tcase_add_test(tests, wait_until_follows_the_rounds_and_times_out);
     tcase_add_test(tests, globals_change_only_at_a_wait);
