@@ -5,8 +5,14 @@
 static void add_variables(struct compiler *compiler, uint32_t function, const struct unit *unit,
                           bool with_frame)
 {
+    bool is_of_open_array = false; /* it is an ARRAY[*], or one of the hidden bounds after that */
     for (const struct entity *variable = unit->scope->first; variable; variable = variable->next) {
-        if (variable->kind != ENTITY_VARIABLE || !variable->name.name || variable->is_hidden)
+        if (variable->kind != ENTITY_VARIABLE || !variable->name.name)
+            continue;
+        is_of_open_array = variable->is_hidden
+                               ? is_of_open_array && variable->type->kind == DATA_DINT
+                               : open_array_is_declared(variable);
+        if (variable->is_hidden && !is_of_open_array)
             continue;
         const bool is_in_frame =
             variable->storage == STORAGE_FRAME && with_frame && unit->frame.space != SPACE_NONE;
@@ -44,12 +50,13 @@ static void add_routine(struct compiler *compiler, uint32_t function, const stru
     compiler_push(compiler, &compiler->program->locals, self);
 }
 
-/* A target may hold more pointers, so the list grows meanwhile. */
+/* A target may hold more pointers, so the list grows meanwhile. An ARRAY[*] is stored as an
+ * array of one element, and a debugger takes its bounds from the variables beside it. */
 static void add_pointees(struct compiler *compiler)
 {
     for (uint32_t i = 0; i < compiler->exported_pointers.count; i++) {
         const struct type *pointer = compiler->exported_pointers.items[i];
-        if (!pointer->element || pointer->element->bounds)
+        if (!pointer->element)
             continue;
         const struct pointee pointee = {pointer->exported, export_type(compiler, pointer->element),
                                         type_is_implied(pointer)};

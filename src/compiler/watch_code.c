@@ -203,11 +203,12 @@ static void prepare(struct watch *watch, struct ast_expression *expression)
         import_named_type(watch, expression->name);
     } else if (expression->kind == EXPRESSION_MEMBER) {
         import_named_type(watch, expression->left->name);
-    } else if (expression->left) {
+    } else if (expression->kind == EXPRESSION_UNARY || expression->kind == EXPRESSION_PART) {
         prepare(watch, expression->left);
     }
     if (expression->kind != EXPRESSION_BINARY)
         return;
+    prepare(watch, expression->left);
     prepare(watch, expression->right);
     if (compiler->diagnostics->error_count > 0)
         return;

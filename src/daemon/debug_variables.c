@@ -78,17 +78,19 @@ static json_t *value_json(const struct debug_scene *scene, const char *path, str
     char *value = format(scene, path, &outcome, error);
     if (!value)
         return NULL;
-    const struct data_type *type = outcome.is_variable ? outcome.variable.type : NULL;
+    const struct data_type *type = outcome.variable.type;
     const bool is_aggregate = outcome.sort == SORT_AGGREGATE;
-    const bool has_target = type && outcome.number != 0 && pointee_of(scene->program, type);
-    json_t *result = json_pack(
-        "{s:o, s:s, s:s, s:b, s:I, s:b}",        //
-        "path", json_make_text(path),            //
-        "type", outcome.variable.type->name,     //
-        "value", value,                          //
-        "has_parts", is_aggregate || has_target, //
-        "elements", element_count(&outcome),     //
-        "writable", type && !is_aggregate && !(outcome.variable.flags & VARIABLE_READ_ONLY));
+    const bool has_target =
+        outcome.is_variable && outcome.number != 0 && pointee_of(scene->program, type);
+    json_t *result = json_pack("{s:o, s:s, s:s, s:b, s:I, s:b}",        //
+                               "path", json_make_text(path),            //
+                               "type", type->name,                      //
+                               "value", value,                          //
+                               "has_parts", is_aggregate || has_target, //
+                               "elements", element_count(&outcome),     //
+                               "writable",
+                               outcome.is_variable && !is_aggregate &&
+                                   !(outcome.variable.flags & VARIABLE_READ_ONLY));
     free(value);
     (void)error_out_of_memory(error);
     return result;

@@ -146,36 +146,38 @@ static bool add_part(struct formula_builder *builder, const struct node *owner, 
 }
 
 /* The compiler declares the bounds of an ARRAY[*] beside it, as NAME__lower1, NAME__upper1 and so
- * on. Any other variable has none, and is returned as it is. */
+ * on, and `number` counts them from 0. Returns false if there is no such bound. */
+static bool add_bound(struct formula_builder *builder, const struct node *owner, const char *array,
+                      uint32_t number, struct node **bound)
+{
+    char name[SYMBOLS_NAME_MAX];
+    snprintf(name, sizeof name, "%s__%s%" PRIu32, array, number % 2 == 0 ? "lower" : "upper",
+             number / 2 + 1);
+    return add_part(builder, owner, name, bound) &&
+           (!*bound || ((*bound)->variable.type->kind == DATA_DINT &&
+                        ((*bound)->variable.flags & VARIABLE_NOT_LISTED)));
+}
+
+/* Any variable but an ARRAY[*] is returned as it is. */
 static struct node *add_bounds(struct formula_builder *builder, const struct node *owner,
                                const char *name, struct node *array)
 {
-    if (!array || array->kind != NODE_TARGET)
+    if (!array || array->kind != NODE_TARGET || array->variable.type->kind != DATA_ARRAY)
         return array;
-    const struct program *program = program_of(builder);
-    const struct node **bounds = NULL;
-    for (const struct data_type *type = array->variable.type; type->kind == DATA_ARRAY;
-         type = &program->types.items[type->element]) {
-        for (uint32_t upper = 0; upper <= 1; upper++) {
-            char bound_name[SYMBOLS_NAME_MAX];
-            struct node *bound = NULL;
-            snprintf(bound_name, sizeof bound_name, "%s__%s%" PRIu32, name,
-                     upper ? "upper" : "lower", array->dimension_count + 1);
-            if (!add_part(builder, owner, bound_name, &bound) ||
-                (bound && (bound->variable.type->kind != DATA_DINT ||
-                           !(bound->variable.flags & VARIABLE_NOT_LISTED))))
-                return array;
-            if (bound && !bounds)
-                array->bounds = bounds = arena_allocate(&builder->formula->arena, FORMULA_MAX_NODES,
-                                                        sizeof(struct node *));
-            if (bound && !bounds)
-                (void)error_out_of_memory(builder->error);
-            if (!bound || !bounds)
-                return NULL;
-            bounds[2 * array->dimension_count + upper] = bound;
-        }
-        array->dimension_count++;
+    const struct node **bounds =
+        arena_allocate(&builder->formula->arena, FORMULA_MAX_NODES, sizeof(struct node *));
+    if (!bounds) {
+        (void)error_out_of_memory(builder->error);
+        return NULL;
     }
+    uint32_t count = 0;
+    for (struct node *bound = NULL; add_bound(builder, owner, name, count, &bound); count++) {
+        if (!bound)
+            return NULL;
+        bounds[count] = bound;
+    }
+    array->bounds = bounds;
+    array->dimension_count = count / 2;
     return array;
 }
 

@@ -253,6 +253,21 @@ class WithAnEditor(DebuggerTest):
         editor.ask("disconnect")
         self.assertEqual(editor.event("exit")["code"], 0)
 
+    def test_an_open_array_unfolds_and_is_set_by_its_callers_bounds(self) -> None:
+        function = """FUNCTION Sum : INT VAR_IN_OUT row : ARRAY[*] OF INT; END_VAR
+        Sum := row[3] + row[4];
+        END_FUNCTION"""
+        variables = "VAR row : ARRAY[3..4] OF INT := [-7, 2]; sum : INT; END_VAR"
+        daemon = self.boot(program(variables, "sum := Sum(row);", function))
+        editor = self.open_editor()
+        editor.break_at("Sum := row", condition="row[3] = 16#FFF9")
+        editor.wait_for_stop("breakpoint")
+        self.assertEqual(list(editor.values("Locals")), ["Sum", "row"])
+        self.assertEqual(editor.values("Locals", "row"), {"[3]": "-7", "[4]": "2"})
+        self.assertEqual(editor.set("40", "Locals", "row", "[3]"), "40")
+        editor.ask("continue", threadId=editor.thread)
+        wait_for(lambda: daemon.get("p.sum") == 42, "the new sum")
+
     def test_a_watchdogs_recording_shows_what_the_daemon_did(self) -> None:
         loop = "WHILE stuck DO\nn := n + 1;\nEND_WHILE;"
         source = program("VAR stuck : BOOL; n : LINT; END_VAR", loop)
@@ -492,3 +507,8 @@ class OnTheSocket(DebuggerTest):
         listed = client.ask("debug.variables", of=".")["variables"]
         simple = next(each for each in listed if not each["has_parts"])
         self.assertEqual(values(daemon, simple["name"]), [simple["value"]])
+        array = next(each for each in listed if each["elements"])
+        first = client.ask("debug.variables", of=array["path"], count=1)["variables"][0]
+        for each in simple, first:
+            watch = f"{each['path']} + 1 = {each['value']} + 1"
+            self.assertEqual(client.ask("debug.evaluate", expression=watch)["value"], "TRUE")

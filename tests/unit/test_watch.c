@@ -268,6 +268,56 @@ START_TEST(literals_take_the_type_beside_them)
 }
 END_TEST
 
+static struct frame frame_of(struct st_program *st, const char *function, const char *instance)
+{
+    struct variable self = {0};
+    if (instance)
+        st_program_bytes(st, instance, &self);
+    for (uint32_t i = 0; i < st->program->functions.count; i++)
+        if (strcmp(st->program->functions.items[i].name, function) == 0)
+            return (struct frame){i, 0, self.offset};
+    ck_abort_msg("there is no function %s", function);
+}
+
+/* A frame keeps its values after the call, which spares this test a pause. */
+START_TEST(names_mean_what_they_mean_in_the_code)
+{
+    static const char text[] =
+        "TYPE Pair : STRUCT a, b : INT; END_STRUCT; Mode : (Off, Running); END_TYPE\n"
+        "VAR_GLOBAL level : INT := 4; END_VAR\n"
+        "FUNCTION Last : INT VAR_IN_OUT row : ARRAY[*] OF INT; END_VAR VAR level : INT; END_VAR\n"
+        "level := 1; Last := row[UPPER_BOUND(row, 1)]; END_FUNCTION\n"
+        "FUNCTION_BLOCK Table VAR_IN_OUT grid : ARRAY[*, *] OF Pair; END_VAR\n"
+        "VAR_INPUT go : BOOL R_EDGE; END_VAR grid[0, 6].b := 9; END_FUNCTION_BLOCK\n"
+        "PROGRAM main VAR row : ARRAY[-2..0] OF INT := [7, 8, 9]; t : Table; n : INT;\n"
+        "grid : ARRAY[-1..0, 5..7] OF Pair; p : POINTER TO INT; mode : Mode := Running;\n"
+        "running : BOOL; END_VAR n := Last(row); t(grid := grid, go := TRUE); p := ADR(row);\n"
+        "END_PROGRAM";
+    static const char *const cases[][4] = {
+        {"Last", NULL, "row[-2] * 10 + row[level - 1]", "79"},
+        {"Last", NULL, "row[1]", "the index is out of bounds"},
+        {"Last", NULL, "row[-3]", "the index is out of bounds"},
+        {"Last", NULL, "row", "ARRAY[*] OF INT"},
+        {"Last", NULL, "level * 100 + .level * 10 + GVL.level", "144"},
+        {"Table", "t", "grid[0, 6].b + grid[-1][7].b", "9"},
+        {"Table", "t", "grid[0, 8]", "the index is out of bounds"},
+        {"Table", "t", "THIS^.go AND NOT go", "TRUE"},
+        {"Last", NULL, "main.t.grid[0, 6].b + main.p[1]", "17"},
+        {NULL, NULL, "mode = Running AND NOT running", "TRUE"},
+    };
+    struct st_program st = {0};
+    st_program_compile(&st, "watch.st", text, strlen(text));
+    st_program_scan(&st, 2);
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const struct frame frame =
+            cases[i][0] ? frame_of(&st, cases[i][0], cases[i][1]) : main_frame(&st);
+        const struct watched watched = watch(&st, frame, cases[i][2]);
+        ck_assert_str_eq(watched.text.message, cases[i][3]);
+    }
+    st_program_free(&st);
+}
+END_TEST
+
 START_TEST(a_watch_has_limits)
 {
     static const char *const repeated[][3] = {{"si + ", "", "more than"},
@@ -295,5 +345,6 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, random_watches_agree_with_the_program, 0, SEEDS);
     tcase_add_test(tests, literals_take_the_type_beside_them);
+    tcase_add_test(tests, names_mean_what_they_mean_in_the_code);
     tcase_add_test(tests, a_watch_has_limits);
 }
