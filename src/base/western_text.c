@@ -25,10 +25,11 @@ enum {
 #define SPANISH "áéíóúñü"
 #define FRENCH "àâæçéèêëîïôœùûüÿ"
 static const char *const alphabets[] = {
-    GERMAN,       NORDIC,       SPANISH "àçèïò", FRENCH, "áàâãçéêíóôõúü", /* Portuguese */
-    "àèéìíòóù",                                                           /* Italian */
-    "áéíóúýþæöð",                                                         /* Icelandic */
-    ESTONIAN,     "áéíóúýäôšž", /* what Czech and Slovak share with Windows-1252 */
+    GERMAN,          NORDIC, SPANISH, FRENCH, ESTONIAN, "àçèéíïòóúü", /* Catalan */
+    "áàâãçéêíóôõúü",                                                  /* Portuguese */
+    "àèéìíòóù",                                                       /* Italian */
+    "áéíóúýþæöð",                                                     /* Icelandic */
+    "áéíóúýäôšž", /* what Czech and Slovak share with Windows-1252 */
 };
 
 /* Symbols that stand beside each other, and beside accented letters, in ordinary text. */
