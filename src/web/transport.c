@@ -134,6 +134,15 @@ __attribute__((format(printf, 2, 0))) static void note_complaint(void *context, 
     complaint->message[strcspn(complaint->message, "\n")] = '\0';
 }
 
+/* At its own limit, libmicrohttpd 1.0 stops accepting and leaves newcomers waiting. So that limit
+ * is one higher than ours, and this has them closed at once. */
+static enum MHD_Result admit(void *context, const struct sockaddr *address, socklen_t size)
+{
+    (void)address, (void)size;
+    const struct transport *transport = context;
+    return transport->connections.count < transport->settings->max_connections ? MHD_YES : MHD_NO;
+}
+
 /* The library takes the listener over. */
 static bool start_library(struct transport *transport, struct error *error)
 {
@@ -149,12 +158,12 @@ static bool start_library(struct transport *transport, struct error *error)
         MHD_ALLOW_SUSPEND_RESUME | MHD_USE_ERROR_LOG | (settings->certificate ? MHD_USE_TLS : 0);
     const int64_t idle_seconds = (settings->idle_timeout_ns + NS_PER_SECOND - 1) / NS_PER_SECOND;
     transport->daemon = transport->library.start_daemon(
-        flags, 0, NULL, NULL, connection_on_request, transport,               //
+        flags, 0, admit, transport, connection_on_request, transport,         //
         MHD_OPTION_EXTERNAL_LOGGER, note_complaint, &transport->complaint,    //
         MHD_OPTION_LISTEN_SOCKET, transport->listener,                        //
         MHD_OPTION_NOTIFY_CONNECTION, connection_on_change, transport,        //
         MHD_OPTION_NOTIFY_COMPLETED, connection_on_completed, transport,      //
-        MHD_OPTION_CONNECTION_LIMIT, (unsigned)settings->max_connections,     //
+        MHD_OPTION_CONNECTION_LIMIT, (unsigned)settings->max_connections + 1, //
         MHD_OPTION_PER_IP_CONNECTION_LIMIT, (unsigned)settings->max_per_peer, //
         MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)idle_seconds,                //
         MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_MEMORY_BYTES,  //
