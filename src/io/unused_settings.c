@@ -1,9 +1,23 @@
 #include "io/unused_settings.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "io/atlas.h"
 #include "io/hub_parts.h"
+
+/* Keys of the shipped drivers that apply only to the items of one list. A driver itself refuses
+ * keys that contradict each other. */
+static const struct list_key {
+    const char *driver;
+    const char *key;
+    const char *list;
+} list_keys[] = {
+    {"mesh", "lost_after", "subscribe"},
+    {"modbus-client", "refresh", "write"},
+    {"mqtt", "interval", "publish"},
+    {"mqtt", "refresh", "publish"},
+};
 
 struct search {
     const struct hub *hub;
@@ -71,6 +85,17 @@ static bool feeds_inputs(const struct link *link)
     return false;
 }
 
+static void check_list_key(const struct search *search, const struct link *link,
+                           const struct tree_node *entry, const struct list_key *rule)
+{
+    const struct tree_node *value = tree_find(entry, rule->key);
+    const struct tree_node *list = tree_find(entry, rule->list);
+    if (value && !(list && list->first) && strcmp(link->driver->name, rule->driver) == 0)
+        warning_sink_add(search->sink, value->key->place,
+                         "io %s: %s has no effect: there is nothing under %s",
+                         link->host.entry_name, rule->key, rule->list);
+}
+
 /* Each entry has made one link, in the same order. */
 static void check_entries(const struct search *search, const struct tree_node *entries)
 {
@@ -82,6 +107,8 @@ static void check_entries(const struct search *search, const struct tree_node *e
             warning_sink_add(search->sink, stale->key->place,
                              "io %s: stale has no effect: this entry feeds no inputs",
                              link->host.entry_name);
+        for (size_t n = 0; n < COUNT_OF(list_keys); n++)
+            check_list_key(search, link, entry, &list_keys[n]);
     }
 }
 

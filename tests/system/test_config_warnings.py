@@ -24,7 +24,7 @@ PROGRAM Nothing VAR n : INT; END_VAR END_PROGRAM
 """
 PLAIN = {"kept": "", "sequence": "", "start": "", "timing": "INTERVAL := T#10ms,"}
 START = "SEQUENCE job : Work;"
-PROGRAMS = {
+PROGRAMS: dict[str, dict[str, str]] = {
     "plain": {},
     "retains": {"kept": "RETAIN"},
     "free": {"timing": ""},
@@ -35,6 +35,7 @@ STATE = "state_dir: state\n"
 SERVER = "io: [{driver: modbus-server, map: [{table: coils, address: 0, %s}]}]\n"
 SIMULATION = 'io: [{driver: simulation, stale: zero, signals: [{input: "%IX0.0", value: true}]}]'
 OFF = "tasks: {fast: {watchdog: off}, slow: {watchdog: off}}\n"
+MQTT = "io:\n - driver: mqtt\n   broker: localhost\n   %s: [{topic: a, variable: main.level}]\n"
 EXPOSED = "web: {hosts: [plc.example.com], "
 
 # The program, settings whose last line has no effect, how the warning starts, and the nearest
@@ -85,7 +86,12 @@ CASES = [
         "recorder: {enabled: false}",
     ),
     ("plain", "sequences: {workers: 2}", "sequences.workers", "sequences:"),
-    ("waits", "sequences: {max_files_mib: 1}", "sequences.max_files_mib", "sequences: {workers: 2}"),
+    (
+        "waits",
+        "sequences: {max_files_mib: 1}",
+        "sequences.max_files_mib",
+        "sequences: {workers: 2}",
+    ),
     ("writes", "", "the file operations", STATE + "sequences: {max_files_mib: 1}"),
     (
         "plain",
@@ -99,7 +105,7 @@ CASES = [
         "realtime.spin",
         "realtime: {spin: 50us}\nresources: {plc: {priority: 5}}",
     ),
-    ("free", "realtime: {spin: 50us}", "realtime.spin", "realtime: {spin: 0us, freewheel_gap: 2ms}"),
+    ("free", "realtime: {spin: 50us}", "realtime.spin", "realtime: {spin: 0, freewheel_gap: 2ms}"),
     (
         "plain",
         "realtime: {priority: 0, cpu_latency: 5us}",
@@ -165,6 +171,12 @@ CASES = [
         "io:\n - driver: modbus-server\n   stale: zero",
         "io modbus-server: stale",
         SIMULATION,
+    ),
+    (
+        "plain",
+        MQTT % "subscribe" + "   refresh: 1s",
+        "io mqtt: refresh",
+        MQTT % "publish" + "   refresh: 1s",
     ),
     (
         "plain",
