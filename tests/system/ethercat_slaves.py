@@ -135,7 +135,8 @@ class Slave:
         if self._busy_ticks == 1:
             self._finish_eeprom_read()
         self._busy_ticks = max(0, self._busy_ticks - 1)
-        is_armed = any(self.memory[0x804 + 8 * n] & WATCHDOG for n, _ in self._data_buffers(OUTPUTS))
+        controls = (self.memory[0x804 + 8 * number] for number, _ in self._data_buffers(OUTPUTS))
+        is_armed = any(control & WATCHDOG for control in controls)
         if is_armed and self._fed_at and time.monotonic() - self._fed_at > self.watchdog_seconds:
             self._fed_at = None
             self.watchdog_trips += 1

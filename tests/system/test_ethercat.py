@@ -220,7 +220,8 @@ class OnTheWire(EthercatTest):
         self.assertEqual({slave.state for slave in self.wire.slaves}, {OP})
 
     def test_devices_with_data_in_one_direction_or_none(self) -> None:
-        modules = [*CHAIN, "model: In, input_bits: 12", "model: Out, output_bits: 16", "model: Idle"]
+        modules = [*CHAIN, "model: In, input_bits: 12", "model: Out, output_bits: 16"]
+        modules += ["model: Idle"]
         for has_sizes in (True, False):
             with self.subTest(has_sizes=has_sizes):
                 sensor, valves = Device("In", 12, 0, has_sizes), Device("Out", 0, 16, has_sizes)
