@@ -38,7 +38,9 @@ void compiler_count_names(struct compiler *compiler, uint32_t count, struct span
 void compiler_count_steps(struct compiler *compiler, uint32_t count, struct span span)
 {
     compiler->step_count += count;
-    if (compiler->code.failure)
+    if (compiler->code.lacks_memory)
+        diagnostics_out_of_memory(compiler->diagnostics);
+    else if (compiler->code.failure)
         report(compiler, span, "%s", compiler->code.failure);
     else if (compiler->step_count > COMPILER_MAX_STEPS)
         report(compiler, span, "compiling this exceeds the limit of %d steps", COMPILER_MAX_STEPS);
