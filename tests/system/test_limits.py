@@ -261,7 +261,7 @@ class Requests(LimitTest):
         long = "a" * limit("A request's body")[0]
         self.assert_names("A request's body", self.post("get", names=[long]).json()["error"])
         self.client.ask("debug.attach")
-        self.assert_stops("Parts of an", "debug.evaluate", expression="p.x" + "+p.x" * 999)
+        self.assert_stops("Its operators and", "debug.evaluate", expression="p.x" + "+p.x" * 999)
         self.assert_stops("Nesting of an", "debug.evaluate", expression="(" * 9999)
         self.assert_stops("A control request", "set", name="a" * limit("A control request")[0])
 

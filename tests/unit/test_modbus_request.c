@@ -8,20 +8,20 @@
 
 static uint8_t coils[256], inputs[2], words[256], doubles[8], longs[256], locked[2];
 static struct plcvm_range ranges[] = {
-    {coils, sizeof coils, 2048, PLCVM_RAW, .name = "%QX0.0"},
+    {coils, sizeof coils, 2048, PLCVM_RAW, .name = "%QX0.0", .area = 'Q'},
     {inputs, sizeof inputs, 10, PLCVM_RAW, .name = "%IX0.0"},
-    {words, sizeof words, 128, PLCVM_RAW, .name = "%QW0"},
+    {words, sizeof words, 128, PLCVM_RAW, .name = "%QW0", .area = 'Q'},
     {doubles, sizeof doubles, 2, PLCVM_RAW, .name = "%MD0"},
     {longs, sizeof longs, 32, PLCVM_RAW, .name = "%ML0"},
     {locked, sizeof locked, 1, PLCVM_RAW, .name = "%MW0"},
 };
 static struct served_block blocks[] = {
-    {{WIRE_COILS, 0, 2048, 1, BLOCK_ABCD, true, &ranges[0], BLOCK_PLAIN}, false},
-    {{WIRE_DISCRETE_INPUTS, 65526, 10, 1, BLOCK_ABCD, false, &ranges[1], BLOCK_PLAIN}, true},
-    {{WIRE_HOLDING_REGISTERS, 0, 128, 1, BLOCK_ABCD, true, &ranges[2], BLOCK_PLAIN}, false},
-    {{WIRE_HOLDING_REGISTERS, 128, 4, 2, BLOCK_ABCD, false, &ranges[3], BLOCK_PLAIN}, false},
-    {{WIRE_HOLDING_REGISTERS, 132, 128, 4, BLOCK_ABCD, false, &ranges[4], BLOCK_PLAIN}, false},
-    {{WIRE_HOLDING_REGISTERS, 260, 1, 1, BLOCK_ABCD, false, &ranges[5], BLOCK_PLAIN}, true},
+    {{WIRE_COILS, 0, 2048, 1, BLOCK_ABCD, &ranges[0], BLOCK_PLAIN}, false},
+    {{WIRE_DISCRETE_INPUTS, 65526, 10, 1, BLOCK_ABCD, &ranges[1], BLOCK_PLAIN}, true},
+    {{WIRE_HOLDING_REGISTERS, 0, 128, 1, BLOCK_ABCD, &ranges[2], BLOCK_PLAIN}, false},
+    {{WIRE_HOLDING_REGISTERS, 128, 4, 2, BLOCK_ABCD, &ranges[3], BLOCK_PLAIN}, false},
+    {{WIRE_HOLDING_REGISTERS, 132, 128, 4, BLOCK_ABCD, &ranges[4], BLOCK_PLAIN}, false},
+    {{WIRE_HOLDING_REGISTERS, 260, 1, 1, BLOCK_ABCD, &ranges[5], BLOCK_PLAIN}, true},
 };
 static unsigned writes;
 static bool queue_is_full;
