@@ -24,21 +24,24 @@ PROJECT_LIBS += -fsanitize=$(SANITIZE)
 # Instrumentation hides ranges from GCC, which then warns falsely. The plain build has these checks.
 PROJECT_CFLAGS += -Wno-conversion -Wno-sign-conversion
 # GCC takes minutes to optimise the interpreter's one function once it is instrumented.
-$(BUILD)/obj/src/vm/interpreter.o: override CFLAGS += -O0
+$(BUILD)/obj/src/engines/interpreter/interpreter.o: override CFLAGS += -O0
 # Tests start these two a thousand times, and this halves the time it takes. They load no driver.
 $(BUILD)/plcvmc $(BUILD)/plcvmctl: PROJECT_LIBS += -no-pie -static-libasan -static-libubsan
 endif
 
-# Each program has its main() in src/cli/NAME.c; the rest, but the translator, is one archive.
+# Each program has its main() in src/tools/NAME/main.c. The rest, but for the translator, the
+# drivers and the WebAssembly build, is one archive.
 PROGRAMS := plcvm plcvmc plcvmctl
-MAINS := $(PROGRAMS:%=src/cli/%.c) src/cli/plcvm-jit.c
-TRANSLATOR := $(sort $(wildcard src/native/*.c))
-SOURCES := $(filter-out $(MAINS) $(TRANSLATOR) src/wasm/%,$(sort $(wildcard src/*/*.c)))
+MAINS := $(PROGRAMS:%=src/tools/%/main.c)
+TRANSLATOR := $(sort $(wildcard src/engines/translator/*.c))
+SOURCES := $(filter-out $(MAINS) $(TRANSLATOR) src/drivers/% src/tools/wasm/%,\
+	$(sort $(wildcard src/*/*.c src/*/*/*.c)))
 ARCHIVE := $(BUILD)/libplcvm.a
 object = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 
 # Only these layers know the operating system.
-HOSTED := $(addprefix src/,config runtime io journal store net daemon tool ctl dap cli wasm) tests
+HOSTED := tests $(addprefix src/,platform engines/native engines/translator \
+	$(addprefix core/,sequence_host loader runtime io) service tools)
 $(foreach folder,$(HOSTED),$(BUILD)/obj/$(folder)/% $(BUILD)/lint/$(folder)/%): \
 	PROJECT_CFLAGS += -D_GNU_SOURCE
 
@@ -59,17 +62,19 @@ $(ARCHIVE): $(call object,$(SOURCES))
 $(BUILD)/plcvm-jit: PROJECT_LIBS += -lgccjit
 $(BUILD)/plcvm-jit: $(call object,$(TRANSLATOR))
 
-$(PROGRAMS:%=$(BUILD)/%) $(BUILD)/plcvm-jit: $(BUILD)/%: $(BUILD)/obj/src/cli/%.o $(ARCHIVE)
+$(PROGRAMS:%=$(BUILD)/%): $(BUILD)/%: $(BUILD)/obj/src/tools/%/main.o
+
+$(PROGRAMS:%=$(BUILD)/%) $(BUILD)/plcvm-jit: $(ARCHIVE)
 	$(CC) $(CFLAGS) $(LDFLAGS) $(filter %.o,$^) $(ARCHIVE) $(PROJECT_LIBS) -o $@
 
 clean:
 	rm -rf $(BUILD)
 
 include src/drivers/drivers.mk
-include src/web/web.mk
-include src/wasm/wasm.mk
+include src/service/http/web.mk
+include src/tools/wasm/wasm.mk
 include etc/install.mk
 include tests/tests.mk
 include .ci/lint.mk
 
--include $(wildcard $(BUILD)/obj/*/*/*.d $(BUILD)/obj/src/drivers/*/*.d)
+-include $(wildcard $(BUILD)/obj/*/*/*.d $(BUILD)/obj/src/*/*/*.d)

@@ -5,26 +5,39 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-# A layer may include itself and the layers in earlier rows.
+# A folder may include itself and the folders in earlier rows.
 ROWS = [
     ["base"],
-    ["program", "syntax"],
-    ["iplc", "container", "compiler", "vm"],
-    ["sched"],
-    ["record"],
-    ["debug"],
-    ["seq"],
-    ["native", "runtime", "config", "json"],
-    ["hmi", "io", "web", "journal", "net", "tool"],
-    ["store"],
-    ["daemon"],
-    ["ctl"],
-    ["dap"],
-    ["cli"],
-    ["wasm"],
+    ["platform/os", "platform/yaml", "platform/json", "platform/net"],
+    ["model/program", "language/syntax"],
+    ["model/symbols", "model/verify", "model/ironplc"],
+    ["model/explain", "model/analysis", "model/container"],
+    ["model/migrate", "language/compiler", "engines/interpreter"],
+    ["engines/native", "core/scheduler"],
+    ["core/recording", "core/sequences"],
+    ["core/debug", "core/loader", "core/sequence_host"],
+    ["core/runtime", "engines/translator"],
+    ["core/io"],
+    ["service/journal", "service/hmi", "service/http"],
+    ["service/retain", "service/recording"],
+    ["service/daemon"],
+    ["tools/common"],
+    ["tools/client", "tools/plcvm", "tools/plcvmc"],
+    ["tools/dap", "tools/wasm"],
+    ["tools/plcvmctl"],
 ]
 RANK = {layer: rank for rank, row in enumerate(ROWS) for layer in row}
-LAST_PORTABLE_LAYER = "seq"
+# These know no operating system, and include only each other.
+PORTABLE = (
+    "base",
+    "language/",
+    "model/",
+    "engines/interpreter",
+    "core/scheduler",
+    "core/recording",
+    "core/sequences",
+    "core/debug",
+)
 ISO_C_HEADERS = {
     f"{name}.h"
     for name in """assert ctype errno fenv float inttypes limits locale math setjmp stdalign stdarg
@@ -36,15 +49,16 @@ INCLUDE = re.compile(r'\s*#\s*include\s*([<"])([^>"]+)')
 
 def objection(layer: str, quote: str, header: str) -> str | None:
     if quote == "<":
-        if RANK[layer] <= RANK[LAST_PORTABLE_LAYER] and header not in ISO_C_HEADERS:
+        if layer.startswith(PORTABLE) and header not in ISO_C_HEADERS:
             return f"<{header}> is not ISO C, which is all that {layer} may use"
         return None
-    other = header.split("/")[0]
-    if header == DRIVER_HEADER and RANK[layer] >= RANK["io"]:
+    other = header.rpartition("/")[0]
+    if header == DRIVER_HEADER and RANK[layer] >= RANK["core/io"]:
         return None
     if other not in RANK:
         return f'"{header}" does not start with the name of a layer'
-    if other != layer and RANK[other] >= RANK[layer]:
+    is_higher = other != layer and RANK[other] >= RANK[layer]
+    if is_higher or (layer.startswith(PORTABLE) and not other.startswith(PORTABLE)):
         return f'{layer} may not include "{header}"'
     return None
 
@@ -60,8 +74,8 @@ def driver_objection(driver: str, quote: str, header: str) -> str | None:
 
 
 def problems(source: Path) -> Iterator[str]:
-    layer = source.parts[1]
-    is_driver = layer == "drivers"
+    layer = "/".join(source.parent.parts[1:3])
+    is_driver = source.parts[1] == "drivers"
     if layer not in RANK and not is_driver:
         yield f"{source}: {layer} is not among the layers in {sys.argv[0]}"
         return

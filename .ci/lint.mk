@@ -22,7 +22,7 @@ lint-python:
 		MYPYPATH=tests/system mypy --strict --cache-dir=$(BUILD)/lint/mypy $$folder; done
 
 lint-pages:
-	tsc --project src/web
+	tsc --project src/service/http
 
 lint-shell:
 	$(if $(SHELL_SCRIPTS),shellcheck -x $(SHELL_SCRIPTS))
@@ -36,7 +36,7 @@ lint-tidy: $(TIDY_STAMPS)
 ANALYSER_NODES ?= 10000
 TIDY_FLAGS := -fno-caret-diagnostics -Xclang -analyzer-config -Xclang max-nodes=$(ANALYSER_NODES)
 # libgccjit.h lies among GCC's own headers.
-$(BUILD)/lint/src/native/%: TIDY_FLAGS += -idirafter $(shell $(CC) -print-file-name=include)
+$(BUILD)/lint/src/engines/translator/%: TIDY_FLAGS += -idirafter $(shell $(CC) -print-file-name=include)
 
 $(BUILD)/lint/%.tidy: % .clang-tidy
 	@mkdir -p $(@D)

@@ -58,7 +58,7 @@ export ASAN_OPTIONS ?= exitcode=99
 export UBSAN_OPTIONS ?= exitcode=99:print_stacktrace=1
 export TSAN_OPTIONS ?= exitcode=99:halt_on_error=1
 
-THREADED_UNIT := $(shell grep -lE 'pthread|"runtime/' tests/unit/test_*.c)
+THREADED_UNIT := $(shell grep -lE 'pthread|"(core/runtime|platform/os|engines/native)/' tests/unit/test_*.c)
 # Between them, these start every kind of thread and use every way from one to another.
 THREADED_SYSTEM := daemon_lifecycle daemon_engine resources online_change io retain_io plant \
 	sequences recorder debugger events web

@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "compiler/compiler.h"
-#include "runtime/monotonic_clock.h"
-#include "sched/probe.h"
+#include "core/scheduler/probe.h"
+#include "language/compiler/compiler.h"
+#include "platform/os/monotonic_clock.h"
 
 enum {
     ROUNDS = 512, /* between two emptyings of the rings, which neither fills */

@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "compiler/compiler.h"
-#include "record/recorder.h"
-#include "runtime/monotonic_clock.h"
+#include "core/recording/recorder.h"
+#include "language/compiler/compiler.h"
+#include "platform/os/monotonic_clock.h"
 
 enum {
     IMAGE_BYTES = 256,
@@ -84,20 +84,22 @@ static double time_round(const struct program *program, const struct scenario *s
     struct recorder *recorder = recorder_create(
         (struct recorder_limits){10 * NS_PER_SECOND, 32 << 20, NS_PER_MS}, real, &error);
     require(scheduler && recorder, &error);
-    struct reel *reel = records ? reel_create(recorder, program, &scheduler, NULL, &error) : NULL;
+    struct track_set *track_set =
+        records ? track_set_create(recorder, program, &scheduler, NULL, &error) : NULL;
     scheduler_connect(scheduler, &plant.port);
     scheduler_start(scheduler);
-    reel_begin(reel, SEGMENT_START);
+    track_set_begin(track_set, SEGMENT_START);
 
     const int64_t began = real->now(real);
     for (int i = 0; i < ROUNDS; i++, time.now += NS_PER_MS) {
         scheduler_run_round(scheduler);
-        reel_tend(reel, 0);
+        track_set_poll(track_set, 0);
     }
     const int64_t took = real->now(real) - began;
-    require(!records || (recorder_scans(recorder) == ROUNDS && reel_status(reel).missed_scans == 0),
+    require(!records || (recorder_scans(recorder) == ROUNDS &&
+                         track_set_status(track_set).missed_scans == 0),
             &error);
-    reel_destroy(reel);
+    track_set_destroy(track_set);
     recorder_destroy(recorder);
     scheduler_destroy(scheduler);
     return (double)took / ROUNDS;

@@ -2,7 +2,7 @@
 #ifndef PLCVM_TESTS_FUZZ_COMPILE_H
 #define PLCVM_TESTS_FUZZ_COMPILE_H
 
-#include "compiler/compiler.h"
+#include "language/compiler/compiler.h"
 
 /* NULL if the text has an error. Fails if the verifier, and not the compiler, has found that. */
 struct program *compile_text(const uint8_t *text, size_t size, struct compiler_options options);

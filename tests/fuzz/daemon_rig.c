@@ -7,21 +7,21 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
-#include "daemon/commands.h"
-#include "daemon/debugger.h"
-#include "daemon/events.h"
-#include "daemon/field.h"
-#include "daemon/flight.h"
-#include "daemon/reloader.h"
-#include "daemon/retainer.h"
-#include "daemon/reviver.h"
-#include "daemon/sequences.h"
-#include "daemon/supervisor.h"
-#include "daemon/traces.h"
-#include "daemon/web_parts.h"
 #include "fuzz.h"
 #include "plant.h"
-#include "runtime/monotonic_clock.h"
+#include "platform/os/monotonic_clock.h"
+#include "service/daemon/auto_restart.h"
+#include "service/daemon/commands.h"
+#include "service/daemon/debugger.h"
+#include "service/daemon/events.h"
+#include "service/daemon/field.h"
+#include "service/daemon/recording_saver.h"
+#include "service/daemon/reloader.h"
+#include "service/daemon/retain_saver.h"
+#include "service/daemon/sequences.h"
+#include "service/daemon/supervisor.h"
+#include "service/daemon/traces.h"
+#include "service/daemon/web_parts.h"
 
 #define SETTINGS                    \
     "container: /proc/self/fd/%d\n" \
@@ -164,7 +164,8 @@ static bool create_runtime(struct error *error)
         .on_fault = supervisor_report_fault,
         .context = &service};
     struct application *application = service_create_application(&service, service.program, error);
-    return application && (service.retainer = retainer_create(&service, application, error)) &&
+    return application &&
+           (service.retain_saver = retain_saver_create(&service, application, error)) &&
            (service.runtime = runtime_create(application, &options, error));
 }
 
@@ -193,11 +194,11 @@ struct service *daemon_rig_start(void)
     unsetenv("NOTIFY_SOCKET");
     service.loop = ev_loop_new(EVFLAG_NOENV);
     if (!load(&error) || !(service.workers = workers_create(NULL, &error)) ||
-        !sequences_create_host(&service, &error) || !flight_create(&service, &error) ||
+        !sequences_create_host(&service, &error) || !recording_saver_create(&service, &error) ||
         !(service.events = events_create(&service, &error)) ||
         !(service.traces = traces_create(&service, &error)) || !debugger_create(&service, &error) ||
         !create_runtime(&error) || !(service.reloader = reloader_create(&service, &error)) ||
-        !(service.reviver = reviver_create(&service, &error)) ||
+        !(service.auto_restart = auto_restart_create(&service, &error)) ||
         !(service.supervisor = supervisor_create(&service, &error)) ||
         !sequences_begin(&service, &error) || !web_create(&service, &error))
         fuzz_fail("%s", error.message);

@@ -6,7 +6,7 @@
 
 #include <jansson.h>
 
-#include "daemon/service.h"
+#include "service/daemon/service.h"
 
 /* Once in a process. The daemon runs until the process ends. */
 struct service *daemon_rig_start(void);

@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "core/sequences/status.h"
 #include "fuzz.h"
-#include "program/value.h"
-#include "seq/status.h"
+#include "model/symbols/value.h"
 
 enum {
     MOST_VALUES = 48

@@ -2,7 +2,7 @@
 #ifndef PLCVM_TESTS_FUZZ_DUMP_H
 #define PLCVM_TESTS_FUZZ_DUMP_H
 
-#include "seq/sequencer.h"
+#include "core/sequences/sequencer.h"
 
 /* Formats each value, parses it back and looks its name up. There is a memory for each resource. */
 void dump_memories(const struct program *program, uint8_t *const memories[]);

@@ -3,15 +3,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "container/container.h"
+#include "core/sequences/trace.h"
 #include "dump.h"
 #include "fuzz.h"
-#include "hmi/hmi.h"
 #include "lowerings.h"
-#include "program/disassemble.h"
-#include "program/sharing.h"
+#include "model/analysis/sharing.h"
+#include "model/container/container.h"
+#include "model/explain/disassemble.h"
 #include "run.h"
-#include "seq/trace.h"
+#include "service/hmi/hmi.h"
 
 enum {
     ROUNDS = 3

@@ -2,7 +2,7 @@
 #ifndef PLCVM_TESTS_FUZZ_EXERCISE_H
 #define PLCVM_TESTS_FUZZ_EXERCISE_H
 
-#include "program/program.h"
+#include "model/program/program.h"
 
 /* The program must come back from a container unchanged. Then it is listed, given its HMI, run on
  * both lowerings, changed online, restarted and dumped; and at last destroyed. */

@@ -8,7 +8,7 @@ plcb_SEEDS := $(wildcard tests/fixtures/*.plcb)
 recording_SEEDS := $(wildcard tests/fixtures/*.plcrec)
 retain_SEEDS := $(wildcard tests/fixtures/*.plcr)
 $(foreach name,config control dap ethercat http modbus modbus_reply mqtt,$(eval $(name)_MAX_BYTES := 2048))
-formula_MAX_BYTES := 256
+watch_MAX_BYTES := 256
 # Each of their inputs waits for the dispatch thread several times.
 control_RUNS := 150
 dap_RUNS := 100
@@ -42,7 +42,9 @@ PROJECT_CFLAGS += -Wno-unknown-warning-option -Wno-missing-field-initializers
 # The coverage of a target's own code would only mislead the search.
 $(BUILD)/obj/tests/fuzz/%: PROJECT_CFLAGS += -fno-sanitize=fuzzer-no-link
 # Tracing comparisons finds magic numbers. These layers have none, and it would halve their speed.
-$(foreach layer,base program container compiler vm sched seq,$(BUILD)/obj/src/$(layer)/%): \
+$(foreach layer,base model/program model/verify model/symbols model/analysis model/migrate \
+	model/explain model/container language/compiler engines/interpreter core/scheduler core/sequences,\
+	$(BUILD)/obj/src/$(layer)/%): \
 	PROJECT_CFLAGS += -fno-sanitize-coverage=trace-cmp
 $(BUILD)/obj/src/base/arena.o: PROJECT_CFLAGS += -DARENA_BLOCK_BYTES=0
 
@@ -54,7 +56,7 @@ $(FUZZERS): PROJECT_LIBS += -fsanitize=fuzzer
 $(FUZZERS) $(BUILD)/make_seeds: $(BUILD)/%: $(BUILD)/obj/tests/fuzz/%.o $(BUILD)/libsupport.a $(ARCHIVE)
 	$(CC) -fuse-ld=lld -no-pie $(LDFLAGS) $(filter %.o,$^) $(filter %.a,$^) $(PROJECT_LIBS) -o $@
 
-$(foreach name,config control dap formula http mqtt,$(BUILD)/fuzz_$(name)): \
+$(foreach name,config control dap watch http mqtt,$(BUILD)/fuzz_$(name)): \
 	$(call object,tests/fuzz/mutate_messages.c)
 $(BUILD)/fuzz_ethercat: $(ETHERCAT_PARTS)
 $(BUILD)/fuzz_modbus: $(call object,$(addprefix src/drivers/,common/modbus_block.c \

@@ -5,14 +5,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/config_warnings.h"
-#include "daemon/discovery.h"
-#include "daemon/field.h"
+#include "core/io/io_host.h"
+#include "core/io/library.h"
 #include "fuzz.h"
-#include "hmi/hmi.h"
-#include "io/hub.h"
-#include "io/library.h"
 #include "plant.h"
+#include "service/daemon/config_warnings.h"
+#include "service/daemon/discovery.h"
+#include "service/daemon/field.h"
+#include "service/hmi/hmi.h"
 
 #define PATH "/nonexistent/plant.yaml"
 
@@ -20,7 +20,7 @@
 extern const struct plcvm_driver ethercat_driver, modbus_client_driver, modbus_server_driver,
     mqtt_driver, plcvm_mesh_driver, simulation_driver;
 
-/* These two stand in for io/library.c, so that no input loads a library. */
+/* These two stand in for core/io/library.c, so that no input loads a library. */
 const struct plcvm_driver *library_open(const char *name, const char *path, void **handle,
                                         struct error *error)
 {
@@ -81,7 +81,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     } else if (strncmp(error.message, PATH ":", strlen(PATH ":")) != 0) {
         fuzz_fail("a refusal names no place: '%s'", error.message);
     }
-    hub_destroy(service.hub);
+    io_host_destroy(service.io_host);
     program_destroy(service.program);
     config_destroy(service.config);
     return 0;

@@ -5,9 +5,9 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "daemon/control_client.h"
 #include "daemon_rig.h"
 #include "fuzz.h"
+#include "service/daemon/control_client.h"
 
 struct session {
     struct control_client *client; /* NULL once it has finished */

@@ -6,20 +6,20 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "ctl/connection.h"
-#include "ctl/instances.h"
-#include "daemon/debugger.h"
+#include "core/loader/loader.h"
+#include "core/runtime/recorder_slot.h"
 #include "daemon_rig.h"
-#include "dap/dap.h"
-#include "dap/paths.h"
-#include "dap/wire.h"
 #include "fuzz.h"
-#include "json/member.h"
+#include "model/symbols/symbols.h"
 #include "plant.h"
-#include "program/symbols.h"
+#include "platform/json/member.h"
 #include "run.h"
-#include "runtime/loader.h"
-#include "runtime/recorder_slot.h"
+#include "service/daemon/debugger.h"
+#include "tools/client/connection.h"
+#include "tools/client/instances.h"
+#include "tools/dap/dap.h"
+#include "tools/dap/paths.h"
+#include "tools/dap/wire.h"
 
 static struct service *service;
 static struct draft recording;
@@ -79,7 +79,7 @@ static void record_plant(void)
         fuzz_fail("%s", error.message);
     run_start(&run);
     run_rounds(&run, 3);
-    struct reel *reel = recorder_slot_reel(run.application);
+    struct track_set *track_set = recorder_slot_track_set(run.application);
     uint8_t zero[2] = {0};
     const struct request_range range = {
         .offset = divisor.offset, .size = sizeof zero, .mask = 0xFF};
@@ -87,10 +87,10 @@ static void record_plant(void)
         .kind = REQUEST_WRITE, .ranges = &range, .range_count = 1, .bytes = zero};
     request_transfer(&write, 0, run.application->schedulers[0], NULL);
     run_rounds(&run, 1);
-    reel_ask(reel);
-    reel_tend(reel, 0);
+    track_set_ask(track_set);
+    track_set_poll(track_set, 0);
     draft_begin_file(&recording, &(struct recording_label){.instance = "plant", .cause = "fuzz"});
-    if (recorder_capture(run.recorder, reel, false, &recording) != CAPTURE_DONE ||
+    if (recorder_capture(run.recorder, track_set, false, &recording) != CAPTURE_DONE ||
         !draft_end_file(&recording, &error))
         fuzz_fail("the plant cannot be recorded");
     run_close(&run);

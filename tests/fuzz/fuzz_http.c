@@ -7,12 +7,12 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "daemon/commands.h"
-#include "daemon/web_parts.h"
 #include "daemon_rig.h"
 #include "fuzz.h"
 #include "memory_transport.h"
-#include "web/token_file.h"
+#include "service/daemon/commands.h"
+#include "service/daemon/web_parts.h"
+#include "service/http/token_file.h"
 
 #define CONTAINER "container: plant.plcb\n"
 #define API "/api/v1/"

@@ -3,9 +3,9 @@
 
 #include "exercise.h"
 #include "fuzz.h"
-#include "iplc/iplc.h"
+#include "model/ironplc/iplc.h"
+#include "model/verify/verify.h"
 #include "mutate.h"
-#include "program/verify.h"
 
 size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned seed)
 {

@@ -3,12 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/io/io_host.h"
 #include "drivers/mqtt/mesh_payload.h"
 #include "drivers/mqtt/payload.h"
 #include "fuzz.h"
-#include "io/hub.h"
 #include "plant.h"
-#include "runtime/monotonic_clock.h"
+#include "platform/os/monotonic_clock.h"
 
 static const char entries[] =
     "- driver: fuzzed\n"
@@ -40,7 +40,7 @@ static const char entries[] =
     "      - {from: 'there:wide', to: wide}\n";
 
 static struct receiver {
-    struct hub *hub;
+    struct io_host *io_host;
     struct plcvm_host *host;
     struct topic_list published;
     struct topic_list subscribed;
@@ -67,13 +67,13 @@ static void start(void)
                                                .destroy = destroy};
     struct arena arena = {0};
     struct error error;
-    const struct hub_options options = {
+    const struct io_host_options options = {
         .instance_name = "plant",
         .entries = tree_parse("io", (const uint8_t *)entries, strlen(entries), &arena, &error),
         .clock = monotonic_clock(),
         .built_in = (const struct plcvm_driver *const[]){&driver, NULL}};
     struct program *program = plant_program();
-    if (!options.entries || !(receiver.hub = hub_create(&options, program, &error)))
+    if (!options.entries || !(receiver.io_host = io_host_create(&options, program, &error)))
         fuzz_fail("%s", error.message);
     program_destroy(program);
     arena_free(&arena);
@@ -148,7 +148,7 @@ static void try_mesh(const uint8_t *payload, size_t size, int64_t now_ns)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    if (!receiver.hub)
+    if (!receiver.io_host)
         start();
     receiver.mesh.sources->peer = (struct mesh_peer){0};
     int64_t now_ns = NS_PER_DAY;

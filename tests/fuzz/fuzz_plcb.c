@@ -1,7 +1,7 @@
 /* The .plcb container and the verifier. What they accept is exercised. */
-#include "container/container.h"
 #include "exercise.h"
 #include "fuzz.h"
+#include "model/container/container.h"
 #include "mutate.h"
 
 size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned seed)

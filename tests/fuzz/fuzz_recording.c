@@ -1,8 +1,8 @@
 /* A recording. What reads is replayed, sought in, and tried against its own last program. */
+#include "core/recording/replay_comparison.h"
 #include "dump.h"
 #include "fuzz.h"
 #include "mutate.h"
-#include "record/trial.h"
 #include "run.h"
 
 enum {
@@ -50,15 +50,16 @@ static void try_against(const struct recording *recording, const struct program 
                         const struct replay_options *options)
 {
     struct error error = {0};
-    struct trial *trial = trial_create(recording, program, options, &error);
-    enum replay_status status = trial ? REPLAY_STEPPED : REPLAY_FAILED;
+    struct replay_comparison *comparison =
+        replay_comparison_create(recording, program, options, &error);
+    enum replay_status status = comparison ? REPLAY_STEPPED : REPLAY_FAILED;
     for (int step = 0; status == REPLAY_STEPPED && step < MOST_STEPS; step++)
-        status = trial_step(trial, &error);
+        status = replay_comparison_step(comparison, &error);
     if (status == REPLAY_FAILED)
         fuzz_expect_reason(&error);
     else
-        explain(program, trial_fault(trial));
-    trial_destroy(trial);
+        explain(program, replay_comparison_fault(comparison));
+    replay_comparison_destroy(comparison);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -3,13 +3,13 @@
 #include <stdlib.h>
 
 #include "compile.h"
-#include "container/retain_file.h"
+#include "core/loader/loader.h"
 #include "dump.h"
 #include "fuzz.h"
+#include "model/analysis/sharing.h"
+#include "model/container/retain_file.h"
 #include "mutate.h"
-#include "program/sharing.h"
 #include "run.h"
-#include "runtime/loader.h"
 
 static struct run run;
 
@@ -31,11 +31,11 @@ size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned
     return mutate_retain_file((struct mutant){data, size, room}, &(uint64_t){seed});
 }
 
-static bool print_verdict(void *context, enum carry_verdict verdict, const char *name,
+static bool print_verdict(void *context, enum migrate_verdict verdict, const char *name,
                           const char *reason)
 {
     (void)context;
-    fprintf(fuzz_sink(), "%s: %s\n", name, verdict == CARRY_LOST ? reason : "");
+    fprintf(fuzz_sink(), "%s: %s\n", name, verdict == MIGRATE_LOST ? reason : "");
     return true;
 }
 
@@ -43,18 +43,18 @@ static void restore(const struct program *layout, uint8_t *values)
 {
     struct retained *retained = &run.application->retained;
     struct error error = {0};
-    struct carry_plan *plan =
-        carry_plan_create(layout, retained->layout, (struct carry_options){0}, &error);
+    struct migrate_plan *plan =
+        migrate_plan_create(layout, retained->layout, (struct migrate_options){0}, &error);
     if (!plan) {
         fuzz_expect_reason(&error);
         return;
     }
-    struct carry_outcome outcome = {0};
+    struct migrate_outcome outcome = {0};
     application_prepare(run.application);
-    carry_apply(plan, 0, &values, retained->values, &outcome);
-    for (enum carry_verdict verdict = 0; verdict < CARRY_VERDICT_COUNT; verdict++)
-        carry_report(plan, &outcome, verdict, print_verdict, NULL);
-    carry_plan_destroy(plan);
+    migrate_apply(plan, 0, &values, retained->values, &outcome);
+    for (enum migrate_verdict verdict = 0; verdict < MIGRATE_VERDICT_COUNT; verdict++)
+        migrate_report(plan, &outcome, verdict, print_verdict, NULL);
+    migrate_plan_destroy(plan);
     if (!run_start(&run))
         fuzz_fail("restored values keep the program from starting");
     run_rounds(&run, 2);

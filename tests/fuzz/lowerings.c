@@ -2,8 +2,8 @@
 
 #include <string.h>
 
+#include "engines/interpreter/vm.h"
 #include "fuzz.h"
-#include "vm/vm.h"
 
 enum {
     FUEL = 20000,

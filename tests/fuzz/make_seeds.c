@@ -6,13 +6,13 @@
 #include <string.h>
 
 #include "compile.h"
-#include "container/container.h"
-#include "container/retain_file.h"
+#include "core/loader/loader.h"
+#include "core/runtime/recorder_slot.h"
 #include "fuzz.h"
-#include "program/sharing.h"
+#include "model/analysis/sharing.h"
+#include "model/container/container.h"
+#include "model/container/retain_file.h"
 #include "run.h"
-#include "runtime/loader.h"
-#include "runtime/recorder_slot.h"
 
 enum {
     MOST_RECORDED_BYTES = 8192,
@@ -82,14 +82,14 @@ static void write_retain_file(struct seed seed, const struct retained *retained)
 
 static void write_recording(struct seed seed, const struct run *run)
 {
-    struct reel *reel = recorder_slot_reel(run->application);
+    struct track_set *track_set = recorder_slot_track_set(run->application);
     struct draft draft = {0};
     struct error error;
-    reel_ask(reel);
+    track_set_ask(track_set);
     for (uint32_t i = 0; i < run->application->program->resources.count; i++)
-        reel_tend(reel, i);
+        track_set_poll(track_set, i);
     draft_begin_file(&draft, &(struct recording_label){.instance = "seed", .cause = "request"});
-    if (recorder_capture(run->recorder, reel, false, &draft) == CAPTURE_DONE &&
+    if (recorder_capture(run->recorder, track_set, false, &draft) == CAPTURE_DONE &&
         draft_end_file(&draft, &error) && draft.bytes.count <= MOST_RECORDED_BYTES)
         write_seed(seed, "recording", draft.bytes.items, draft.bytes.count);
     free(draft.bytes.items);

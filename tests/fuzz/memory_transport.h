@@ -1,8 +1,9 @@
-/* Stands in for web/transport.c and web/connection.c, and so for libmicrohttpd and the port. */
+/* Stands in for service/http/transport.c and service/http/connection.c, and so for libmicrohttpd
+ * and the port. */
 #ifndef PLCVM_TESTS_FUZZ_MEMORY_TRANSPORT_H
 #define PLCVM_TESTS_FUZZ_MEMORY_TRANSPORT_H
 
-#include "web/transport.h"
+#include "service/http/transport.h"
 
 enum {
     MEMORY_TRANSPORT_PORT = 8080

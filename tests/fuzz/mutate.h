@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "../unit/seeded.h"
-#include "program/program.h"
+#include "model/program/program.h"
 
 struct mutant {
     uint8_t *bytes;

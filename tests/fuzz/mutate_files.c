@@ -2,12 +2,12 @@
 #include <stdlib.h>
 
 #include "base/bytes.h"
-#include "container/checksum.h"
-#include "container/container.h"
-#include "container/format.h"
+#include "core/recording/format.h"
 #include "fuzz.h"
+#include "model/container/checksum.h"
+#include "model/container/container.h"
+#include "model/container/format.h"
 #include "mutate.h"
-#include "record/format.h"
 
 enum {
     NUMBER_BYTES = 4,

@@ -1,6 +1,6 @@
 /* Changes to the program model, of which many pass the verifier and so reach the engine. */
 #include "base/bytes.h"
-#include "container/format.h"
+#include "model/container/format.h"
 #include "mutate.h"
 
 static uint64_t mutate_number(uint64_t number, uint64_t *seed)

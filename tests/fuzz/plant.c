@@ -2,11 +2,11 @@
 
 #include <stdlib.h>
 
-#include "compiler/compiler.h"
-#include "container/container.h"
+#include "core/loader/loader.h"
 #include "fuzz.h"
-#include "program/sharing.h"
-#include "runtime/loader.h"
+#include "language/compiler/compiler.h"
+#include "model/analysis/sharing.h"
+#include "model/container/container.h"
 
 #define SOURCE "tests/fuzz/plant.st"
 

@@ -2,8 +2,8 @@
 #ifndef PLCVM_TESTS_FUZZ_PLANT_H
 #define PLCVM_TESTS_FUZZ_PLANT_H
 
-#include "program/program.h"
-#include "runtime/blob.h"
+#include "model/program/program.h"
+#include "platform/os/blob.h"
 
 /* plant.st as a container, which is compiled once and lasts. */
 struct blob plant_container(void);

@@ -2,11 +2,11 @@
 
 #include <stdlib.h>
 
+#include "core/runtime/change.h"
+#include "core/runtime/recorder_slot.h"
+#include "core/scheduler/watchdog.h"
+#include "core/sequences/trace.h"
 #include "fuzz.h"
-#include "runtime/change.h"
-#include "runtime/recorder_slot.h"
-#include "sched/watchdog.h"
-#include "seq/trace.h"
 
 enum {
     MOST_MEMORY = 256 << 10,
@@ -129,7 +129,7 @@ static void halt(const struct run *run)
 {
     for (uint32_t i = 0; i < resource_count(run); i++) {
         scheduler_stop(run->application->schedulers[i]);
-        reel_tend(recorder_slot_reel(run->application), i);
+        track_set_poll(recorder_slot_track_set(run->application), i);
     }
 }
 
@@ -165,7 +165,7 @@ bool run_rounds(struct run *run, uint32_t count)
         for (uint32_t i = 0; i < resource_count(run) && !application_fault(application); i++) {
             scheduler_run_round(application->schedulers[i]);
             application_end_round(application, i);
-            reel_tend(recorder_slot_reel(application), i);
+            track_set_poll(recorder_slot_track_set(application), i);
         }
         if (run->simulation.sequencer)
             simulation_settle(&run->simulation);
@@ -195,7 +195,7 @@ void run_change(struct run *run)
         change_follow(change);
         run->application = next;
     } else {
-        carry_explain_stranded(change->values, &change->outcome, &error);
+        migrate_explain_dangling(change->values, &change->outcome, &error);
     }
     change_destroy(change);
 }

@@ -2,9 +2,9 @@
 #ifndef PLCVM_TESTS_FUZZ_RUN_H
 #define PLCVM_TESTS_FUZZ_RUN_H
 
-#include "record/recorder.h"
-#include "runtime/application.h"
-#include "seq/simulation.h"
+#include "core/recording/recorder.h"
+#include "core/runtime/application.h"
+#include "core/sequences/simulation.h"
 
 /* On a clock from run_init_watchdog_clock, this is a few slices of work. */
 #define RUN_WATCHDOG_NS (30 * NS_PER_MS)

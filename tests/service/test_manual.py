@@ -33,12 +33,12 @@ def in_sources(pattern: str, folder: str = "src") -> set[str]:
 
 
 def common_io_keys() -> set[str]:
-    return in_sources(HOST_KEY, "src/io")
+    return in_sources(HOST_KEY, "src/core/io")
 
 
 def configuration_keys(table: str, prefix: str = "") -> Iterator[str]:
     owner = prefix.partition(".")[0]
-    file = f"src/{owner}/settings.c" if owner in ("hmi", "web") else "src/daemon/config.c"
+    file = f"src/service/{owner.replace('web', 'http')}/settings.c" if owner in ("hmi", "web") else "src/service/daemon/config.c"
     source = Path(file).read_text()
     (body,) = re.findall(rf"config_option {table}\[\] = {{(.*?)\n}};", source, re.DOTALL)
     for key, kind, rest in re.findall(r'{"(\w+)", OPTION_(\w+)([^}]*)}', body):
@@ -69,8 +69,8 @@ class Manual(unittest.TestCase):
         self.assert_documented(flags_in_help("plcvmc"), "plcvmc.1", "--layout")
 
     def test_no_flag_is_missing_from_the_help(self) -> None:
-        parsed = in_sources(r'"(--[a-z-]+)"', "src/cli")
-        parsed |= {f"--{name}" for name in in_sources(r'{"([a-z-]+)", \w+_argument,', "src/cli")}
+        parsed = in_sources(r'"(--[a-z-]+)"', "src/tools")
+        parsed |= {f"--{name}" for name in in_sources(r'{"([a-z-]+)", \w+_argument,', "src/tools")}
         self.assertLessEqual({"--sim-clock", "--werror", "--expires"}, parsed)
         helped = set().union(*map(flags_in_help, [*PROGRAMS_WITH_COMMANDS, "plcvmc"]))
         self.assertEqual(parsed - helped, set())
@@ -96,7 +96,7 @@ class Manual(unittest.TestCase):
             self.assert_documented(own - common_io_keys(), *pages[folder.name])
 
     def test_keys_of_widgets_and_pages(self) -> None:
-        source = Path("src/program/widget.c").read_text()
+        source = Path("src/model/program/widget.c").read_text()
         (table,) = re.findall(r"key_names\[WIDGET_KEY_COUNT\] = {(.*?)}", source, re.DOTALL)
         keys = {*re.findall(r'"(\w+)"', table), *configuration_keys("page_options", "hmi.")}
         self.assertLessEqual({"decimals", "hmi.id"}, keys)
@@ -115,5 +115,5 @@ class Manual(unittest.TestCase):
         self.assert_documented(in_sources(r'"(V[1-9]\d{3})"'), "plcvm.1", "V4005")
 
     def test_journal_fields(self) -> None:
-        fields = in_sources(r'"(PLC_[A-Z_]+)"') - in_sources(r'"(PLC_\w+)"', "src/compiler")
+        fields = in_sources(r'"(PLC_[A-Z_]+)"') - in_sources(r'"(PLC_\w+)"', "src/language")
         self.assert_documented(fields, "plcvm@.service.8", "PLC_TASK")

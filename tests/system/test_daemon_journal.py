@@ -21,11 +21,11 @@ JOURNAL_STREAM=$(stat -Lc %d:%i /proc/$$/fd/2) exec "$@"
 
 class Catalog(unittest.TestCase):
     def test_every_message_has_a_text(self) -> None:
-        ids = re.findall(r'"([0-9a-f]{32})"', (ROOT / "src/journal/journal.h").read_text())
+        ids = re.findall(r'"([0-9a-f]{32})"', (ROOT / "src/service/journal/journal.h").read_text())
         self.assertCountEqual(ids, TEXTS)
 
     def test_every_fault_code_is_explained(self) -> None:
-        codes = set(re.findall(r'"(V\d{4})"', (ROOT / "src/program/trap.h").read_text()))
+        codes = set(re.findall(r'"(V\d{4})"', (ROOT / "src/model/program/trap.h").read_text()))
         self.assertEqual(codes - {"V0000"}, set(re.findall(r"V\d{4}", CATALOG)))
 
 

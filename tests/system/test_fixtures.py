@@ -12,11 +12,11 @@ from serving import ServingTest, bearer
 FIXTURES = ROOT / "tests" / "fixtures"
 # Each format's suffix, and where the source states its version.
 FORMATS = {
-    "container": (".plcb", "container/container.h", ["CONTAINER_MAJOR", "CONTAINER_MINOR"]),
-    "recording": (".plcrec", "record/recording.h", ["RECORDING_MAJOR", "RECORDING_MINOR"]),
-    "retain": (".plcr", "container/retain_file.h", ["RETAIN_FILE_VERSION"]),
-    "tokens": (".json", "web/token_file.c", ["FORMAT_VERSION"]),
-    "peers": (".json", "ctl/peers.c", ["FILE_VERSION"]),
+    "container": (".plcb", "model/container/container.h", ["CONTAINER_MAJOR", "CONTAINER_MINOR"]),
+    "recording": (".plcrec", "core/recording/recording.h", ["RECORDING_MAJOR", "RECORDING_MINOR"]),
+    "retain": (".plcr", "model/container/retain_file.h", ["RETAIN_FILE_VERSION"]),
+    "tokens": (".json", "service/http/token_file.c", ["FORMAT_VERSION"]),
+    "peers": (".json", "tools/client/peers.c", ["FILE_VERSION"]),
 }
 # The one token in tokens-1.json.
 TOKEN = "plcvm_GgmDIhs1CyuZFD5d4Fe3mS1owo-B63rmayCpBTZFSdM"
@@ -73,7 +73,7 @@ class Fixtures(ServingTest):
                     self.assertEqual(stored_version(path, len(version)), version, path)
 
     def test_the_containers_have_every_section_between_them(self) -> None:
-        table = (ROOT / "src" / "container" / "format.c").read_text()
+        table = (ROOT / "src/model/container/format.c").read_text()
         stored = [section_tags(path.read_bytes()) for path in self.fixtures("container-*.plcb")]
         self.assertEqual(set().union(*stored), set(re.findall(r'{"([A-Z]{4})", SECTION_', table)))
 

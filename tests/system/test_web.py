@@ -29,7 +29,7 @@ class Requests(ServingTest):
 
     def test_every_file_is_served_with_the_protective_headers(self) -> None:
         self.serve("anonymous: none")
-        site = ROOT / "src" / "web" / "site"
+        site = ROOT / "src/service/http/site"
         for file in (path for path in site.rglob("[!.]*") if path.is_file()):
             reply = self.get(f"/{file.relative_to(site)}")
             self.assertEqual(reply.body, file.read_bytes(), file)

@@ -5,9 +5,9 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "io/force.h"
-#include "program/value.h"
-#include "runtime/change.h"
+#include "core/io/force.h"
+#include "core/runtime/change.h"
+#include "model/symbols/value.h"
 #include "st_program.h"
 
 struct io_rig io_rig;
@@ -59,7 +59,7 @@ static struct application *load(const struct program *program)
                                               .telemetry = &io_rig.time.clock};
     struct application *application = application_create(program, &options, &io_rig.error);
     ck_assert_ptr_nonnull(application);
-    if (hub_attach(io_rig.hub, application, &io_rig.error))
+    if (io_host_attach(io_rig.io_host, application, &io_rig.error))
         return application;
     application_destroy(application);
     return NULL;
@@ -85,16 +85,16 @@ bool io_rig_try_open(const char *source, const char *yaml)
     struct arena arena = {0};
     const struct tree_node *root =
         tree_parse("t.yaml", (const uint8_t *)yaml, strlen(yaml), &arena, &io_rig.error);
-    const struct hub_options options = {.instance_name = "t",
-                                        .entries = tree_find(root, "io"),
-                                        .bindings = tree_find(root, "bindings"),
-                                        .safe_outputs = tree_find(root, "safe_outputs"),
-                                        .safe_timeout_ns = NS_PER_SECOND,
-                                        .clock = &io_rig.time.clock,
-                                        .built_in = built_in};
-    io_rig.hub = root ? hub_create(&options, io_rig.program, &io_rig.error) : NULL;
+    const struct io_host_options options = {.instance_name = "t",
+                                            .entries = tree_find(root, "io"),
+                                            .bindings = tree_find(root, "bindings"),
+                                            .safe_outputs = tree_find(root, "safe_outputs"),
+                                            .safe_timeout_ns = NS_PER_SECOND,
+                                            .clock = &io_rig.time.clock,
+                                            .built_in = built_in};
+    io_rig.io_host = root ? io_host_create(&options, io_rig.program, &io_rig.error) : NULL;
     arena_free(&arena);
-    io_rig.application = io_rig.hub ? load(io_rig.program) : NULL;
+    io_rig.application = io_rig.io_host ? load(io_rig.program) : NULL;
     return io_rig.application != NULL;
 }
 
@@ -102,14 +102,14 @@ void io_rig_open(const char *source, const char *yaml)
 {
     ck_assert_msg(io_rig_try_open(source, yaml), "%s", io_rig.error.message);
     if (io_rig.host)
-        link_succeed(link_of(io_rig.host));
+        driver_instance_succeed(driver_instance_of(io_rig.host));
     io_rig_start();
 }
 
 void io_rig_close(void)
 {
     application_destroy(io_rig.application);
-    hub_destroy(io_rig.hub);
+    io_host_destroy(io_rig.io_host);
     program_destroy(io_rig.program);
     io_rig = (struct io_rig){0};
 }
@@ -120,7 +120,7 @@ void io_rig_scan_resource(uint32_t index)
     scheduler_run_round(io_rig_scheduler(index));
     if (scheduler_state(io_rig_scheduler(index)) != SCHEDULER_RUNNING)
         scheduler_stop(io_rig_scheduler(index));
-    scheduler_tend(io_rig_scheduler(index));
+    scheduler_poll_io(io_rig_scheduler(index));
 }
 
 void io_rig_scan(void)
@@ -178,12 +178,13 @@ bool io_rig_write(size_t range, uint32_t first, uint32_t count, uint64_t value)
 
 void io_rig_force(const char *name, const char *value)
 {
-    ck_assert_msg(force_set(io_rig.hub, name, value, 7, &io_rig.error), "%s", io_rig.error.message);
+    ck_assert_msg(force_set(io_rig.io_host, name, value, 7, &io_rig.error), "%s",
+                  io_rig.error.message);
 }
 
 void io_rig_unforce(const char *name)
 {
     uint32_t index = 0;
-    ck_assert(force_find(io_rig.hub, name, &index, &io_rig.error));
-    ck_assert(force_release(io_rig.hub, index, &io_rig.error));
+    ck_assert(force_find(io_rig.io_host, name, &index, &io_rig.error));
+    ck_assert(force_release(io_rig.io_host, index, &io_rig.error));
 }

@@ -5,16 +5,16 @@
 #ifndef PLCVM_TESTS_IO_RIG_H
 #define PLCVM_TESTS_IO_RIG_H
 
-#include "compiler/compiler.h"
-#include "io/link.h"
-#include "runtime/application.h"
+#include "core/io/driver_instance.h"
+#include "core/runtime/application.h"
+#include "language/compiler/compiler.h"
 
 struct io_rig {
     struct manual_clock time;
     struct compiler_options compiling;
     struct program *program;
     struct application *application;
-    struct hub *hub;
+    struct io_host *io_host;
     struct error error;
     struct plcvm_host *host; /* of the last entry */
     struct plcvm_range *ranges[16];

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "iplc/iplc.h"
-#include "program/verify.h"
+#include "model/ironplc/iplc.h"
+#include "model/verify/verify.h"
 #include "suite.h"
 
 enum {

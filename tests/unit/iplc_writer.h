@@ -2,8 +2,8 @@
 #ifndef PLCVM_TESTS_IPLC_WRITER_H
 #define PLCVM_TESTS_IPLC_WRITER_H
 
-#include "iplc/bytecode.h"
-#include "sched/scheduler.h"
+#include "core/scheduler/scheduler.h"
+#include "model/ironplc/bytecode.h"
 
 struct byte_buffer {
     VECTOR(uint8_t) bytes;

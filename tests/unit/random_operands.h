@@ -5,7 +5,7 @@
 #ifndef PLCVM_TESTS_RANDOM_OPERANDS_H
 #define PLCVM_TESTS_RANDOM_OPERANDS_H
 
-#include "program/builder.h"
+#include "model/program/builder.h"
 
 enum {
     RANDOM_FUNCTIONS = 4,

@@ -4,7 +4,7 @@
 #ifndef PLCVM_TESTS_RANDOM_PROGRAM_H
 #define PLCVM_TESTS_RANDOM_PROGRAM_H
 
-#include "program/program.h"
+#include "model/program/program.h"
 
 struct program *random_program(uint64_t seed);
 

@@ -4,36 +4,36 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/dump.h"
-#include "runtime/request.h"
+#include "core/runtime/request.h"
 #include "st_program.h"
+#include "tools/plcvm/dump.h"
 
-static const char *latch(struct port *port, struct scheduler *scheduler, uint32_t resource)
+static const char *latch(struct io_hooks *io_hooks, struct scheduler *scheduler, uint32_t resource)
 {
     (void)scheduler;
-    struct recorder_rig *rig = (struct recorder_rig *)port;
+    struct recorder_rig *rig = (struct recorder_rig *)io_hooks;
     if (rig->latch)
         rig->latch(rig, resource);
     return rig->failed_link;
 }
 
-static void commit(struct port *port, struct scheduler *scheduler, uint32_t resource, bool has_run,
-                   int64_t program_time)
+static void commit(struct io_hooks *io_hooks, struct scheduler *scheduler, uint32_t resource,
+                   bool has_run, int64_t program_time)
 {
     (void)scheduler, (void)has_run, (void)program_time;
-    struct recorder_rig *rig = (struct recorder_rig *)port;
+    struct recorder_rig *rig = (struct recorder_rig *)io_hooks;
     if (rig->commit)
         rig->commit(rig, resource);
 }
 
-static void start_port(struct port *port, struct scheduler *const schedulers[])
+static void start_port(struct io_hooks *io_hooks, struct scheduler *const schedulers[])
 {
-    (void)port, (void)schedulers;
+    (void)io_hooks, (void)schedulers;
 }
 
-static void halt(struct port *port)
+static void halt(struct io_hooks *io_hooks)
 {
-    (void)port;
+    (void)io_hooks;
 }
 
 static struct application *load(struct recorder_rig *rig, const struct program *program)
@@ -43,21 +43,21 @@ static struct application *load(struct recorder_rig *rig, const struct program *
     ck_assert_msg(application && recorder_slot_attach(rig->recorder, application, &error), "%s",
                   error.message);
     for (uint32_t i = 0; i < program->resources.count; i++)
-        scheduler_connect(application->schedulers[i], &rig->port);
+        scheduler_connect(application->schedulers[i], &rig->io_hooks);
     return application;
 }
 
-static void tend_all(const struct recorder_rig *rig)
+static void poll_all(const struct recorder_rig *rig)
 {
     for (uint32_t i = 0; i < rig->program->resources.count; i++)
-        reel_tend(recorder_slot_reel(rig->application), i);
+        track_set_poll(recorder_slot_track_set(rig->application), i);
 }
 
 static void halt_all(const struct recorder_rig *rig)
 {
     for (uint32_t i = 0; i < rig->program->resources.count; i++)
         scheduler_stop(rig->application->schedulers[i]);
-    tend_all(rig);
+    poll_all(rig);
 }
 
 void recorder_rig_restart(struct recorder_rig *rig)
@@ -73,7 +73,8 @@ void recorder_rig_restart(struct recorder_rig *rig)
 void recorder_rig_open(struct recorder_rig *rig, const char *text, struct recorder_limits limits)
 {
     struct error error;
-    rig->port = (struct port){.latch = latch, .commit = commit, .start = start_port, .halt = halt};
+    rig->io_hooks =
+        (struct io_hooks){.latch = latch, .commit = commit, .start = start_port, .halt = halt};
     manual_clock_init(&rig->time, 5 * NS_PER_DAY);
     rig->options.clock = rig->options.telemetry = &rig->time.clock;
     rig->recorder = recorder_create(limits, &rig->time.clock, &error);
@@ -112,7 +113,7 @@ bool recorder_rig_round(struct recorder_rig *rig, uint32_t resource)
 {
     const bool has_run = scheduler_run_round(rig->application->schedulers[resource]);
     application_end_round(rig->application, resource);
-    reel_tend(recorder_slot_reel(rig->application), resource);
+    track_set_poll(recorder_slot_track_set(rig->application), resource);
     if (application_fault(rig->application))
         halt_all(rig);
     return has_run;
@@ -159,14 +160,15 @@ void recorder_rig_set(struct recorder_rig *rig, const char *name, uint64_t value
 
 struct draft recorder_rig_file(struct recorder_rig *rig)
 {
-    struct reel *reel = recorder_slot_reel(rig->application);
+    struct track_set *track_set = recorder_slot_track_set(rig->application);
     struct draft draft = {0};
     struct error error;
-    reel_ask(reel);
-    tend_all(rig);
+    track_set_ask(track_set);
+    poll_all(rig);
     draft_begin_file(&draft, &(struct recording_label){.instance = "rig", .cause = "request"});
-    ck_assert_int_eq(recorder_capture(rig->recorder, reel, reel_has_answered(reel), &draft),
-                     CAPTURE_DONE);
+    ck_assert_int_eq(
+        recorder_capture(rig->recorder, track_set, track_set_has_answered(track_set), &draft),
+        CAPTURE_DONE);
     ck_assert(draft_end_file(&draft, &error));
     return draft;
 }

@@ -2,11 +2,11 @@
 #ifndef PLCVM_TESTS_RECORDER_RIG_H
 #define PLCVM_TESTS_RECORDER_RIG_H
 
-#include "record/replay.h"
-#include "runtime/recorder_slot.h"
+#include "core/recording/replay.h"
+#include "core/runtime/recorder_slot.h"
 
 struct recorder_rig {
-    struct port port; /* first, so that it leads back here */
+    struct io_hooks io_hooks; /* first, so that it leads back here */
     /* What the port does at a latch and at a commit; either may be NULL. */
     void (*latch)(struct recorder_rig *rig, uint32_t resource);
     void (*commit)(struct recorder_rig *rig, uint32_t resource);

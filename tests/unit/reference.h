@@ -3,7 +3,7 @@
 #ifndef PLCVM_TESTS_REFERENCE_H
 #define PLCVM_TESTS_REFERENCE_H
 
-#include "program/fault.h"
+#include "model/explain/fault.h"
 
 struct reference_run {
     const struct program *program;

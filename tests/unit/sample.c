@@ -1,6 +1,6 @@
 #include "sample.h"
 
-#include "program/verify.h"
+#include "model/verify/verify.h"
 #include "suite.h"
 
 /* Check's own assertions cost a system call even when they hold. */

@@ -2,7 +2,7 @@
 #ifndef PLCVM_TESTS_SAMPLE_H
 #define PLCVM_TESTS_SAMPLE_H
 
-#include "program/builder.h"
+#include "model/program/builder.h"
 
 /* Has one resource, and an empty frame area where shared memory ends. */
 struct program *sample_create(uint32_t shared_end, uint32_t memory_size);

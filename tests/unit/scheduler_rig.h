@@ -2,7 +2,7 @@
 #ifndef PLCVM_TESTS_SCHEDULER_RIG_H
 #define PLCVM_TESTS_SCHEDULER_RIG_H
 
-#include "sched/scheduler.h"
+#include "core/scheduler/scheduler.h"
 
 #define MS NS_PER_MS
 #define RIG_EPOCH (7 * NS_PER_DAY + 123)

@@ -4,9 +4,9 @@
 
 #include "base/bytes.h"
 #include "base/text.h"
-#include "program/carry.h"
+#include "core/sequences/trace.h"
+#include "model/migrate/migrate.h"
 #include "seeded.h"
-#include "seq/trace.h"
 #include "suite.h"
 
 void sequence_rig_compile(struct sequence_rig *rig, const char *text, const char *starts)
@@ -135,13 +135,13 @@ void sequence_rig_change(struct sequence_rig *rig, const char *text, const char 
     scheduler_initialise(scheduler);
     uint8_t *from = scheduler_memory(old);
     uint8_t *to = scheduler_memory(scheduler);
-    struct carry_plan *plan =
-        carry_plan_create(rig->st.program, program, (struct carry_options){0}, &error);
-    carry_apply(plan, 0, &from, to, &(struct carry_outcome){0});
-    carry_plan_destroy(plan);
+    struct migrate_plan *plan =
+        migrate_plan_create(rig->st.program, program, (struct migrate_options){0}, &error);
+    migrate_apply(plan, 0, &from, to, &(struct migrate_outcome){0});
+    migrate_plan_destroy(plan);
     scheduler_take_over(scheduler, old, rig->st.clock.now);
     scheduler_inherit_task(scheduler, 0, old, 0);
-    bridge_carry_ports(bridge, &to, rig->bridge, &from);
+    bridge_migrate_ports(bridge, &to, rig->bridge, &from);
     rig->st.schedulers[0] = scheduler;
     for (uint32_t i = 0; i < early_rounds; i++)
         sequence_rig_round(rig);

@@ -2,8 +2,8 @@
 #ifndef PLCVM_TESTS_SEQUENCE_RIG_H
 #define PLCVM_TESTS_SEQUENCE_RIG_H
 
-#include "seq/simulation.h"
-#include "seq/status.h"
+#include "core/sequences/simulation.h"
+#include "core/sequences/status.h"
 #include "st_program.h"
 
 /* Start from {.options = ...}. Without a host of the test's own, a dispatched worker runs only when

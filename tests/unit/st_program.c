@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "program/sharing.h"
-#include "program/value.h"
+#include "model/analysis/sharing.h"
+#include "model/symbols/value.h"
 
 void st_program_compile(struct st_program *st, const char *path, const char *text, size_t size)
 {

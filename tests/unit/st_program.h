@@ -2,9 +2,9 @@
 #ifndef PLCVM_TESTS_ST_PROGRAM_H
 #define PLCVM_TESTS_ST_PROGRAM_H
 
-#include "compiler/compiler.h"
-#include "program/symbols.h"
-#include "sched/scheduler.h"
+#include "core/scheduler/scheduler.h"
+#include "language/compiler/compiler.h"
+#include "model/symbols/symbols.h"
 
 struct st_program {
     struct sources sources;

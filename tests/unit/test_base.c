@@ -5,7 +5,7 @@
 #include "base/arena.h"
 #include "base/bytes.h"
 #include "base/error.h"
-#include "base/ration.h"
+#include "base/rate_limit.h"
 #include "base/text.h"
 #include "base/vector.h"
 #include "suite.h"
@@ -121,22 +121,22 @@ START_TEST(bytes_are_little_endian_at_any_alignment)
 }
 END_TEST
 
-static int spend_all(struct ration *ration, int64_t now)
+static int spend_all(struct rate_limit *rate_limit, int64_t now)
 {
     int count = 0;
-    while (ration_spend(ration, now, 3, 10))
+    while (rate_limit_take(rate_limit, now, 3, 10))
         count++;
     return count;
 }
 
-START_TEST(a_ration_refills_at_its_pace_and_saves_up_one_burst)
+START_TEST(a_rate_limit_refills_at_its_pace_and_saves_up_one_burst)
 {
-    struct ration ration = {0};
-    ck_assert_int_eq(spend_all(&ration, 100), 3);
-    ck_assert_int_eq(spend_all(&ration, 109), 0);
-    ck_assert_int_eq(spend_all(&ration, 110), 1);
-    ck_assert_int_eq(spend_all(&ration, 135), 2);
-    ck_assert_int_eq(spend_all(&ration, INT64_C(1) << 60), 3);
+    struct rate_limit rate_limit = {0};
+    ck_assert_int_eq(spend_all(&rate_limit, 100), 3);
+    ck_assert_int_eq(spend_all(&rate_limit, 109), 0);
+    ck_assert_int_eq(spend_all(&rate_limit, 110), 1);
+    ck_assert_int_eq(spend_all(&rate_limit, 135), 2);
+    ck_assert_int_eq(spend_all(&rate_limit, INT64_C(1) << 60), 3);
 }
 END_TEST
 
@@ -164,6 +164,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, an_error_keeps_its_kind_whatever_its_text);
     tcase_add_test(tests, an_error_cut_inside_a_character_stays_printable);
     tcase_add_test(tests, bytes_are_little_endian_at_any_alignment);
-    tcase_add_test(tests, a_ration_refills_at_its_pace_and_saves_up_one_burst);
+    tcase_add_test(tests, a_rate_limit_refills_at_its_pace_and_saves_up_one_burst);
     tcase_add_test(tests, a_reader_stays_overrun);
 }

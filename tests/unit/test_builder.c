@@ -1,8 +1,8 @@
 /* The builder, the map that it keeps constants in, and how a fault in its code is explained. */
+#include "engines/interpreter/vm.h"
 #include "sample.h"
 #include "suite.h"
 #include "type_table.h"
-#include "vm/vm.h"
 
 static struct builder builder;
 

@@ -2,9 +2,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "container/retain_file.h"
-#include "program/value.h"
-#include "runtime/change.h"
+#include "core/runtime/change.h"
+#include "model/container/retain_file.h"
+#include "model/symbols/value.h"
 #include "st_program.h"
 #include "suite.h"
 
@@ -77,7 +77,7 @@ static bool change_to(struct rig *rig, const char *text)
         rig->program = program;
         rig->application = change->to;
     } else {
-        carry_explain_stranded(change->values, &change->outcome, &rig->refusal);
+        migrate_explain_dangling(change->values, &change->outcome, &rig->refusal);
     }
     change_destroy(change);
     program_destroy(unused);

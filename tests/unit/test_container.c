@@ -3,14 +3,14 @@
 #include <stdlib.h>
 
 #include "base/bytes.h"
-#include "container/checksum.h"
-#include "container/container.h"
-#include "container/format.h"
-#include "program/builder.h"
-#include "program/sharing.h"
-#include "program/verify.h"
-#include "runtime/loader.h"
-#include "sched/scheduler.h"
+#include "core/loader/loader.h"
+#include "core/scheduler/scheduler.h"
+#include "model/analysis/sharing.h"
+#include "model/container/checksum.h"
+#include "model/container/container.h"
+#include "model/container/format.h"
+#include "model/program/builder.h"
+#include "model/verify/verify.h"
 #include "suite.h"
 #include "type_table.h"
 

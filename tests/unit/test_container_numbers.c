@@ -1,7 +1,7 @@
 /* Containers in the field hold these numbers. Lists may grow at the end, and nothing may move. */
 #include "base/time_text.h"
-#include "program/program.h"
-#include "program/trap.h"
+#include "model/program/program.h"
+#include "model/program/trap.h"
 #include "suite.h"
 
 #define assert_starts_with(text, start) \

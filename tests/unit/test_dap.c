@@ -2,9 +2,9 @@
 #include <stdlib.h>
 
 #include "base/vector.h"
-#include "dap/paths.h"
-#include "dap/wire.h"
 #include "suite.h"
+#include "tools/dap/paths.h"
+#include "tools/dap/wire.h"
 
 START_TEST(a_message_is_framed_only_when_whole)
 {

@@ -2,9 +2,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "debug/stop.h"
-#include "program/sharing.h"
-#include "runtime/loader.h"
+#include "core/debug/stop.h"
+#include "core/loader/loader.h"
+#include "model/analysis/sharing.h"
 #include "st_program.h"
 #include "suite.h"
 
@@ -49,7 +49,7 @@ static const char two_resources[] =
 static struct rig {
     struct inspector inspector;
     struct st_program st;
-    struct hold hold;
+    struct debug_pause debug_pause;
     struct breakpoints *breakpoints;
     struct stride stride;
     const char *moves; /* one for each stop: Continue, In, oVer or Out; then it continues */
@@ -93,7 +93,7 @@ static void start_program(void)
                                               .watchdog_ns = NS_PER_MS,
                                               .fault_on_overrun = true,
                                               .exchange = st->exchange,
-                                              .hold = &rig.hold};
+                                              .debug_pause = &rig.debug_pause};
     for (uint32_t i = 0; i < st->program->resources.count; i++) {
         st->schedulers[i] = scheduler_create(st->program, i, &options, &error);
         scheduler_offer_inspector(st->schedulers[i], &rig.inspector);
@@ -114,10 +114,10 @@ static void finish(void)
     st_program_free(&rig.st);
 }
 
-static void break_at(struct breakpoint_wish wish)
+static void break_at(struct breakpoint_request requested)
 {
     struct error error = {0};
-    ck_assert_msg(breakpoints_add(rig.breakpoints, 0, &wish, &error) > 0, "%s", error.message);
+    ck_assert_msg(breakpoints_add(rig.breakpoints, 0, &requested, &error) > 0, "%s", error.message);
 }
 
 static void scan(uint32_t resource, int count)
@@ -139,20 +139,22 @@ static const char *evaluate(uint32_t level, const char *text)
 {
     static struct error answer;
     const struct frame frame = stop_frame(rig.st.program, &rig.stop, level);
-    struct formula *formula = formula_compile(rig.st.program, frame.function, text, &answer);
-    if (!formula)
+    struct watch_expression *watch_expression =
+        watch_expression_compile(rig.st.program, frame.function, text, &answer);
+    if (!watch_expression)
         return answer.message;
     struct outcome outcome;
-    const char *problem = formula_evaluate(formula, frame, &(struct reader){read_memory}, &outcome);
+    const char *problem =
+        watch_expression_evaluate(watch_expression, frame, &(struct reader){read_memory}, &outcome);
     char *value = problem ? NULL : outcome_format(rig.st.program, &outcome);
     error_format(&answer, NULL, "%s", problem ? problem : value);
     free(value);
-    formula_destroy(formula);
+    watch_expression_destroy(watch_expression);
     return answer.message;
 }
 
 static const struct {
-    struct breakpoint_wish wish;
+    struct breakpoint_request requested;
     const char *moves;
     const char *trail;
 } walks[] = {
@@ -176,7 +178,7 @@ static const struct {
 START_TEST(stops_and_steps_follow_the_source)
 {
     start(plant, walks[_i].moves);
-    break_at(walks[_i].wish);
+    break_at(walks[_i].requested);
     scan(0, 3);
     ck_assert_str_eq(rig.trail, walks[_i].trail);
     ck_assert_str_eq(evaluate(PROGRAM_MAX_CALL_DEPTH, "main.sum + main.cells[3].n"), "15");
@@ -187,7 +189,7 @@ END_TEST
 START_TEST(a_breakpoint_is_refused_with_the_cause)
 {
     static const struct {
-        struct breakpoint_wish wish;
+        struct breakpoint_request requested;
         const char *cause;
     } cases[] = {
         {{0, 23, NULL, NULL}, "no task runs"},
@@ -198,10 +200,10 @@ START_TEST(a_breakpoint_is_refused_with_the_cause)
         {{0, 20, NULL, NULL}, "line 21 has a breakpoint"},
     };
     start(plant, "");
-    break_at((struct breakpoint_wish){.line = 21});
+    break_at((struct breakpoint_request){.line = 21});
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct error error;
-        ck_assert_uint_eq(breakpoints_add(rig.breakpoints, 0, &cases[i].wish, &error), 0);
+        ck_assert_uint_eq(breakpoints_add(rig.breakpoints, 0, &cases[i].requested, &error), 0);
         assert_contains(error.message, cases[i].cause);
     }
     breakpoints_clear(rig.breakpoints, 0);
@@ -211,7 +213,7 @@ START_TEST(a_breakpoint_is_refused_with_the_cause)
 }
 END_TEST
 
-static void check_formulas(void)
+static void check_watch_expressions(void)
 {
     static const char *const cases[][2] = {
         {"cells[i].n", "2"},
@@ -265,11 +267,11 @@ static void check_formulas(void)
     ck_assert_str_eq(evaluate(0, "n * 10 + amount"), "22");
 }
 
-START_TEST(formulas_see_each_frame)
+START_TEST(watch_expressions_see_each_frame)
 {
     start(plant, "");
-    rig.while_paused = check_formulas;
-    break_at((struct breakpoint_wish){.line = 8, .hits = "= 5"});
+    rig.while_paused = check_watch_expressions;
+    break_at((struct breakpoint_request){.line = 8, .hits = "= 5"});
     scan(0, 2);
     ck_assert_str_eq(rig.trail, "8");
     finish();
@@ -279,7 +281,7 @@ END_TEST
 START_TEST(an_in_out_stands_for_its_target)
 {
     start(plant, "");
-    break_at((struct breakpoint_wish){.line = 4, .condition = "calls = 2 AND x = 2"});
+    break_at((struct breakpoint_request){.line = 4, .condition = "calls = 2 AND x = 2"});
     scan(0, 1);
     ck_assert_str_eq(rig.trail, "4");
     finish();
@@ -296,7 +298,7 @@ START_TEST(inherited_code_breaks_in_each_heir)
           "CONFIGURATION c RESOURCE r ON PLC TASK t(INTERVAL := T#10ms, PRIORITY := 1);\n"
           "PROGRAM main WITH t : Main; END_RESOURCE END_CONFIGURATION\n",
           "");
-    break_at((struct breakpoint_wish){.line = 2, .condition = "n = k"});
+    break_at((struct breakpoint_request){.line = 2, .condition = "n = k"});
     scan(0, 3);
     ck_assert_str_eq(rig.trail, "2 2");
     finish();
@@ -312,7 +314,7 @@ START_TEST(a_pause_takes_no_time_from_the_program)
 {
     start(plant, "vvv");
     rig.while_paused = let_a_day_pass;
-    break_at((struct breakpoint_wish){.line = 14, .hits = "= 2"});
+    break_at((struct breakpoint_request){.line = 14, .hits = "= 2"});
     scan(0, 2);
     ck_assert_int_eq(scheduler_next_due(rig.st.schedulers[0]), 4 * NS_PER_DAY + 20 * NS_PER_MS);
     ck_assert(!scheduler_run_round(rig.st.schedulers[0]));
@@ -349,7 +351,7 @@ START_TEST(all_resources_are_held_and_keep_one_epoch)
 {
     start(two_resources, "");
     rig.while_paused = try_the_other_resource;
-    break_at((struct breakpoint_wish){.line = 3, .hits = "= 1"});
+    break_at((struct breakpoint_request){.line = 3, .hits = "= 1"});
     scan(0, 1);
     ck_assert(scheduler_run_round(rig.st.schedulers[1]));
     ck_assert_int_eq(scheduler_next_due(rig.st.schedulers[0]), NS_PER_DAY + 10 * NS_PER_MS);
@@ -370,11 +372,11 @@ START_TEST(a_trap_after_a_pause_still_drops_the_rounds_shared_writes)
 {
     start(two_resources, "");
     rig.while_paused = look_and_spoil;
-    break_at((struct breakpoint_wish){.line = 3});
+    break_at((struct breakpoint_request){.line = 3});
     scan(0, 1);
     ck_assert_int_eq(scheduler_state(rig.st.schedulers[0]), SCHEDULER_FAULTED);
     ck_assert_int_eq(shared_total(), 0);
-    ck_assert(!hold_is_on(&rig.hold));
+    ck_assert(!debug_pause_is_on(&rig.debug_pause));
     finish();
 }
 END_TEST
@@ -431,7 +433,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, stops_and_steps_follow_the_source, 0, COUNT_OF(walks));
     tcase_add_test(tests, a_breakpoint_is_refused_with_the_cause);
-    tcase_add_test(tests, formulas_see_each_frame);
+    tcase_add_test(tests, watch_expressions_see_each_frame);
     tcase_add_test(tests, an_in_out_stands_for_its_target);
     tcase_add_test(tests, inherited_code_breaks_in_each_heir);
     tcase_add_test(tests, a_pause_takes_no_time_from_the_program);

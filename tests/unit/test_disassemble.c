@@ -1,8 +1,8 @@
 #include <stdlib.h>
 
-#include "program/address_map.h"
-#include "program/disassemble.h"
-#include "program/trap.h"
+#include "model/explain/disassemble.h"
+#include "model/program/trap.h"
+#include "model/symbols/address_map.h"
 #include "suite.h"
 #include "type_table.h"
 

@@ -4,11 +4,11 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
-#include "runtime/sequence_files.h"
+#include "core/sequence_host/sequence_files.h"
 #include "scratch_folder.h"
+#include "service/http/token_file.h"
 #include "st_program.h"
 #include "suite.h"
-#include "web/token_file.h"
 
 enum {
     ROOM_BYTES = 1 << 20 /* enough for what Check itself writes */
@@ -47,7 +47,7 @@ static void assert_only_the_old_file(const char *folder, const char *file)
     free(text);
 }
 
-START_TEST(a_sequence_leaves_no_draft)
+START_TEST(a_sequence_leaves_no_pending_step)
 {
     scratch_folder_write("/files/recipe", "old");
     const struct scratch_path state = scratch_folder_path("");
@@ -63,7 +63,7 @@ START_TEST(a_sequence_leaves_no_draft)
 }
 END_TEST
 
-START_TEST(the_tokens_leave_no_draft)
+START_TEST(the_tokens_leave_no_pending_step)
 {
     scratch_folder_write("/tokens.json", "old");
     struct error error;
@@ -76,6 +76,6 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, limit_files, lift_limit);
-    tcase_add_test(tests, a_sequence_leaves_no_draft);
-    tcase_add_test(tests, the_tokens_leave_no_draft);
+    tcase_add_test(tests, a_sequence_leaves_no_pending_step);
+    tcase_add_test(tests, the_tokens_leave_no_pending_step);
 }

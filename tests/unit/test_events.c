@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "daemon/event_log.h"
 #include "scheduler_rig.h"
+#include "service/daemon/event_log.h"
 #include "suite.h"
 
 static struct rig rig;

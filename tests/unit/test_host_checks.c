@@ -1,6 +1,6 @@
 /* What plcvm doctor makes of made-up /proc and /sys trees. */
 #include "base/vector.h"
-#include "runtime/host_checks.h"
+#include "platform/os/host_checks.h"
 #include "scratch_folder.h"
 #include "suite.h"
 

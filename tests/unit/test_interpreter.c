@@ -3,12 +3,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "program/disassemble.h"
+#include "engines/interpreter/vm.h"
+#include "model/explain/disassemble.h"
 #include "random_program.h"
 #include "reference.h"
 #include "sample.h"
 #include "suite.h"
-#include "vm/vm.h"
 
 enum {
     PROGRAMS = 6000,

@@ -5,9 +5,9 @@
 #include <unistd.h>
 
 #include "base/bytes.h"
-#include "io/force.h"
-#include "io/hub_parts.h"
-#include "io/link.h"
+#include "core/io/driver_instance.h"
+#include "core/io/force.h"
+#include "core/io/io_host_parts.h"
 #include "io_rig.h"
 #include "seeded.h"
 #include "suite.h"
@@ -52,7 +52,7 @@ START_TEST(outputs_are_safe_unless_rounds_run)
     assert_observed(1, 0xFFFE);
     io_rig_scan();
     assert_observed(1, 20);
-    hub_begin_shutdown(io_rig.hub);
+    io_host_begin_shutdown(io_rig.io_host);
     io_rig_scan();
     assert_observed(1, 0xFFFE);
 }
@@ -64,25 +64,25 @@ START_TEST(a_halt_waits_for_a_true_confirmation_or_the_timeout)
     io_rig_feed(0, 1);
     io_rig_scan();
     const uint64_t running = io_rig.host->fetch(io_rig.host).sequence;
-    ck_assert(!hub_settle(io_rig.hub));
+    ck_assert(!io_host_settle(io_rig.io_host));
     io_rig.host->confirm(io_rig.host, running);
     io_rig.host->confirm(io_rig.host, UINT64_MAX);
-    ck_assert(!hub_settle(io_rig.hub));
+    ck_assert(!io_host_settle(io_rig.io_host));
     const uint64_t halted = io_rig.host->fetch(io_rig.host).sequence;
     ck_assert_uint_gt(halted, running);
     io_rig.host->confirm(io_rig.host, running);
     io_rig.host->confirm(io_rig.host, halted + 1);
-    ck_assert(!hub_settle(io_rig.hub));
+    ck_assert(!io_host_settle(io_rig.io_host));
     io_rig.host->confirm(io_rig.host, halted);
-    ck_assert(hub_settle(io_rig.hub));
+    ck_assert(io_host_settle(io_rig.io_host));
 
     io_rig_start();
     io_rig_scan();
-    ck_assert(!hub_settle(io_rig.hub));
+    ck_assert(!io_host_settle(io_rig.io_host));
     io_rig.time.now += NS_PER_SECOND;
-    ck_assert(hub_settle(io_rig.hub));
-    struct link_status status;
-    hub_link_status(io_rig.hub, 0, &status);
+    ck_assert(io_host_settle(io_rig.io_host));
+    struct driver_status status;
+    io_host_driver_status(io_rig.io_host, 0, &status);
     ck_assert(status.lacks_safe_outputs);
 }
 END_TEST
@@ -232,12 +232,12 @@ START_TEST(stale_inputs_come_with_the_health)
     io_rig.host->degrade(io_rig.host, "slow");
     io_rig_scan();
     io_rig_assert_variable("p.health", "2");
-    link_fail(link_of(io_rig.host), "gone");
+    driver_instance_fail(driver_instance_of(io_rig.host), "gone");
     io_rig_feed(0, 6);
     io_rig_scan();
     io_rig_assert_variable("p.health", "3");
     io_rig_assert_variable("p.x", _i == 0 ? "5" : "0");
-    link_succeed(link_of(io_rig.host));
+    driver_instance_succeed(driver_instance_of(io_rig.host));
     io_rig_scan();
     io_rig_assert_variable("p.health", "1");
     io_rig_assert_variable("p.x", "6");
@@ -247,8 +247,8 @@ END_TEST
 START_TEST(even_a_short_outage_faults)
 {
     io_rig_open(WATCHED, "io: [{driver: probe, name: rack, on_error: fault}]");
-    link_fail(link_of(io_rig.host), "gone");
-    link_succeed(link_of(io_rig.host));
+    driver_instance_fail(driver_instance_of(io_rig.host), "gone");
+    driver_instance_succeed(driver_instance_of(io_rig.host));
     io_rig_scan();
     ck_assert_ptr_nonnull(application_fault(io_rig.application));
     struct fault_report report;
@@ -268,7 +268,7 @@ START_TEST(a_start_that_faults_at_once_shows_its_values)
     io_rig_scan();
     io_rig_scan();
     scheduler_stop(io_rig_scheduler(0));
-    link_fail(link_of(io_rig.host), "gone");
+    driver_instance_fail(driver_instance_of(io_rig.host), "gone");
     io_rig_start();
     io_rig_scan();
     ck_assert_ptr_nonnull(application_fault(io_rig.application));
@@ -284,17 +284,17 @@ START_TEST(forces_hold_against_plant_and_program)
     io_rig_force("%iw0", "5");
     io_rig_force("P.M", "-1");
     io_rig_force("%QX2.3", "TRUE");
-    scheduler_tend(io_rig_scheduler(0));
+    scheduler_poll_io(io_rig_scheduler(0));
     io_rig_assert_variable("p.d", "5");
     io_rig_scan();
     assert_observed(1, 20);
     assert_observed(2, 0xFFFF);
     assert_observed(3, 5);
-    ck_assert(!force_set(io_rig.hub, "p.d", "1", 0, &io_rig.error));
+    ck_assert(!force_set(io_rig.io_host, "p.d", "1", 0, &io_rig.error));
     assert_contains(io_rig.error.message, "overlaps %IW0");
-    ck_assert(!force_set(io_rig.hub, "%QW90", "1", 0, &io_rig.error));
-    ck_assert(!force_set(io_rig.hub, "p.m", "70000", 0, &io_rig.error));
-    ck_assert_str_eq(force_holding(io_rig.hub, "p.m")->value, "-1");
+    ck_assert(!force_set(io_rig.io_host, "%QW90", "1", 0, &io_rig.error));
+    ck_assert(!force_set(io_rig.io_host, "p.m", "70000", 0, &io_rig.error));
+    ck_assert_str_eq(force_holding(io_rig.io_host, "p.m")->value, "-1");
 
     io_rig_unforce("%IW0");
     io_rig_unforce("p.m");
@@ -420,10 +420,10 @@ END_TEST
 START_TEST(writes_and_halts_go_on_while_their_counters_wrap)
 {
     io_rig_open(DIVIDER, DIVIDER_IO);
-    struct write_ring *ring = &link_of(io_rig.host)->writes;
+    struct write_ring *ring = &driver_instance_of(io_rig.host)->writes;
     ring->head = ring->retired = ring->admitted = UINT32_MAX - 300;
-    io_rig.hub->phase += UINT32_MAX - 6 * PHASE_STATES + 1;
-    io_rig.hub->stamp.sequence = UINT32_MAX - 3;
+    io_rig.io_host->phase += UINT32_MAX - 6 * PHASE_STATES + 1;
+    io_rig.io_host->stamp.sequence = UINT32_MAX - 3;
     io_rig_feed(0, 1);
     for (uint32_t turn = 0; turn < 4; turn++) {
         uint64_t accepted = 0;
@@ -436,13 +436,13 @@ START_TEST(writes_and_halts_go_on_while_their_counters_wrap)
         assert_observed(1, 100);
 
         const uint64_t running = io_rig.host->fetch(io_rig.host).sequence;
-        ck_assert(!hub_settle(io_rig.hub));
+        ck_assert(!io_host_settle(io_rig.io_host));
         const uint64_t halted = io_rig.host->fetch(io_rig.host).sequence;
         assert_observed(1, 0);
         io_rig.host->confirm(io_rig.host, running);
-        ck_assert(!hub_settle(io_rig.hub));
+        ck_assert(!io_host_settle(io_rig.io_host));
         io_rig.host->confirm(io_rig.host, halted);
-        ck_assert(hub_settle(io_rig.hub));
+        ck_assert(io_host_settle(io_rig.io_host));
         io_rig_start();
     }
 }
@@ -454,7 +454,7 @@ static void *keep_scanning(void *scheduler)
 {
     while (!is_over) {
         scheduler_run_round(scheduler);
-        scheduler_tend(scheduler);
+        scheduler_poll_io(scheduler);
         usleep(100);
     }
     return NULL;

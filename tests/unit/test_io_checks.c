@@ -2,9 +2,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "io/force.h"
-#include "io/hub_parts.h"
-#include "io/range_checks.h"
+#include "core/io/force.h"
+#include "core/io/io_host_parts.h"
+#include "core/io/range_checks.h"
 #include "io_rig.h"
 #include "suite.h"
 
@@ -59,10 +59,10 @@ static void assert_refused(bool is_accepted, const char *cause)
     assert_contains(io_rig.host->refusal(io_rig.host), cause);
 }
 
-static struct link_status status_of_link(void)
+static struct driver_status status_of_driver_instance(void)
 {
-    struct link_status status;
-    hub_link_status(io_rig.hub, 0, &status);
+    struct driver_status status;
+    io_host_driver_status(io_rig.io_host, 0, &status);
     return status;
 }
 
@@ -84,7 +84,7 @@ START_TEST(a_force_by_address_must_fit)
     snprintf(text, sizeof text, "%llu", (unsigned long long)values[_i].good);
     io_rig_force("%ML0", text);
     snprintf(text, sizeof text, "%llu", (unsigned long long)values[_i].bad);
-    ck_assert(!force_set(io_rig.hub, "%ML0", text, 0, &io_rig.error));
+    ck_assert(!force_set(io_rig.io_host, "%ML0", text, 0, &io_rig.error));
     assert_contains(io_rig.error.message, values[_i].cause);
     io_rig_scan();
     assert_memory(values[_i].good);
@@ -104,14 +104,14 @@ START_TEST(an_input_that_does_not_fit_is_held_and_shows_in_the_health)
     if (strncmp(values[_i].type, "ARRAY", strlen("ARRAY")) != 0)
         assert_memory(values[_i].good);
     io_rig_assert_variable("p.health", "3");
-    const struct link_status status = status_of_link();
-    ck_assert_int_eq(status.health, LINK_DEGRADED);
+    const struct driver_status status = status_of_driver_instance();
+    ck_assert_int_eq(status.health, DRIVER_DEGRADED);
     assert_contains(status.problem, values[_i].cause);
     io_rig_feed(0, values[_i].good);
     io_rig_scan();
     assert_memory(values[_i].good);
     io_rig_assert_variable("p.health", "1");
-    ck_assert_int_eq(status_of_link().health, LINK_OK);
+    ck_assert_int_eq(status_of_driver_instance().health, DRIVER_OK);
 }
 END_TEST
 
@@ -146,9 +146,9 @@ START_TEST(an_input_never_outlasts_a_narrower_type)
     io_rig_assert_variable("p.ma", "4");
     io_rig_feed(0, 5);
     io_rig_scan();
-    struct link_note note;
-    range_checks_report(link_of(io_rig.host));
-    ck_assert(hub_take_note(io_rig.hub, 0, &note));
+    struct driver_note note;
+    range_checks_report(driver_instance_of(io_rig.host));
+    ck_assert(io_host_take_note(io_rig.io_host, 0, &note));
     assert_contains(note.text, "500 does not fit p.ma");
 }
 END_TEST
@@ -200,11 +200,12 @@ START_TEST(a_write_that_a_change_overtakes_is_dropped_whole)
     io_rig_scan();
     io_rig_assert_variable("p.n", "1");
     io_rig_assert_variable("p.free", "0");
-    struct link_note note;
-    range_checks_report(link_of(io_rig.host));
-    ck_assert(hub_take_note(io_rig.hub, 0, &note));
+    struct driver_note note;
+    range_checks_report(driver_instance_of(io_rig.host));
+    ck_assert(io_host_take_note(io_rig.io_host, 0, &note));
     assert_contains(note.text, "200000 does not fit p.n");
-    ck_assert_uint_eq(link_of(io_rig.host)->writes.retired, link_of(io_rig.host)->writes.head);
+    ck_assert_uint_eq(driver_instance_of(io_rig.host)->writes.retired,
+                      driver_instance_of(io_rig.host)->writes.head);
 }
 END_TEST
 
@@ -242,7 +243,7 @@ START_TEST(another_name_for_the_same_bits_is_no_way_round)
                                             {"%MB0", "1", "only a part of p.gear"},
                                             {"%MW2", "3", "p.k is read-only"}};
     for (size_t i = 0; i < COUNT_OF(forces); i++) {
-        ck_assert(!force_set(io_rig.hub, forces[i][0], forces[i][1], 0, &io_rig.error));
+        ck_assert(!force_set(io_rig.io_host, forces[i][0], forces[i][1], 0, &io_rig.error));
         assert_contains(io_rig.error.message, forces[i][2]);
     }
     io_rig_force("%MW1", "500");

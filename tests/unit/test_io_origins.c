@@ -1,5 +1,5 @@
 /* Where and when the values of ranges come from. The test plays the driver, on the manual clock. */
-#include "io/hub_parts.h"
+#include "core/io/io_host_parts.h"
 #include "io_rig.h"
 #include "suite.h"
 
@@ -129,7 +129,7 @@ START_TEST(a_halted_program_hides_no_input_whatever_its_name)
     scheduler_stop(io_rig_scheduler(0));
     io_rig_feed(0, 0x0700);
     io_rig_feed(1, 0x20);
-    scheduler_tend(io_rig_scheduler(0));
+    scheduler_poll_io(io_rig_scheduler(0));
     ck_assert_uint_eq(io_rig_observe(2), 7);
     ck_assert_uint_eq(io_rig_observe(3), 1);
     io_rig_assert_variable("p.level", "0");

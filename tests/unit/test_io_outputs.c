@@ -2,9 +2,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "io/hub_parts.h"
+#include "core/io/io_host_parts.h"
 #include "io_rig.h"
-#include "program/carry_outputs.h"
+#include "model/migrate/migrate_outputs.h"
 #include "st_program.h"
 #include "suite.h"
 
@@ -69,12 +69,12 @@ static bool add_to_report(void *context, enum output_verdict verdict, const char
 static void assert_report(const char *source, const char *expected)
 {
     struct program *program = st_compile(source, &io_rig.compiling);
-    struct carry_plan *plan =
-        carry_plan_create(io_rig.program, program, (struct carry_options){0}, &io_rig.error);
+    struct migrate_plan *plan =
+        migrate_plan_create(io_rig.program, program, (struct migrate_options){0}, &io_rig.error);
     report[0] = '\0';
-    ck_assert(plan && carry_report_outputs(plan, add_to_report, NULL));
+    ck_assert(plan && migrate_report_outputs(plan, add_to_report, NULL));
     ck_assert_str_eq(report, expected);
-    carry_plan_destroy(plan);
+    migrate_plan_destroy(plan);
     program_destroy(program);
 }
 
@@ -153,22 +153,22 @@ START_TEST(an_output_keeps_its_value_in_another_resource)
 }
 END_TEST
 
-START_TEST(a_failed_link_makes_the_outputs_safe_before_the_next_round)
+START_TEST(a_failed_driver_instance_makes_the_outputs_safe_before_the_next_round)
 {
     io_rig_open(MAIN("", "%QW0 := 5;"),
                 "io: [{driver: probe, ranges: [{at: QW0}], on_error: fault}]");
     io_rig_scan();
-    scheduler_tend(io_rig_scheduler(0));
+    scheduler_poll_io(io_rig_scheduler(0));
     ck_assert_uint_eq(io_rig_observe(0), 5);
-    link_fail(link_of(io_rig.host), "gone");
-    scheduler_tend(io_rig_scheduler(0));
+    driver_instance_fail(driver_instance_of(io_rig.host), "gone");
+    scheduler_poll_io(io_rig_scheduler(0));
     ck_assert_uint_eq(io_rig_observe(0), 0);
 
     /* Outputs that were made safe always end in a fault, even if the outage is over first. */
     scheduler_stop(io_rig_scheduler(0));
     io_rig_start();
-    scheduler_tend(io_rig_scheduler(0));
-    link_succeed(link_of(io_rig.host));
+    scheduler_poll_io(io_rig_scheduler(0));
+    driver_instance_succeed(driver_instance_of(io_rig.host));
     io_rig_scan();
     ck_assert_ptr_nonnull(application_fault(io_rig.application));
     io_rig_start();
@@ -185,5 +185,5 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, an_output_that_only_a_driver_writes_is_left_alone);
     tcase_add_test(tests, separate_areas_lose_their_own_outputs);
     tcase_add_test(tests, an_output_keeps_its_value_in_another_resource);
-    tcase_add_test(tests, a_failed_link_makes_the_outputs_safe_before_the_next_round);
+    tcase_add_test(tests, a_failed_driver_instance_makes_the_outputs_safe_before_the_next_round);
 }

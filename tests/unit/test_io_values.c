@@ -65,11 +65,11 @@ END_TEST
 
 #define WATCHED PLANT("x AT %IW0 : INT; health : INT;")
 
-static enum link_health health_after_exchange(void)
+static enum driver_health health_after_exchange(void)
 {
-    struct link_status status;
-    link_succeed(link_of(io_rig.host));
-    hub_link_status(io_rig.hub, 0, &status);
+    struct driver_status status;
+    driver_instance_succeed(driver_instance_of(io_rig.host));
+    io_host_driver_status(io_rig.io_host, 0, &status);
     io_rig_scan();
     return status.health;
 }
@@ -77,12 +77,12 @@ static enum link_health health_after_exchange(void)
 START_TEST(a_loss_is_shown_until_the_driver_recovers)
 {
     static const struct {
-        enum link_health health;
+        enum driver_health health;
         const char *shown;
         const char *input;
-    } wanted[] = {[PLCVM_LOST_FLAGGED] = {LINK_DEGRADED, "2", "6"},
-                  [PLCVM_LOST_SOME] = {LINK_DEGRADED, "3", "6"},
-                  [PLCVM_LOST_ALL] = {LINK_FAILED, "3", "5"}};
+    } wanted[] = {[PLCVM_LOST_FLAGGED] = {DRIVER_DEGRADED, "2", "6"},
+                  [PLCVM_LOST_SOME] = {DRIVER_DEGRADED, "3", "6"},
+                  [PLCVM_LOST_ALL] = {DRIVER_FAILED, "3", "5"}};
     io_rig_open(WATCHED, PROBE("health: p.health,", "{at: IW0, use: feed}"));
     io_rig_feed(0, 5);
     io_rig.ranges[0]->data[0] = 6;
@@ -93,7 +93,7 @@ START_TEST(a_loss_is_shown_until_the_driver_recovers)
 
     io_rig_feed(0, 7);
     io_rig.host->recover(io_rig.host);
-    ck_assert_int_eq(health_after_exchange(), LINK_OK);
+    ck_assert_int_eq(health_after_exchange(), DRIVER_OK);
     io_rig_assert_variable("p.health", "1");
     io_rig_assert_variable("p.x", "7");
 }
@@ -103,7 +103,7 @@ START_TEST(any_loss_faults_a_program_that_asks_for_it)
 {
     io_rig_open(WATCHED, PROBE("on_error: fault,", "{at: IW0, use: feed}"));
     io_rig.host->publish_part(io_rig.host, PLCVM_LOST_FLAGGED, "refused");
-    ck_assert_int_eq(health_after_exchange(), LINK_FAILED);
+    ck_assert_int_eq(health_after_exchange(), DRIVER_FAILED);
     ck_assert_ptr_nonnull(application_fault(io_rig.application));
 }
 END_TEST

@@ -2,9 +2,9 @@
 #include <glob.h>
 #include <stdlib.h>
 
+#include "core/loader/loader.h"
 #include "iplc_writer.h"
-#include "program/value.h"
-#include "runtime/loader.h"
+#include "model/symbols/value.h"
 #include "seeded.h"
 #include "suite.h"
 

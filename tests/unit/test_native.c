@@ -5,13 +5,13 @@
 #include <stdlib.h>
 
 #include "base/bytes.h"
-#include "program/disassemble.h"
+#include "engines/interpreter/vm.h"
+#include "model/explain/disassemble.h"
 #include "random_program.h"
 #include "reference.h"
 #include "sample.h"
 #include "suite.h"
 #include "translated.h"
-#include "vm/vm.h"
 
 enum {
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)

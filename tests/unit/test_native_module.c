@@ -5,8 +5,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "engines/native/native_cache.h"
 #include "random_program.h"
-#include "runtime/native_cache.h"
 #include "scratch_folder.h"
 #include "suite.h"
 #include "translated.h"

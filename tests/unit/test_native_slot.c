@@ -1,9 +1,9 @@
 /* Changing engines between rounds. The stand-in for native code adds 100 where the program adds 1.
  */
-#include "runtime/native_slot.h"
+#include "core/runtime/native_slot.h"
+#include "engines/interpreter/native.h"
 #include "sample.h"
 #include "suite.h"
-#include "vm/native.h"
 
 static int add_hundred(struct native_call *call, uint8_t *memory, uint32_t self)
 {

@@ -6,17 +6,17 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
-#include "container/checksum.h"
-#include "container/container.h"
-#include "container/retain_file.h"
-#include "daemon/config.h"
-#include "hmi/hmi.h"
-#include "program/sharing.h"
-#include "record/replay.h"
-#include "runtime/application.h"
-#include "runtime/loader.h"
-#include "runtime/shared_object.h"
+#include "core/loader/loader.h"
+#include "core/recording/replay.h"
+#include "core/runtime/application.h"
+#include "model/analysis/sharing.h"
+#include "model/container/checksum.h"
+#include "model/container/container.h"
+#include "model/container/retain_file.h"
+#include "platform/os/shared_object.h"
 #include "scratch_folder.h"
+#include "service/daemon/config.h"
+#include "service/hmi/hmi.h"
 #include "st_program.h"
 #include "suite.h"
 
@@ -182,17 +182,17 @@ static bool restore_values(const char *path, uint32_t *sum, struct error *error)
     struct program *layout = NULL;
     if (loader_read_file(path, RETAIN_FILE_MAX_BYTES, &file.bytes, &file.size, error))
         layout = retain_file_check(file, error);
-    struct carry_plan *plan =
-        layout ? carry_plan_create(layout, layout, (struct carry_options){0}, error) : NULL;
+    struct migrate_plan *plan =
+        layout ? migrate_plan_create(layout, layout, (struct migrate_options){0}, error) : NULL;
     struct retain_file copy = {0};
     const bool is_done = plan && retain_file_create(&copy, layout, error);
     if (is_done) {
         uint8_t *values = retain_file_values(file);
-        carry_apply(plan, 0, &values, retain_file_values(copy), &(struct carry_outcome){0});
+        migrate_apply(plan, 0, &values, retain_file_values(copy), &(struct migrate_outcome){0});
         *sum = checksum_crc32c(copy.bytes, copy.size);
     }
     free(copy.bytes);
-    carry_plan_destroy(plan);
+    migrate_plan_destroy(plan);
     program_destroy(layout);
     free(file.bytes);
     return is_done;

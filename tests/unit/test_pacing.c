@@ -1,5 +1,5 @@
-#include "runtime/pacing.h"
-#include "sched/scheduler.h"
+#include "core/runtime/pacing.h"
+#include "core/scheduler/scheduler.h"
 #include "suite.h"
 
 #define MS NS_PER_MS

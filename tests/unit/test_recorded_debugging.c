@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "base/bytes.h"
-#include "debug/tour.h"
-#include "record/trial.h"
+#include "core/debug/replay_debugger.h"
+#include "core/recording/replay_comparison.h"
 #include "recorder_rig.h"
 #include "seeded.h"
 #include "st_program.h"
@@ -28,7 +28,7 @@ static const char *const workers[] = {
 
 static struct {
     struct recorder_rig rig;
-    struct hold hold;
+    struct debug_pause debug_pause;
     uint64_t random;
     const char *forced_name; /* to be set to 0 in the next pause, or NULL */
     uint32_t write_count;
@@ -57,7 +57,7 @@ static void open_paused(const char *text, uint64_t seed)
     static struct inspector inspector = {write_at_times};
     memset(&paused, 0, sizeof paused);
     paused.random = seed;
-    paused.rig.options.hold = &paused.hold;
+    paused.rig.options.debug_pause = &paused.debug_pause;
     recorder_rig_open(&paused.rig, text, LIMITS);
     for (uint32_t i = 0; i < paused.rig.program->resources.count; i++)
         scheduler_offer_inspector(paused.rig.application->schedulers[i], &inspector);
@@ -99,15 +99,15 @@ START_TEST(writes_in_pauses_replay_and_erase_nothing)
     ck_assert_uint_eq(replay_verdict(replay).unchecked_count, 0);
     replay_destroy(replay);
 
-    struct trial *trial =
-        trial_create(recording, paused.rig.program, &(struct replay_options){0}, &error);
-    while (trial_step(trial, &error) == REPLAY_STEPPED)
+    struct replay_comparison *comparison = replay_comparison_create(
+        recording, paused.rig.program, &(struct replay_options){0}, &error);
+    while (replay_comparison_step(comparison, &error) == REPLAY_STEPPED)
         continue;
-    ck_assert_uint_eq(replay_scan(trial_replay(trial)), SCANS);
-    ck_assert_uint_gt(trial_summary(trial)->paused_scans, 5);
-    ck_assert_uint_lt(trial_summary(trial)->paused_scans, SCANS - 5);
-    ck_assert_uint_eq(trial_summary(trial)->differing_scans, 0);
-    trial_destroy(trial);
+    ck_assert_uint_eq(replay_scan(replay_comparison_replay(comparison)), SCANS);
+    ck_assert_uint_gt(replay_comparison_summary(comparison)->paused_scans, 5);
+    ck_assert_uint_lt(replay_comparison_summary(comparison)->paused_scans, SCANS - 5);
+    ck_assert_uint_eq(replay_comparison_summary(comparison)->differing_scans, 0);
+    replay_comparison_destroy(comparison);
     recording_destroy(recording);
     recorder_rig_close(&paused.rig);
 }
@@ -163,49 +163,51 @@ static const struct {
 };
 
 static struct {
-    struct tour *tour;
+    struct replay_debugger *replay_debugger;
     struct variable n;
     uint64_t turns; /* that have been stopped at */
-} touring;
+} debugging;
 
 static uint64_t toured_n(void)
 {
-    struct reader *reader = tour_reader(touring.tour);
-    return bytes_load(reader->read(reader, &touring.n), touring.n.type->size);
+    struct reader *reader = replay_debugger_reader(debugging.replay_debugger);
+    return bytes_load(reader->read(reader, &debugging.n), debugging.n.type->size);
 }
 
 static bool count_turn(void *context)
 {
     (void)context;
-    ck_assert_uint_eq(toured_n(), touring.turns++);
-    tour_resume(touring.tour, STRIDE_CONTINUE);
+    ck_assert_uint_eq(toured_n(), debugging.turns++);
+    replay_debugger_resume(debugging.replay_debugger, STRIDE_CONTINUE);
     return true;
 }
 
 /* The tour's own watchdog ticks at `pace`, which stands for the speed of the machine. */
-static uint64_t tour_to_the_fault(const struct recording *recording, int64_t pace,
-                                  bool lacks_memory)
+static uint64_t replay_debugger_to_the_fault(const struct recording *recording, int64_t pace,
+                                             bool lacks_memory)
 {
     struct manual_clock clock;
     struct error error;
     uint64_t number = 0;
     manual_clock_init(&clock, 0);
     clock.tick = pace;
-    const struct tour_options options = {
+    const struct replay_debugger_options options = {
         .watchdog_clock = &clock.clock, .watchdog_ns = 10 * NS_PER_SECOND, .linger = count_turn};
-    touring.tour = tour_create(recording, &options, &error);
-    touring.turns = 0;
-    ck_assert(symbols_find(recording->programs.items[0], "p.n", &touring.n, NULL, &error));
-    ck_assert_uint_eq(breakpoints_add(tour_breakpoints(touring.tour), 0,
-                                      &(struct breakpoint_wish){.line = 3}, &error),
+    debugging.replay_debugger = replay_debugger_create(recording, &options, &error);
+    debugging.turns = 0;
+    ck_assert(symbols_find(recording->programs.items[0], "p.n", &debugging.n, NULL, &error));
+    ck_assert_uint_eq(breakpoints_add(replay_debugger_breakpoints(debugging.replay_debugger), 0,
+                                      &(struct breakpoint_request){.line = 3}, &error),
                       3);
-    while (tour_is_moving(touring.tour))
-        ck_assert(tour_advance(touring.tour, &error));
-    ck_assert_int_eq(tour_stop(touring.tour, &number)->place.trap, TRAP_WATCHDOG);
-    ck_assert(replay_lacks_hung_memory(tour_replay(touring.tour)) == lacks_memory);
+    while (replay_debugger_is_moving(debugging.replay_debugger))
+        ck_assert(replay_debugger_advance(debugging.replay_debugger, &error));
+    ck_assert_int_eq(replay_debugger_stop(debugging.replay_debugger, &number)->place.trap,
+                     TRAP_WATCHDOG);
+    ck_assert(replay_lacks_hung_memory(replay_debugger_replay(debugging.replay_debugger)) ==
+              lacks_memory);
     const uint64_t n = toured_n();
     ck_assert_int_lt(clock.now, options.watchdog_ns / 2); /* which was not what ended the loop */
-    tour_destroy(touring.tour);
+    replay_debugger_destroy(debugging.replay_debugger);
     return n;
 }
 
@@ -225,13 +227,15 @@ START_TEST(a_hung_loop_shows_only_values_that_it_had)
     struct recording *recording = recorder_rig_save(&rig);
     recorder_rig_close(&rig);
 
-    const uint64_t shown = tour_to_the_fault(recording, NS_PER_MS / 10, hangs[_i].lacks_memory);
-    const uint64_t turns = touring.turns;
+    const uint64_t shown =
+        replay_debugger_to_the_fault(recording, NS_PER_MS / 10, hangs[_i].lacks_memory);
+    const uint64_t turns = debugging.turns;
     ck_assert(hangs[_i].lacks_memory ? shown <= reached : shown == reached);
     ck_assert_uint_gt(turns, 3);
     ck_assert_uint_le(turns, reached + 1);
-    ck_assert_uint_eq(tour_to_the_fault(recording, NS_PER_MS / 20, hangs[_i].lacks_memory), shown);
-    ck_assert_uint_eq(touring.turns, turns);
+    ck_assert_uint_eq(
+        replay_debugger_to_the_fault(recording, NS_PER_MS / 20, hangs[_i].lacks_memory), shown);
+    ck_assert_uint_eq(debugging.turns, turns);
     recording_destroy(recording);
 }
 END_TEST

@@ -2,10 +2,10 @@
 #include <stdlib.h>
 
 #include "base/bytes.h"
-#include "container/checksum.h"
-#include "record/trial.h"
+#include "core/loader/loader.h"
+#include "core/recording/replay_comparison.h"
+#include "model/container/checksum.h"
 #include "recorder_rig.h"
-#include "runtime/loader.h"
 #include "seeded.h"
 #include "st_program.h"
 #include "suite.h"
@@ -53,9 +53,9 @@ static uint64_t value_in(const struct replay *replay, const char *name)
     return bytes_load(replay_bytes(replay, &variable), variable.type->size);
 }
 
-static struct reel_status status_of(const struct recorder_rig *rig)
+static struct track_set_status status_of(const struct recorder_rig *rig)
 {
-    return reel_status(recorder_slot_reel(rig->application));
+    return track_set_status(recorder_slot_track_set(rig->application));
 }
 
 START_TEST(a_recording_reaches_back_one_to_two_windows)
@@ -162,7 +162,7 @@ START_TEST(a_program_too_large_for_the_limit_runs_unrecorded)
     struct recorder_rig rig = {0};
     recorder_rig_open(&rig, LARGE, (struct recorder_limits){NS_PER_SECOND, 200000, NS_PER_MS});
     recorder_rig_scan(&rig, 3);
-    ck_assert_ptr_null(recorder_slot_reel(rig.application));
+    ck_assert_ptr_null(recorder_slot_track_set(rig.application));
     recorder_rig_change(&rig, COUNTER);
     recorder_rig_scan(&rig, 3);
     ck_assert_uint_le(status_of(&rig).bytes, 200000);
@@ -281,17 +281,19 @@ START_TEST(a_corrected_program_gets_the_state_and_the_inputs)
                           "IF go THEN n := n + step; END_IF; gate := n <= -500;"),
                    NULL);
     struct error error;
-    struct trial *trial = trial_create(recording, corrected, &(struct replay_options){0}, &error);
-    ck_assert_msg(trial != NULL, "%s", error.message);
-    while (trial_step(trial, &error) == REPLAY_STEPPED)
+    struct replay_comparison *comparison =
+        replay_comparison_create(recording, corrected, &(struct replay_options){0}, &error);
+    ck_assert_msg(comparison != NULL, "%s", error.message);
+    while (replay_comparison_step(comparison, &error) == REPLAY_STEPPED)
         continue;
-    ck_assert_uint_eq(trial_summary(trial)->first.scan, 330);
-    ck_assert_str_eq(trial_summary(trial)->first.text, "p.gate is TRUE, and was FALSE");
-    ck_assert_uint_eq(trial_summary(trial)->differing_scans, 21);
-    ck_assert_uint_eq(trial_summary(trial)->dropped_writes, 0);
-    ck_assert_uint_eq(trial_summary(trial)->lost_values, 2);
-    assert_contains(trial_summary(trial)->first_lost, "p.run: ");
-    trial_destroy(trial);
+    ck_assert_uint_eq(replay_comparison_summary(comparison)->first.scan, 330);
+    ck_assert_str_eq(replay_comparison_summary(comparison)->first.text,
+                     "p.gate is TRUE, and was FALSE");
+    ck_assert_uint_eq(replay_comparison_summary(comparison)->differing_scans, 21);
+    ck_assert_uint_eq(replay_comparison_summary(comparison)->dropped_writes, 0);
+    ck_assert_uint_eq(replay_comparison_summary(comparison)->lost_values, 2);
+    assert_contains(replay_comparison_summary(comparison)->first_lost, "p.run: ");
+    replay_comparison_destroy(comparison);
     program_destroy(corrected);
     recording_destroy(recording);
 }
@@ -326,15 +328,15 @@ START_TEST(a_new_initial_value_counts_unless_the_start_restored_another)
         recorder_rig_close(&rig);
         struct program *corrected = st_compile(cases[i].corrected, NULL);
         struct error error;
-        struct trial *trial =
-            trial_create(recording, corrected, &(struct replay_options){0}, &error);
-        while (trial_step(trial, &error) == REPLAY_STEPPED)
+        struct replay_comparison *comparison =
+            replay_comparison_create(recording, corrected, &(struct replay_options){0}, &error);
+        while (replay_comparison_step(comparison, &error) == REPLAY_STEPPED)
             continue;
-        const struct trial_summary *summary = trial_summary(trial);
+        const struct replay_comparison_summary *summary = replay_comparison_summary(comparison);
         ck_assert_msg(summary->differing_scans == (cases[i].difference ? 10 : 0), "case %zu", i);
         ck_assert_str_eq(summary->first.text, cases[i].difference ? cases[i].difference : "");
         ck_assert_uint_eq(summary->unused_initials, !cases[i].difference);
-        trial_destroy(trial);
+        replay_comparison_destroy(comparison);
         program_destroy(corrected);
         recording_destroy(recording);
     }
@@ -383,14 +385,15 @@ static void play_whatever_it_is(const struct recording *recording, const struct 
     const struct replay_options options = {.watchdog_clock = &clock.clock,
                                            .watchdog_ns = 5 * NS_PER_MS};
     struct error error;
-    struct trial *trial = trial_create(recording, corrected, &options, &error);
-    while (trial && trial_step(trial, &error) == REPLAY_STEPPED)
+    struct replay_comparison *comparison =
+        replay_comparison_create(recording, corrected, &options, &error);
+    while (comparison && replay_comparison_step(comparison, &error) == REPLAY_STEPPED)
         continue;
-    const struct replay *replay = trial ? trial_replay(trial) : NULL;
+    const struct replay *replay = comparison ? replay_comparison_replay(comparison) : NULL;
     struct fault_report report;
     if (replay && replay_fault(replay))
         fault_explain(replay_program(replay), replay_fault(replay), &report);
-    trial_destroy(trial);
+    replay_comparison_destroy(comparison);
 }
 
 /* The programs have checksums and tests of their own, so the damage goes to the segments. */

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "base/bytes.h"
-#include "record/trial.h"
+#include "core/recording/replay_comparison.h"
 #include "recorder_rig.h"
 #include "seeded.h"
 #include "suite.h"
@@ -189,7 +189,8 @@ static struct run *record_run(uint64_t seed, bool may_change)
     const struct recorder_limits limits = {(20 + below(run, 400)) * NS_PER_MS, 1 << 20, NS_PER_MS};
     recorder_rig_open(&run->rig, write_source(run, text), limits);
     record(run, may_change);
-    ck_assert_uint_eq(reel_status(recorder_slot_reel(run->rig.application)).missed_scans, 0);
+    ck_assert_uint_eq(track_set_status(recorder_slot_track_set(run->rig.application)).missed_scans,
+                      0);
     return run;
 }
 
@@ -241,19 +242,21 @@ START_TEST(the_recorded_program_is_its_own_correction)
     struct run *run = record_run((uint64_t)_i, false);
     struct recording *recording = recorder_rig_save(&run->rig);
     struct error error;
-    struct trial *trial =
-        trial_create(recording, run->rig.program, &(struct replay_options){0}, &error);
-    ck_assert_msg(trial != NULL, "%s", error.message);
-    while (trial_step(trial, &error) == REPLAY_STEPPED) {
-        const struct replay_round *round = replay_round(trial_replay(trial));
+    struct replay_comparison *comparison =
+        replay_comparison_create(recording, run->rig.program, &(struct replay_options){0}, &error);
+    ck_assert_msg(comparison != NULL, "%s", error.message);
+    while (replay_comparison_step(comparison, &error) == REPLAY_STEPPED) {
+        const struct replay_round *round = replay_round(replay_comparison_replay(comparison));
         if (round && run->prints[round->scan] !=
                          fingerprint(run->rig.program, round->resource,
-                                     scheduler_memory(trial_scheduler(trial, round->resource))))
+                                     scheduler_memory(
+                                         replay_comparison_scheduler(comparison, round->resource))))
             ck_abort_msg("scan %u differs", (unsigned)round->scan);
     }
-    ck_assert_uint_eq(trial_summary(trial)->differing_scans, 0);
-    ck_assert_int_eq(trial_fault(trial) != NULL, application_fault(run->rig.application) != NULL);
-    trial_destroy(trial);
+    ck_assert_uint_eq(replay_comparison_summary(comparison)->differing_scans, 0);
+    ck_assert_int_eq(replay_comparison_fault(comparison) != NULL,
+                     application_fault(run->rig.application) != NULL);
+    replay_comparison_destroy(comparison);
     recording_destroy(recording);
     recorder_rig_close(&run->rig);
     free(run);

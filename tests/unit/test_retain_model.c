@@ -6,9 +6,9 @@
 #include <unistd.h>
 
 #include "base/bytes.h"
+#include "core/runtime/runtime.h"
 #include "io_rig.h"
-#include "runtime/monotonic_clock.h"
-#include "runtime/runtime.h"
+#include "platform/os/monotonic_clock.h"
 #include "seeded.h"
 #include "st_program.h"
 #include "suite.h"
@@ -103,7 +103,7 @@ static int32_t transfer(const struct model *model, enum request_kind kind, const
 
 static bool has_waiting_writes(void)
 {
-    const struct write_ring *ring = &link_of(io_rig.host)->writes;
+    const struct write_ring *ring = &driver_instance_of(io_rig.host)->writes;
     return atomic_load(&ring->retired) != atomic_load(&ring->head);
 }
 
@@ -180,7 +180,7 @@ static struct application *load(const struct program *program)
     const struct scheduler_options options = {.clock = monotonic_clock(),
                                               .telemetry = monotonic_clock()};
     struct application *application = application_create(program, &options, &io_rig.error);
-    ck_assert_msg(application && hub_attach(io_rig.hub, application, &io_rig.error), "%s",
+    ck_assert_msg(application && io_host_attach(io_rig.io_host, application, &io_rig.error), "%s",
                   io_rig.error.message);
     return application;
 }
@@ -280,7 +280,7 @@ START_TEST(retained_values_follow_the_model)
 {
     struct model model = {.seed = (uint64_t)_i};
     ck_assert_msg(io_rig_try_open(next_source(&model), settings), "%s", io_rig.error.message);
-    link_succeed(link_of(io_rig.host));
+    driver_instance_succeed(driver_instance_of(io_rig.host));
     application_destroy(io_rig.application);
     io_rig.application = NULL;
     const struct runtime_options options = {

@@ -1,12 +1,12 @@
 /* Real dispatch threads, on a program of two resources. Each counts scans and divides. */
 #include <unistd.h>
 
-#include "program/builder.h"
-#include "program/sharing.h"
-#include "program/verify.h"
-#include "runtime/mailbox.h"
-#include "runtime/monotonic_clock.h"
-#include "runtime/runtime.h"
+#include "core/runtime/mailbox.h"
+#include "core/runtime/runtime.h"
+#include "model/analysis/sharing.h"
+#include "model/program/builder.h"
+#include "model/verify/verify.h"
+#include "platform/os/monotonic_clock.h"
 #include "suite.h"
 
 enum {

@@ -2,7 +2,7 @@
 #include <ev.h>
 #include <stdlib.h>
 
-#include "runtime/sequence_host.h"
+#include "core/sequence_host/sequence_host.h"
 #include "seeded.h"
 #include "sequence_rig.h"
 #include "suite.h"

@@ -2,9 +2,9 @@
 #include <stdlib.h>
 
 #include "base/bytes.h"
-#include "container/checksum.h"
-#include "container/container.h"
-#include "program/verify.h"
+#include "model/container/checksum.h"
+#include "model/container/container.h"
+#include "model/verify/verify.h"
 #include "seeded.h"
 #include "sequence_rig.h"
 #include "suite.h"

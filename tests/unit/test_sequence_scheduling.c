@@ -1,5 +1,5 @@
 /* The reactor as it runs in real time, with the test deciding when each worker gets to work. */
-#include "seq/state.h"
+#include "core/sequences/state.h"
 #include "sequence_rig.h"
 #include "suite.h"
 

@@ -1,7 +1,7 @@
 /* What each operation of a sequence does, in simulated time and with workers in random order. */
 #include <stdlib.h>
 
-#include "seq/csv.h"
+#include "core/sequences/csv.h"
 #include "sequence_rig.h"
 #include "suite.h"
 

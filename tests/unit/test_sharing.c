@@ -1,10 +1,10 @@
 /* Which globals resources share, and their exchange on the manual clock. */
 #include <stdio.h>
 
-#include "program/builder.h"
-#include "program/sharing.h"
-#include "program/verify.h"
-#include "sched/scheduler.h"
+#include "core/scheduler/scheduler.h"
+#include "model/analysis/sharing.h"
+#include "model/program/builder.h"
+#include "model/verify/verify.h"
 #include "suite.h"
 #include "type_table.h"
 
@@ -26,7 +26,7 @@ enum {
 };
 
 struct counting_lock {
-    struct exchange_lock lock;
+    struct lock lock;
     struct manual_clock *clock;
     int64_t wait_ns;
     int taken;
@@ -41,7 +41,7 @@ static struct exchange *exchange;
 static struct scheduler *schedulers[RESOURCES];
 static struct error error;
 
-static void acquire(struct exchange_lock *base)
+static void acquire(struct lock *base)
 {
     struct counting_lock *counting = (struct counting_lock *)base;
     ck_assert(!counting->held);
@@ -50,7 +50,7 @@ static void acquire(struct exchange_lock *base)
     counting->clock->now += counting->wait_ns;
 }
 
-static void release(struct exchange_lock *base)
+static void release(struct lock *base)
 {
     struct counting_lock *counting = (struct counting_lock *)base;
     ck_assert(counting->held);

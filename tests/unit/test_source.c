@@ -1,8 +1,8 @@
 /* Source files and the diagnostics that quote them. */
 #include <stdlib.h>
 
+#include "language/syntax/diagnostics.h"
 #include "suite.h"
-#include "syntax/diagnostics.h"
 
 #define BYTES(literal) literal, sizeof(literal) - 1
 

@@ -1,9 +1,9 @@
 /* The standard blocks against timing diagrams. Each column is one call, 10 ms after the last. */
 #include "base/bytes.h"
-#include "program/standard_blocks.h"
+#include "engines/interpreter/vm.h"
+#include "model/program/standard_blocks.h"
 #include "sample.h"
 #include "suite.h"
-#include "vm/vm.h"
 
 #define STEP_NS (10 * NS_PER_MS)
 

@@ -1,6 +1,6 @@
 /* What the scheduler measures, and how it faults. */
+#include "core/scheduler/watchdog.h"
 #include "sample.h"
-#include "sched/watchdog.h"
 #include "scheduler_rig.h"
 #include "suite.h"
 

@@ -1,7 +1,7 @@
 #include <stdio.h>
 
 #include "base/text.h"
-#include "program/symbols.h"
+#include "model/symbols/symbols.h"
 #include "suite.h"
 #include "type_table.h"
 

@@ -2,7 +2,7 @@
 
 #include "base/bytes.h"
 #include "base/text.h"
-#include "program/value.h"
+#include "model/symbols/value.h"
 #include "suite.h"
 #include "type_table.h"
 

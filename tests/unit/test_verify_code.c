@@ -1,5 +1,5 @@
 /* The verifier's rules for code: each case breaks one. */
-#include "program/verify.h"
+#include "model/verify/verify.h"
 #include "sample.h"
 #include "suite.h"
 

@@ -1,5 +1,5 @@
 /* The verifier's rules for limits, tasks, types, symbols and lines: each change breaks one. */
-#include "program/verify.h"
+#include "model/verify/verify.h"
 #include "sample.h"
 #include "suite.h"
 #include "type_table.h"

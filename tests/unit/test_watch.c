@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "debug/stop.h"
+#include "core/debug/stop.h"
 #include "seeded.h"
 #include "st_program.h"
 #include "suite.h"
@@ -162,18 +162,20 @@ struct watched {
 static struct watched watch(struct st_program *st, struct frame frame, const char *text)
 {
     struct watched watched = {0};
-    struct formula *formula = formula_compile(st->program, frame.function, text, &watched.text);
-    if (!formula)
+    struct watch_expression *watch_expression =
+        watch_expression_compile(st->program, frame.function, text, &watched.text);
+    if (!watch_expression)
         return watched;
     struct outcome outcome;
     struct memory_reader memory = {{read_memory}, st};
-    const char *problem = formula_evaluate(formula, frame, &memory.reader, &outcome);
+    const char *problem =
+        watch_expression_evaluate(watch_expression, frame, &memory.reader, &outcome);
     char *value = problem ? NULL : outcome_format(st->program, &outcome);
     watched = (struct watched){
         .compiles = true, .has_value = !problem, .type = outcome.variable.type->name};
     error_format(&watched.text, NULL, "%s", problem ? problem : value);
     free(value);
-    formula_destroy(formula);
+    watch_expression_destroy(watch_expression);
     return watched;
 }
 

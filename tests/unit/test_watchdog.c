@@ -1,12 +1,12 @@
 /* What the watchdog counts, and that neither engine goes long without letting it look. */
+#include "core/scheduler/watchdog.h"
+#include "engines/interpreter/search.h"
 #include "sample.h"
-#include "sched/watchdog.h"
 #include "scheduler_rig.h"
 #include "seeded.h"
 #include "st_program.h"
 #include "suite.h"
 #include "translated.h"
-#include "vm/search.h"
 
 #include <stdio.h>
 #include <stdlib.h>

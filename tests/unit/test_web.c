@@ -3,13 +3,13 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "daemon/commands.h"
-#include "sched/task_stats.h"
+#include "core/scheduler/task_stats.h"
+#include "service/daemon/commands.h"
+#include "service/http/backlog.h"
+#include "service/http/metrics.h"
+#include "service/http/route.h"
+#include "service/http/token_file.h"
 #include "suite.h"
-#include "web/backlog.h"
-#include "web/metrics.h"
-#include "web/route.h"
-#include "web/token_file.h"
 
 #define TLS "tls: {certificate: c, key: k}"
 #define NETWORK "listen: '0.0.0.0:8443', " TLS

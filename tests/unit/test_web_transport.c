@@ -5,10 +5,10 @@
 #include <unistd.h>
 
 #include "base/time_text.h"
-#include "runtime/workers.h"
+#include "platform/os/workers.h"
+#include "service/http/backlog.h"
+#include "service/http/transport.h"
 #include "suite.h"
-#include "web/backlog.h"
-#include "web/transport.h"
 
 enum {
     FRAME_BYTES = 256 * 1024, /* more than the sockets hold */

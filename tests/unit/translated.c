@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "container/container.h"
+#include "model/container/container.h"
 #include "suite.h"
 
 struct native_order translated_order(const struct program *program)

@@ -2,8 +2,8 @@
 #ifndef PLCVM_TESTS_TRANSLATED_H
 #define PLCVM_TESTS_TRANSLATED_H
 
-#include "program/program.h"
-#include "runtime/native_module.h"
+#include "engines/native/native_module.h"
+#include "model/program/program.h"
 
 /* The caller frees the order's container. */
 struct native_order translated_order(const struct program *program);

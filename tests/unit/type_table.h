@@ -2,7 +2,7 @@
 #ifndef PLCVM_TESTS_TYPE_TABLE_H
 #define PLCVM_TESTS_TYPE_TABLE_H
 
-#include "program/program.h"
+#include "model/program/program.h"
 
 uint32_t table_type(struct program *program, struct data_type type);
 uint32_t table_elementary(struct program *program, enum data_kind kind);

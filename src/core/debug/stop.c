@@ -1,0 +1,69 @@
+#include "core/debug/stop.h"
+
+#include <string.h>
+
+const char *stop_reason_name(enum stop_reason reason)
+{
+    static const char *const names[] = {"breakpoint", "step", "pause", "fault", "beginning", "end"};
+    return names[reason];
+}
+
+/* Native code and recordings keep no instances, but most calls name theirs outright. */
+static uint32_t self_at(const struct program *program, const struct fault *place, uint32_t level)
+{
+    if (place->selves[level] != 0)
+        return place->selves[level];
+    if (level + 1 == place->depth)
+        return place->instance == PROGRAM_NONE ? 0 : program->instances.items[place->instance].self;
+    const struct instruction *call = &program->code.items[place->chain[level + 1]];
+    const struct operand instance = call->operands[1];
+    if (call->opcode != OP_CALL_ON)
+        return 0;
+    if (instance.space == SPACE_MEMORY)
+        return instance.offset;
+    if (instance.space == SPACE_FRAME)
+        return program->frame.offset + instance.offset;
+    const uint32_t outer = instance.space == SPACE_SELF ? self_at(program, place, level + 1) : 0;
+    return outer == 0 ? 0 : outer + instance.offset;
+}
+
+/* A sequence has its variables in a memory of its own. */
+struct frame stop_frame(const struct program *program, const struct stop *stop, uint32_t level)
+{
+    const struct fault *place = stop ? &stop->place : NULL;
+    if (!place || level >= place->depth || place->sequence)
+        return (struct frame){.function = PROGRAM_NONE};
+    return (struct frame){program_function_at(program, place->chain[level]), place->resource,
+                          self_at(program, place, level)};
+}
+
+bool stride_kind_named(const char *name, enum stride_kind *kind)
+{
+    static const char *const names[STRIDE_KIND_COUNT] = {"continue", "in", "over", "out"};
+    for (enum stride_kind i = STRIDE_CONTINUE; i < STRIDE_KIND_COUNT; i++) {
+        if (strcmp(name, names[i]) == 0) {
+            *kind = i;
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Over a function's end is out of it, and not into the next that the same statement calls. */
+struct stride stride_begin(const struct program *program, enum stride_kind kind,
+                           const struct statement *from)
+{
+    const uint32_t instruction = program->lines.items[from->line].instruction;
+    if (kind == STRIDE_OVER && program->code.items[instruction].opcode == OP_RETURN)
+        kind = STRIDE_OUT;
+    return (struct stride){kind, from->resource, from->depth, from->call};
+}
+
+bool stride_ends_at(struct stride stride, const struct statement *statement)
+{
+    if (stride.kind == STRIDE_CONTINUE || statement->resource != stride.resource)
+        return false;
+    if (stride.kind == STRIDE_IN || statement->call != stride.call)
+        return true;
+    return statement->depth < stride.depth + (stride.kind == STRIDE_OVER);
+}

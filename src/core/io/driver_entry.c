@@ -1,0 +1,163 @@
+/* From an entry of `io:` to a link: the keys that all drivers share, then the driver's own. */
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/text.h"
+#include "core/io/driver_config.h"
+#include "core/io/io_host_parts.h"
+#include "core/io/library.h"
+
+enum {
+    NAME_LENGTH_MAX = 64
+};
+
+static const char *const reactions[] = {"fault", "warn", "ignore", NULL};
+static const char *const stale_rules[] = {"hold", "zero", NULL};
+
+const char *driver_reaction_name(enum driver_reaction reaction)
+{
+    return reactions[reaction];
+}
+
+static bool load_driver(struct driver_instance *instance, const struct plcvm_config *entry,
+                        const struct plcvm_driver *const *built_in)
+{
+    struct plcvm_host *host = &instance->host;
+    const char *name = NULL;
+    const char *path = NULL;
+    host->get_text(host, entry, "driver", &name);
+    host->get_path(host, entry, "library", &path);
+    if (!name && !path)
+        host->reject(host, entry, "driver", "the key 'driver' is required");
+    if (instance->driver_config->has_failed || (!name && !path))
+        return false;
+    for (; !path && built_in && *built_in; built_in++)
+        if (strcmp((*built_in)->name, name) == 0)
+            instance->driver = *built_in;
+    struct error cause;
+    if (!instance->driver)
+        instance->driver = library_open(name, path, &instance->library, &cause);
+    if (!instance->driver)
+        driver_config_refuse(
+            instance, tree_find(driver_config_node(entry), path ? "library" : "driver"), &cause);
+    else if (name && path && strcmp(name, instance->driver->name) != 0)
+        host->reject(host, entry, "driver", "the library holds the driver '%.64s'",
+                     instance->driver->name);
+    return instance->driver && !instance->driver_config->has_failed;
+}
+
+static bool is_taken(const struct io_host *io_host, const char *name)
+{
+    for (uint32_t i = 0; i + 1 < io_host->instances.count; i++)
+        if (text_same_name(io_host->instances.items[i]->host.entry_name, name))
+            return true;
+    return false;
+}
+
+static bool choose_name(struct driver_instance *instance, const struct plcvm_config *entry)
+{
+    struct plcvm_host *host = &instance->host;
+    struct io_host *io_host = instance->io_host;
+    const char *name = instance->driver->name;
+    if (!host->get_text(host, entry, "name", &name))
+        for (unsigned number = 2; name && is_taken(io_host, name); number++)
+            name = arena_format(&io_host->arena, "%s-%u", instance->driver->name, number);
+    if (!name)
+        driver_config_refuse(instance, driver_config_node(entry), &error_no_memory);
+    else if (!*name || strlen(name) > NAME_LENGTH_MAX)
+        host->reject(host, entry, "name", "expected 1 to %d bytes", NAME_LENGTH_MAX);
+    else if (is_taken(io_host, name))
+        host->reject(host, entry, "name", "an earlier entry is called '%s'", name);
+    host->entry_name = name;
+    return !instance->driver_config->has_failed;
+}
+
+static void read_common_keys(struct driver_instance *instance, const struct plcvm_config *entry)
+{
+    struct plcvm_host *host = &instance->host;
+    struct driver_settings *settings = &instance->settings;
+    const int64_t hour = 3600 * NS_PER_SECOND;
+    size_t reaction = REACTION_WARN;
+    size_t stale_rule = 0;
+    host->get_choice(host, entry, "on_error", reactions, &reaction);
+    host->get_choice(host, entry, "stale", stale_rules, &stale_rule);
+    *settings = (struct driver_settings){.on_error = (int)reaction,
+                                         .zeroes_stale = stale_rule == 1,
+                                         .backoff_min_ns = 100 * NS_PER_MS,
+                                         .backoff_max_ns = 5 * NS_PER_SECOND,
+                                         .hang_timeout_ns = 10 * NS_PER_SECOND};
+    const bool has_min =
+        host->get_duration(host, entry, "backoff_min", NS_PER_MS, hour, &settings->backoff_min_ns);
+    host->get_duration(host, entry, "backoff_max", has_min ? settings->backoff_min_ns : NS_PER_MS,
+                       hour, &settings->backoff_max_ns);
+    if (settings->backoff_min_ns > settings->backoff_max_ns && has_min)
+        settings->backoff_max_ns = settings->backoff_min_ns;
+    else if (settings->backoff_min_ns > settings->backoff_max_ns)
+        settings->backoff_min_ns = settings->backoff_max_ns;
+    host->get_duration(host, entry, "hang_timeout", 10 * NS_PER_MS, hour,
+                       &settings->hang_timeout_ns);
+    driver_config_map_health(instance);
+}
+
+static void read_entry(struct driver_instance *instance, const struct io_host_options *options)
+{
+    const struct plcvm_config *entry = driver_config_config(instance->driver_config->entry);
+    struct plcvm_host *host = &instance->host;
+    errno = 0; /* `reject` takes an error's kind from it */
+    if (!load_driver(instance, entry, options->built_in) || !choose_name(instance, entry))
+        return;
+    read_common_keys(instance, entry);
+    if (instance->driver_config->has_failed)
+        return;
+    errno = 0;
+    instance->state = instance->driver->create(host, entry);
+    if (!instance->state && error_kind_of_errno(errno) == ERROR_SHORTAGE)
+        host->reject(host, entry, NULL, "the driver refused its entry: %s", strerror(errno));
+    else if (!instance->state)
+        host->reject(host, entry, NULL, "the driver refused its entry, and gave no reason");
+    driver_config_check_keys(instance, instance->driver_config->entry);
+}
+
+bool driver_instance_create(struct io_host *io_host, const struct tree_node *entry,
+                            const struct io_host_options *options, const struct program *program,
+                            struct error *error)
+{
+    struct driver_instance *instance = arena_allocate(&io_host->arena, 1, sizeof *instance);
+    const char *instance_name = arena_format(&io_host->arena, "%s", options->instance_name);
+    if (!instance || !instance_name || !vector_push(&io_host->instances, instance))
+        return error_out_of_memory(error);
+    instance->io_host = io_host;
+    instance->index = io_host->instances.count - 1;
+    instance->wake_event = -1;
+    io_host_init_mutex(&instance->mutex);
+    instance->host.revision = PLCVM_DRIVER_REVISION;
+    instance->host.instance_name = instance_name;
+    driver_instance_offer_getters(&instance->host);
+    driver_instance_offer_mapping(&instance->host);
+    driver_instance_offer_text(&instance->host);
+    driver_instance_offer_exchange(&instance->host);
+    driver_instance_offer_writing(&instance->host);
+    driver_instance_offer_health(&instance->host);
+    driver_instance_offer_waiting(&instance->host);
+
+    struct driver_config driver_config = {.entry = entry, .program = program, .error = error};
+    instance->driver_config = &driver_config;
+    read_entry(instance, options);
+    instance->driver_config = NULL;
+    driver_config_free(&driver_config);
+    return !driver_config.has_failed;
+}
+
+void driver_instance_destroy(struct driver_instance *instance)
+{
+    if (instance->state)
+        instance->driver->destroy(instance->state);
+    library_close(instance->library);
+    if (instance->wake_event >= 0)
+        close(instance->wake_event);
+    pthread_mutex_destroy(&instance->mutex);
+    free(instance->mappings.items);
+    free(instance->descriptors.items);
+}

@@ -1,0 +1,151 @@
+/* The loop that runs a driver on its worker, and the waiting that paces it. */
+#include <string.h>
+#include <sys/eventfd.h>
+
+#include "core/io/io_host_parts.h"
+#include "platform/os/realtime.h"
+
+/* For a driver that does not pace itself, which under SCHED_FIFO would take a whole CPU. */
+#define SHORTEST_EXCHANGE_NS (200 * NS_PER_US)
+#define LONGEST_POLL_NS (60 * NS_PER_SECOND)
+
+void driver_instance_wake(const struct driver_instance *instance)
+{
+    if (instance->wake_event >= 0)
+        eventfd_write(instance->wake_event, 1);
+}
+
+static int64_t now(struct plcvm_host *host)
+{
+    return io_host_now(driver_instance_of(host)->io_host);
+}
+
+static bool has_news(const struct driver_instance *instance)
+{
+    return atomic_load(&instance->io_host->phase) != instance->waited_phase ||
+           atomic_load(&instance->io_host->quit);
+}
+
+/* Returns whether one of the driver's descriptors is ready. */
+static bool poll_once(struct driver_instance *instance, struct pollfd *descriptors, size_t count,
+                      int64_t left_ns)
+{
+    struct pollfd wake = {.fd = instance->wake_event, .events = POLLIN};
+    const struct timespec timeout = {left_ns / NS_PER_SECOND, left_ns % NS_PER_SECOND};
+    if (!vector_reserve(&instance->descriptors, count + 1))
+        return ppoll(descriptors, count, &(struct timespec){0, NS_PER_MS}, NULL) != 0;
+    struct pollfd *all = instance->descriptors.items;
+    for (size_t i = 0; i < count; i++)
+        all[i] = (struct pollfd){.fd = descriptors[i].fd, .events = descriptors[i].events};
+    all[count] = wake;
+    const int ready = ppoll(all, count + 1, &timeout, NULL);
+    for (size_t i = 0; i < count; i++)
+        descriptors[i].revents = all[i].revents;
+    eventfd_t ignored = 0;
+    if (all[count].revents)
+        eventfd_read(wake.fd, &ignored);
+    return ready > (all[count].revents != 0);
+}
+
+static bool wait_until(struct plcvm_host *host, struct pollfd *descriptors, size_t count,
+                       int64_t deadline_ns)
+{
+    struct driver_instance *instance = driver_instance_of(host);
+    instance->has_waited = true;
+    atomic_store(&instance->awake_at, INT64_MAX);
+    bool is_over = false;
+    while (!is_over) {
+        const int64_t start = now(host);
+        const int64_t left = has_news(instance) || deadline_ns < start ? 0 : deadline_ns - start;
+        is_over = poll_once(instance, descriptors, count,
+                            left < LONGEST_POLL_NS ? left : LONGEST_POLL_NS) ||
+                  has_news(instance) || now(host) >= deadline_ns;
+    }
+    atomic_store(&instance->awake_at, now(host));
+    const uint32_t phase = atomic_load(&instance->io_host->phase);
+    const bool has_changed = phase != instance->waited_phase;
+    instance->waited_phase = phase;
+    return has_changed || atomic_load(&instance->io_host->quit);
+}
+
+static bool raise_priority(struct plcvm_host *host)
+{
+    const struct driver_instance *instance = driver_instance_of(host);
+    const struct realtime_request requested = {instance->io_host->bus_priority, REALTIME_ANY_CPU};
+    return !instance->driver_config && realtime_enter(requested).priority > 0;
+}
+
+void driver_instance_offer_waiting(struct plcvm_host *host)
+{
+    host->now = now;
+    host->wait = wait_until;
+    host->raise_priority = raise_priority;
+}
+
+static bool attempt(struct driver_instance *instance, bool (*copy)(void *instance))
+{
+    instance->cause[0] = '\0';
+    atomic_store(&instance->awake_at, io_host_now(instance->io_host));
+    if (!copy || copy(instance->state))
+        return true;
+    if (!atomic_load(&instance->io_host->quit))
+        driver_instance_fail(instance,
+                             *instance->cause ? instance->cause : "the driver gave no cause");
+    return false;
+}
+
+/* One connection. Returns whether any exchange succeeded. */
+static bool converse(struct driver_instance *instance)
+{
+    const struct io_host *io_host = instance->io_host;
+    bool has_succeeded = false;
+    if (!attempt(instance, instance->driver->connect))
+        return false;
+    while (!atomic_load(&io_host->quit)) {
+        const int64_t start = io_host_now(io_host);
+        instance->has_waited = false;
+        if (!attempt(instance, instance->driver->service))
+            break;
+        driver_instance_succeed(instance);
+        has_succeeded = true;
+        if (!instance->has_waited)
+            wait_until(&instance->host, NULL, 0, start + SHORTEST_EXCHANGE_NS);
+    }
+    return has_succeeded;
+}
+
+/* Otherwise the next publication would bring back what it did not read anew. */
+static void forget_inputs(const struct driver_instance *instance)
+{
+    for (uint32_t i = 0; i < instance->mappings.count; i++) {
+        const struct mapping *mapping = instance->mappings.items[i];
+        if (mapping->access == PLCVM_FEED)
+            memset(mapping->range.data, 0, mapping->range.size);
+    }
+}
+
+/* A change of state cuts the back-off short, so a halt always gets one fresh connection. */
+void driver_instance_run(struct worker_job *job)
+{
+    struct driver_instance *instance = job->context;
+    const struct io_host *io_host = instance->io_host;
+    const struct driver_settings *settings = &instance->settings;
+    int64_t backoff = settings->backoff_min_ns;
+    while (!atomic_load(&io_host->quit)) {
+        const uint32_t phase = atomic_load(&io_host->phase);
+        instance->waited_phase = phase;
+        if (converse(instance))
+            backoff = settings->backoff_min_ns;
+        if (instance->driver->disconnect)
+            instance->driver->disconnect(instance->state);
+        if (settings->zeroes_stale)
+            forget_inputs(instance);
+        atomic_store(&instance->abandoned_phase, phase);
+        const uint32_t latest = atomic_load(&io_host->phase);
+        instance->waited_phase = phase_state(latest) == PLCVM_RUNNING ? latest : phase;
+        wait_until(&instance->host, NULL, 0, io_host_now(io_host) + backoff);
+        backoff = backoff < settings->backoff_max_ns / 2 ? backoff * 2 : settings->backoff_max_ns;
+    }
+    instance->driver->destroy(instance->state);
+    instance->state = NULL;
+}

@@ -1,0 +1,201 @@
+#include "core/io/field_view.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/io/io_plan.h"
+
+/* The bits of memory that hold the value, without the rest of a wider cell. */
+static struct bit_range value_memory(const struct field_variable *field)
+{
+    return (struct bit_range){io_copy_variable_memory(&field->variable).first, field->places.count};
+}
+
+static uint32_t first_sent_bit(const struct field_variable *field)
+{
+    return field->at * 8 + value_memory(field).first % 8;
+}
+
+static struct bit_range memory_in_common(const struct io_copy *copy,
+                                         const struct field_variable *field)
+{
+    const struct bit_range memory = {io_copy_memory(copy).first, copy->bits.count};
+    /* Each resource has a memory of its own, in which the same address may mean something else. */
+    const bool is_visible =
+        copy->users & 1U << field->variable.resource || field->places.first != UNMAPPED_PLACE;
+    return is_visible ? bit_range_common(memory, value_memory(field)) : (struct bit_range){0};
+}
+
+static bool is_forced(const struct io_plan *plan, const struct field_variable *field)
+{
+    const struct force_table *table = atomic_load(&plan->offered_forces);
+    for (uint32_t i = 0; i < table->copies.list.count; i++)
+        if (memory_in_common(&table->copies.list.items[i], field).count > 0)
+            return true;
+    return false;
+}
+
+static enum field_trouble trouble_of(struct io_host *io_host, uint32_t index, bool is_output)
+{
+    struct driver_status status;
+    io_host_driver_status(io_host, index, &status);
+    if (status.health == DRIVER_FAILED || status.health == DRIVER_STARTING)
+        return status.health == DRIVER_FAILED ? FIELD_FAILED : FIELD_STARTING;
+    if (is_output && status.lacks_safe_outputs)
+        return FIELD_UNCONFIRMED;
+    struct driver_instance *instance = io_host->instances.items[index];
+    pthread_mutex_lock(&instance->mutex);
+    const bool has_loss = instance->has_loss;
+    pthread_mutex_unlock(&instance->mutex);
+    return has_loss ? FIELD_PARTLY_LOST : FIELD_SOUND;
+}
+
+static void note_trouble(struct io_host *io_host, const struct driver_instance *instance,
+                         struct field_variable *field)
+{
+    uint32_t index = 0;
+    while (io_host->instances.items[index] != instance)
+        index++;
+    const enum field_trouble trouble = trouble_of(io_host, index, field->is_output);
+    if (trouble <= field->trouble)
+        return;
+    field->trouble = trouble;
+    field->troubled_driver = instance->host.entry_name;
+}
+
+/* These tell of a driver's trouble, so they are current in spite of it. */
+static bool is_about_health(const struct mapping *mapping)
+{
+    return mapping == mapping->instance->health_mapping || mapping->is_quality ||
+           mapping->age_tick_ns != 0;
+}
+
+static bool follow_io_copy(struct field_view *view, const struct mapping *mapping,
+                           const struct io_copy *copy, struct field_variable *field)
+{
+    const struct bit_range memory = memory_in_common(copy, field);
+    const uint32_t first = copy->bits.first + memory.first - io_copy_memory(copy).first;
+    const struct bit_range places =
+        bit_range_common((struct bit_range){first, memory.count}, mapping->bits);
+    if (places.count == 0)
+        return true;
+    if (!is_about_health(mapping))
+        note_trouble(view->io_host, mapping->instance, field);
+    if (!field->is_output) {
+        field->feeder = mapping->instance->host.entry_name;
+        return true;
+    }
+    const struct field_copy field_copy = {
+        .from = mapping->image_at * 8 + bit_range_bit(mapping->bits, places.first),
+        .to = first_sent_bit(field) + (memory.first - value_memory(field).first) +
+              (places.first - first),
+        .bits = places.count};
+    field->copy_count++;
+    return vector_push(&view->field_copies, field_copy);
+}
+
+static bool make_room(struct field_view *view, uint32_t size)
+{
+    if (!vector_reserve(&view->sent, size))
+        return false;
+    memset(view->sent.items + view->sent.count, 0, size);
+    view->sent.count += size;
+    return true;
+}
+
+bool field_view_add(struct field_view *view, const struct variable *variable)
+{
+    const struct io_host *io_host = view->io_host;
+    const struct io_plan *plan = plan_in_use(view->io_host);
+    struct field_variable field = {.variable = *variable,
+                                   .places = {io_map_place_of(&plan->io_map, variable),
+                                              io_copy_value_bits(plan->io_map.program, variable)},
+                                   .at = view->sent.count,
+                                   .first_copy = view->field_copies.count};
+    field.is_output = place_area(field.places.first) == IMAGE_OUTPUTS;
+    field.is_forced = is_forced(plan, &field);
+    if (field.is_output && !make_room(view, variable->type->size))
+        return false;
+    for (uint32_t i = 0; i < io_host->mappings.count; i++) {
+        const struct mapping *mapping = io_host->mappings.items[i];
+        const struct io_copy_run run = plan->runs[i];
+        if (!(mapping->access & (field.is_output ? PLCVM_OBSERVE : PLCVM_FEED)))
+            continue;
+        for (uint32_t at = run.first; at < run.first + run.count; at++)
+            if (!follow_io_copy(view, mapping, &plan->copies.list.items[at], &field))
+                return false;
+    }
+    return vector_push(&view->variables, field);
+}
+
+void field_view_take(struct field_view *view)
+{
+    const struct io_host *io_host = view->io_host;
+    if (io_host->lock)
+        io_host->lock->acquire(io_host->lock);
+    /* A hub without drivers never leaves PLCVM_STARTING, except for a halt. */
+    const enum plcvm_state state = phase_state(atomic_load(&io_host->phase));
+    view->outputs_are_safe =
+        state >= PLCVM_HALTED || (state == PLCVM_STARTING && io_host->instances.count > 0);
+    for (uint32_t i = 0; i < view->field_copies.count && !view->outputs_are_safe; i++) {
+        const struct field_copy *field_copy = &view->field_copies.items[i];
+        bits_copy(view->sent.items, field_copy->to, io_host->image, field_copy->from,
+                  field_copy->bits);
+    }
+    if (io_host->lock)
+        io_host->lock->release(io_host->lock);
+}
+
+/* From the settings, because the hub's safe values cover only what some driver has mapped. */
+static bool apply_safe_value(struct field_view *view, const struct io_map *io_map,
+                             const struct setting *setting)
+{
+    struct target target;
+    struct error ignored;
+    uint8_t *bytes = io_map_find(io_map, setting->name, &target, &ignored)
+                         ? io_map_parse_value(io_map, &target, setting->value, NULL, &ignored)
+                         : NULL;
+    if (!bytes)
+        return false;
+    for (uint32_t i = 0; i < view->variables.count; i++) {
+        const struct field_variable *field = &view->variables.items[i];
+        const struct bit_range common = bit_range_common(field->places, target.bits);
+        if (common.count > 0)
+            bits_copy(view->sent.items, first_sent_bit(field) + common.first - field->places.first,
+                      bytes, bit_range_bit(target.bits, common.first), common.count);
+    }
+    free(bytes);
+    return true;
+}
+
+bool field_view_finish(struct field_view *view)
+{
+    const struct settings *settings = &view->io_host->safe_outputs;
+    const struct io_plan *plan = plan_in_use(view->io_host);
+    for (uint32_t i = 0; view->outputs_are_safe && i < settings->list.count; i++)
+        if (!apply_safe_value(view, &plan->io_map, &settings->list.items[i]))
+            return false;
+    return true;
+}
+
+/* The bits that no driver sends stay as the program has them. */
+void field_view_output(const struct field_view *view, uint32_t index, uint8_t *bytes)
+{
+    const struct field_variable *field = &view->variables.items[index];
+    const bool is_whole =
+        view->outputs_are_safe || (field->places.count == 1 && field->copy_count > 0);
+    if (is_whole)
+        memcpy(bytes, view->sent.items + field->at, field->variable.type->size);
+    for (uint32_t i = 0; !is_whole && i < field->copy_count; i++) {
+        const struct field_copy *field_copy = &view->field_copies.items[field->first_copy + i];
+        bits_copy(bytes, field_copy->to - field->at * 8, view->sent.items, field_copy->to,
+                  field_copy->bits);
+    }
+}
+
+void field_view_free(struct field_view *view)
+{
+    free(view->variables.items);
+    free(view->field_copies.items);
+    free(view->sent.items);
+}

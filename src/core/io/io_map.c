@@ -1,0 +1,321 @@
+#include "core/io/io_map.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "model/analysis/image_homes.h"
+#include "model/program/range_set.h"
+#include "model/symbols/value.h"
+
+static int64_t shortest_interval(const struct program *program, uint32_t resource)
+{
+    int64_t shortest = INT64_MAX;
+    for (uint32_t i = 0; i < program->tasks.count; i++) {
+        const struct task *task = &program->tasks.items[i];
+        if (task->resource == resource && task->enabled && task->interval_ns < shortest)
+            shortest = task->interval_ns;
+    }
+    return shortest;
+}
+
+static void order_resources(struct io_map *io_map)
+{
+    const struct program *program = io_map->program;
+    for (uint32_t i = 0; i < program->resources.count; i++) {
+        const int64_t interval = shortest_interval(program, i);
+        uint32_t at = i;
+        for (; at > 0 && shortest_interval(program, io_map->by_frequency[at - 1]) > interval; at--)
+            io_map->by_frequency[at] = io_map->by_frequency[at - 1];
+        io_map->by_frequency[at] = (uint8_t)i;
+    }
+}
+
+static void set_users(const struct io_map *io_map, struct io_copy *copy, uint16_t users)
+{
+    uint32_t at = 0;
+    while (!(users & 1U << io_map->by_frequency[at]))
+        at++;
+    copy->users = users;
+    copy->home = io_map->by_frequency[at];
+}
+
+/* The resources that exchange the range or, if none does, its owner. */
+static uint16_t users_of(const struct program *program, struct memory_range range, uint32_t owner)
+{
+    unsigned users = 0;
+    for (uint32_t i = 0; i < program->resources.count; i++)
+        users |= (unsigned)range_set_meets(&program->exchanged[i], range) << i;
+    return (uint16_t)(users ? users : 1U << owner);
+}
+
+static bool chart_bank(struct io_map *io_map, uint32_t bank)
+{
+    const struct memory_range range = bank_range(io_map->program, bank);
+    if (range.size == 0)
+        return true;
+    uint8_t *homes = image_homes_find(io_map->program, range);
+    bool complete = homes != NULL;
+    uint16_t last_users = 0;
+    for (uint32_t at = 0; complete && at < range.size; at++) {
+        const uint16_t users =
+            users_of(io_map->program, (struct memory_range){range.offset + at, 1}, homes[at]);
+        if (users == last_users) {
+            io_map->image.list.items[io_map->image.list.count - 1].bits.count += 8;
+            continue;
+        }
+        struct io_copy copy = {.bits = {bank * BANK_BITS + at * 8, 8},
+                               .offset = range.offset + at,
+                               .is_output = bank / IMAGE_UNIT_COUNT == IMAGE_OUTPUTS};
+        set_users(io_map, &copy, users);
+        complete = vector_push(&io_map->image.list, copy);
+        last_users = users;
+    }
+    free(homes);
+    return complete;
+}
+
+bool io_map_init(struct io_map *io_map, const struct program *program, struct error *error)
+{
+    *io_map = (struct io_map){.program = program};
+    order_resources(io_map);
+    for (uint32_t bank = 0; bank < BANK_COUNT; bank++)
+        if ((program->separate_areas || bank % IMAGE_UNIT_COUNT == 0) && !chart_bank(io_map, bank))
+            return error_out_of_memory(error);
+    return true;
+}
+
+void io_map_free(struct io_map *io_map)
+{
+    free(io_map->image.list.items);
+    free(io_map->bindings.list.items);
+}
+
+uint32_t io_map_place_of(const struct io_map *io_map, const struct variable *variable)
+{
+    const struct bit_range memory = {io_copy_variable_memory(variable).first, 1};
+    for (uint32_t i = 0; i < io_map->image.list.count; i++) {
+        const struct io_copy *copy = &io_map->image.list.items[i];
+        if (bit_ranges_meet(io_copy_memory(copy), memory))
+            return copy->bits.first + memory.first - io_copy_memory(copy).first;
+    }
+    for (uint32_t i = 0; i < io_map->bindings.list.count; i++) {
+        const struct io_copy *copy = &io_map->bindings.list.items[i];
+        if (bit_ranges_meet(io_copy_memory(copy), memory) && copy->users & 1U << variable->resource)
+            return copy->bits.first;
+    }
+    return UNMAPPED_PLACE;
+}
+
+bool io_map_find(const struct io_map *io_map, const char *name, struct target *target,
+                 struct error *error)
+{
+    const struct program *program = io_map->program;
+    struct variable *variable = &target->variable;
+    *variable = (struct variable){0};
+    if (*name == '%') {
+        struct plcvm_address address;
+        if (!address_parse(name, &address, error))
+            return false;
+        address_format(address, target->name);
+        return address_bit_range(address, 1, program->separate_areas, &target->bits, error);
+    }
+    if (!symbols_find(program, name, variable, target->name, error))
+        return false;
+    if (data_kind_is_aggregate(variable->type->kind))
+        return error_set(error, NULL, "%s is of type %s; name its parts one at a time",
+                         target->name, variable->type->name);
+    if (variable->type->kind == DATA_POINTER)
+        return error_set(error, NULL, "%s is a pointer, which means nothing outside the program",
+                         target->name);
+    target->bits = (struct bit_range){io_map_place_of(io_map, variable),
+                                      io_copy_value_bits(program, variable)};
+    return true;
+}
+
+struct io_copy io_map_variable_io_copy(const struct io_map *io_map, const struct target *target,
+                                       uint32_t place)
+{
+    const struct variable *variable = &target->variable;
+    struct io_copy copy = io_copy_of_variable(io_map->program, variable, place);
+    const struct memory_range range = {variable->offset, variable->type->size};
+    set_users(io_map, &copy, users_of(io_map->program, range, variable->resource));
+    copy.is_output = place_area(target->bits.first) == IMAGE_OUTPUTS;
+    return copy;
+}
+
+/* An element with an address of its own would have no safe value when it is reached by the array.
+ */
+static bool has_bound_element(const struct io_map *io_map, const struct variable *array)
+{
+    for (uint32_t i = 0; i < io_map->bindings.list.count; i++) {
+        const struct io_copy *copy = &io_map->bindings.list.items[i];
+        if (bit_ranges_meet(io_copy_memory(copy), io_copy_variable_memory(array)) &&
+            copy->users & 1U << array->resource)
+            return true;
+    }
+    return false;
+}
+
+bool io_map_find_values(const struct io_map *io_map, const char *name, struct target *target,
+                        struct error *error)
+{
+    const struct program *program = io_map->program;
+    struct variable *array = &target->variable;
+    struct error ignored;
+    if (!symbols_find(program, name, array, target->name, &ignored) ||
+        array->type->kind != DATA_ARRAY)
+        return io_map_find(io_map, name, target, error);
+    const struct data_type *element = io_copy_element_type(program, array->type);
+    if (data_kind_is_aggregate(element->kind) || element->kind == DATA_POINTER ||
+        array->type->size == 0)
+        return error_set(error, NULL, "%s is of type %s; name its parts one at a time",
+                         target->name, array->type->name);
+    if (has_bound_element(io_map, array))
+        return error_set(error, NULL, "an element of %s is bound; name them one at a time",
+                         target->name);
+    const uint32_t count = array->type->size / element->size;
+    target->bits = (struct bit_range){io_map_place_of(io_map, array),
+                                      count * io_copy_element_bits(program, element)};
+    return true;
+}
+
+bool io_map_cover_array(const struct io_map *io_map, const struct target *target, uint32_t place,
+                        struct io_copies *copies)
+{
+    const struct variable *array = &target->variable;
+    struct target element = *target;
+    element.variable.type = io_copy_element_type(io_map->program, array->type);
+    const uint32_t size = element.variable.type->size;
+    const uint32_t bits = io_copy_element_bits(io_map->program, element.variable.type);
+    if (bits == size * 8) {
+        struct io_copy copy = {.bits = {place, target->bits.count},
+                               .offset = array->offset,
+                               .is_output = place_area(target->bits.first) == IMAGE_OUTPUTS};
+        const struct memory_range range = {array->offset, array->type->size};
+        set_users(io_map, &copy, users_of(io_map->program, range, array->resource));
+        return vector_push(&copies->list, copy);
+    }
+    /* Cells that are wider than their values are copied one by one. */
+    for (uint32_t i = 0; i < array->type->size / size; i++) {
+        element.variable.offset = array->offset + i * size;
+        if (!vector_push(&copies->list,
+                         io_map_variable_io_copy(io_map, &element, place + i * bits)))
+            return false;
+    }
+    return true;
+}
+
+static bool io_copies_meet(const struct io_copies *copies, struct bit_range bits)
+{
+    for (uint32_t i = 0; i < copies->list.count; i++)
+        if (bit_ranges_meet(copies->list.items[i].bits, bits))
+            return true;
+    return false;
+}
+
+bool io_map_bind(struct io_map *io_map, const char *name, const char *address, struct error *error)
+{
+    struct target target;
+    struct plcvm_address parsed;
+    struct bit_range bits;
+    if (*name == '%')
+        return error_set(error, NULL, "the variable comes first, as in 'motor: \"%%QX0.0\"'");
+    if (!io_map_find(io_map, name, &target, error) || !address_parse(address, &parsed, error) ||
+        !address_bit_range(parsed, 1, io_map->program->separate_areas, &bits, error))
+        return false;
+    const struct data_type *type = target.variable.type;
+    if (target.bits.first != UNMAPPED_PLACE)
+        return error_set(error, NULL, "%s has an address already", target.name);
+    if (target.variable.flags & VARIABLE_READ_ONLY)
+        return error_set(error, NULL, "%s is read-only", target.name);
+    if (type->kind == DATA_STRING || type->kind == DATA_WSTRING)
+        return error_set(error, NULL, "%s is a string, which fits no address", target.name);
+    if (target.bits.count != bits.count)
+        return error_set(error, NULL, "%s is of type %s, with %u bit%s, but %s has %u", target.name,
+                         type->name, target.bits.count, text_plural(target.bits.count), address,
+                         bits.count);
+    if (parsed.area != 'I' && io_copies_meet(&io_map->bindings, bits))
+        return error_set(error, NULL, "%s overlaps the address of an earlier binding", address);
+    if (parsed.area != 'I' && io_copies_meet(&io_map->image, bits))
+        return error_set(error, NULL, "%s lies among the addresses that the program itself uses",
+                         address);
+    target.bits = bits;
+    return vector_push(&io_map->bindings.list,
+                       io_map_variable_io_copy(io_map, &target, bits.first)) ||
+           error_out_of_memory(error);
+}
+
+static bool add_common(struct io_copies *copies, const struct io_copies *all, struct bit_range bits)
+{
+    for (uint32_t i = 0; i < all->list.count; i++) {
+        struct io_copy copy = all->list.items[i];
+        const struct bit_range common = bit_range_common(copy.bits, bits);
+        if (common.count > 0 && copy.kind == IO_COPY_BYTES) {
+            copy.offset += bit_range_bit(copy.bits, common.first) / 8;
+            copy.bit = common.first % 8;
+            copy.bits = common;
+        }
+        if (common.count > 0 && !vector_push(&copies->list, copy))
+            return false;
+    }
+    return true;
+}
+
+bool io_map_cover(const struct io_map *io_map, struct bit_range bits, struct io_copies *copies)
+{
+    return add_common(copies, &io_map->image, bits) && add_common(copies, &io_map->bindings, bits);
+}
+
+const struct symbol *io_map_symbol_at(const struct io_map *io_map, const struct io_copy *copy,
+                                      uint8_t flags)
+{
+    const struct program *program = io_map->program;
+    for (uint32_t i = 0; i < program->symbols.count; i++) {
+        const struct symbol *symbol = &program->symbols.items[i];
+        const struct variable variable = io_copy_symbol_variable(program, symbol);
+        const struct bit_range memory = io_copy_variable_memory(&variable);
+        if ((flags == 0 || symbol->flags & flags) && bit_ranges_meet(memory, io_copy_memory(copy)))
+            return symbol;
+    }
+    return NULL;
+}
+
+/* An address has no type of its own, so the text chooses one of its size. */
+static struct data_type type_for(uint32_t bits, const char *text)
+{
+    static const enum data_kind kinds[][3] = {
+        {DATA_BOOL, DATA_BOOL, DATA_BOOL},   {DATA_USINT, DATA_SINT, DATA_USINT},
+        {DATA_UINT, DATA_INT, DATA_UINT},    {DATA_UDINT, DATA_DINT, DATA_REAL},
+        {DATA_ULINT, DATA_LINT, DATA_LREAL},
+    };
+    const int unit = bits == 1 ? 0 : __builtin_ctz(bits / 4);
+    const enum data_kind kind = kinds[unit][strchr(text, '.') ? 2 : *text == '-'];
+    return (struct data_type){
+        .name = data_kind_name(kind), .kind = (uint8_t)kind, .size = (bits + 7) / 8};
+}
+
+uint8_t *io_map_parse_value(const struct io_map *io_map, const struct target *target,
+                            const char *text, char **spelling, struct error *error)
+{
+    struct data_type raw;
+    struct variable variable = {.type = target->variable.type};
+    if (!variable.type) {
+        raw = type_for(target->bits.count, text);
+        variable.type = &raw;
+    }
+    uint8_t *bytes = calloc(variable.type->size, 1);
+    bool parsed = bytes ? value_parse(io_map->program, &variable, text, bytes, error)
+                        : error_out_of_memory(error);
+    if (parsed && spelling) {
+        *spelling = value_format(io_map->program, &variable, bytes, VALUE_LITERAL);
+        parsed = *spelling || error_out_of_memory(error);
+    }
+    if (!parsed) {
+        free(bytes);
+        return NULL;
+    }
+    bytes[0] = (uint8_t)(bytes[0] << target->bits.first % 8);
+    return bytes;
+}

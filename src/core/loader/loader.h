@@ -1,0 +1,23 @@
+/* From a file to a verified program. Errors name the file. */
+#ifndef PLCVM_LOADER_LOADER_H
+#define PLCVM_LOADER_LOADER_H
+
+#include <stddef.h>
+
+#include "base/error.h"
+#include "core/recording/recording.h"
+#include "model/program/program.h"
+
+/* Whether the name ends in .st, in any letter case. */
+bool loader_is_source(const char *path);
+
+/* Takes either kind of container, by its contents, and derives what its resources share. */
+struct program *loader_load(const char *path, struct error *error);
+
+struct recording *loader_load_recording(const char *path, struct error *error);
+
+/* Reads a whole file of at most `limit` bytes, for the caller to free. A zero byte follows it. */
+bool loader_read_file(const char *path, size_t limit, uint8_t **bytes, size_t *size,
+                      struct error *error);
+
+#endif

@@ -1,0 +1,75 @@
+#include "core/recording/outputs.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "core/recording/variable_match.h"
+#include "model/symbols/value.h"
+
+/* One program's outputs of one unit, of which the other's may have more or fewer. */
+struct outputs {
+    const struct program *program;
+    const uint8_t *memory;
+    struct memory_range range;
+};
+
+static uint8_t output_byte(struct outputs outputs, uint32_t at)
+{
+    return at < outputs.range.size ? outputs.memory[outputs.range.offset + at] : 0;
+}
+
+/* The other's bytes at the same addresses, read as that variable; for the caller to free. */
+static char *format_output(const struct outputs *named, const struct variable *variable,
+                           struct outputs other)
+{
+    uint8_t *bytes = malloc(variable->type->size);
+    for (uint32_t i = 0; bytes && i < variable->type->size; i++)
+        bytes[i] = output_byte(other, variable->offset - named->range.offset + i);
+    char *text = bytes ? value_format(named->program, variable, bytes, VALUE_LITERAL) : NULL;
+    free(bytes);
+    return text;
+}
+
+static void describe_difference(struct outputs was, struct outputs is, uint32_t resource,
+                                uint32_t at, char text[OUTPUTS_TEXT_MAX])
+{
+    const uint8_t flips = output_byte(was, at) ^ output_byte(is, at);
+    const struct outputs *named = at < was.range.size ? &was : &is;
+    struct variable variable;
+    char name[SYMBOLS_NAME_MAX];
+    snprintf(text, OUTPUTS_TEXT_MAX, "byte %u of the outputs is 16#%02X, and was 16#%02X",
+             (unsigned)at, output_byte(is, at), output_byte(was, at));
+    if (!variable_match_variable_at(named->program, resource, named->range.offset + at, flips,
+                                    &variable, name))
+        return;
+    char *now = format_output(named, &variable, is);
+    char *then = format_output(named, &variable, was);
+    if (now && then)
+        snprintf(text, OUTPUTS_TEXT_MAX, "%s is %.400s, and was %.400s", name, now, then);
+    free(now);
+    free(then);
+}
+
+static struct outputs outputs_of(struct output_source source, size_t unit)
+{
+    return (struct outputs){source.program, source.memory,
+                            source.program->image[IMAGE_OUTPUTS][unit]};
+}
+
+bool outputs_differ(struct output_source recorded, struct output_source corrected,
+                    uint32_t resource, char text[OUTPUTS_TEXT_MAX])
+{
+    for (size_t unit = 0; unit < (recorded.program->separate_areas ? IMAGE_UNIT_COUNT : 1);
+         unit++) {
+        const struct outputs was = outputs_of(recorded, unit);
+        const struct outputs is = outputs_of(corrected, unit);
+        for (uint32_t at = 0; at < was.range.size || at < is.range.size; at++) {
+            if (output_byte(was, at) == output_byte(is, at))
+                continue;
+            if (text)
+                describe_difference(was, is, resource, at, text);
+            return true;
+        }
+    }
+    return false;
+}

@@ -1,0 +1,367 @@
+#include "core/recording/recorder.h"
+
+#include <stdlib.h>
+
+#include "core/recording/track_writer.h"
+#include "model/container/container.h"
+
+enum {
+    LEAST_LOG_BYTES = 32 * 1024,
+    /* A round's own entry, and a write or force or two. */
+    ROUND_BYTES = 24,
+};
+
+/* The sections of a program that was replaced. */
+struct past {
+    struct draft sections;
+    int64_t ended_at;
+};
+
+struct recorder {
+    struct recorder_limits limits;
+    struct clock *clock;
+    _Atomic uint64_t scans;
+    atomic_bool expects_fresh_start;
+    VECTOR(struct past) pasts; /* oldest first */
+};
+
+struct track_set {
+    struct recorder *recorder;
+    const struct program *program;
+    uint8_t *container;
+    size_t container_size;
+    uint64_t bytes;
+    uint32_t track_writer_count;
+    struct track_writer track_writers[];
+};
+
+struct recorder *recorder_create(struct recorder_limits limits, struct clock *clock,
+                                 struct error *error)
+{
+    struct recorder *recorder = calloc(1, sizeof *recorder);
+    if (!recorder) {
+        (void)error_out_of_memory(error);
+        return NULL;
+    }
+    recorder->limits = limits;
+    recorder->clock = clock;
+    return recorder;
+}
+
+static void drop_pasts(struct recorder *recorder, uint32_t count)
+{
+    if (count == 0)
+        return;
+    for (uint32_t i = 0; i < count; i++)
+        free(recorder->pasts.items[i].sections.bytes.items);
+    recorder->pasts.count -= count;
+    memmove(recorder->pasts.items, recorder->pasts.items + count,
+            recorder->pasts.count * sizeof(struct past));
+}
+
+void recorder_destroy(struct recorder *recorder)
+{
+    if (!recorder)
+        return;
+    drop_pasts(recorder, recorder->pasts.count);
+    free(recorder->pasts.items);
+    free(recorder);
+}
+
+uint64_t recorder_scans(const struct recorder *recorder)
+{
+    return recorder->scans;
+}
+
+void recorder_expect_fresh_start(struct recorder *recorder)
+{
+    recorder->expects_fresh_start = true;
+}
+
+uint64_t track_set_least_bytes(const struct program *program)
+{
+    return 2 * ((uint64_t)program->memory_size + LEAST_LOG_BYTES) * program->resources.count;
+}
+
+bool recorder_has_room(const struct recorder *recorder, const struct program *program)
+{
+    return track_set_least_bytes(program) <= recorder->limits.memory_bytes;
+}
+
+/* Enough for a window in which every input and shared global changes in every round. */
+static double wanted_log_bytes(const struct recorder_limits *limits, const struct program *program,
+                               uint32_t resource)
+{
+    double rounds = 0;
+    bool polls = false;
+    for (uint32_t i = 0; i < program->tasks.count; i++) {
+        const struct task *task = &program->tasks.items[i];
+        if (task->resource != resource || !task->enabled)
+            continue;
+        polls |= task->kind == TASK_FREEWHEELING || task->single.size > 0;
+        if (task->kind == TASK_CYCLIC)
+            rounds += (double)limits->window_ns / (double)task->interval_ns;
+    }
+    if (polls)
+        rounds += (double)limits->window_ns / (double)limits->poll_gap_ns;
+    double bytes = ROUND_BYTES;
+    for (size_t unit = 0; unit < (program->separate_areas ? IMAGE_UNIT_COUNT : 1); unit++)
+        bytes += program->image[IMAGE_INPUTS][unit].size;
+    for (uint32_t i = 0; i < program->exchanged[resource].ranges.count; i++)
+        bytes += program->exchanged[resource].ranges.items[i].size;
+    return rounds * bytes * 4 / 3;
+}
+
+static uint32_t most_log_bytes(const struct recorder_limits *limits, const struct program *program)
+{
+    return limits->memory_bytes / 2 / program->resources.count - program->memory_size;
+}
+
+static uint32_t log_capacity(const struct recorder_limits *limits, const struct program *program,
+                             uint32_t resource)
+{
+    const uint32_t most = most_log_bytes(limits, program);
+    const double wanted = wanted_log_bytes(limits, program, resource);
+    if (wanted < LEAST_LOG_BYTES)
+        return LEAST_LOG_BYTES;
+    return wanted < most ? (uint32_t)wanted : most;
+}
+
+/* Room for the memory that a hung scan leaves, as far as the limit allows. */
+static uint32_t log_reserve(const struct recorder_limits *limits, const struct program *program,
+                            uint32_t capacity)
+{
+    const uint32_t left = most_log_bytes(limits, program) - capacity;
+    return left < program->memory_size ? left : program->memory_size;
+}
+
+struct track_set *track_set_create(struct recorder *recorder, const struct program *program,
+                                   struct scheduler *const schedulers[], struct exchange *exchange,
+                                   struct error *error)
+{
+    struct track_set *track_set =
+        calloc(1, sizeof *track_set + program->resources.count * sizeof(struct track_writer));
+    if (!track_set) {
+        (void)error_out_of_memory(error);
+        return NULL;
+    }
+    track_set->recorder = recorder;
+    track_set->program = program;
+    track_set->track_writer_count = program->resources.count;
+    bool is_ready =
+        container_write(program, &track_set->container, &track_set->container_size, error);
+    for (uint32_t i = 0; is_ready && i < track_set->track_writer_count; i++) {
+        const uint32_t capacity = log_capacity(&recorder->limits, program, i);
+        const struct track_writer_setup setup = {
+            .program = program,
+            .resource = i,
+            .scheduler = schedulers[i],
+            .exchange = exchange,
+            .clock = recorder->clock,
+            .scans = &recorder->scans,
+            .period_ns = recorder->limits.window_ns,
+            .log_capacity = capacity,
+            .log_reserve = log_reserve(&recorder->limits, program, capacity)};
+        is_ready =
+            track_writer_init(&track_set->track_writers[i], &setup) || error_out_of_memory(error);
+        track_set->bytes += 2 * ((uint64_t)program->memory_size + capacity + setup.log_reserve);
+    }
+    if (is_ready)
+        return track_set;
+    track_set_destroy(track_set);
+    return NULL;
+}
+
+void track_set_destroy(struct track_set *track_set)
+{
+    if (!track_set)
+        return;
+    for (uint32_t i = 0; i < track_set->track_writer_count; i++)
+        track_writer_free(&track_set->track_writers[i]);
+    free(track_set->container);
+    free(track_set);
+}
+
+void track_set_stop(struct track_set *track_set)
+{
+    for (uint32_t i = 0; track_set && i < track_set->track_writer_count; i++)
+        track_writer_stop(&track_set->track_writers[i]);
+}
+
+void track_set_begin(struct track_set *track_set, enum segment_origin origin)
+{
+    if (track_set && atomic_exchange(&track_set->recorder->expects_fresh_start, false) &&
+        segment_origin_is_start(origin))
+        origin = SEGMENT_FRESH_START;
+    for (uint32_t i = 0; track_set && i < track_set->track_writer_count; i++)
+        track_writer_begin(&track_set->track_writers[i], origin);
+}
+
+void track_set_poll(struct track_set *track_set, uint32_t resource)
+{
+    if (track_set)
+        track_writer_poll(&track_set->track_writers[resource]);
+}
+
+struct track_set_status track_set_status(const struct track_set *track_set)
+{
+    struct track_set_status status = {.bytes = track_set ? track_set->bytes : 0};
+    for (uint32_t i = 0; track_set && i < track_set->track_writer_count; i++) {
+        const int64_t copy_ns = track_set->track_writers[i].copy_ns;
+        status.missed_scans += track_set->track_writers[i].missed_scans;
+        status.is_behind |= track_set->track_writers[i].is_behind;
+        status.copy_ns = copy_ns > status.copy_ns ? copy_ns : status.copy_ns;
+    }
+    return status;
+}
+
+void track_set_ask(struct track_set *track_set)
+{
+    for (uint32_t i = 0; track_set && i < track_set->track_writer_count; i++)
+        track_set->track_writers[i].asked++;
+}
+
+bool track_set_has_answered(const struct track_set *track_set)
+{
+    for (uint32_t i = 0; track_set && i < track_set->track_writer_count; i++)
+        if (track_set->track_writers[i].answered != track_set->track_writers[i].asked)
+            return false;
+    return true;
+}
+
+bool track_set_is_sealed(const struct track_set *track_set)
+{
+    for (uint32_t i = 0; track_set && i < track_set->track_writer_count; i++)
+        if (!track_set->track_writers[i].is_sealed)
+            return false;
+    return true;
+}
+
+/* A chapter and, unless NULL, the one that continues it. */
+struct stretch {
+    const struct track_buffer *first;
+    const struct track_buffer *second;
+};
+
+/* The second snapshot is stored only as its hash. */
+static void add_track(struct draft *draft, const struct program *program, struct stretch stretch,
+                      bool to_hash)
+{
+    const struct track_buffer *last = stretch.second ? stretch.second : stretch.first;
+    draft_add_number(draft, sizeof stretch.first->scan, stretch.first->scan);
+    draft_add(draft, stretch.first->snapshot, program->memory_size);
+    const uint32_t log = draft_open(draft);
+    if (stretch.second) {
+        const struct entry_check check = {last->scan, entry_hash(program, last->snapshot), false};
+        uint8_t joint[ENTRY_HEAD_BYTES];
+        struct entry_base base;
+        draft_add(draft, stretch.first->log, stretch.first->published);
+        draft_add(draft, joint, (size_t)(entry_write_check(joint, &base, check) - joint));
+    }
+    draft_add(draft, last->log, to_hash ? last->checked : last->published);
+    draft_close(draft, log);
+}
+
+static bool is_one_run(const struct track_set *track_set, const struct stretch stretches[])
+{
+    for (uint32_t i = 0; i < track_set->track_writer_count; i++)
+        if (!stretches[i].first || stretches[i].first->run == 0 ||
+            stretches[i].first->run != stretches[0].first->run)
+            return false;
+    return true;
+}
+
+static void add_segment(struct draft *draft, const struct track_set *track_set,
+                        const struct stretch stretches[], bool to_hash)
+{
+    enum segment_origin origin = stretches[0].first->origin;
+    for (uint32_t i = 1; i < track_set->track_writer_count; i++)
+        if (stretches[i].first->origin != origin)
+            origin = SEGMENT_WINDOW;
+    const uint32_t section = draft_open_section(draft, RECORDING_SEGMENT);
+    draft_add_number(draft, 1, origin);
+    for (uint32_t i = 0; i < track_set->track_writer_count; i++)
+        add_track(draft, track_set->program, stretches[i], to_hash);
+    draft_close(draft, section);
+}
+
+/* The tapes are held. Where a start or a gap parts the chapters of all, they make two segments. */
+static void add_track_set(struct draft *draft, struct track_set *track_set, bool to_hash)
+{
+    struct stretch older[PROGRAM_MAX_RESOURCES] = {0};
+    struct stretch newer[PROGRAM_MAX_RESOURCES] = {0};
+    for (uint32_t i = 0; i < track_set->track_writer_count; i++) {
+        const struct track_buffer *current = track_set->track_writers[i].current;
+        const struct track_buffer *previous = track_writer_previous(&track_set->track_writers[i]);
+        older[i].first = current->continues ? NULL : previous;
+        newer[i] = current->continues ? (struct stretch){previous, current}
+                                      : (struct stretch){current, NULL};
+    }
+    if (!newer[0].first || !is_one_run(track_set, newer))
+        return;
+    const uint32_t section = draft_open_section(draft, RECORDING_PROGRAM);
+    draft_add(draft, track_set->container, track_set->container_size);
+    draft_close(draft, section);
+    if (older[0].first && is_one_run(track_set, older))
+        add_segment(draft, track_set, older, false);
+    add_segment(draft, track_set, newer, to_hash);
+}
+
+void recorder_forget(struct recorder *recorder, const struct track_set *track_set)
+{
+    for (uint32_t i = 0; track_set && i < track_set->track_writer_count; i++)
+        if (track_set->track_writers[i].track_buffer_count >
+            COUNT_OF(track_set->track_writers[i].track_buffers))
+            drop_pasts(recorder, recorder->pasts.count);
+}
+
+void recorder_retire(struct recorder *recorder, struct track_set *track_set)
+{
+    struct past past = {.ended_at = clock_now(recorder->clock)};
+    recorder_forget(recorder, track_set);
+    for (uint32_t i = 0; track_set && i < track_set->track_writer_count; i++)
+        track_writer_finish(&track_set->track_writers[i]);
+    if (track_set)
+        add_track_set(&past.sections, track_set, false);
+    if (past.sections.out_of_memory || !vector_push(&recorder->pasts, past)) {
+        free(past.sections.bytes.items);
+        return;
+    }
+    uint32_t dropped = recorder->pasts.count - 1;
+    for (uint64_t bytes = past.sections.bytes.count; dropped > 0; dropped--) {
+        const struct past *earlier = &recorder->pasts.items[dropped - 1];
+        bytes += earlier->sections.bytes.count;
+        if (bytes > recorder->limits.memory_bytes ||
+            past.ended_at - earlier->ended_at > recorder->limits.window_ns)
+            break;
+    }
+    drop_pasts(recorder, dropped);
+}
+
+static void release_track_writers(struct track_set *track_set, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++)
+        track_writer_release(&track_set->track_writers[i]);
+}
+
+enum capture_result recorder_capture(struct recorder *recorder, struct track_set *track_set,
+                                     bool to_hash, struct draft *draft)
+{
+    if (!track_set)
+        return CAPTURE_EMPTY;
+    for (uint32_t i = 0; i < track_set->track_writer_count; i++) {
+        if (!track_writer_try_hold(&track_set->track_writers[i])) {
+            release_track_writers(track_set, i);
+            return CAPTURE_BUSY;
+        }
+    }
+    const uint32_t before = draft->bytes.count;
+    recorder_forget(recorder, track_set);
+    for (uint32_t i = 0; i < recorder->pasts.count; i++) {
+        const struct draft *sections = &recorder->pasts.items[i].sections;
+        draft_add(draft, sections->bytes.items, sections->bytes.count);
+    }
+    add_track_set(draft, track_set, to_hash);
+    release_track_writers(track_set, track_set->track_writer_count);
+    return draft->bytes.count > before || draft->out_of_memory ? CAPTURE_DONE : CAPTURE_EMPTY;
+}

@@ -1,0 +1,520 @@
+#include "core/recording/replay.h"
+
+#include <stdlib.h>
+
+#include "core/recording/entry.h"
+#include "core/recording/replay_statements.h"
+#include "model/program/range_set.h"
+
+/* All of a track's entries but puts are events. Those of all tracks are taken in the order of
+ * their keys: twice the scan for a round, and one more for what stands after that scan. */
+#define NO_EVENT UINT64_MAX
+
+struct lane {
+    struct scheduler *scheduler;
+    struct entry_reader reader;
+    uint64_t next_key;
+    uint64_t matched_scan;
+    uint64_t unchecked_count;
+};
+
+struct replay {
+    const struct recording *recording;
+    struct replay_options options;
+    struct manual_clock still;
+    struct debug_pause debug_pause;
+    struct replay_statements statements;
+
+    const struct segment *segment;
+    struct lane lanes[PROGRAM_MAX_RESOURCES];
+    uint32_t lane_count;
+    uint8_t *shared; /* by address: what the exchange held */
+    uint32_t *tasks;
+    struct replay_round round; /* its scan is 0 at the base */
+    bool is_catching_up;       /* with the resource whose snapshot is the latest */
+    bool has_derailed;         /* by a trap that the recorded run did not have */
+
+    struct entry_fault recorded;
+    const struct fault *fault;
+    uint64_t fault_scan;
+    bool has_hung;
+    bool lacks_hung_memory;
+
+    struct replay_verdict verdict;
+};
+
+static uint64_t key_after(uint64_t scan)
+{
+    return 2 * scan + 1;
+}
+
+static void find_event(struct lane *lane)
+{
+    struct entry_reader ahead = lane->reader;
+    struct entry entry = entry_take(&ahead, NULL, NULL);
+    while (entry_is_put(entry.kind))
+        entry = entry_take(&ahead, NULL, NULL);
+    lane->next_key =
+        entry.kind == ENTRY_END ? NO_EVENT : key_after(entry.scan) - (entry.kind == ENTRY_ROUND);
+}
+
+static uint32_t next_resource(const struct replay *replay)
+{
+    uint32_t next = 0;
+    for (uint32_t i = 1; i < replay->lane_count; i++)
+        if (replay->lanes[i].next_key < replay->lanes[next].next_key)
+            next = i;
+    return next;
+}
+
+static uint64_t next_key(const struct replay *replay)
+{
+    return replay->has_derailed ? NO_EVENT : replay->lanes[next_resource(replay)].next_key;
+}
+
+static void share(struct replay *replay, uint32_t resource)
+{
+    const struct range_set *set = &replay_program(replay)->exchanged[resource];
+    const uint8_t *memory = scheduler_memory(replay->lanes[resource].scheduler);
+    for (uint32_t i = 0; i < set->ranges.count; i++) {
+        const struct memory_range range = set->ranges.items[i];
+        memcpy(replay->shared + range.offset, memory + range.offset, range.size);
+    }
+}
+
+static void apply_put(struct replay *replay, uint32_t resource, const struct entry *entry)
+{
+    struct scheduler *scheduler = replay->lanes[resource].scheduler;
+    scheduler_put(scheduler, entry->range.offset, entry->bytes, entry->range.size, entry->mask);
+    if (entry->kind == ENTRY_SHARED)
+        return;
+    /* A write that one resource serves while another is paused comes after the paused round in the
+     * order of events, though that round has taken it up and may have changed it since. */
+    if (range_set_meets(&replay_program(replay)->exchanged[resource], entry->range) &&
+        !(entry->kind == ENTRY_PUT && resource != replay->round.resource &&
+          replay_statements_wrote(&replay->statements, entry->range)))
+        memcpy(replay->shared + entry->range.offset,
+               scheduler_memory(scheduler) + entry->range.offset, entry->range.size);
+    const struct replay_put put = {resource, entry->range, entry->bytes, entry->mask};
+    if (replay->options.on_put && !replay->is_catching_up)
+        replay->options.on_put(replay->options.context, &put);
+}
+
+static void note_difference(struct replay *replay, uint32_t resource, uint64_t scan)
+{
+    if (replay->verdict.differs)
+        return;
+    replay->verdict.differs = true;
+    replay->verdict.matched_scan = replay->lanes[resource].matched_scan;
+    replay->verdict.differing_scan = scan;
+}
+
+static void compare_memory(struct replay *replay, uint32_t resource, struct entry_check check)
+{
+    struct lane *lane = &replay->lanes[resource];
+    if (check.is_settled)
+        share(replay, resource);
+    replay->verdict.check_count++;
+    replay->verdict.unchecked_count -= lane->unchecked_count;
+    lane->unchecked_count = 0;
+    if (entry_hash(replay_program(replay), scheduler_memory(lane->scheduler)) != check.hash) {
+        note_difference(replay, resource, check.scan);
+        return;
+    }
+    lane->matched_scan = check.scan;
+    if (!replay->verdict.differs)
+        replay->verdict.matched_scan = check.scan;
+}
+
+/* As in the daemon, the first resource's fault counts if several have one. */
+static bool takes_precedence(const struct replay *replay, uint32_t resource)
+{
+    return !replay->fault || resource < replay->fault->resource;
+}
+
+static void take_recorded_fault(struct replay *replay, const struct entry_fault *recorded,
+                                uint64_t scan, bool has_hung)
+{
+    if (!takes_precedence(replay, recorded->fault.resource))
+        return;
+    struct entry_fault *kept = &replay->recorded;
+    *kept = *recorded;
+    kept->fault.link = recorded->fault.link ? kept->link : NULL;
+    kept->fault.sequence = recorded->fault.sequence ? kept->sequence : NULL;
+    replay->fault = &kept->fault;
+    replay->fault_scan = scan;
+    replay->has_hung = has_hung;
+}
+
+/* Returns false after a trap. */
+static bool run_tasks(struct replay *replay, uint32_t count)
+{
+    const struct replay_round *round = &replay->round;
+    struct scheduler *scheduler = replay->lanes[round->resource].scheduler;
+    replay_statements_attach(&replay->statements, scheduler);
+    return scheduler_repeat_round(scheduler, round->time_ns, round->tasks, count);
+}
+
+static void take_trap(struct replay *replay, const struct fault *expected)
+{
+    const struct replay_round *round = &replay->round;
+    const struct fault *fault = scheduler_fault(replay->lanes[round->resource].scheduler);
+    replay->has_derailed = !expected || expected->trap != fault->trap ||
+                           expected->instance != fault->instance || expected->task != fault->task;
+    if (replay->has_derailed)
+        note_difference(replay, round->resource, round->scan);
+    if (replay->has_derailed || takes_precedence(replay, round->resource)) {
+        replay->fault = fault;
+        replay->fault_scan = round->scan;
+        replay->has_hung = false;
+    }
+}
+
+/* The watchdog and an overrun come from the clock, which a replay does not have. */
+static void run_late_round(struct replay *replay, const struct entry_fault *recorded)
+{
+    const struct replay_round *round = &replay->round;
+    const struct fault *fault = &recorded->fault;
+    struct lane *lane = &replay->lanes[round->resource];
+    const bool has_hung = entry_fault_is_hang(fault);
+    const bool enters = has_hung && replay->options.is_for_debugger;
+    uint32_t count = 0;
+    while (fault->task != PROGRAM_NONE && count < round->task_count &&
+           round->tasks[count] != fault->task)
+        count++;
+    if (count < round->task_count && (!has_hung || enters))
+        count++;
+    if (enters)
+        replay_statements_expect_hang(&replay->statements, fault, lane->reader,
+                                      scheduler_memory(lane->scheduler));
+    if (!run_tasks(replay, count) && !enters) {
+        take_trap(replay, NULL);
+        return;
+    }
+    if (enters)
+        replay->lacks_hung_memory |=
+            !replay_statements_end_hang(&replay->statements, scheduler_memory(lane->scheduler));
+    take_recorded_fault(replay, recorded, round->scan, has_hung);
+    /* The rest of the log is about memory as the interruption left it. */
+    if (has_hung)
+        lane->reader.log.at = lane->reader.log.end;
+}
+
+static void run_faulting_round(struct replay *replay, struct lane *lane)
+{
+    struct entry_fault recorded = {0};
+    entry_take(&lane->reader, NULL, &recorded);
+    share(replay, replay->round.resource);
+    if (recorded.fault.trap == TRAP_WATCHDOG || recorded.fault.trap == TRAP_OVERRUN)
+        run_late_round(replay, &recorded);
+    else if (run_tasks(replay, replay->round.task_count))
+        note_difference(replay, replay->round.resource, replay->round.scan);
+    else
+        take_trap(replay, &recorded.fault);
+}
+
+static void run_round(struct replay *replay, uint32_t resource, const struct entry *entry)
+{
+    struct lane *lane = &replay->lanes[resource];
+    replay->round = (struct replay_round){
+        entry->scan,   resource,          entry->time_ns,
+        replay->tasks, entry->task_count, entry_peek(&lane->reader) == ENTRY_PAUSED_PUT};
+    replay_statements_begin_round(&replay->statements, &lane->reader);
+    lane->unchecked_count++;
+    replay->verdict.unchecked_count++;
+    if (replay->options.on_round && !replay->is_catching_up)
+        replay->options.on_round(replay->options.context, &replay->round);
+    if (entry_peek(&lane->reader) == ENTRY_ROUND_FAULT) {
+        run_faulting_round(replay, lane);
+        return;
+    }
+    if (!run_tasks(replay, entry->task_count)) {
+        take_trap(replay, NULL);
+        return;
+    }
+    while (entry_peek(&lane->reader) == ENTRY_LATE_PUT) {
+        const struct entry put = entry_take(&lane->reader, NULL, NULL);
+        apply_put(replay, resource, &put);
+    }
+    share(replay, resource);
+    if (replay->options.on_commit && !replay->is_catching_up)
+        replay->options.on_commit(replay->options.context, &replay->round);
+}
+
+/* The next event, with the puts before it. */
+static void take_event(struct replay *replay)
+{
+    const uint32_t resource = next_resource(replay);
+    struct lane *lane = &replay->lanes[resource];
+    struct entry_fault recorded;
+    struct entry entry = entry_take(&lane->reader, replay->tasks, &recorded);
+    for (; entry_is_put(entry.kind); entry = entry_take(&lane->reader, replay->tasks, &recorded))
+        apply_put(replay, resource, &entry);
+    if (entry.kind == ENTRY_ROUND)
+        run_round(replay, resource, &entry);
+    else if (entry.kind == ENTRY_CHECK)
+        compare_memory(replay, resource, entry.check);
+    else if (entry.kind == ENTRY_FAULT)
+        take_recorded_fault(replay, &recorded, 0, false);
+    find_event(lane);
+}
+
+/* All that stands before the next scan, so that the last step of a segment is a scan. */
+static void take_aftermath(struct replay *replay)
+{
+    while (next_key(replay) != NO_EVENT && next_key(replay) % 2 == 1)
+        take_event(replay);
+}
+
+static void unload(struct replay *replay)
+{
+    for (uint32_t i = 0; i < replay->lane_count; i++)
+        scheduler_destroy(replay->lanes[i].scheduler);
+    free(replay->shared);
+    free(replay->tasks);
+    replay_statements_unload(&replay->statements);
+    replay->lane_count = 0;
+    replay->shared = NULL;
+    replay->tasks = NULL;
+}
+
+static bool needs_statements(const struct replay *replay)
+{
+    for (uint32_t i = 0; i < replay->recording->segments.count; i++) {
+        const struct segment *segment = &replay->recording->segments.items[i];
+        if (segment->program == replay_program(replay) && segment->has_paused_puts)
+            return true;
+    }
+    return replay->options.is_for_debugger;
+}
+
+static bool load_program(struct replay *replay, struct error *error)
+{
+    const struct program *program = replay_program(replay);
+    const struct replay_options *options = &replay->options;
+    const struct scheduler_options scheduling = {
+        .clock = &replay->still.clock,
+        .telemetry = options->watchdog_clock ? options->watchdog_clock : &replay->still.clock,
+        .watchdog_ns = options->watchdog_ns,
+        .debug_pause = needs_statements(replay) ? &replay->debug_pause : NULL};
+    unload(replay);
+    replay->shared = calloc(program->memory_size, 1);
+    replay->tasks = calloc((size_t)program->tasks.count + 1, sizeof *replay->tasks);
+    if (!replay->shared || !replay->tasks ||
+        !replay_statements_load(&replay->statements, program, options->is_for_debugger))
+        return error_out_of_memory(error);
+    for (uint32_t i = 0; i < program->resources.count; i++) {
+        replay->lanes[i].scheduler = scheduler_create(program, i, &scheduling, error);
+        if (!replay->lanes[i].scheduler)
+            return false;
+        replay->lane_count++;
+    }
+    return !options->on_program || options->on_program(options->context, replay, error);
+}
+
+static void rewind_lanes(struct replay *replay)
+{
+    const struct segment *segment = replay->segment;
+    for (uint32_t i = 0; i < replay->lane_count; i++) {
+        const struct track *track = &segment->tracks[i];
+        struct lane *lane = &replay->lanes[i];
+        memcpy(scheduler_memory(lane->scheduler), track->snapshot, segment->program->memory_size);
+        lane->reader = (struct entry_reader){
+            segment->program, i, {track->log, 0, track->log_size, false}, {track->scan, 0}};
+        lane->matched_scan = track->scan;
+        lane->unchecked_count = 0;
+        find_event(lane);
+        share(replay, i);
+    }
+}
+
+/* Reads on to where a resource next has the shared globals, and gives that event's key. What it
+ * takes from the exchange on the way goes into `shared`, unless that is NULL. */
+static uint64_t look_ahead(const struct lane *lane, uint8_t *shared)
+{
+    for (struct entry_reader ahead = lane->reader;;) {
+        const struct entry entry = entry_take(&ahead, NULL, NULL);
+        if (entry.kind == ENTRY_END)
+            return NO_EVENT;
+        if (entry.kind == ENTRY_ROUND || (entry.kind == ENTRY_CHECK && entry.check.is_settled))
+            return key_after(entry.scan) - (entry.kind == ENTRY_ROUND);
+        if (entry.kind == ENTRY_SHARED && shared)
+            memcpy(shared + entry.range.offset, entry.bytes, entry.range.size);
+    }
+}
+
+/* A snapshot's copy of a shared global may be stale. Its value at the base is what the first to use
+ * it afterwards finds, so the resources give theirs from the last to the first. */
+static void settle_shared(struct replay *replay)
+{
+    uint64_t keys[PROGRAM_MAX_RESOURCES] = {0};
+    for (uint32_t i = 0; i < replay->lane_count; i++) {
+        const uint64_t key = look_ahead(&replay->lanes[i], NULL);
+        keys[i] = key == NO_EVENT ? 0 : key;
+    }
+    for (;;) {
+        uint32_t last = 0;
+        for (uint32_t i = 1; i < replay->lane_count; i++)
+            if (keys[i] > keys[last])
+                last = i;
+        if (keys[last] == 0)
+            return;
+        keys[last] = 0;
+        share(replay, last);
+        look_ahead(&replay->lanes[last], replay->shared);
+    }
+}
+
+static bool enter_segment(struct replay *replay, const struct segment *segment, struct error *error)
+{
+    const bool is_loaded = replay->lane_count > 0 && replay->segment->program == segment->program;
+    replay->segment = segment;
+    replay->fault = NULL;
+    replay->fault_scan = 0;
+    replay->has_hung = replay->lacks_hung_memory = replay->has_derailed = false;
+    replay_statements_begin_round(&replay->statements, &(struct entry_reader){0});
+    replay->round.scan = 0;
+    if (!is_loaded && !load_program(replay, error))
+        return false;
+    rewind_lanes(replay);
+    replay->is_catching_up = true;
+    while (next_key(replay) <= key_after(segment->base_scan))
+        take_event(replay);
+    take_aftermath(replay);
+    settle_shared(replay);
+    replay->is_catching_up = false;
+    replay->round.scan = 0;
+    return true;
+}
+
+struct replay *replay_create(const struct recording *recording,
+                             const struct replay_options *options, struct error *error)
+{
+    struct replay *replay = calloc(1, sizeof *replay);
+    if (!replay) {
+        (void)error_out_of_memory(error);
+        return NULL;
+    }
+    replay->recording = recording;
+    replay->options = *options;
+    replay->segment = recording->segments.items;
+    replay->verdict.matched_scan = recording->segments.items[0].base_scan;
+    manual_clock_init(&replay->still, 0);
+    if (enter_segment(replay, recording->segments.items, error))
+        return replay;
+    replay_destroy(replay);
+    return NULL;
+}
+
+void replay_destroy(struct replay *replay)
+{
+    if (replay)
+        unload(replay);
+    free(replay);
+}
+
+uint64_t replay_next_scan(const struct replay *replay)
+{
+    return next_key(replay) == NO_EVENT ? 0 : next_key(replay) / 2;
+}
+
+bool replay_has_ended(const struct replay *replay)
+{
+    const struct recording *recording = replay->recording;
+    return replay->has_derailed ||
+           (next_key(replay) == NO_EVENT &&
+            replay->segment == &recording->segments.items[recording->segments.count - 1]);
+}
+
+enum replay_status replay_step(struct replay *replay, struct error *error)
+{
+    if (replay_has_ended(replay))
+        return REPLAY_ENDED;
+    if (next_key(replay) == NO_EVENT)
+        return enter_segment(replay, replay->segment + 1, error) ? REPLAY_STEPPED : REPLAY_FAILED;
+    take_event(replay);
+    take_aftermath(replay);
+    return REPLAY_STEPPED;
+}
+
+bool replay_seek(struct replay *replay, uint64_t scan, struct error *error)
+{
+    const struct segment *segment = replay->recording->segments.items;
+    for (uint32_t i = 1; i < replay->recording->segments.count; i++)
+        if (replay->recording->segments.items[i].base_scan < scan)
+            segment = &replay->recording->segments.items[i];
+    if (segment != replay->segment || (replay->round.scan > 0 && scan < replay->round.scan)) {
+        replay->verdict = (struct replay_verdict){.matched_scan = segment->base_scan};
+        if (!enter_segment(replay, segment, error))
+            return false;
+    }
+    while (replay_next_scan(replay) > 0 && replay_next_scan(replay) <= scan) {
+        take_event(replay);
+        take_aftermath(replay);
+    }
+    return true;
+}
+
+void replay_offer_inspector(struct replay *replay, struct inspector *inspector)
+{
+    replay->statements.debugger = inspector;
+}
+
+uint64_t replay_scan(const struct replay *replay)
+{
+    return replay->round.scan > 0 ? replay->round.scan : replay->segment->base_scan;
+}
+
+const struct replay_round *replay_round(const struct replay *replay)
+{
+    return replay->round.scan > 0 ? &replay->round : NULL;
+}
+
+const struct segment *replay_segment(const struct replay *replay)
+{
+    return replay->segment;
+}
+
+const struct program *replay_program(const struct replay *replay)
+{
+    return replay->segment->program;
+}
+
+struct scheduler *replay_scheduler(const struct replay *replay, uint32_t resource)
+{
+    return replay->lanes[resource].scheduler;
+}
+
+const uint8_t *replay_bytes(const struct replay *replay, const struct variable *variable)
+{
+    const bool is_shared = range_set_meets(&replay_program(replay)->exchanged[variable->resource],
+                                           (struct memory_range){variable->offset, 1});
+    const uint8_t *memory =
+        is_shared ? replay->shared : scheduler_memory(replay->lanes[variable->resource].scheduler);
+    return memory + variable->offset;
+}
+
+const struct fault *replay_fault(const struct replay *replay)
+{
+    return replay->fault;
+}
+
+uint64_t replay_fault_scan(const struct replay *replay)
+{
+    return replay->fault_scan;
+}
+
+bool replay_has_hung(const struct replay *replay)
+{
+    return replay->has_hung;
+}
+
+bool replay_lacks_hung_memory(const struct replay *replay)
+{
+    return replay->has_hung && replay->lacks_hung_memory;
+}
+
+struct replay_verdict replay_verdict(const struct replay *replay)
+{
+    return replay->verdict;
+}

@@ -1,0 +1,385 @@
+#include "core/recording/replay_comparison.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "core/recording/outputs.h"
+#include "core/recording/replay_comparison_values.h"
+#include "core/recording/variable_match.h"
+#include "model/symbols/value.h"
+
+struct replay_comparison {
+    const struct program *program;
+    struct scheduler *schedulers[PROGRAM_MAX_RESOURCES];
+    struct exchange *exchange;
+    struct manual_clock still;
+    const struct fault *fault;
+
+    struct replay *replay;
+    const struct segment *segment; /* which these were made for: */
+    struct variable_matches variable_matches;
+    uint32_t *task_map; /* by recorded task; PROGRAM_NONE for one that is gone */
+    uint32_t *tasks;
+
+    const struct segment *last_segment;
+    bool is_skipping;
+    bool out_of_memory;
+    struct replay_comparison_summary summary;
+};
+
+static uint8_t *memory_of(const struct replay_comparison *comparison, uint32_t resource)
+{
+    return scheduler_memory(comparison->schedulers[resource]);
+}
+
+static const uint8_t *recorded_memory(const struct replay_comparison *comparison, uint32_t resource)
+{
+    return scheduler_memory(replay_scheduler(comparison->replay, resource));
+}
+
+static void store(struct replay_comparison *comparison, uint32_t resource,
+                  struct memory_range range, const uint8_t *bytes, uint8_t mask)
+{
+    struct exchange *exchange =
+        exchange_covers(comparison->exchange, resource, range) ? comparison->exchange : NULL;
+    exchange_enter(exchange, resource, memory_of(comparison, resource));
+    scheduler_put(comparison->schedulers[resource], range.offset, bytes, range.size, mask);
+    exchange_leave(exchange, resource, memory_of(comparison, resource));
+}
+
+/* By way of its literal, since the two may differ in type. */
+static void store_value(struct replay_comparison *comparison, uint32_t resource,
+                        const struct variable_match *pair)
+{
+    const struct variable *to = &pair->to;
+    char *text =
+        value_format(comparison->segment->program, &pair->from,
+                     recorded_memory(comparison, resource) + pair->from.offset, VALUE_LITERAL);
+    uint8_t *bytes = calloc(to->type->size, 1);
+    struct error unused;
+    if (!text || !bytes)
+        comparison->out_of_memory = true;
+    else if (!value_parse(comparison->program, to, text, bytes, &unused))
+        comparison->summary.dropped_writes++;
+    else
+        store(comparison, to->resource, (struct memory_range){to->offset, to->type->size}, bytes,
+              variable_mask(to));
+    free(text);
+    free(bytes);
+}
+
+/* Returns the address after what it has dealt with. */
+static uint32_t pass_on(struct replay_comparison *comparison, const struct replay_put *put,
+                        uint32_t address)
+{
+    const struct variable_match_port *port =
+        variable_match_port_at(&comparison->variable_matches, address);
+    uint32_t moved = port ? port->to + (address - port->from.offset) : 0;
+    if (port || variable_match_in_image(comparison->segment->program, comparison->program, address,
+                                        &moved)) {
+        if (moved != 0)
+            store(comparison, put->resource, (struct memory_range){moved, 1},
+                  put->bytes + (address - put->range.offset), put->mask);
+        return address + 1;
+    }
+    const struct variable_match *pair =
+        variable_match_at(&comparison->variable_matches, put->resource, address);
+    comparison->out_of_memory |= !pair;
+    if (pair && pair->to.type)
+        store_value(comparison, put->resource, pair);
+    else
+        comparison->summary.dropped_writes++;
+    return pair && pair->from.type ? pair->from.offset + pair->from.type->size : address + 1;
+}
+
+static void on_put(void *context, const struct replay_put *put)
+{
+    struct replay_comparison *comparison = context;
+    const uint32_t end = put->range.offset + put->range.size;
+    for (uint32_t address = put->range.offset;
+         address < end && !comparison->fault && !comparison->is_skipping;)
+        address = pass_on(comparison, put, address);
+}
+
+/* Several resources may latch one input between two scans, and the file does not say in what order.
+ */
+static void take_shared_inputs(struct replay_comparison *comparison, uint32_t resource, size_t unit)
+{
+    const struct range_set *shared = &comparison->segment->program->exchanged[resource];
+    const struct memory_range from = comparison->segment->program->image[IMAGE_INPUTS][unit];
+    const struct memory_range to = comparison->program->image[IMAGE_INPUTS][unit];
+    const uint32_t limit = from.offset + (from.size < to.size ? from.size : to.size);
+    for (uint32_t i = 0; i < shared->ranges.count; i++) {
+        const struct memory_range range = shared->ranges.items[i];
+        const uint32_t begin = range.offset > from.offset ? range.offset : from.offset;
+        const uint32_t end = range.offset + range.size < limit ? range.offset + range.size : limit;
+        if (begin < end)
+            store(comparison, resource,
+                  (struct memory_range){to.offset + (begin - from.offset), end - begin},
+                  recorded_memory(comparison, resource) + begin, UINT8_MAX);
+    }
+}
+
+static void on_round(void *context, const struct replay_round *round)
+{
+    struct replay_comparison *comparison = context;
+    if (comparison->is_skipping)
+        return;
+    /* The corrected program has no statement that is certain to match the one that was paused. */
+    if (round->has_paused_puts) {
+        comparison->summary.paused_scans++;
+        comparison->summary.last_paused_scan = round->scan;
+        return;
+    }
+    for (size_t unit = 0; unit < IMAGE_UNIT_COUNT; unit++)
+        take_shared_inputs(comparison, round->resource, unit);
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < round->task_count && count < comparison->program->tasks.count; i++)
+        if (comparison->task_map[round->tasks[i]] != PROGRAM_NONE)
+            comparison->tasks[count++] = comparison->task_map[round->tasks[i]];
+    struct scheduler *scheduler = comparison->schedulers[round->resource];
+    uint8_t *memory = scheduler_memory(scheduler);
+    exchange_enter(comparison->exchange, round->resource, memory);
+    if (!scheduler_repeat_round(scheduler, round->time_ns, comparison->tasks, count))
+        comparison->fault = scheduler_fault(scheduler);
+    exchange_leave(comparison->exchange, round->resource, comparison->fault ? NULL : memory);
+}
+
+static void on_commit(void *context, const struct replay_round *round)
+{
+    struct replay_comparison *comparison = context;
+    struct replay_comparison_difference *first = &comparison->summary.first;
+    const struct output_source was = {comparison->segment->program,
+                                      recorded_memory(comparison, round->resource)};
+    const struct output_source is = {comparison->program, memory_of(comparison, round->resource)};
+    const bool is_first = comparison->summary.differing_scans == 0;
+    if (comparison->is_skipping || comparison->fault || round->has_paused_puts ||
+        !outputs_differ(was, is, round->resource, is_first ? first->text : NULL))
+        return;
+    comparison->summary.differing_scans++;
+    if (is_first) {
+        first->scan = round->scan;
+        first->time_ns = round->time_ns;
+    }
+}
+
+static bool has_image(const struct program *program)
+{
+    for (size_t area = 0; area < IMAGE_AREA_COUNT; area++)
+        for (size_t unit = 0; unit < IMAGE_UNIT_COUNT; unit++)
+            if (program->image[area][unit].size > 0)
+                return true;
+    return false;
+}
+
+static bool check_fit(const struct program *from, const struct program *to, struct error *error)
+{
+    bool is_same = from->resources.count == to->resources.count;
+    for (uint32_t i = 0; is_same && from->resources.count > 1 && i < from->resources.count; i++)
+        is_same = text_same_name(from->resources.items[i].name, to->resources.items[i].name);
+    if (!is_same)
+        return error_set(error, NULL, "its resources are not those of the recorded program");
+    return from->separate_areas == to->separate_areas || !has_image(from) || !has_image(to) ||
+           error_set(error, NULL, "its layout of located variables is not the recorded program's");
+}
+
+static uint32_t find_task(const struct program *program, const struct task *wanted)
+{
+    for (uint32_t i = 0; i < program->tasks.count; i++)
+        if (program->tasks.items[i].resource == wanted->resource &&
+            text_same_name(program->tasks.items[i].name, wanted->name))
+            return i;
+    return PROGRAM_NONE;
+}
+
+static bool match_tasks(struct replay_comparison *comparison, const struct program *recorded)
+{
+    free(comparison->task_map);
+    comparison->task_map = calloc((size_t)recorded->tasks.count + 1, sizeof *comparison->task_map);
+    for (uint32_t i = 0; comparison->task_map && i < recorded->tasks.count; i++)
+        comparison->task_map[i] = find_task(comparison->program, &recorded->tasks.items[i]);
+    for (uint32_t i = 0; i < comparison->program->tasks.count; i++)
+        if (find_task(recorded, &comparison->program->tasks.items[i]) == PROGRAM_NONE)
+            comparison->summary.idle_task = comparison->program->tasks.items[i].name;
+    return comparison->task_map != NULL;
+}
+
+static bool take_values(struct replay_comparison *comparison, enum segment_origin origin,
+                        struct error *error)
+{
+    for (uint32_t i = 0; i < comparison->program->resources.count; i++)
+        if (scheduler_initialise(comparison->schedulers[i]) == SCHEDULER_FAULTED &&
+            !comparison->fault)
+            comparison->fault = scheduler_fault(comparison->schedulers[i]);
+    const struct replay_comparison_target target = {comparison->program, comparison->schedulers,
+                                                    comparison->exchange};
+    return comparison->fault || replay_comparison_values_take(target, comparison->replay, origin,
+                                                              &comparison->summary, error);
+}
+
+/* Also after an online change, which may have emptied the channels. */
+static void take_messages(struct replay_comparison *comparison)
+{
+    for (uint32_t i = 0; i < comparison->variable_matches.ports.count; i++) {
+        const struct variable_match_port *port = &comparison->variable_matches.ports.items[i];
+        for (uint32_t resource = 0; resource < comparison->program->resources.count; resource++)
+            memcpy(memory_of(comparison, resource) + port->to,
+                   recorded_memory(comparison, resource) + port->from.offset, port->from.size);
+    }
+}
+
+static bool enter_segment(struct replay_comparison *comparison, struct error *error)
+{
+    const struct segment *segment = replay_segment(comparison->replay);
+    const bool runs_on = comparison->segment && segment->origin == SEGMENT_CHANGE;
+    comparison->segment = segment;
+    variable_matches_free(&comparison->variable_matches);
+    if (!variable_matches_init(&comparison->variable_matches, segment->program,
+                               comparison->program))
+        return error_out_of_memory(error);
+    for (size_t unit = 0; unit < IMAGE_UNIT_COUNT; unit++)
+        comparison->summary.has_outputs |= segment->program->image[IMAGE_OUTPUTS][unit].size > 0;
+    const bool is_entered =
+        check_fit(segment->program, comparison->program, error) &&
+        (match_tasks(comparison, segment->program) || error_out_of_memory(error)) &&
+        (runs_on || take_values(comparison, segment->origin, error));
+    if (is_entered)
+        take_messages(comparison);
+    return is_entered;
+}
+
+static bool create_schedulers(struct replay_comparison *comparison,
+                              const struct replay_options *options, struct error *error)
+{
+    comparison->exchange = exchange_create(comparison->program, NULL, error);
+    if (!comparison->exchange)
+        return false;
+    const struct scheduler_options scheduling = {
+        .clock = &comparison->still.clock,
+        .telemetry = options->watchdog_clock ? options->watchdog_clock : &comparison->still.clock,
+        .watchdog_ns = options->watchdog_ns,
+        .exchange = comparison->exchange};
+    for (uint32_t i = 0; i < comparison->program->resources.count; i++) {
+        comparison->schedulers[i] = scheduler_create(comparison->program, i, &scheduling, error);
+        if (!comparison->schedulers[i])
+            return false;
+    }
+    comparison->tasks =
+        calloc((size_t)comparison->program->tasks.count + 1, sizeof *comparison->tasks);
+    return comparison->tasks || error_out_of_memory(error);
+}
+
+struct replay_comparison *replay_comparison_create(const struct recording *recording,
+                                                   const struct program *corrected,
+                                                   const struct replay_options *options,
+                                                   struct error *error)
+{
+    struct replay_comparison *comparison = calloc(1, sizeof *comparison);
+    if (!comparison) {
+        (void)error_out_of_memory(error);
+        return NULL;
+    }
+    comparison->program = corrected;
+    comparison->last_segment = &recording->segments.items[recording->segments.count - 1];
+    manual_clock_init(&comparison->still, 0);
+    const struct replay_options own = {.watchdog_clock = options->watchdog_clock,
+                                       .watchdog_ns = options->watchdog_ns,
+                                       .context = comparison,
+                                       .on_put = on_put,
+                                       .on_round = on_round,
+                                       .on_commit = on_commit};
+    if (create_schedulers(comparison, options, error))
+        comparison->replay = replay_create(recording, &own, error);
+    if (comparison->replay && enter_segment(comparison, error))
+        return comparison;
+    replay_comparison_destroy(comparison);
+    return NULL;
+}
+
+void replay_comparison_destroy(struct replay_comparison *comparison)
+{
+    if (!comparison)
+        return;
+    replay_destroy(comparison->replay);
+    for (size_t i = 0; i < COUNT_OF(comparison->schedulers); i++)
+        scheduler_destroy(comparison->schedulers[i]);
+    exchange_destroy(comparison->exchange);
+    variable_matches_free(&comparison->variable_matches);
+    free(comparison->task_map);
+    free(comparison->tasks);
+    free(comparison);
+}
+
+/* One resource's log may end before another's. The corrected program cannot go on without the scans
+ * that are missing then, since they would have changed its shared globals. */
+static bool is_at_gap(const struct replay_comparison *comparison)
+{
+    return replay_next_scan(comparison->replay) > replay_scan(comparison->replay) + 1;
+}
+
+static enum replay_status skip_segment(struct replay_comparison *comparison, struct error *error)
+{
+    if (comparison->segment == comparison->last_segment)
+        return REPLAY_ENDED;
+    enum replay_status status = REPLAY_STEPPED;
+    comparison->is_skipping = true;
+    while (status == REPLAY_STEPPED && replay_segment(comparison->replay) == comparison->segment)
+        status = replay_step(comparison->replay, error);
+    comparison->is_skipping = false;
+    return status;
+}
+
+enum replay_status replay_comparison_step(struct replay_comparison *comparison, struct error *error)
+{
+    if (comparison->fault)
+        return REPLAY_ENDED;
+    const enum replay_status status = is_at_gap(comparison)
+                                          ? skip_segment(comparison, error)
+                                          : replay_step(comparison->replay, error);
+    if (status != REPLAY_STEPPED)
+        return status;
+    if (!replay_round(comparison->replay))
+        return enter_segment(comparison, error) ? REPLAY_STEPPED : REPLAY_FAILED;
+    if (replay_round(comparison->replay)->has_paused_puts && !comparison->fault) {
+        if (!take_values(comparison, SEGMENT_WINDOW, error))
+            return REPLAY_FAILED;
+        take_messages(comparison);
+    }
+    return !comparison->out_of_memory || error_out_of_memory(error) ? REPLAY_STEPPED
+                                                                    : REPLAY_FAILED;
+}
+
+const struct replay *replay_comparison_replay(const struct replay_comparison *comparison)
+{
+    return comparison->replay;
+}
+
+struct scheduler *replay_comparison_scheduler(const struct replay_comparison *comparison,
+                                              uint32_t resource)
+{
+    return comparison->schedulers[resource];
+}
+
+const uint8_t *replay_comparison_bytes(struct replay_comparison *comparison,
+                                       const struct variable *variable)
+{
+    uint8_t *memory = memory_of(comparison, variable->resource);
+    if (exchange_covers(comparison->exchange, variable->resource,
+                        (struct memory_range){variable->offset, variable->type->size})) {
+        exchange_enter(comparison->exchange, variable->resource, memory);
+        exchange_leave(comparison->exchange, variable->resource, NULL);
+    }
+    return memory + variable->offset;
+}
+
+const struct fault *replay_comparison_fault(const struct replay_comparison *comparison)
+{
+    return comparison->fault;
+}
+
+const struct replay_comparison_summary *
+replay_comparison_summary(const struct replay_comparison *comparison)
+{
+    return &comparison->summary;
+}

@@ -1,0 +1,228 @@
+#include "core/runtime/application.h"
+
+#include <stdlib.h>
+
+#include "core/runtime/recorder_slot.h"
+#include "core/scheduler/bridge.h"
+#include "platform/os/priority_lock.h"
+
+enum {
+    /* Copying a byte for every so many nanoseconds of an interval takes a few per cent of it. */
+    INTERVAL_NS_PER_BYTE = 4,
+    ALWAYS_CHEAP_BYTES = 32 * 1024,
+};
+
+static bool create_exchange(struct application *application, struct error *error)
+{
+    if (application->program->resources.count == 1)
+        return true;
+    application->lock = priority_lock_create(error);
+    if (application->lock)
+        application->exchange = exchange_create(application->program, application->lock, error);
+    return application->exchange != NULL;
+}
+
+static bool create_schedulers(struct application *application, struct scheduler_options options,
+                              struct error *error)
+{
+    options.exchange = application->exchange;
+    if (application->program->sequences.count > 0) {
+        options.bridge = application->bridge = bridge_create(application->program, error);
+        if (!application->bridge)
+            return false;
+    }
+    for (uint32_t i = 0; i < application->program->resources.count; i++) {
+        application->schedulers[i] = scheduler_create(application->program, i, &options, error);
+        if (!application->schedulers[i])
+            return false;
+        application->memories[i] = scheduler_memory(application->schedulers[i]);
+    }
+    return true;
+}
+
+static bool is_cheap_in_a_round(const struct program *program, uint64_t bytes)
+{
+    for (uint32_t i = 0; i < program->tasks.count && bytes > ALWAYS_CHEAP_BYTES; i++) {
+        const struct task *task = &program->tasks.items[i];
+        const int64_t interval = task->kind == TASK_CYCLIC ? task->interval_ns : NS_PER_MS;
+        if (task->enabled && bytes > (uint64_t)interval / INTERVAL_NS_PER_BYTE)
+            return false;
+    }
+    return true;
+}
+
+struct application *application_create(const struct program *program,
+                                       const struct scheduler_options *options, struct error *error)
+{
+    struct application *application = calloc(1, sizeof *application);
+    if (!application) {
+        (void)error_out_of_memory(error);
+        return NULL;
+    }
+    application->program = program;
+    application->debug_pause = options->debug_pause;
+    if (!create_exchange(application, error) || !create_schedulers(application, *options, error) ||
+        !retained_init(&application->retained, program, error)) {
+        application_destroy(application);
+        return NULL;
+    }
+    application->retains_every_round =
+        is_cheap_in_a_round(program, retained_cost(&application->retained));
+    return application;
+}
+
+void application_destroy(struct application *application)
+{
+    if (!application)
+        return;
+    for (size_t i = 0; i < ATTACHMENT_KIND_COUNT; i++)
+        if (application->attachments[i])
+            application->attachments[i]->destroy(application->attachments[i]);
+    retained_free(&application->retained);
+    for (size_t i = 0; i < COUNT_OF(application->schedulers); i++)
+        scheduler_destroy(application->schedulers[i]);
+    bridge_destroy(application->bridge);
+    exchange_destroy(application->exchange);
+    priority_lock_destroy(application->lock);
+    free(application);
+}
+
+const struct fault *application_fault(const struct application *application)
+{
+    for (uint32_t i = 0; i < application->program->resources.count; i++)
+        if (scheduler_state(application->schedulers[i]) == SCHEDULER_FAULTED)
+            return scheduler_fault(application->schedulers[i]);
+    return NULL;
+}
+
+void application_gather(struct application *application)
+{
+    for (uint32_t i = 0; i < application->program->resources.count; i++) {
+        exchange_enter(application->exchange, i, application->memories[i]);
+        exchange_leave(application->exchange, i, NULL);
+    }
+}
+
+void application_receive(struct application *application, const struct migrate_plan *plan,
+                         uint8_t *const from[], struct migrate_outcome *outcome)
+{
+    for (uint32_t i = 0; i < application->program->resources.count; i++) {
+        exchange_enter(application->exchange, i, application->memories[i]);
+        migrate_apply(plan, i, from, application->memories[i], outcome);
+        exchange_leave(application->exchange, i, application->memories[i]);
+    }
+    application_gather(application);
+    for (uint32_t i = 0; i < application->program->resources.count; i++)
+        scheduler_sample_singles(application->schedulers[i]);
+}
+
+static bool has_faulted(const struct application *application, uint32_t resource)
+{
+    return scheduler_state(application->schedulers[resource]) == SCHEDULER_FAULTED;
+}
+
+/* A round that trapped has spoilt its resource's own variables, but never those in the exchange. */
+static void capture(struct application *application, const struct retained_gaps *gaps)
+{
+    struct retained *retained = &application->retained;
+    application_gather(application);
+    if (retained_begin_update(retained)) {
+        for (uint32_t i = 0; i < application->program->resources.count; i++) {
+            retained_capture(retained, RETAINED_SHARED, i, application->memories[i], gaps);
+            if (!has_faulted(application, i))
+                retained_capture(retained, RETAINED_UNSHARED, i, application->memories[i], gaps);
+        }
+        retained->state = RETAINED_FILLED;
+    }
+    retained_end_update(retained);
+}
+
+void application_end_round(struct application *application, uint32_t resource)
+{
+    struct retained *retained = &application->retained;
+    if (!application->retains_every_round || has_faulted(application, resource))
+        return;
+    if (retained_begin_update(retained))
+        retained_capture(retained, RETAINED_UNSHARED, resource, application->memories[resource],
+                         retained->forced);
+    retained_end_update(retained);
+}
+
+void application_keep_write(struct application *application, uint32_t resource,
+                            struct bit_range bits)
+{
+    if (!retained_covers(&application->retained, resource, bits))
+        return;
+    const uint8_t *memory = application->memories[resource];
+    retained_capture_bits(&application->retained, resource, memory, bits);
+    exchange_keep(application->exchange, resource, memory, bits);
+}
+
+/* Only capture() brings a shared value in step with those of all its users. */
+bool application_seal_retained(struct application *application)
+{
+    struct retained *retained = &application->retained;
+    retained->is_sealed = true;
+    return retained->writer_count == 0 && migrate_cost(retained->capture[RETAINED_SHARED]) == 0;
+}
+
+void application_retain(struct application *application)
+{
+    if (application->has_started &&
+        (application->retains_every_round || !application_fault(application)))
+        capture(application, application->retained.forced);
+}
+
+static bool initialise(struct application *application)
+{
+    application->has_started = false;
+    for (uint32_t i = 0; i < application->program->resources.count; i++)
+        scheduler_initialise(application->schedulers[i]);
+    return !application_fault(application);
+}
+
+bool application_prepare(struct application *application)
+{
+    if (!initialise(application))
+        return false;
+    capture(application, NULL);
+    return true;
+}
+
+static bool fill_memories(struct application *application, enum start_mode mode)
+{
+    struct retained *retained = &application->retained;
+    if (!initialise(application))
+        return false;
+    if (retained->state == RETAINED_FILLED && mode != START_CLEAR) {
+        struct migrate_outcome outcome = {0};
+        application_receive(application, retained->restore[mode], &retained->values, &outcome);
+    }
+    application->has_started = true;
+    capture(application, NULL);
+    return true;
+}
+
+bool application_start(struct application *application, enum start_mode mode)
+{
+    static const enum segment_origin origins[] = {[START_WARM] = SEGMENT_START,
+                                                  [START_COLD] = SEGMENT_COLD_START,
+                                                  [START_CLEAR] = SEGMENT_FRESH_START};
+    bool is_ready = false;
+    application_retain(application);
+    if (application->retained.state != RETAINED_WITHHELD) {
+        track_set_stop(recorder_slot_track_set(application));
+        is_ready = fill_memories(application, mode);
+        track_set_begin(recorder_slot_track_set(application), origins[mode]);
+    }
+    struct io_hooks *io_hooks = scheduler_io_hooks(application->schedulers[0]);
+    if (io_hooks)
+        io_hooks->start(io_hooks, is_ready ? application->schedulers : NULL);
+    return is_ready;
+}
+
+void application_take_last_writes(struct application *application)
+{
+    for (uint32_t i = 0; i < application->program->resources.count; i++)
+        scheduler_poll_io(application->schedulers[i]);
+}

@@ -1,0 +1,184 @@
+#include "core/runtime/change.h"
+
+#include <stdlib.h>
+
+#include "base/text.h"
+#include "model/program/name_index.h"
+
+#define ANY_RESOURCE PROGRAM_NONE
+
+static bool check_resources(const struct program *from, const struct program *to,
+                            struct error *error)
+{
+    static const char advice[] = "a change of resources needs a restart of the daemon";
+    if (from->resources.count != to->resources.count)
+        return error_set(error, NULL, "the new program has %u resource%s in place of %u; %s",
+                         to->resources.count, text_plural(to->resources.count),
+                         from->resources.count, advice);
+    for (uint32_t i = 0; i < to->resources.count; i++)
+        if (!text_same_name(from->resources.items[i].name, to->resources.items[i].name))
+            return error_set(error, NULL, "the new program has resource %s in place of %s; %s",
+                             to->resources.items[i].name, from->resources.items[i].name, advice);
+    return true;
+}
+
+static bool prepare(struct application *application, struct error *error)
+{
+    if (application_prepare(application))
+        return true;
+    struct fault_report report;
+    fault_explain(application->program, application_fault(application), &report);
+    return error_set(error, NULL, "the new program faults while it initialises: %s %s", report.code,
+                     report.summary);
+}
+
+static bool match_tasks(struct change *change, struct error *error)
+{
+    const struct program *from = change->from->program;
+    const struct program *to = change->to->program;
+    struct name_index names = {0};
+    change->task_origins = calloc(to->tasks.count, sizeof *change->task_origins);
+    bool complete = change->task_origins != NULL;
+    for (uint32_t i = 0; complete && i < from->tasks.count; i++) {
+        const struct task *task = &from->tasks.items[i];
+        complete = name_index_add(&names, task->resource, task->name, i) &&
+                   name_index_add(&names, ANY_RESOURCE, task->name, i);
+    }
+    for (uint32_t i = 0; complete && i < to->tasks.count; i++) {
+        const struct task *task = &to->tasks.items[i];
+        const uint32_t origin = name_index_find(&names, task->resource, task->name);
+        change->task_origins[i] =
+            origin != PROGRAM_NONE ? origin : name_index_find(&names, ANY_RESOURCE, task->name);
+    }
+    name_index_free(&names);
+    return complete || error_out_of_memory(error);
+}
+
+static bool make_plans(struct change *change, struct error *error)
+{
+    const struct migrate_options everything = {0};
+    change->values =
+        migrate_plan_create(change->from->program, change->to->program, everything, error);
+    change->retained = migrate_plan_create(change->from->retained.layout,
+                                           change->to->retained.layout, everything, error);
+    return change->values && change->retained;
+}
+
+struct change *change_create(struct application *from, struct application *to, bool is_dry_run,
+                             struct error *error)
+{
+    struct change *change = malloc(sizeof *change);
+    if (!change) {
+        application_destroy(to);
+        (void)error_out_of_memory(error);
+        return NULL;
+    }
+    *change = (struct change){.from = from, .to = to, .is_dry_run = is_dry_run};
+    if (check_resources(from->program, to->program, error) && prepare(to, error) &&
+        match_tasks(change, error) && make_plans(change, error))
+        return change;
+    change_destroy(change);
+    return NULL;
+}
+
+void change_destroy(struct change *change)
+{
+    if (!change)
+        return;
+    migrate_plan_destroy(change->values);
+    migrate_plan_destroy(change->retained);
+    free(change->task_origins);
+    if (change->lends_retained)
+        change->to->retained.is_lent = false;
+    application_destroy(change->result == CHANGE_MADE ? change->from : change->to);
+    free(change);
+}
+
+static bool is_running(const struct application *application)
+{
+    for (uint32_t i = 0; i < application->program->resources.count; i++)
+        if (scheduler_state(application->schedulers[i]) != SCHEDULER_RUNNING)
+            return false;
+    return true;
+}
+
+static void hand_over_tasks(const struct change *change, const int64_t wakes[], bool running)
+{
+    const struct program *from = change->from->program;
+    const struct program *to = change->to->program;
+    for (uint32_t i = 0; running && i < to->resources.count; i++)
+        scheduler_take_over(change->to->schedulers[i], change->from->schedulers[i], wakes[i]);
+    for (uint32_t i = 0; i < to->tasks.count; i++) {
+        const uint32_t origin = change->task_origins[i];
+        if (origin != PROGRAM_NONE)
+            scheduler_inherit_task(change->to->schedulers[to->tasks.items[i].resource], i,
+                                   change->from->schedulers[from->tasks.items[origin].resource],
+                                   origin);
+    }
+}
+
+static void migrate_retained(const struct change *change)
+{
+    struct retained *old = &change->from->retained;
+    struct migrate_outcome outcome = {0};
+    if (old->state == RETAINED_FILLED)
+        migrate_apply(change->retained, 0, &old->values, change->to->retained.values, &outcome);
+}
+
+/* Small sets of retained values are captured in the swap. Otherwise the runtime's owner copies the
+ * old program's afterwards: that spares the scan a large copy, and after a fault only those are
+ * good. Writes to retained variables wait until it is done, or it would overwrite them. */
+static void hand_over_retained(struct change *change)
+{
+    struct retained *retained = &change->to->retained;
+    change->lends_retained = !change->to->has_started || !change->to->retains_every_round;
+    if (change->lends_retained) {
+        retained->is_lent = true;
+        return;
+    }
+    /* A forced variable's true value is only among the old retained ones. */
+    const struct retained_gaps *forced = retained->forced;
+    if (forced && forced->list.count > 0)
+        migrate_retained(change);
+    application_retain(change->to);
+}
+
+/* A halted program's pointers do not matter, since a start initialises them. */
+bool change_apply(struct change *change, const int64_t wakes[PROGRAM_MAX_RESOURCES])
+{
+    const bool running = is_running(change->from);
+    application_gather(change->from);
+    application_receive(change->to, change->values, change->from->memories, &change->outcome);
+    if (running && change->outcome.is_dangling)
+        change->result = CHANGE_REFUSED;
+    else
+        change->result = change->is_dry_run ? CHANGE_DRY_RUN : CHANGE_MADE;
+    if (change->result != CHANGE_MADE)
+        return false;
+    hand_over_tasks(change, wakes, running);
+    change->to->has_started = change->from->has_started && !application_fault(change->from);
+    hand_over_retained(change);
+    for (size_t i = 0; i < ATTACHMENT_KIND_COUNT; i++) {
+        struct attachment *attachment = change->to->attachments[i];
+        if (attachment && attachment->take_over)
+            attachment->take_over(attachment, change->from->attachments[i]);
+    }
+    return true;
+}
+
+void change_follow(const struct change *change)
+{
+    application_retain(change->from);
+    if (change->lends_retained)
+        migrate_retained(change);
+    for (size_t i = 0; i < ATTACHMENT_KIND_COUNT; i++) {
+        struct attachment *attachment = change->to->attachments[i];
+        if (attachment && attachment->follow)
+            attachment->follow(attachment, change->from->attachments[i]);
+    }
+}
+
+uint64_t change_cost(const struct change *change)
+{
+    return migrate_cost(change->values);
+}

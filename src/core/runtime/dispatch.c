@@ -1,0 +1,478 @@
+#include "core/runtime/dispatch.h"
+
+#include <assert.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/runtime/mailbox.h"
+#include "core/runtime/native_slot.h"
+#include "core/runtime/pacing.h"
+#include "core/runtime/recorder_slot.h"
+#include "core/scheduler/inspector.h"
+#include "platform/os/monotonic_clock.h"
+#include "platform/os/priority_lock.h"
+#include "platform/os/thread.h"
+
+/* After this long without a moment at which all threads rest, one waits for the others' rounds. */
+#define TURN_PATIENCE_NS NS_PER_SECOND
+
+enum {
+    STACK_BYTES = 160 * 1024, /* some C libraries allow no less than 128 KiB */
+    STACK_PREFAULT = 64 * 1024,
+    SMALLEST_PAGE = 4096,
+    GAP_BUDGET = 64 * 1024, /* bytes of requests; the one that exceeds it is a gap's last */
+};
+
+struct dispatch {
+    /* Fixed once the thread has started. */
+    uint32_t resource;
+    struct clock *clock;
+    struct lock *turn; /* NULL for the only thread */
+    struct realtime_request requested;
+    struct realtime_actual actual;
+    char name[16];
+    pthread_t thread;
+    bool has_thread;
+    sem_t started;
+
+    /* Shared. */
+    struct mailbox mailbox;
+    struct dispatch_group *group;
+    atomic_bool quit;
+    atomic_bool ended;
+    _Atomic int64_t heartbeat;
+    _Atomic int64_t epoch;
+    _Atomic int64_t halted_at; /* SCHEDULER_NEVER while running */
+
+    /* For whoever holds the turn. */
+    struct application *application;
+    struct scheduler *scheduler;
+    struct pacing pacing;
+    int64_t next_round;
+    int64_t wakes_at;
+    bool was_paused;               /* in the round that is running */
+    struct request *deferred_stop; /* until that round ends */
+};
+
+static int64_t read_clock(const struct dispatch *dispatch)
+{
+    return clock_now(dispatch->clock);
+}
+
+static bool is_running(const struct dispatch *dispatch)
+{
+    return scheduler_state(dispatch->scheduler) == SCHEDULER_RUNNING;
+}
+
+static void poll_recorder(const struct dispatch *dispatch)
+{
+    track_set_poll(recorder_slot_track_set(dispatch->application), dispatch->resource);
+}
+
+static void halt(struct dispatch *dispatch)
+{
+    scheduler_stop(dispatch->scheduler);
+    if (scheduler_state(dispatch->scheduler) == SCHEDULER_FAULTED)
+        atomic_store(&dispatch->group->halted, true);
+    if (atomic_load(&dispatch->halted_at) == SCHEDULER_NEVER)
+        atomic_store(&dispatch->halted_at, read_clock(dispatch));
+    dispatch->next_round = SCHEDULER_NEVER;
+    poll_recorder(dispatch);
+}
+
+static void begin(struct dispatch *dispatch, int64_t epoch)
+{
+    scheduler_begin(dispatch->scheduler, epoch);
+    atomic_store(&dispatch->epoch, epoch);
+    atomic_store(&dispatch->halted_at, SCHEDULER_NEVER);
+    dispatch->next_round = epoch;
+    if (!is_running(dispatch))
+        halt(dispatch);
+}
+
+static void run_round(struct dispatch *dispatch, int64_t now)
+{
+    const bool has_run =
+        !atomic_load(&dispatch->group->halted) && scheduler_run_round(dispatch->scheduler);
+    const bool is_paused = debug_pause_is_on(dispatch->application->debug_pause);
+    if (has_run || !is_paused)
+        application_end_round(dispatch->application, dispatch->resource);
+    if (dispatch->was_paused)
+        now = read_clock(dispatch);
+    if (!is_running(dispatch) || dispatch_is_halting(dispatch))
+        halt(dispatch);
+    else if (is_paused)
+        dispatch->next_round = now + PACING_BUSY_SLICE_NS;
+    else
+        dispatch->next_round = pacing_next_round(&dispatch->pacing, now, read_clock(dispatch),
+                                                 scheduler_next_due(dispatch->scheduler));
+    if (dispatch->deferred_stop)
+        atomic_fetch_sub_explicit(&dispatch->deferred_stop->unserved, 1, memory_order_release);
+    dispatch->deferred_stop = NULL;
+    dispatch->was_paused = false;
+}
+
+/* Returns the work done, in bytes. */
+static size_t serve(struct dispatch *dispatch, const struct request *request)
+{
+    if (request->step == REQUEST_STOP) {
+        halt(dispatch);
+        return 0;
+    }
+    if (request->step == REQUEST_BEGIN) {
+        dispatch->clock->sleep_until(dispatch->clock, request->epoch);
+        begin(dispatch, request->epoch);
+        return GAP_BUDGET;
+    }
+    const size_t work = request_transfer(request, dispatch->resource, dispatch->scheduler,
+                                         dispatch->application->exchange);
+    if (request->read_more && request->ranges[0].resource == dispatch->resource)
+        request->read_more(request->read_context);
+    if (request->step == REQUEST_WRITE)
+        request_keep_write(request, dispatch->resource, dispatch->application);
+    if (request->step == REQUEST_READ || !is_running(dispatch) || !dispatch->pacing.polls)
+        return work;
+    /* A round comes before the next write, which could otherwise hide an edge on a SINGLE. */
+    dispatch->next_round = read_clock(dispatch);
+    return GAP_BUDGET;
+}
+
+/* Returns whether the mailbox was emptied. */
+static bool serve_requests(struct dispatch *dispatch)
+{
+    if (dispatch->application->retained.is_lent)
+        return false;
+    for (size_t work = 0; work < GAP_BUDGET;) {
+        struct request *request = mailbox_take(&dispatch->mailbox);
+        /* After taking it, so that a request sees any force that was set before it. */
+        scheduler_poll_io(dispatch->scheduler);
+        if (!request)
+            return true;
+        if (request->step == REQUEST_STOP && dispatch->was_paused) {
+            dispatch->deferred_stop = request;
+            return false;
+        }
+        work += serve(dispatch, request);
+        atomic_fetch_sub_explicit(&request->unserved, 1, memory_order_release);
+    }
+    return false;
+}
+
+/* One whose tasks are all disabled still has writes to take, and faults to notice. */
+static bool needs_polling(const struct program *program, uint32_t resource)
+{
+    bool has_grid = false;
+    for (uint32_t i = 0; i < program->tasks.count; i++) {
+        const struct task *task = &program->tasks.items[i];
+        if (task->resource != resource || !task->enabled)
+            continue;
+        if (task->kind == TASK_FREEWHEELING || task->single.size > 0)
+            return true;
+        has_grid = true;
+    }
+    return !has_grid;
+}
+
+static void adopt(struct dispatch *dispatch, struct application *application)
+{
+    const bool polled = dispatch->pacing.polls;
+    dispatch->application = application;
+    dispatch->scheduler = application->schedulers[dispatch->resource];
+    dispatch->pacing.polls = needs_polling(application->program, dispatch->resource);
+    const int64_t due = scheduler_next_due(dispatch->scheduler);
+    if (!is_running(dispatch))
+        dispatch->next_round = SCHEDULER_NEVER;
+    else if (dispatch->pacing.polls && !polled)
+        dispatch->next_round = read_clock(dispatch);
+    else if (!dispatch->pacing.polls || due < dispatch->next_round)
+        dispatch->next_round = due;
+}
+
+static void start(struct dispatch *dispatch, enum start_mode mode)
+{
+    if (!application_start(dispatch->application, mode))
+        atomic_store(&dispatch->group->halted, true);
+    if (!dispatch->turn)
+        begin(dispatch, read_clock(dispatch));
+}
+
+static void change_program(struct dispatch *dispatch, struct change *change)
+{
+    const struct dispatch_group *group = dispatch->group;
+    const int64_t now = read_clock(dispatch);
+    int64_t wakes[PROGRAM_MAX_RESOURCES];
+    for (uint32_t i = 0; i < group->thread_count; i++) {
+        struct dispatch *thread = group->threads[i];
+        wakes[i] = thread->wakes_at > now ? thread->wakes_at : now;
+        if (atomic_load(&group->halted))
+            halt(thread);
+    }
+    if (change_apply(change, wakes))
+        for (uint32_t i = 0; i < group->thread_count; i++)
+            adopt(group->threads[i], change->to);
+}
+
+/* Many values are copied once here, and the second time by the runtime's owner. */
+static void save(const struct dispatch *dispatch, uint8_t *bytes)
+{
+    struct application *application = dispatch->application;
+    struct retained *retained = &application->retained;
+    if (!dispatch->was_paused)
+        application_retain(application);
+    if (application->retains_every_round)
+        memcpy(bytes, retained->values, retained->layout->memory_size);
+    else
+        retained->is_lent = true;
+}
+
+static void serve_alone(struct dispatch *dispatch, struct request *request)
+{
+    const int64_t before = read_clock(dispatch);
+    if (request->step == REQUEST_START)
+        start(dispatch, request->mode);
+    else if (request->step == REQUEST_CHANGE)
+        change_program(dispatch, request->change);
+    else
+        save(dispatch, request->bytes);
+    request->pause_ns = read_clock(dispatch) - before;
+}
+
+static void release_others(const struct dispatch *dispatch, uint32_t end)
+{
+    for (uint32_t i = 0; i < end; i++) {
+        struct lock *turn = dispatch->group->threads[i]->turn;
+        if (i != dispatch->resource)
+            turn->release(turn);
+    }
+}
+
+/* A thread that may be hung is never waited for. */
+static bool take_turn(const struct dispatch *other, int64_t now, bool may_wait)
+{
+    if (priority_lock_try(other->turn))
+        return true;
+    if (!may_wait || now - atomic_load(&other->heartbeat) > TURN_PATIENCE_NS / 2)
+        return false;
+    other->turn->acquire(other->turn);
+    return true;
+}
+
+/* Only one thread at a time is here, so that no two wait for each other. Nor does any wait for
+ * a round that a debugger could pause. */
+static bool hold_others(const struct dispatch *dispatch, const struct request *request)
+{
+    const struct dispatch_group *group = dispatch->group;
+    const int64_t now = read_clock(dispatch);
+    const bool may_wait =
+        now - request->posted_at > TURN_PATIENCE_NS && !scheduler_is_inspected(dispatch->scheduler);
+    for (uint32_t i = 0; i < group->thread_count; i++) {
+        if (i != dispatch->resource && !take_turn(group->threads[i], now, may_wait)) {
+            release_others(dispatch, i);
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Copying takes under a nanosecond a byte. No gap is wider than the one just after a round. */
+static bool can_serve(const struct dispatch *dispatch, const struct request *request, bool has_run)
+{
+    if (dispatch->application->retained.is_lent)
+        return false;
+    return has_run || !is_running(dispatch) ||
+           scheduler_next_due(dispatch->scheduler) - read_clock(dispatch) > (int64_t)request->cost;
+}
+
+/* Returns false if the request has to be tried again. */
+static bool serve_slot(struct dispatch *dispatch, _Atomic(struct request *) *slot, bool has_run)
+{
+    struct dispatch_group *group = dispatch->group;
+    if (!atomic_load(slot))
+        return true;
+    if (atomic_exchange(&group->is_serving, true))
+        return false;
+    struct request *request = atomic_exchange(slot, NULL);
+    const bool is_alone =
+        request && can_serve(dispatch, request, has_run) && hold_others(dispatch, request);
+    if (is_alone) {
+        serve_alone(dispatch, request);
+        release_others(dispatch, group->thread_count);
+        atomic_store_explicit(&request->unserved, 0, memory_order_release);
+    } else if (request) {
+        atomic_store(slot, request);
+    }
+    atomic_store(&group->is_serving, false);
+    return is_alone || !request;
+}
+
+bool dispatch_is_halting(const struct dispatch *dispatch)
+{
+    return dispatch->deferred_stop || atomic_load(&dispatch->quit) ||
+           atomic_load(&dispatch->group->halted);
+}
+
+/* Retained values can be saved meanwhile only if those of the last round have been noted. */
+bool dispatch_serve_paused(struct dispatch *dispatch)
+{
+    const int64_t now = read_clock(dispatch);
+    atomic_store_explicit(&dispatch->heartbeat, now, memory_order_relaxed);
+    dispatch->was_paused = true;
+    serve_requests(dispatch);
+    if (dispatch->application->retains_every_round)
+        serve_slot(dispatch, &dispatch->group->save, true);
+    if (dispatch_is_halting(dispatch))
+        return false;
+    dispatch->clock->sleep_until(dispatch->clock, now + PACING_BUSY_SLICE_NS);
+    return true;
+}
+
+static void rest(struct dispatch *dispatch, int64_t slice_ns)
+{
+    const int64_t now = read_clock(dispatch);
+    const struct pause pause = pacing_next_pause(&dispatch->pacing, now, dispatch->next_round,
+                                                 scheduler_next_due(dispatch->scheduler), slice_ns);
+    dispatch->wakes_at = pause.spin_until;
+    if (dispatch->turn)
+        dispatch->turn->release(dispatch->turn);
+    if (pause.sleep_until > now)
+        dispatch->clock->sleep_until(dispatch->clock, pause.sleep_until);
+    while (pause.spin_until > pause.sleep_until && read_clock(dispatch) < pause.spin_until)
+        continue;
+    if (dispatch->turn)
+        dispatch->turn->acquire(dispatch->turn);
+}
+
+static void dispatch_loop(struct dispatch *dispatch)
+{
+    if (dispatch->turn)
+        dispatch->turn->acquire(dispatch->turn);
+    while (!atomic_load(&dispatch->quit)) {
+        const int64_t now = read_clock(dispatch);
+        atomic_store_explicit(&dispatch->heartbeat, now, memory_order_relaxed);
+        native_slot_apply(dispatch->application, dispatch->resource);
+        const bool has_round = is_running(dispatch) && (now >= dispatch->next_round ||
+                                                        atomic_load(&dispatch->group->halted));
+        if (has_round)
+            run_round(dispatch, now);
+        bool is_idle = serve_requests(dispatch);
+        is_idle &= serve_slot(dispatch, &dispatch->group->save, has_round);
+        is_idle &= serve_slot(dispatch, &dispatch->group->transition, has_round);
+        poll_recorder(dispatch);
+        rest(dispatch, is_idle ? PACING_SLICE_NS : PACING_BUSY_SLICE_NS);
+    }
+    halt(dispatch);
+    if (dispatch->turn)
+        dispatch->turn->release(dispatch->turn);
+}
+
+/* Locking does the same, but may be refused. */
+__attribute__((noinline)) static void prefault_stack(void)
+{
+    volatile char reserve[STACK_PREFAULT];
+    for (size_t at = 0; at < sizeof reserve; at += SMALLEST_PAGE)
+        reserve[at] = 0;
+}
+
+static void *thread_main(void *argument)
+{
+    struct dispatch *dispatch = argument;
+    pthread_setname_np(pthread_self(), dispatch->name);
+    prefault_stack();
+    dispatch->actual = realtime_enter(dispatch->requested);
+    sem_post(&dispatch->started);
+    dispatch_loop(dispatch);
+    atomic_store(&dispatch->ended, true);
+    return NULL;
+}
+
+/* Returns an errno value. */
+static int spawn(struct dispatch *dispatch)
+{
+    const int result = thread_start(&dispatch->thread, STACK_BYTES, thread_main, dispatch);
+    dispatch->has_thread = result == 0;
+    while (dispatch->has_thread && sem_wait(&dispatch->started) != 0)
+        continue;
+    return result;
+}
+
+struct dispatch *dispatch_create(struct application *application, uint32_t resource,
+                                 const struct dispatch_options *options,
+                                 struct dispatch_group *group, struct error *error)
+{
+    struct dispatch *dispatch = calloc(1, sizeof *dispatch);
+    if (!dispatch) {
+        (void)error_out_of_memory(error);
+        return NULL;
+    }
+    dispatch->resource = resource;
+    dispatch->clock = monotonic_clock();
+    dispatch->pacing =
+        (struct pacing){.spin_ns = options->spin_ns, .gap_ns = options->freewheel_gap_ns};
+    dispatch->requested = options->realtime;
+    dispatch->group = group;
+    dispatch->heartbeat = read_clock(dispatch);
+    adopt(dispatch, application);
+    snprintf(dispatch->name, sizeof dispatch->name, "plc-res%u", resource);
+    sem_init(&dispatch->started, 0, 0);
+
+    if (application->exchange)
+        dispatch->turn = priority_lock_create(error);
+    if (dispatch->turn || !application->exchange) {
+        const int failure = spawn(dispatch);
+        if (failure == 0)
+            return dispatch;
+        error_format_errno(error, NULL, failure, "cannot create a dispatch thread");
+    }
+    dispatch_destroy(dispatch);
+    return NULL;
+}
+
+void dispatch_quit(struct dispatch *dispatch)
+{
+    atomic_store(&dispatch->quit, true);
+}
+
+bool dispatch_has_ended(const struct dispatch *dispatch)
+{
+    return atomic_load(&dispatch->ended);
+}
+
+void dispatch_join(struct dispatch *dispatch)
+{
+    dispatch_quit(dispatch);
+    if (dispatch->has_thread)
+        pthread_join(dispatch->thread, NULL);
+    dispatch->has_thread = false;
+}
+
+void dispatch_destroy(struct dispatch *dispatch)
+{
+    if (!dispatch)
+        return;
+    dispatch_join(dispatch);
+    priority_lock_destroy(dispatch->turn);
+    sem_destroy(&dispatch->started);
+    free(dispatch);
+}
+
+void dispatch_post(struct dispatch *dispatch, struct request *request)
+{
+    const bool posted = mailbox_post(&dispatch->mailbox, request);
+    assert(posted);
+    (void)posted;
+}
+
+struct dispatch_status dispatch_status(const struct dispatch *dispatch)
+{
+    const int64_t halted_at = atomic_load(&dispatch->halted_at);
+    const int64_t epoch = atomic_load(&dispatch->epoch);
+    const int64_t end = halted_at == SCHEDULER_NEVER ? read_clock(dispatch) : halted_at;
+    return (struct dispatch_status){
+        .actual = dispatch->actual,
+        .heartbeat = atomic_load_explicit(&dispatch->heartbeat, memory_order_relaxed),
+        .elapsed_ns = end > epoch ? end - epoch : 0,
+    };
+}

@@ -1,0 +1,27 @@
+#include "core/runtime/pacing.h"
+
+/* Room for a late wake-up, between a round off the grid and the next grid point. */
+#define CLEARANCE_NS (100 * NS_PER_US)
+
+int64_t pacing_next_round(const struct pacing *pacing, int64_t round_start, int64_t round_end,
+                          int64_t due)
+{
+    if (!pacing->polls)
+        return due;
+    /* Resting a tenth keeps the thread under the 95 % at which Linux throttles it. */
+    const int64_t length = round_end - round_start;
+    const int64_t next = round_end + (length / 10 > pacing->gap_ns ? length / 10 : pacing->gap_ns);
+    /* Tasks do not preempt each other, so a round that would run into a grid point waits for it. */
+    return next + length + pacing->spin_ns + CLEARANCE_NS > due ? due : next;
+}
+
+struct pause pacing_next_pause(const struct pacing *pacing, int64_t now, int64_t next_round,
+                               int64_t due, int64_t slice_ns)
+{
+    const int64_t wake = next_round == due ? due - pacing->spin_ns : next_round;
+    if (wake <= now + slice_ns)
+        return (struct pause){wake, next_round};
+    /* The last two slices share what is left, so that none ends just before a grid point. */
+    const int64_t end = wake < now + 2 * slice_ns ? now + (wake - now) / 2 : now + slice_ns;
+    return (struct pause){end, end};
+}

@@ -1,0 +1,70 @@
+/* What other threads ask of the dispatch threads, which serve it between two rounds. */
+#ifndef PLCVM_RUNTIME_REQUEST_H
+#define PLCVM_RUNTIME_REQUEST_H
+
+#include <stdatomic.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "core/runtime/change.h"
+
+enum {
+    /* Copying this much takes some tens of microseconds: the most that a request adds to a gap. */
+    REQUEST_MAX_BYTES = 256 * 1024,
+    REQUEST_MAX_RANGES = 10000,
+};
+
+enum request_kind {
+    REQUEST_READ,
+    REQUEST_WRITE,
+    REQUEST_STOP,
+    REQUEST_START,   /* does nothing unless the state is READY or STOPPED */
+    REQUEST_RESTART, /* the runtime turns this into a stop and a start */
+    REQUEST_BEGIN,   /* the runtime's own: ends a start, once all of several resources are ready */
+    REQUEST_SAVE,    /* copies the last good retained values into `bytes` */
+    REQUEST_CHANGE,  /* waits for the reads, writes and saves before it, and admits no more */
+};
+
+/* Lies inside the program's memory. */
+struct request_range {
+    uint32_t resource;
+    uint32_t offset;
+    uint32_t size;
+    uint8_t mask; /* the bits of each byte that a write changes */
+};
+
+/* Its sender leaves it and its buffers alone from runtime_submit until `done` is called. */
+struct request {
+    enum request_kind kind;
+    const struct request_range *ranges;
+    uint32_t range_count;
+    uint8_t *bytes;        /* the ranges' contents, one after another */
+    uint8_t *previous;     /* of a write of one range: gets what that held, unless it is NULL */
+    enum start_mode mode;  /* of a start or restart */
+    struct change *change; /* which tells its result */
+    /* Of a read, or NULL. The first range's dispatch thread calls it in the same gap as it reads.
+     */
+    void (*read_more)(void *context);
+    void *read_context;
+    void (*done)(struct request *request);
+    int64_t pause_ns; /* set by a save or change: how long no resource could run */
+
+    /* The rest is the runtime's. */
+    enum request_kind step; /* what the threads are to do now */
+    int64_t epoch;          /* of REQUEST_BEGIN */
+    int64_t posted_at;
+    uint64_t cost;             /* of a save or change, in bytes */
+    _Atomic uint32_t unserved; /* threads that have yet to do it */
+    struct request *next;
+};
+
+/* Copies one resource's ranges to or from its memory, by way of the exchange if any is shared.
+ * Returns the work done, counted in bytes. */
+size_t request_transfer(const struct request *request, uint32_t resource,
+                        struct scheduler *scheduler, struct exchange *exchange);
+
+/* After the transfer of a write: makes it the retained value too. */
+void request_keep_write(const struct request *request, uint32_t resource,
+                        struct application *application);
+
+#endif

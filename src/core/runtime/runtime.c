@@ -1,0 +1,367 @@
+#include "core/runtime/runtime.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/runtime/mailbox.h"
+#include "core/runtime/pacing.h"
+#include "platform/os/monotonic_clock.h"
+
+/* From choosing an epoch for several threads to that epoch: each must have looked at its mailbox.
+ */
+#define EPOCH_NOTICE_NS (2 * PACING_SLICE_NS)
+/* A change holds up reads and writes, so it does not wait for a hung resource for ever. */
+#define CHANGE_PATIENCE_NS (3 * NS_PER_SECOND)
+
+struct runtime {
+    struct application *application;
+    struct runtime_options options;
+    struct dispatch_group group;
+
+    enum scheduler_state state;
+    struct fault fault;
+    uint64_t start_count;
+    bool closing;
+    bool changing;
+    int64_t change_deadline;
+
+    struct request *transfers;   /* reads, writes and a save, all of them posted */
+    struct request *transitions; /* the other kinds, waiting for their turn */
+    struct request *transition;  /* the one that is posted */
+    uint32_t outstanding;        /* in all three */
+};
+
+static bool create_threads(struct runtime *runtime, struct error *error)
+{
+    struct dispatch_group *group = &runtime->group;
+    for (uint32_t i = 0; i < runtime->application->program->resources.count; i++) {
+        group->threads[i] =
+            dispatch_create(runtime->application, i, &runtime->options.dispatch[i], group, error);
+        if (!group->threads[i])
+            return false;
+        group->thread_count++;
+    }
+    return true;
+}
+
+struct runtime *runtime_create(struct application *application,
+                               const struct runtime_options *options, struct error *error)
+{
+    struct runtime *runtime = calloc(1, sizeof *runtime);
+    if (!runtime) {
+        application_destroy(application);
+        (void)error_out_of_memory(error);
+        return NULL;
+    }
+    runtime->application = application;
+    runtime->options = *options;
+    if (create_threads(runtime, error))
+        return runtime;
+    runtime_destroy(runtime);
+    return NULL;
+}
+
+struct application *runtime_application(const struct runtime *runtime)
+{
+    return runtime->application;
+}
+
+const struct dispatch_group *runtime_group(const struct runtime *runtime)
+{
+    return &runtime->group;
+}
+
+bool runtime_quit(struct runtime *runtime, int64_t patience_ns)
+{
+    const int64_t deadline = monotonic_now() + patience_ns;
+    for (uint32_t i = 0; i < runtime->group.thread_count; i++)
+        dispatch_quit(runtime->group.threads[i]);
+    for (uint32_t i = 0; i < runtime->group.thread_count; i++) {
+        while (!dispatch_has_ended(runtime->group.threads[i])) {
+            if (monotonic_now() >= deadline)
+                return false;
+            monotonic_sleep(NS_PER_MS);
+        }
+    }
+    return true;
+}
+
+static struct request *take_first(struct request **list)
+{
+    struct request *request = *list;
+    *list = request->next;
+    return request;
+}
+
+static void append(struct request **list, struct request *request)
+{
+    while (*list)
+        list = &(*list)->next;
+    request->next = NULL;
+    *list = request;
+}
+
+static void complete(struct runtime *runtime, struct request *request)
+{
+    struct retained *retained = &runtime->application->retained;
+    if (request->kind == REQUEST_SAVE && retained->is_lent) {
+        memcpy(request->bytes, retained->values, retained->layout->memory_size);
+        retained->is_lent = false;
+    }
+    runtime->outstanding--;
+    runtime->changing &= request->kind != REQUEST_CHANGE;
+    request->done(request);
+}
+
+/* Whoever destroys the change then destroys the application that is out of use. */
+static void follow_change(struct runtime *runtime, const struct request *request)
+{
+    if (request->kind != REQUEST_CHANGE || request->change->result != CHANGE_MADE)
+        return;
+    runtime->application = request->change->to;
+    change_follow(request->change);
+}
+
+void runtime_destroy(struct runtime *runtime)
+{
+    if (!runtime)
+        return;
+    for (uint32_t i = 0; i < runtime->group.thread_count; i++)
+        dispatch_join(runtime->group.threads[i]);
+    for (uint32_t i = 0; i < runtime->group.thread_count; i++)
+        dispatch_destroy(runtime->group.threads[i]);
+    runtime->group.thread_count = 0;
+    runtime->closing = true;
+    if (runtime->transition) {
+        follow_change(runtime, runtime->transition);
+        append(&runtime->transfers, runtime->transition);
+    }
+    runtime->transition = NULL;
+    while (runtime->transfers)
+        complete(runtime, take_first(&runtime->transfers));
+    while (runtime->transitions)
+        complete(runtime, take_first(&runtime->transitions));
+    application_destroy(runtime->application);
+    free(runtime);
+}
+
+bool runtime_is_closing(const struct runtime *runtime)
+{
+    return runtime->closing;
+}
+
+static bool is_transfer(enum request_kind kind)
+{
+    return kind == REQUEST_READ || kind == REQUEST_WRITE || kind == REQUEST_SAVE;
+}
+
+static bool is_starting(const struct request *request)
+{
+    return request && (request->step == REQUEST_START || request->step == REQUEST_BEGIN);
+}
+
+static bool is_served(const struct request *request)
+{
+    return atomic_load_explicit(&request->unserved, memory_order_acquire) == 0;
+}
+
+static void post(struct runtime *runtime, struct request *request, enum request_kind step)
+{
+    request->step = step;
+    if (step == REQUEST_START || step == REQUEST_SAVE || step == REQUEST_CHANGE) {
+        request->posted_at = monotonic_now();
+        request->cost = step == REQUEST_CHANGE ? change_cost(request->change)
+                                               : retained_cost(&runtime->application->retained);
+        atomic_store(&request->unserved, 1);
+        atomic_store(step == REQUEST_SAVE ? &runtime->group.save : &runtime->group.transition,
+                     request);
+        return;
+    }
+    uint32_t addressed = is_transfer(step) ? 0 : (1U << runtime->group.thread_count) - 1;
+    for (uint32_t i = 0; i < request->range_count; i++)
+        addressed |= 1U << request->ranges[i].resource;
+    atomic_store(&request->unserved, (uint32_t)__builtin_popcount(addressed));
+    for (uint32_t i = 0; i < runtime->group.thread_count; i++)
+        if (addressed & 1U << i)
+            dispatch_post(runtime->group.threads[i], request);
+}
+
+static const struct fault *new_fault(const struct runtime *runtime)
+{
+    /* A start rewrites the schedulers' faults, so they are not read while one is posted. */
+    if (is_starting(runtime->transition) || runtime->state == SCHEDULER_FAULTED)
+        return NULL;
+    return application_fault(runtime->application);
+}
+
+static void notice_fault(struct runtime *runtime)
+{
+    const struct fault *fault = new_fault(runtime);
+    if (!fault)
+        return;
+    runtime->state = SCHEDULER_FAULTED;
+    runtime->fault = *fault;
+    if (runtime->options.on_fault)
+        runtime->options.on_fault(runtime->options.context, &runtime->fault);
+}
+
+static bool outputs_are_safe(const struct runtime *runtime)
+{
+    const struct runtime_options *options = &runtime->options;
+    return !options->outputs_are_safe || options->outputs_are_safe(options->context);
+}
+
+enum scheduler_state runtime_state(struct runtime *runtime)
+{
+    if (new_fault(runtime) && outputs_are_safe(runtime))
+        notice_fault(runtime);
+    return runtime->state;
+}
+
+/* A stop asks for safe outputs at once, since a scan that hangs would never serve it. */
+static bool has_ended_step(const struct runtime *runtime)
+{
+    const struct request *request = runtime->transition;
+    return (request->step != REQUEST_STOP || outputs_are_safe(runtime)) && is_served(request);
+}
+
+/* No thread is running, so none can fault meanwhile. */
+static void post_start(struct runtime *runtime, struct request *request)
+{
+    atomic_store(&runtime->group.halted, false);
+    runtime->state = SCHEDULER_READY;
+    post(runtime, request, REQUEST_START);
+}
+
+/* The old program's fault is reported while the old program can explain it. */
+static void end_change(struct runtime *runtime, struct request *request)
+{
+    if (request->change->result == CHANGE_MADE)
+        notice_fault(runtime);
+    if (request->change->result == CHANGE_MADE && runtime->state == SCHEDULER_FAULTED)
+        runtime->state = SCHEDULER_STOPPED;
+    follow_change(runtime, request);
+    runtime->transition = NULL;
+    complete(runtime, request);
+}
+
+static void end_step(struct runtime *runtime)
+{
+    struct request *request = runtime->transition;
+    if (request->step == REQUEST_START && runtime->group.thread_count > 1) {
+        request->epoch = monotonic_now() + EPOCH_NOTICE_NS;
+        post(runtime, request, REQUEST_BEGIN);
+        return;
+    }
+    if (is_starting(request)) {
+        runtime->state = SCHEDULER_RUNNING;
+        runtime->start_count++;
+    } else if (runtime_state(runtime) == SCHEDULER_RUNNING) {
+        runtime->state = SCHEDULER_STOPPED;
+    }
+    if (request->kind == REQUEST_RESTART && request->step == REQUEST_STOP) {
+        post_start(runtime, request);
+        return;
+    }
+    runtime->transition = NULL;
+    complete(runtime, request);
+}
+
+static void begin_transition(struct runtime *runtime, struct request *request)
+{
+    const enum scheduler_state state = runtime_state(runtime);
+    const bool is_start = request->kind == REQUEST_START;
+    if (is_start && (state == SCHEDULER_RUNNING || state == SCHEDULER_FAULTED)) {
+        complete(runtime, request);
+        return;
+    }
+    runtime->transition = request;
+    if (is_start)
+        post_start(runtime, request);
+    else if (request->kind != REQUEST_CHANGE)
+        post(runtime, request, REQUEST_STOP);
+    else
+        request->step = REQUEST_READ;
+}
+
+/* Its step is REQUEST_READ while it waits for the transfers, whose addresses are the old ones. */
+static void advance_change(struct runtime *runtime, struct request *request)
+{
+    const bool is_overdue = monotonic_now() > runtime->change_deadline;
+    if (request->step == REQUEST_CHANGE) {
+        if (is_served(request) || (is_overdue && atomic_exchange(&runtime->group.transition, NULL)))
+            end_change(runtime, request);
+    } else if (!runtime->transfers) {
+        post(runtime, request, REQUEST_CHANGE);
+    } else if (is_overdue) {
+        end_change(runtime, request);
+    }
+}
+
+bool runtime_is_changing(const struct runtime *runtime)
+{
+    return runtime->changing;
+}
+
+void runtime_abandon_change(struct runtime *runtime)
+{
+    runtime->change_deadline = 0;
+}
+
+bool runtime_submit(struct runtime *runtime, struct request *request)
+{
+    if (runtime->outstanding == MAILBOX_CAPACITY ||
+        (runtime->changing && is_transfer(request->kind)))
+        return false;
+    if (request->kind == REQUEST_CHANGE) {
+        runtime->changing = true;
+        runtime->change_deadline = monotonic_now() + CHANGE_PATIENCE_NS;
+    }
+    runtime->outstanding++;
+    if (is_transfer(request->kind)) {
+        append(&runtime->transfers, request);
+        post(runtime, request, request->kind);
+    } else {
+        append(&runtime->transitions, request);
+    }
+    return true;
+}
+
+bool runtime_poll(struct runtime *runtime)
+{
+    for (struct request **link = &runtime->transfers; *link;) {
+        if (is_served(*link))
+            complete(runtime, take_first(link));
+        else
+            link = &(*link)->next;
+    }
+    if (runtime->transition && runtime->transition->kind == REQUEST_CHANGE)
+        advance_change(runtime, runtime->transition);
+    else if (runtime->transition && has_ended_step(runtime))
+        end_step(runtime);
+    while (!runtime->transition && runtime->transitions &&
+           (!new_fault(runtime) || outputs_are_safe(runtime)))
+        begin_transition(runtime, take_first(&runtime->transitions));
+    return runtime->outstanding > 0;
+}
+
+const struct fault *runtime_fault(const struct runtime *runtime)
+{
+    return runtime->state == SCHEDULER_FAULTED ? &runtime->fault : NULL;
+}
+
+uint64_t runtime_start_count(const struct runtime *runtime)
+{
+    return runtime->start_count;
+}
+
+struct dispatch_status runtime_resource_status(const struct runtime *runtime, uint32_t resource)
+{
+    return dispatch_status(runtime->group.threads[resource]);
+}
+
+const struct task_stats *runtime_task_stats(const struct runtime *runtime, uint32_t task)
+{
+    const uint32_t resource = runtime->application->program->tasks.items[task].resource;
+    return scheduler_stats(runtime->application->schedulers[resource], task);
+}

@@ -1,0 +1,352 @@
+#include "core/scheduler/bridge.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/bytes.h"
+#include "base/triple_buffer.h"
+#include "core/scheduler/scheduler.h"
+
+/* One resource. */
+struct side {
+    _Atomic(uint64_t) run; /* odd while it runs */
+    _Atomic(uint64_t) accepted;
+    _Atomic(uint64_t) faulted; /* the run for which there is a fault */
+    VECTOR(struct planned_piece) pieces;
+    VECTOR(uint32_t) ports;
+    struct triple_buffer snapshots; /* of the pieces, one after another */
+};
+
+struct bridge {
+    struct sequence_plan *plan;
+    struct bridge_ring *rings; /* two for each channel; see bridge_ring */
+    uint64_t ring_bytes;
+    struct side sides[PROGRAM_MAX_RESOURCES];
+    uint32_t side_count;
+    _Atomic(int64_t) epoch;
+    struct fault fault;
+    struct arena arena;
+};
+
+static bool prepare_side(struct bridge *bridge, uint32_t resource)
+{
+    const struct sequence_plan *plan = bridge->plan;
+    struct side *side = &bridge->sides[resource];
+    uint64_t size = 1;
+    for (uint32_t i = 0; i < plan->pieces.count; i++) {
+        if (plan->pieces.items[i].resource != resource)
+            continue;
+        size += plan->pieces.items[i].piece.global.size;
+        if (size > SEQUENCES_MAX_BYTES || !vector_push(&side->pieces, plan->pieces.items[i]))
+            return false;
+    }
+    for (uint32_t i = 0; i < plan->ports.count; i++)
+        if (plan->ports.items[i].resource == resource && !vector_push(&side->ports, i))
+            return false;
+    triple_buffer_init(&side->snapshots, arena_allocate(&bridge->arena, (size_t)size, 3),
+                       (size_t)size);
+    return side->snapshots.bytes != NULL;
+}
+
+struct bridge_ring *bridge_ring(const struct bridge *bridge, uint32_t channel, enum channel_end end)
+{
+    return &bridge->rings[2 * channel + (end == CHANNEL_RECEIVING)];
+}
+
+static struct bridge_ring *ring_of(const struct bridge *bridge, const struct planned_port *port)
+{
+    return bridge_ring(bridge, port->channel, port->end);
+}
+
+static bool make_room(struct bridge *bridge, uint32_t index, enum channel_end end)
+{
+    const struct program *program = bridge->plan->program;
+    const struct channel *channel = &program->channels.items[index];
+    struct bridge_ring *ring = bridge_ring(bridge, index, end);
+    ring->capacity = channel->capacity;
+    ring->message_size = program->types.items[channel->message].size;
+    bridge->ring_bytes += (uint64_t)ring->capacity * ring->message_size;
+    if (bridge->ring_bytes <= SEQUENCES_MAX_BYTES)
+        ring->messages = arena_allocate(&bridge->arena, ring->capacity, ring->message_size);
+    return ring->messages != NULL;
+}
+
+static bool prepare(struct bridge *bridge)
+{
+    const struct sequence_plan *plan = bridge->plan;
+    bridge->rings = arena_allocate(&bridge->arena, 2 * (size_t)plan->program->channels.count + 1,
+                                   sizeof *bridge->rings);
+    for (uint32_t i = 0; bridge->rings && i < plan->ports.count; i++)
+        if (!make_room(bridge, plan->ports.items[i].channel, plan->ports.items[i].end))
+            return false;
+    for (uint32_t i = 0; i < bridge->side_count; i++)
+        if (!prepare_side(bridge, i))
+            return false;
+    return bridge->rings != NULL;
+}
+
+struct bridge *bridge_create(const struct program *program, struct error *error)
+{
+    struct bridge *bridge = calloc(1, sizeof *bridge);
+    if (!bridge) {
+        (void)error_out_of_memory(error);
+        return NULL;
+    }
+    bridge->side_count = program->resources.count;
+    bridge->plan = sequence_plan_create(program, error);
+    if (bridge->plan && (prepare(bridge) || error_out_of_memory(error)))
+        return bridge;
+    bridge_destroy(bridge);
+    return NULL;
+}
+
+void bridge_destroy(struct bridge *bridge)
+{
+    if (!bridge)
+        return;
+    for (uint32_t i = 0; i < bridge->side_count; i++) {
+        free(bridge->sides[i].pieces.items);
+        free(bridge->sides[i].ports.items);
+    }
+    sequence_plan_destroy(bridge->plan);
+    arena_free(&bridge->arena);
+    free(bridge);
+}
+
+struct sequence_plan *bridge_plan(const struct bridge *bridge)
+{
+    return bridge->plan;
+}
+
+bool bridge_prepare_change(struct bridge *bridge, const struct bridge *previous,
+                           struct error *error)
+{
+    for (uint32_t i = 0; i < bridge->plan->program->channels.count; i++) {
+        if (!bridge_ring(previous, i, CHANNEL_SENDING)->messages ||
+            bridge_ring(bridge, i, CHANNEL_SENDING)->messages)
+            continue;
+        /* Until the run is accepted, messages can wait only in the port that is about to go. */
+        if (!bridge_is_current(previous))
+            return error_set(error, NULL, "the sequences are only just starting; try again");
+        if (!make_room(bridge, i, CHANNEL_SENDING))
+            return error_out_of_memory(error);
+    }
+    return true;
+}
+
+static void publish_view(struct side *side, const uint8_t *memory)
+{
+    uint8_t *at = triple_buffer_back(&side->snapshots);
+    for (uint32_t i = 0; i < side->pieces.count; i++) {
+        const struct memory_range global = side->pieces.items[i].piece.global;
+        memcpy(at, memory + global.offset, global.size);
+        at += global.size;
+    }
+    triple_buffer_offer(&side->snapshots);
+}
+
+void bridge_begin(struct bridge *bridge, uint32_t resource, const uint8_t *memory, int64_t epoch)
+{
+    if (!bridge)
+        return;
+    bridge_halt(bridge, resource);
+    publish_view(&bridge->sides[resource], memory);
+    bridge->epoch = epoch;
+    bridge->sides[resource].run++;
+}
+
+void bridge_halt(struct bridge *bridge, uint32_t resource)
+{
+    if (bridge && bridge->sides[resource].run % 2 == 1)
+        bridge->sides[resource].run++;
+}
+
+static bool is_accepted(const struct side *side)
+{
+    const uint64_t run = side->run;
+    return run % 2 == 1 && side->accepted == run;
+}
+
+/* Only what changes is put, since each put is an input that may be recorded. */
+static void latch_number(struct scheduler *scheduler, uint32_t address, uint32_t size,
+                         uint64_t number)
+{
+    if (bytes_load(scheduler_memory(scheduler) + address, size) != number)
+        scheduler_put(scheduler, address, (const uint8_t *)&number, size, UINT8_MAX);
+}
+
+static void latch_port(struct scheduler *scheduler, struct bridge_ring *ring,
+                       const struct planned_port *port)
+{
+    const uint64_t taken = ring->taken;
+    if (port->end == CHANNEL_SENDING) {
+        latch_number(scheduler, port->address + PORT_CLOSED, 1, ring->closed);
+        latch_number(scheduler, port->address + PORT_TAKEN, sizeof taken, taken);
+        return;
+    }
+    const uint64_t put = ring->put;
+    const uint64_t seen =
+        bytes_load(scheduler_memory(scheduler) + port->address + PORT_PUT, sizeof seen);
+    for (uint64_t count = seen > taken ? seen : taken; count < put; count++) {
+        const uint8_t *slot = bridge_ring_slot(ring, count);
+        scheduler_put(scheduler, port->address + PORT_MESSAGES + (uint32_t)(slot - ring->messages),
+                      slot, ring->message_size, UINT8_MAX);
+    }
+    latch_number(scheduler, port->address + PORT_PUT, sizeof put, put);
+}
+
+void bridge_latch(struct bridge *bridge, uint32_t resource, struct scheduler *scheduler)
+{
+    if (!bridge || !is_accepted(&bridge->sides[resource]))
+        return;
+    const struct side *side = &bridge->sides[resource];
+    for (uint32_t i = 0; i < side->ports.count; i++) {
+        const struct planned_port *port = &bridge->plan->ports.items[side->ports.items[i]];
+        latch_port(scheduler, ring_of(bridge, port), port);
+    }
+}
+
+/* A stray pointer can overwrite a port, so its counters are believed only as far as they can be
+ * true. */
+static void publish_port(struct bridge_ring *ring, enum channel_end end, const uint8_t *port)
+{
+    uint64_t put = ring->put;
+    const uint64_t taken = ring->taken;
+    if (end == CHANNEL_RECEIVING) {
+        const uint64_t claimed = bytes_load(port + PORT_TAKEN, sizeof claimed);
+        if (claimed > taken && claimed <= put)
+            ring->taken = claimed;
+        return;
+    }
+    const uint64_t claimed = bytes_load(port + PORT_PUT, sizeof claimed);
+    for (; put < claimed && put - taken < ring->capacity; put++) {
+        uint8_t *slot = bridge_ring_slot(ring, put);
+        memcpy(slot, port + PORT_MESSAGES + (slot - ring->messages), ring->message_size);
+    }
+    ring->put = put;
+}
+
+/* The view goes first, so that whoever receives a message sees the round that sent it. */
+void bridge_publish(struct bridge *bridge, uint32_t resource, const uint8_t *memory)
+{
+    if (!bridge)
+        return;
+    struct side *side = &bridge->sides[resource];
+    publish_view(side, memory);
+    for (uint32_t i = 0; i < side->ports.count && is_accepted(side); i++) {
+        const struct planned_port *port = &bridge->plan->ports.items[side->ports.items[i]];
+        publish_port(ring_of(bridge, port), port->end, memory + port->address);
+    }
+}
+
+const struct fault *bridge_fault(const struct bridge *bridge, uint32_t resource)
+{
+    return bridge && bridge->sides[resource].faulted == bridge->sides[resource].run ? &bridge->fault
+                                                                                    : NULL;
+}
+
+/* A task's first port on a channel joins the outbox as earlier programs have left it. */
+static void open_outbox(uint8_t *port, const struct bridge_ring *ring)
+{
+    bytes_store(port + PORT_PUT, sizeof(uint64_t), ring->put);
+    bytes_store(port + PORT_TAKEN, sizeof(uint64_t), ring->taken);
+    port[PORT_CLOSED] = ring->closed;
+}
+
+void bridge_migrate_ports(const struct bridge *bridge, uint8_t *const memories[],
+                          const struct bridge *previous, uint8_t *const previous_memories[])
+{
+    /* A port that is to go may be ahead of its ring, if the run was accepted after its last round.
+     */
+    const bool is_current = bridge_is_current(previous);
+    for (uint32_t i = 0; is_current && i < previous->plan->ports.count; i++) {
+        const struct planned_port *from = &previous->plan->ports.items[i];
+        publish_port(ring_of(previous, from), from->end,
+                     previous_memories[from->resource] + from->address);
+    }
+    for (uint32_t i = 0; i < bridge->plan->ports.count; i++) {
+        const struct planned_port *to = &bridge->plan->ports.items[i];
+        const struct planned_port *from = sequence_plan_port(previous->plan, to->channel, to->end);
+        const struct bridge_ring *ring = ring_of(bridge, to);
+        uint8_t *port = memories[to->resource] + to->address;
+        if (from)
+            memcpy(port, previous_memories[from->resource] + from->address,
+                   PORT_MESSAGES + (size_t)ring->capacity * ring->message_size);
+        else if (is_current && to->end == CHANNEL_SENDING)
+            open_outbox(port, ring_of(previous, to));
+    }
+}
+
+bool bridge_is_current(const struct bridge *bridge)
+{
+    for (uint32_t i = 0; i < bridge->side_count; i++)
+        if (!is_accepted(&bridge->sides[i]))
+            return false;
+    return true;
+}
+
+static void reset_ring(struct bridge_ring *ring, const struct bridge_ring *previous)
+{
+    ring->put = previous ? previous->put : 0;
+    ring->taken = previous ? previous->taken : 0;
+    ring->closed = previous && previous->closed;
+    if (previous && previous->messages)
+        memcpy(ring->messages, previous->messages, (size_t)ring->capacity * ring->message_size);
+}
+
+bool bridge_accept(struct bridge *bridge, const struct bridge *previous)
+{
+    uint64_t runs[PROGRAM_MAX_RESOURCES] = {0};
+    for (uint32_t i = 0; i < bridge->side_count; i++) {
+        runs[i] = bridge->sides[i].run;
+        if (runs[i] % 2 == 0 || runs[i] == bridge->sides[i].accepted)
+            return false;
+    }
+    for (uint32_t i = 0; i < bridge->plan->program->channels.count; i++) {
+        struct bridge_ring *inbox = bridge_ring(bridge, i, CHANNEL_RECEIVING);
+        reset_ring(bridge_ring(bridge, i, CHANNEL_SENDING),
+                   previous ? bridge_ring(previous, i, CHANNEL_SENDING) : NULL);
+        reset_ring(inbox, previous && inbox->messages ? bridge_ring(previous, i, CHANNEL_RECEIVING)
+                                                      : NULL);
+    }
+    for (uint32_t i = 0; i < bridge->side_count; i++)
+        bridge->sides[i].accepted = runs[i];
+    return true;
+}
+
+int64_t bridge_epoch(const struct bridge *bridge)
+{
+    return bridge->epoch;
+}
+
+static void read_side(struct side *side, uint8_t *const views[], bool changed[])
+{
+    if (!triple_buffer_take(&side->snapshots))
+        return;
+    const uint8_t *at = triple_buffer_front(&side->snapshots);
+    for (uint32_t i = 0; i < side->pieces.count; i++) {
+        const struct planned_piece *planned = &side->pieces.items[i];
+        const uint32_t size = planned->piece.global.size;
+        uint8_t *seen = views[planned->type] + planned->piece.offset;
+        if (memcmp(seen, at, size) != 0) {
+            memcpy(seen, at, size);
+            changed[planned->type] = true;
+        }
+        at += size;
+    }
+}
+
+void bridge_read_views(struct bridge *bridge, uint8_t *const views[], bool changed[])
+{
+    for (uint32_t i = 0; i < bridge->side_count; i++)
+        read_side(&bridge->sides[i], views, changed);
+}
+
+void bridge_raise(struct bridge *bridge, const struct fault *fault)
+{
+    if (bridge->sides[0].faulted == bridge->sides[0].accepted)
+        return;
+    bridge->fault = *fault;
+    for (uint32_t i = 0; i < bridge->side_count; i++)
+        bridge->sides[i].faulted = bridge->sides[i].accepted;
+}

@@ -1,0 +1,139 @@
+#include "core/scheduler/inspector.h"
+
+#include "core/scheduler/record_hook.h"
+#include "core/scheduler/scheduler_state.h"
+
+bool scheduler_prepare_inspection(struct scheduler *scheduler, struct debug_pause *debug_pause,
+                                  struct error *error)
+{
+    scheduler->options.debug_pause = debug_pause;
+    return vm_prepare_listening(scheduler->vm, error);
+}
+
+void scheduler_offer_inspector(struct scheduler *scheduler, struct inspector *inspector)
+{
+    scheduler->offered_inspector = inspector;
+}
+
+bool scheduler_is_inspected(const struct scheduler *scheduler)
+{
+    return scheduler->offered_inspector != NULL;
+}
+
+static void on_statement(void *context, struct vm_statement place)
+{
+    struct scheduler *scheduler = context;
+    const struct statement statement = {.line = place.line,
+                                        .depth = place.depth,
+                                        .self = place.self,
+                                        .resource = scheduler->resource,
+                                        .call = scheduler->call_count,
+                                        .ordinal = ++scheduler->statement_count,
+                                        .memory = vm_memory(scheduler->vm)};
+    scheduler->inspector->reach(scheduler->inspector, scheduler, &statement);
+}
+
+void inspector_allow_for_pauses(struct scheduler *scheduler)
+{
+    const int64_t delay = scheduler->options.debug_pause->total_ns - scheduler->paused_ns;
+    scheduler->is_rejoining |= delay > 0;
+    scheduler->paused_ns += delay;
+    scheduler->epoch += delay;
+    scheduler->telemetry_epoch += delay;
+    if (scheduler->next_due != SCHEDULER_NEVER)
+        scheduler->next_due += delay;
+}
+
+bool inspector_admit_round(struct scheduler *scheduler)
+{
+    if (debug_pause_is_on(scheduler->options.debug_pause))
+        return false;
+    inspector_allow_for_pauses(scheduler);
+    scheduler->inspector = scheduler->offered_inspector;
+    scheduler->statement_count = 0;
+    if (scheduler->inspector)
+        vm_listen(scheduler->vm, (struct vm_listener){on_statement, scheduler});
+    return true;
+}
+
+void scheduler_locate(const struct scheduler *scheduler, struct fault *place)
+{
+    const uint32_t instance = scheduler->instance;
+    *place = (struct fault){.resource = scheduler->resource,
+                            .task = instance == PROGRAM_NONE
+                                        ? PROGRAM_NONE
+                                        : scheduler->program->instances.items[instance].task,
+                            .instance = instance};
+    vm_locate(scheduler->vm, place);
+}
+
+void scheduler_expire_watchdog(struct scheduler *scheduler)
+{
+    struct watchdog *watchdog = scheduler->watchdog;
+    if (watchdog->limit_ns != 1)
+        watchdog_arm(watchdog, watchdog->clock, 1);
+}
+
+/* The hold is on before the exchange is lent, so whoever was waiting for that sees it. */
+void scheduler_pause(struct scheduler *scheduler)
+{
+    struct debug_pause *debug_pause = scheduler->options.debug_pause;
+    const bool is_first = !scheduler->is_interrupted;
+    scheduler->is_interrupted = true;
+    if (is_first)
+        debug_pause->interrupted_rounds++;
+    watchdog_pause(scheduler->watchdog);
+    record_hook_pause(scheduler->record_hook, scheduler->statement_count);
+    exchange_lend(scheduler->options.exchange, scheduler->resource, vm_memory(scheduler->vm),
+                  is_first);
+}
+
+bool scheduler_take_floor(struct scheduler *scheduler)
+{
+    struct debug_pause *debug_pause = scheduler->options.debug_pause;
+    if (scheduler->has_floor)
+        return true;
+    if (atomic_exchange(&debug_pause->is_floor_taken, true))
+        return false;
+    scheduler->has_floor = true;
+    debug_pause->since = clock_now(scheduler->options.clock);
+    scheduler->has_halted_io = debug_pause->makes_outputs_safe && scheduler->io_hooks;
+    if (scheduler->has_halted_io)
+        scheduler->io_hooks->halt(scheduler->io_hooks);
+    return true;
+}
+
+void scheduler_resume(struct scheduler *scheduler, bool will_halt)
+{
+    if (will_halt && scheduler->io_hooks)
+        scheduler->io_hooks->halt(scheduler->io_hooks);
+    scheduler->has_halted_io &= !will_halt;
+    exchange_enter(scheduler->options.exchange, scheduler->resource, vm_memory(scheduler->vm));
+    record_hook_pause(scheduler->record_hook, 0);
+    watchdog_resume(scheduler->watchdog);
+}
+
+void inspector_end_tasks(struct scheduler *scheduler)
+{
+    const bool has_trapped = scheduler_state(scheduler) != SCHEDULER_RUNNING;
+    if (scheduler->is_interrupted && has_trapped)
+        exchange_revoke(scheduler->options.exchange, scheduler->resource);
+    if (scheduler->has_halted_io && !has_trapped)
+        scheduler->io_hooks->resume(scheduler->io_hooks);
+    scheduler->has_halted_io = false;
+}
+
+/* Initialisation is never announced, so the usual steps return after every round. */
+void inspector_end_round(struct scheduler *scheduler)
+{
+    struct debug_pause *debug_pause = scheduler->options.debug_pause;
+    vm_listen(scheduler->vm, (struct vm_listener){0});
+    if (scheduler->has_floor) {
+        debug_pause->total_ns += clock_now(scheduler->options.clock) - debug_pause->since;
+        debug_pause->is_floor_taken = false;
+        inspector_allow_for_pauses(scheduler);
+    }
+    if (scheduler->is_interrupted)
+        debug_pause->interrupted_rounds--;
+    scheduler->has_floor = scheduler->is_interrupted = false;
+}

@@ -1,0 +1,82 @@
+#include "core/scheduler/readiness.h"
+
+#include <string.h>
+
+static bool sample_single(const struct task *task, const uint8_t *memory)
+{
+    uint8_t bits = 0;
+    for (uint32_t i = 0; i < task->single.size; i++)
+        bits |= memory[task->single.offset + i];
+    return (bits & task->single_mask) != 0;
+}
+
+void readiness_reset(struct task_timing *timing, const uint8_t *memory)
+{
+    timing->grid = (struct grid){.interval = timing->task->interval_ns};
+    timing->single = sample_single(timing->task, memory);
+}
+
+void readiness_inherit(struct task_timing *timing, const uint8_t *memory,
+                       const struct task_timing *previous, const uint8_t *previous_memory)
+{
+    if (!previous->task->enabled)
+        return;
+    if (timing->task->interval_ns == previous->task->interval_ns)
+        timing->grid = previous->grid;
+    if (sample_single(timing->task, memory) == sample_single(previous->task, previous_memory))
+        timing->single = previous->single;
+}
+
+bool readiness_collect(struct task_timing *timing, const uint8_t *memory, int64_t now)
+{
+    const struct task *task = timing->task;
+    const bool single = sample_single(task, memory);
+    const bool edge = single && !timing->single;
+    timing->single = single;
+    timing->waiting_since = now;
+    timing->slot_time = READINESS_NO_SLOT;
+    timing->skipped = 0;
+    if (task->kind != TASK_CYCLIC)
+        return task->kind == TASK_FREEWHEELING || edge;
+
+    /* The grid moves on while SINGLE holds the task back; those slots are not missed. */
+    const int64_t first_due = timing->grid.next_due;
+    const struct grid_step step = grid_advance(timing->grid, now);
+    timing->grid = step.next;
+    if (!step.due || single)
+        return edge;
+    timing->waiting_since = first_due;
+    timing->slot_time = step.slot_time;
+    timing->skipped = step.skipped;
+    return true;
+}
+
+bool readiness_possible(const struct task_timing *timing, const uint8_t *memory)
+{
+    return sample_single(timing->task, memory) ? !timing->single : timing->task->kind != TASK_EVENT;
+}
+
+static bool runs_before(const struct task_timing *a, const struct task_timing *b)
+{
+    if (a->task->priority != b->task->priority)
+        return a->task->priority < b->task->priority;
+    if (a->waiting_since != b->waiting_since)
+        return a->waiting_since < b->waiting_since;
+    return a->task < b->task;
+}
+
+/* A merge sort, because qsort may allocate. It takes linear time on a list already in order. */
+void readiness_sort(struct task_timing **ready, struct task_timing **spare, uint32_t count)
+{
+    if (count < 2)
+        return;
+    const uint32_t half = count / 2;
+    readiness_sort(ready, spare, half);
+    readiness_sort(ready + half, spare, count - half);
+    if (runs_before(ready[half - 1], ready[half]))
+        return;
+    memcpy(spare, ready, half * sizeof(struct task_timing *));
+    for (uint32_t left = 0, right = half, out = 0; left < half; out++)
+        ready[out] = right < count && runs_before(ready[right], spare[left]) ? ready[right++]
+                                                                             : spare[left++];
+}

@@ -1,0 +1,309 @@
+/* One round of a scheduler. Its fixed cost rivals a short scan, so all of it is in this file, where
+ * the compiler can inline it. */
+#include <string.h>
+
+#include "core/scheduler/bridge.h"
+#include "core/scheduler/probe.h"
+#include "core/scheduler/record_hook.h"
+#include "core/scheduler/scheduler_state.h"
+#include "engines/interpreter/vm.h"
+
+enum scheduler_state scheduler_state(const struct scheduler *scheduler)
+{
+    return atomic_load_explicit(&scheduler->state, memory_order_acquire);
+}
+
+void round_set_state(struct scheduler *scheduler, enum scheduler_state state)
+{
+    if (state == SCHEDULER_RUNNING)
+        bridge_begin(scheduler->options.bridge, scheduler->resource, vm_memory(scheduler->vm),
+                     scheduler->epoch);
+    else
+        bridge_halt(scheduler->options.bridge, scheduler->resource);
+    atomic_store_explicit(&scheduler->state, state, memory_order_release);
+}
+
+/* Publishes the fault, whose cause is filled in. Returns false, like all that can fault. */
+static bool raise_fault(struct scheduler *scheduler, uint32_t task, uint32_t instance)
+{
+    scheduler->fault.resource = scheduler->resource;
+    scheduler->fault.task = task;
+    scheduler->fault.instance = instance;
+    round_set_state(scheduler, SCHEDULER_FAULTED);
+    return false;
+}
+
+static bool raise_late(struct scheduler *scheduler, enum trap trap, int64_t limit_ns, uint32_t task,
+                       uint32_t instance)
+{
+    scheduler->fault = (struct fault){.trap = trap, .value = (uint64_t)limit_ns};
+    return raise_fault(scheduler, task, instance);
+}
+
+/* Calls a function of an instance or, given PROGRAM_NONE, of the resource. */
+static inline bool call(struct scheduler *scheduler, struct watchdog *watchdog, uint32_t function,
+                        uint32_t instance_index)
+{
+    if (function == PROGRAM_NONE)
+        return true;
+    const struct instance *instance = instance_index == PROGRAM_NONE
+                                          ? NULL
+                                          : &scheduler->program->instances.items[instance_index];
+    scheduler->watchdog = watchdog;
+    scheduler->instance = instance_index;
+    scheduler->call_count++;
+    vm_enter(scheduler->vm, function, instance, scheduler->program_time);
+    const enum vm_status status = watchdog_run(watchdog, scheduler->vm);
+    scheduler->watchdog = NULL;
+    if (status == VM_RETURNED)
+        return true;
+    vm_locate(scheduler->vm, &scheduler->fault);
+    if (status == VM_SUSPENDED) {
+        scheduler->fault.trap = TRAP_WATCHDOG;
+        scheduler->fault.value = (uint64_t)watchdog->limit_ns;
+    }
+    return raise_fault(scheduler, instance ? instance->task : PROGRAM_NONE, instance_index);
+}
+
+struct watchdog round_arm_watchdog(const struct scheduler *scheduler, int64_t limit_ns)
+{
+    struct watchdog watchdog;
+    watchdog_arm(&watchdog, scheduler->options.telemetry, limit_ns);
+    return watchdog;
+}
+
+bool round_call(struct scheduler *scheduler, struct watchdog *watchdog, uint32_t function,
+                uint32_t instance)
+{
+    return call(scheduler, watchdog, function, instance);
+}
+
+static int64_t lateness_of(const struct scheduler *scheduler, const struct task_timing *timing,
+                           int64_t start_ns)
+{
+    if (timing->slot_time == READINESS_NO_SLOT)
+        return PROBE_UNKNOWN;
+    const int64_t lateness = start_ns - scheduler->telemetry_epoch - timing->slot_time;
+    return lateness > 0 ? lateness : 0;
+}
+
+/* Counts one overrun for each stretch in which the task fell behind. Returns whether it did. */
+static bool account_slot(struct scheduler *scheduler, struct task_state *state,
+                         const struct scan_record *scan)
+{
+    const struct task_timing *timing = &state->timing;
+    task_stats_record_lateness(&state->stats,
+                               (uint64_t)lateness_of(scheduler, timing, scan->start_ns));
+    task_stats_add(&state->stats.skipped_slots, timing->skipped);
+
+    /* Deadlines are the scheduling clock's business, so telemetry can never cause a fault. */
+    const struct scheduler_options *options = &scheduler->options;
+    const int64_t end =
+        options->telemetry == options->clock ? scan->end_ns : clock_now(options->clock);
+    const bool ended_late = end - scheduler->epoch > timing->grid.next_due;
+    const bool overran = ended_late || (timing->skipped > 0 && !state->overran);
+    state->overran = ended_late;
+    task_stats_add(&state->stats.overruns, overran);
+    return overran;
+}
+
+static inline bool run_task(struct scheduler *scheduler, struct task_state *state)
+{
+    const struct scheduler_options *options = &scheduler->options;
+    const struct task *task = state->timing.task;
+    struct watchdog watchdog;
+    watchdog_arm(&watchdog, options->telemetry,
+                 task->watchdog_ns > 0 ? task->watchdog_ns : options->watchdog_ns);
+    struct scan_record scan = {.task = (uint32_t)(state - scheduler->tasks),
+                               .start_ns = watchdog.last_reading,
+                               .skipped_slots = state->timing.skipped};
+    if (scheduler->probe)
+        probe_begin_task(scheduler->probe, &scan,
+                         lateness_of(scheduler, &state->timing, scan.start_ns));
+    uint32_t last = PROGRAM_NONE;
+    for (uint32_t i = state->first_instance; i != PROGRAM_NONE && !scan.trapped;
+         i = scheduler->next_instance[i]) {
+        scan.trapped = !call(scheduler, &watchdog, scheduler->program->instances.items[i].body, i);
+        last = i;
+    }
+    if (watchdog_expired(&watchdog) && !scan.trapped)
+        scan.trapped = !raise_late(scheduler, TRAP_WATCHDOG, watchdog.limit_ns, scan.task, last);
+    scan.end_ns = watchdog.last_reading;
+
+    /* A debugger's pause is no part of a scan, and makes none late. */
+    const bool is_timed = !scheduler->is_interrupted && !scheduler->is_rejoining;
+    task_stats_record_scan(&state->stats,
+                           (uint64_t)(is_timed ? scan.end_ns - scan.start_ns : watchdog.used_ns));
+    const bool overran = is_timed && state->timing.slot_time != READINESS_NO_SLOT &&
+                         account_slot(scheduler, state, &scan);
+    if (overran && options->fault_on_overrun && !scan.trapped)
+        scan.trapped = !raise_late(scheduler, TRAP_OVERRUN, task->interval_ns, scan.task, last);
+    if (scheduler->probe)
+        probe_end_task(scheduler->probe, &scan, overran);
+    if (options->observer)
+        options->observer(options->observer_context, &scan);
+    return !scan.trapped;
+}
+
+/* Fills `ready` in running order. The program's time becomes the newest grid point served, so
+ * that timers count whole intervals and wake-up jitter cannot change a result. */
+static uint32_t collect_ready(struct scheduler *scheduler, int64_t now)
+{
+    const uint8_t *memory = vm_memory(scheduler->vm);
+    int64_t next_due = SCHEDULER_NEVER;
+    int64_t time = READINESS_NO_SLOT;
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < scheduler->enabled_count; i++) {
+        struct task_timing *timing = scheduler->enabled[i];
+        if (readiness_collect(timing, memory, now))
+            scheduler->ready[count++] = timing;
+        if (timing->slot_time > time)
+            time = timing->slot_time;
+        if (timing->task->kind == TASK_CYCLIC && timing->grid.next_due < next_due)
+            next_due = timing->grid.next_due;
+    }
+    if (next_due != SCHEDULER_NEVER)
+        scheduler->next_due = scheduler->epoch + next_due;
+    if (count > 0)
+        scheduler->program_time = time == READINESS_NO_SLOT ? now : time;
+    if (count > 1)
+        readiness_sort(scheduler->ready, scheduler->spare, count);
+    return count;
+}
+
+/* The first `count` of `ready`. */
+static inline bool run_tasks(struct scheduler *scheduler, uint32_t count)
+{
+    const uint32_t round_start =
+        scheduler->program->resources.items[scheduler->resource].round_start;
+    if (count > 0 && round_start != PROGRAM_NONE) {
+        struct watchdog watchdog = round_arm_watchdog(scheduler, scheduler->options.watchdog_ns);
+        if (!call(scheduler, &watchdog, round_start, PROGRAM_NONE))
+            return true;
+    }
+    for (uint32_t i = 0; i < count; i++)
+        if (!run_task(scheduler, (struct task_state *)scheduler->ready[i]))
+            break;
+    scheduler->is_rejoining &= count == 0;
+    return count > 0;
+}
+
+static bool run_ready_tasks(struct scheduler *scheduler)
+{
+    const uint32_t count =
+        collect_ready(scheduler, clock_now(scheduler->options.clock) - scheduler->epoch);
+    record_hook_begin_round(scheduler->record_hook, scheduler->program_time, scheduler->ready,
+                            count);
+    if (count > 0 && scheduler->probe)
+        probe_begin_round(scheduler->probe, scheduler->options.telemetry, scheduler->program_time);
+    return run_tasks(scheduler, count);
+}
+
+bool scheduler_repeat_round(struct scheduler *scheduler, int64_t program_time,
+                            const uint32_t tasks[], uint32_t count)
+{
+    round_set_state(scheduler, SCHEDULER_RUNNING);
+    scheduler->program_time = program_time;
+    for (uint32_t i = 0; i < count; i++) {
+        scheduler->ready[i] = &scheduler->tasks[tasks[i]].timing;
+        scheduler->ready[i]->slot_time = READINESS_NO_SLOT;
+    }
+    struct debug_pause *debug_pause = scheduler->options.debug_pause;
+    if (debug_pause)
+        inspector_admit_round(scheduler);
+    run_tasks(scheduler, count);
+    if (debug_pause)
+        inspector_end_round(scheduler);
+    return scheduler_state(scheduler) == SCHEDULER_RUNNING;
+}
+
+static bool latch(struct scheduler *scheduler)
+{
+    struct io_hooks *io_hooks = scheduler->io_hooks;
+    const char *failed =
+        io_hooks ? io_hooks->latch(io_hooks, scheduler, scheduler->resource) : NULL;
+    if (!failed)
+        return true;
+    scheduler->fault = (struct fault){.trap = TRAP_IO, .link = failed};
+    return raise_fault(scheduler, PROGRAM_NONE, PROGRAM_NONE);
+}
+
+static bool latch_sequences(struct scheduler *scheduler)
+{
+    const struct fault *fault = bridge_fault(scheduler->options.bridge, scheduler->resource);
+    if (fault) {
+        scheduler->fault = *fault;
+        return raise_fault(scheduler, PROGRAM_NONE, PROGRAM_NONE);
+    }
+    bridge_latch(scheduler->options.bridge, scheduler->resource, scheduler);
+    return true;
+}
+
+/* The clocks are read after the wait for the lock, which so counts as lateness and nothing else.
+ * A short scan takes no longer than this function, so absent parts do not get even a call. */
+bool scheduler_run_round(struct scheduler *scheduler)
+{
+    if (scheduler_state(scheduler) != SCHEDULER_RUNNING)
+        return false;
+    struct exchange *exchange = scheduler->options.exchange;
+    uint8_t *memory = vm_memory(scheduler->vm);
+    if (exchange)
+        exchange_enter(exchange, scheduler->resource, memory);
+    const struct debug_pause *debug_pause = scheduler->options.debug_pause;
+    if (debug_pause && !inspector_admit_round(scheduler)) {
+        exchange_leave(exchange, scheduler->resource, NULL);
+        return false;
+    }
+    struct io_hooks *io_hooks = scheduler->io_hooks;
+    struct bridge *bridge = scheduler->options.bridge;
+    if (scheduler->probe)
+        probe_wake(scheduler->probe, scheduler->options.telemetry);
+    const bool ran =
+        (!bridge || latch_sequences(scheduler)) && latch(scheduler) && run_ready_tasks(scheduler);
+    const bool completed = (ran || io_hooks) && scheduler_state(scheduler) == SCHEDULER_RUNNING;
+    if (debug_pause)
+        inspector_end_tasks(scheduler);
+    if (completed && io_hooks)
+        io_hooks->commit(io_hooks, scheduler, scheduler->resource, ran, scheduler->program_time);
+    if (bridge && scheduler_state(scheduler) == SCHEDULER_RUNNING)
+        bridge_publish(bridge, scheduler->resource, memory);
+    if (ran && scheduler->probe)
+        probe_end_round(scheduler->probe, scheduler->options.telemetry, scheduler->program_time,
+                        completed ? memory : NULL);
+    record_hook_end_round(scheduler->record_hook, completed ? NULL : &scheduler->fault);
+    if (debug_pause)
+        inspector_end_round(scheduler);
+    if (exchange)
+        exchange_leave(exchange, scheduler->resource, completed ? memory : NULL);
+    return ran;
+}
+
+void scheduler_poll_io(struct scheduler *scheduler)
+{
+    struct io_hooks *io_hooks = scheduler->io_hooks;
+    const uint32_t resource = scheduler->resource;
+    if (!io_hooks ||
+        !io_hooks->needs_poll(io_hooks, resource, scheduler_state(scheduler) == SCHEDULER_RUNNING))
+        return;
+    uint8_t *memory = vm_memory(scheduler->vm);
+    exchange_enter(scheduler->options.exchange, resource, memory);
+    io_hooks->poll_io(io_hooks, scheduler, resource);
+    exchange_leave(scheduler->options.exchange, resource, memory);
+}
+
+void scheduler_put(struct scheduler *scheduler, uint32_t offset, const uint8_t *bytes,
+                   uint32_t size, uint8_t mask)
+{
+    if (scheduler->record_hook) {
+        record_hook_put(scheduler->record_hook, vm_memory(scheduler->vm), offset, bytes, size,
+                        mask);
+        return;
+    }
+    uint8_t *to = vm_memory(scheduler->vm) + offset;
+    if (mask == UINT8_MAX) {
+        memcpy(to, bytes, size);
+        return;
+    }
+    for (uint32_t i = 0; i < size; i++)
+        to[i] = (uint8_t)((to[i] & ~mask) | (bytes[i] & mask));
+}

@@ -1,0 +1,263 @@
+/* A scheduler from its creation to its first round, and across an online change. */
+#include "core/scheduler/scheduler.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/scheduler/probe.h"
+#include "core/scheduler/scheduler_state.h"
+#include "engines/interpreter/vm.h"
+
+/* Initialising large arrays may take longer than any scan. */
+#define LEAST_INIT_WATCHDOG_NS (5 * NS_PER_SECOND)
+
+static void index_tasks(struct scheduler *scheduler)
+{
+    const struct program *program = scheduler->program;
+    for (uint32_t i = 0; i < program->tasks.count; i++) {
+        const struct task *task = &program->tasks.items[i];
+        scheduler->tasks[i].timing.task = task;
+        scheduler->tasks[i].first_instance = PROGRAM_NONE;
+        if (task->resource != scheduler->resource || !task->enabled)
+            continue;
+        scheduler->enabled[scheduler->enabled_count++] = &scheduler->tasks[i].timing;
+    }
+    readiness_sort(scheduler->enabled, scheduler->spare, scheduler->enabled_count);
+    for (uint32_t i = program->instances.count; i-- > 0;) {
+        struct task_state *task = &scheduler->tasks[program->instances.items[i].task];
+        scheduler->next_instance[i] = task->first_instance;
+        task->first_instance = i;
+    }
+}
+
+struct scheduler *scheduler_create(const struct program *program, uint32_t resource,
+                                   const struct scheduler_options *options, struct error *error)
+{
+    struct scheduler *scheduler = calloc(1, sizeof *scheduler);
+    if (!scheduler) {
+        (void)error_out_of_memory(error);
+        return NULL;
+    }
+    const uint32_t task_count = program->tasks.count;
+    scheduler->program = program;
+    scheduler->resource = resource;
+    scheduler->options = *options;
+    scheduler->next_due = SCHEDULER_NEVER;
+    scheduler->tasks = calloc(task_count, sizeof *scheduler->tasks);
+    scheduler->next_instance = calloc((size_t)program->instances.count + 1, sizeof(uint32_t));
+    scheduler->enabled = calloc(task_count, sizeof(struct task_timing *));
+    scheduler->ready = calloc(task_count, sizeof(struct task_timing *));
+    scheduler->spare = calloc(task_count, sizeof(struct task_timing *));
+    if (scheduler->tasks && scheduler->next_instance && scheduler->enabled && scheduler->ready &&
+        scheduler->spare)
+        scheduler->vm = vm_create(program, error);
+    else
+        (void)error_out_of_memory(error);
+    if (!scheduler->vm || (options->debug_pause &&
+                           !scheduler_prepare_inspection(scheduler, options->debug_pause, error))) {
+        scheduler_destroy(scheduler);
+        return NULL;
+    }
+    index_tasks(scheduler);
+    return scheduler;
+}
+
+void scheduler_destroy(struct scheduler *scheduler)
+{
+    if (!scheduler)
+        return;
+    vm_destroy(scheduler->vm);
+    free(scheduler->tasks);
+    free(scheduler->next_instance);
+    free(scheduler->enabled);
+    free(scheduler->ready);
+    free(scheduler->spare);
+    free(scheduler);
+}
+
+void scheduler_connect(struct scheduler *scheduler, struct io_hooks *io_hooks)
+{
+    scheduler->io_hooks = io_hooks;
+}
+
+struct io_hooks *scheduler_io_hooks(const struct scheduler *scheduler)
+{
+    return scheduler->io_hooks;
+}
+
+void scheduler_set_record_hook(struct scheduler *scheduler, struct record_hook *record_hook)
+{
+    scheduler->record_hook = record_hook;
+    exchange_set_record_hook(scheduler->options.exchange, scheduler->resource, record_hook);
+}
+
+void scheduler_attach_probe(struct scheduler *scheduler, struct probe *probe)
+{
+    scheduler->probe = probe;
+}
+
+static bool initialise_instances(struct scheduler *scheduler, struct watchdog *watchdog)
+{
+    const struct program *program = scheduler->program;
+    for (uint32_t i = 0; i < program->instances.count; i++) {
+        const struct instance *instance = &program->instances.items[i];
+        if (program->tasks.items[instance->task].resource == scheduler->resource &&
+            !round_call(scheduler, watchdog, instance->init, i))
+            return false;
+    }
+    return true;
+}
+
+static bool initialise_variables(struct scheduler *scheduler)
+{
+    const struct program *program = scheduler->program;
+    const uint32_t resource = scheduler->resource;
+    const int64_t usual = scheduler->options.watchdog_ns;
+    const int64_t limit = usual > LEAST_INIT_WATCHDOG_NS ? usual : LEAST_INIT_WATCHDOG_NS;
+    uint8_t *memory = vm_memory(scheduler->vm);
+    memset(memory, 0, program->memory_size);
+    struct watchdog watchdog = round_arm_watchdog(scheduler, limit);
+    if (!round_call(scheduler, &watchdog, program->resources.items[resource].init, PROGRAM_NONE))
+        return false;
+
+    /* An instance may give a shared variable its initial value. */
+    struct exchange *exchange = scheduler->options.exchange;
+    exchange_offer_initial(exchange, resource, memory, scheduler->start_count);
+    exchange_enter(exchange, resource, memory);
+    const bool initialised = initialise_instances(scheduler, &watchdog);
+    exchange_leave(exchange, resource, initialised ? memory : NULL);
+    return initialised;
+}
+
+enum scheduler_state scheduler_initialise(struct scheduler *scheduler)
+{
+    round_set_state(scheduler, SCHEDULER_READY);
+    scheduler->start_count++;
+    if (scheduler->probe)
+        scheduler->probe->scan = 0;
+    scheduler->program_time = 0;
+    for (uint32_t i = 0; i < scheduler->program->tasks.count; i++) {
+        scheduler->tasks[i].overran = false;
+        task_stats_reset(&scheduler->tasks[i].stats);
+    }
+    if (!initialise_variables(scheduler))
+        return SCHEDULER_FAULTED;
+    scheduler_sample_singles(scheduler);
+    return SCHEDULER_READY;
+}
+
+void scheduler_sample_singles(struct scheduler *scheduler)
+{
+    for (uint32_t i = 0; i < scheduler->enabled_count; i++)
+        readiness_reset(scheduler->enabled[i], vm_memory(scheduler->vm));
+}
+
+void scheduler_begin(struct scheduler *scheduler, int64_t epoch)
+{
+    if (scheduler_state(scheduler) != SCHEDULER_READY)
+        return;
+    bool has_cyclic = false;
+    for (uint32_t i = 0; i < scheduler->enabled_count; i++)
+        has_cyclic |= scheduler->enabled[i]->task->kind == TASK_CYCLIC;
+    const struct scheduler_options *options = &scheduler->options;
+    scheduler->epoch = epoch;
+    scheduler->paused_ns = options->debug_pause ? options->debug_pause->total_ns : 0;
+    scheduler->telemetry_epoch =
+        options->telemetry == options->clock ? epoch : clock_now(options->telemetry);
+    scheduler->next_due = has_cyclic ? epoch : SCHEDULER_NEVER;
+    round_set_state(scheduler, SCHEDULER_RUNNING);
+}
+
+enum scheduler_state scheduler_start(struct scheduler *scheduler)
+{
+    if (scheduler_initialise(scheduler) == SCHEDULER_READY)
+        scheduler_begin(scheduler, clock_now(scheduler->options.clock));
+    return scheduler_state(scheduler);
+}
+
+void scheduler_take_over(struct scheduler *scheduler, const struct scheduler *previous,
+                         int64_t first_due)
+{
+    scheduler->epoch = previous->epoch;
+    scheduler->paused_ns = previous->paused_ns;
+    scheduler->telemetry_epoch = previous->telemetry_epoch;
+    scheduler->program_time = previous->program_time;
+    if (scheduler->probe && previous->probe)
+        scheduler->probe->scan = previous->probe->scan;
+    scheduler->next_due = SCHEDULER_NEVER;
+    if (scheduler->options.debug_pause)
+        inspector_allow_for_pauses(scheduler);
+    const int64_t since = first_due > scheduler->epoch ? first_due - scheduler->epoch : 0;
+    for (uint32_t i = 0; i < scheduler->enabled_count; i++) {
+        struct grid *grid = &scheduler->enabled[i]->grid;
+        if (scheduler->enabled[i]->task->kind != TASK_CYCLIC)
+            continue;
+        grid->next_due = (since + grid->interval - 1) / grid->interval * grid->interval;
+        if (scheduler->epoch + grid->next_due < scheduler->next_due)
+            scheduler->next_due = scheduler->epoch + grid->next_due;
+    }
+    round_set_state(scheduler, SCHEDULER_RUNNING);
+}
+
+void scheduler_inherit_task(struct scheduler *scheduler, uint32_t task,
+                            const struct scheduler *previous, uint32_t previous_task)
+{
+    struct task_state *state = &scheduler->tasks[task];
+    const struct task_state *before = &previous->tasks[previous_task];
+    struct task_timing *timing = &state->timing;
+    task_stats_copy(&state->stats, &before->stats);
+    state->overran = before->overran;
+    if (!timing->task->enabled || scheduler->resource != previous->resource)
+        return;
+    readiness_inherit(timing, vm_memory(scheduler->vm), &before->timing, vm_memory(previous->vm));
+    if (timing->task->kind == TASK_CYCLIC &&
+        scheduler->epoch + timing->grid.next_due < scheduler->next_due)
+        scheduler->next_due = scheduler->epoch + timing->grid.next_due;
+}
+
+void scheduler_stop(struct scheduler *scheduler)
+{
+    if (scheduler_state(scheduler) == SCHEDULER_RUNNING)
+        round_set_state(scheduler, SCHEDULER_STOPPED);
+    if (scheduler->io_hooks)
+        scheduler->io_hooks->halt(scheduler->io_hooks);
+}
+
+int64_t scheduler_next_due(const struct scheduler *scheduler)
+{
+    return scheduler->next_due;
+}
+
+bool scheduler_is_dormant(const struct scheduler *scheduler)
+{
+    for (uint32_t i = 0; i < scheduler->enabled_count; i++)
+        if (readiness_possible(scheduler->enabled[i], vm_memory(scheduler->vm)))
+            return false;
+    return true;
+}
+
+const char *scheduler_state_name(enum scheduler_state state)
+{
+    static const char *const names[] = {"ready", "running", "stopped", "faulted"};
+    return names[state];
+}
+
+const struct task_stats *scheduler_stats(const struct scheduler *scheduler, uint32_t task)
+{
+    return &scheduler->tasks[task].stats;
+}
+
+const struct fault *scheduler_fault(const struct scheduler *scheduler)
+{
+    return &scheduler->fault;
+}
+
+void scheduler_use_native(struct scheduler *scheduler, const struct native_code *code)
+{
+    vm_use_native(scheduler->vm, code);
+}
+
+uint8_t *scheduler_memory(struct scheduler *scheduler)
+{
+    return vm_memory(scheduler->vm);
+}

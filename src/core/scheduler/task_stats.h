@@ -1,0 +1,60 @@
+/* What is measured of a task. The dispatch thread writes, and any thread may read meanwhile. */
+#ifndef PLCVM_SCHEDULER_TASK_STATS_H
+#define PLCVM_SCHEDULER_TASK_STATS_H
+
+#include <stdatomic.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    LATENESS_STEPS = 32, /* buckets in each power of two, so a percentile is at most 3 % high */
+    LATENESS_BUCKETS = 32 * LATENESS_STEPS,
+    LATENESS_BOUNDS = 15,
+};
+
+/* Round numbers for monitoring, which the edges of the fine buckets are not. */
+extern const uint32_t task_stats_bounds_ns[LATENESS_BOUNDS];
+
+struct task_stats {
+    _Atomic uint64_t scans;
+    _Atomic uint64_t overruns;
+    _Atomic uint64_t skipped_slots;
+    _Atomic uint64_t exec_last_ns;
+    _Atomic uint64_t exec_max_ns;
+    _Atomic uint64_t exec_total_ns;
+    _Atomic uint64_t lateness_max_ns;
+    _Atomic uint64_t lateness_total_ns;
+    _Atomic uint64_t lateness_by_bound[LATENESS_BOUNDS + 1]; /* under the first that it keeps */
+    _Atomic uint64_t lateness[LATENESS_BUCKETS];
+};
+
+struct task_summary {
+    uint64_t scans;
+    uint64_t overruns;
+    uint64_t skipped_slots;
+    uint64_t exec_last_ns;
+    uint64_t exec_mean_ns;
+    uint64_t exec_max_ns;
+    uint64_t lateness_p50_ns;
+    uint64_t lateness_p99_ns;
+    uint64_t lateness_max_ns;
+};
+
+/* With one writer, no locked instruction is needed. */
+static inline void task_stats_add(_Atomic uint64_t *counter, uint64_t amount)
+{
+    const uint64_t sum = atomic_load_explicit(counter, memory_order_relaxed) + amount;
+    atomic_store_explicit(counter, sum, memory_order_relaxed);
+}
+
+void task_stats_reset(struct task_stats *stats);
+void task_stats_copy(struct task_stats *to, const struct task_stats *from);
+void task_stats_record_scan(struct task_stats *stats, uint64_t exec_ns);
+void task_stats_record_lateness(struct task_stats *stats, uint64_t lateness_ns);
+
+struct task_summary task_stats_summarise(const struct task_stats *stats);
+
+/* The greatest lateness that a bucket counts. */
+uint64_t task_stats_bucket_top(size_t bucket);
+
+#endif

@@ -1,0 +1,32 @@
+/* Queues of sequences. A sequence is in one at most, and can leave it from any position. */
+#include "core/sequences/state.h"
+
+static void insert(struct queue *queue, struct sequence *sequence, struct sequence *previous,
+                   struct sequence *next)
+{
+    sequence->queue = queue;
+    sequence->previous = previous;
+    sequence->next = next;
+    *(previous ? &previous->next : &queue->first) = sequence;
+    *(next ? &next->previous : &queue->last) = sequence;
+}
+
+void queue_append(struct queue *queue, struct sequence *sequence)
+{
+    insert(queue, sequence, queue->last, NULL);
+}
+
+void queue_prepend(struct queue *queue, struct sequence *sequence)
+{
+    insert(queue, sequence, NULL, queue->first);
+}
+
+void queue_leave(struct sequence *sequence)
+{
+    struct queue *queue = sequence->queue;
+    if (!queue)
+        return;
+    *(sequence->previous ? &sequence->previous->next : &queue->first) = sequence->next;
+    *(sequence->next ? &sequence->next->previous : &queue->last) = sequence->previous;
+    sequence->queue = NULL;
+}

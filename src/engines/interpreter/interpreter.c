@@ -1,0 +1,85 @@
+/* The threaded interpreter. Each handler ends by jumping straight to the next step's handler. */
+#include "engines/interpreter/evaluate.h"
+#include "engines/interpreter/handlers.h"
+#include "engines/interpreter/state.h"
+
+static inline bool in_scope(const struct vm *vm, uint32_t address, uint32_t size)
+{
+    const uint64_t end = (uint64_t)address + size;
+    const uint32_t shared_end = vm->program->shared_end;
+    if (address < PROGRAM_NULL_BYTES)
+        return false;
+    return end <= shared_end || (address >= vm->own.offset && end <= vm->own.offset + vm->own.size);
+}
+
+static bool evaluate(struct vm *vm, const struct step *step)
+{
+    const struct step_evaluation *evaluation = &vm->code.evaluations.items[step->evaluation];
+    uint8_t *at[INSTRUCTION_OPERANDS];
+    for (size_t i = 0; i < INSTRUCTION_OPERANDS; i++)
+        at[i] = vm->bases[evaluation->base[i]] + evaluation->offset[i];
+    vm->trap = vm_evaluate(&evaluation->instruction, at, vm->scratch, &vm->trap_value);
+    return vm->trap == TRAP_NONE;
+}
+
+static void announce(struct vm *vm, const struct step *step)
+{
+    const struct vm_statement statement = {step->line, vm->depth + 1, vm_self(vm, step->offset[0])};
+    vm->next = step;
+    vm->listener.on_statement(vm->listener.context, statement);
+}
+
+#define HANDLER(mode, is_based, family, scalar, ...)     \
+    mode##_##family##_##scalar:                          \
+    {                                                    \
+        enum {                                           \
+            based = (is_based)                           \
+        };                                               \
+        typedef cell_##scalar T __attribute__((unused)); \
+        __VA_ARGS__;                                     \
+        step++;                                          \
+        DISPATCH();                                      \
+    }
+#define DIRECT_HANDLER(...) HANDLER(direct, false, __VA_ARGS__)
+#define BASED_HANDLER(...) HANDLER(based, true, __VA_ARGS__)
+#define DIRECT_ENTRY(family, scalar, ...) [family][SCALAR_##scalar] = &&direct_##family##_##scalar,
+#define BASED_ENTRY(family, scalar, ...) [family][SCALAR_##scalar] = &&based_##family##_##scalar,
+
+/* Labels are visible only in their function, so it also hands out its table when asked. */
+// NOLINTNEXTLINE(readability-function-size,readability-function-cognitive-complexity)
+static enum vm_status interpret(struct vm *vm, int64_t fuel, const struct step_handlers **table)
+{
+    static const struct step_handlers handlers = {{HANDLERS(DIRECT_ENTRY)},
+                                                  {HANDLERS(BASED_ENTRY)}};
+    if (table) {
+        *table = &handlers;
+        return VM_RETURNED;
+    }
+    uint8_t *const storage = vm->storage;
+    uint8_t **const bases = vm->bases;
+    const struct step *step = vm->next;
+    DISPATCH();
+
+    HANDLERS(DIRECT_HANDLER)
+    HANDLERS(BASED_HANDLER)
+
+trapped:
+    vm->next = step;
+    return VM_TRAPPED;
+suspended:
+    vm->overspent = -fuel;
+    vm->next = step;
+    return VM_SUSPENDED;
+}
+
+enum vm_status vm_run(struct vm *vm, int64_t fuel)
+{
+    return interpret(vm, fuel, NULL);
+}
+
+const struct step_handlers *step_handlers(void)
+{
+    const struct step_handlers *table = NULL;
+    interpret(NULL, 0, &table);
+    return table;
+}

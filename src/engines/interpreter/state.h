@@ -1,0 +1,52 @@
+/* Everything that a suspended call needs lives here, and nothing on the C stack. */
+#ifndef PLCVM_INTERPRETER_STATE_H
+#define PLCVM_INTERPRETER_STATE_H
+
+#include "engines/interpreter/native.h"
+#include "engines/interpreter/step.h"
+#include "engines/interpreter/vm.h"
+
+struct vm {
+    const struct program *program;
+    struct step_code code;
+    struct step_code idle_code; /* the announced steps or, while those run, the usual ones */
+    struct vm_listener listener;
+    uint8_t *storage;
+    uint8_t **bases;
+    uint8_t *scratch; /* where a string result is put together */
+
+    uint32_t entered; /* the function */
+    uint32_t entered_self;
+    const struct step *next;
+    const struct step *calls[PROGRAM_MAX_CALL_DEPTH];
+    uint32_t depth;
+    struct memory_range own; /* what pointers may reach, besides shared memory */
+
+    const struct vm_watch *watch; /* during vm_run_watched; otherwise NULL */
+    int64_t overspent;
+
+    enum trap trap;
+    uint64_t trap_value;
+    uint32_t trap_address;
+
+    struct {
+        const struct native_code *code;
+        struct native_call call;
+        uint32_t depth; /* of `chain`; 0 unless native code has been abandoned */
+        uint32_t chain[PROGRAM_MAX_CALL_DEPTH];
+    } native;
+};
+
+/* Copies a block or, without a source, fills it with zeros. False if the watch has stopped that. */
+bool vm_write_long_block(const struct vm *vm, uint8_t *target, const uint8_t *source, size_t size);
+
+/* The address of the instance that a function in the chain of calls works on; 0 if it has none. */
+static inline uint32_t vm_self(const struct vm *vm, uint32_t function)
+{
+    const uint8_t *self = vm->bases[vm->code.functions[function].self_base];
+    return vm->program->functions.items[function].self_size > 0 && self
+               ? (uint32_t)(self - vm->storage)
+               : 0;
+}
+
+#endif

@@ -1,0 +1,117 @@
+/* The interpreter's private form of a program: steps with resolved operands and exact types. */
+#ifndef PLCVM_INTERPRETER_STEP_H
+#define PLCVM_INTERPRETER_STEP_H
+
+#include "base/error.h"
+#include "model/program/program.h"
+
+/* A step's handler is chosen by family and scalar. Most families are simply opcodes. */
+enum step_family {
+    STEP_WIDEN_16 = OP_COUNT, /* these five go by the source's scalar */
+    STEP_WIDEN_32,
+    STEP_WIDEN_64,
+    STEP_TO_F32,
+    STEP_TO_F64,
+    STEP_IF_EQ,
+    STEP_IF_NE,
+    STEP_IF_LT,
+    STEP_IF_LE,
+    STEP_UNLESS_LT, /* for reals, where NaN keeps this from being a swapped IF_LE */
+    STEP_UNLESS_LE,
+    STEP_LOOP,         /* adds operand 2 to operand 0, and jumps while that is <= operand 1 */
+    STEP_JUMP_TO_LOOP, /* a forward jump, and the LOOP that it lands on */
+    STEP_MUL_ADD,      /* operand 1 * operand 2 + operand 3; a real is rounded twice */
+    STEP_MUL_ADD_WIDE, /* the same in 64 bits, of I32s */
+    STEP_DIV_BY,       /* these two multiply by the reciprocal of a constant above 1 */
+    STEP_MOD_BY,
+    STEP_ROUND,         /* to an I32 between operands 2 and 3; goes by the source's scalar */
+    STEP_INDEX_ROW,     /* these two also do the INDEX in the next step, with their result as its */
+    STEP_INDEX_FLAT,    /* array or its index: an INDEX of the same type, and a MUL_ADD_WIDE */
+    STEP_LOAD_INDEXED,  /* INDEX by an I32 and then MOVE; goes by the element's width */
+    STEP_STORE_INDEXED, /* likewise */
+    STEP_LONG_COPY,     /* these two may be stopped half done */
+    STEP_LONG_ZERO,
+    STEP_EVALUATE,  /* a rare or long instruction, left to vm_evaluate */
+    STEP_STATEMENT, /* tells a debugger that a statement is about to run */
+    STEP_FAMILY_COUNT
+};
+
+enum {
+    STEP_OPERANDS = 4
+};
+
+/* An operand is at bases[base] + offset. Base 0 is the storage, and the others hold a function's
+ * instance or a reference. A step whose bases are all 0 gets a handler that skips the look-up. */
+struct step {
+    const void *handler;
+    uint32_t offset[STEP_OPERANDS];
+    uint16_t base[STEP_OPERANDS];
+    union {
+        int32_t jump;   /* bytes from this step to its target */
+        uint32_t count; /* of an array's elements */
+        uint32_t trap;
+        uint32_t reciprocal; /* scaled by 2 to the power of `shift` */
+        uint32_t evaluation;
+        uint32_t line; /* an entry of the line map */
+    };
+    union {
+        uint32_t cost; /* in fuel, of a jump taken or an evaluation */
+        uint32_t size; /* of an element or block */
+        uint32_t shift;
+    };
+};
+
+/* Where INDEX keeps its lowest index, and it, DEREF and CALL_ON the base that they set. */
+enum {
+    STEP_SETS_BASE = 0,
+    STEP_LOWEST_INDEX = 3,
+};
+
+struct step_handlers {
+    const void *direct[STEP_FAMILY_COUNT][SCALAR_COUNT];
+    const void *based[STEP_FAMILY_COUNT][SCALAR_COUNT];
+};
+
+/* NULL where a family has no handler for a scalar. */
+const struct step_handlers *step_handlers(void);
+
+struct step_evaluation {
+    struct instruction instruction;
+    uint32_t offset[INSTRUCTION_OPERANDS];
+    uint16_t base[INSTRUCTION_OPERANDS];
+};
+
+struct step_function {
+    uint32_t first;
+    uint32_t count;
+    uint32_t self_base;
+    uint32_t base_end; /* past every base that it and its callees use */
+};
+
+/* The storage holds the program's memory, its constants, and then 8-byte cells for the time,
+ * registers and scalar constants. No pointer reaches past the memory. */
+struct step_code {
+    VECTOR(struct step) steps;
+    VECTOR(uint32_t) origins; /* for each step, the instruction to blame */
+    VECTOR(struct step_evaluation) evaluations;
+    VECTOR(uint64_t) cells;
+    struct step_function *functions;
+    uint32_t constants_offset;
+    uint32_t cells_offset; /* the first cell is the time */
+    uint32_t base_count;
+    uint32_t longest_string; /* in bytes */
+};
+
+enum step_style {
+    STEPS_FUSED,
+    STEPS_PLAIN,     /* every statement has steps of its own */
+    STEPS_ANNOUNCED, /* plain, and a STEP_STATEMENT goes before them */
+};
+
+/* `code` starts as all zero, and is to be freed after a failure too. If it is to share a storage,
+ * its `cells_offset` starts past the other code's cells. */
+bool step_code_lower(struct step_code *code, const struct program *program, enum step_style style,
+                     struct error *error);
+void step_code_free(struct step_code *code);
+
+#endif

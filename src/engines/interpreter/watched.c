@@ -1,0 +1,107 @@
+/* Runs an entered call to its end under a watch, in whichever engine has the function. */
+#include <math.h>
+
+#include "engines/interpreter/evaluate.h"
+#include "engines/interpreter/fuel.h"
+#include "engines/interpreter/state.h"
+
+enum {
+    BLOCK_PIECE_BYTES = 256 << 10
+};
+
+bool vm_write_long_block(const struct vm *vm, uint8_t *target, const uint8_t *source, size_t size)
+{
+    /* The blocks may overlap, and no piece must overwrite what a later one reads. */
+    const bool goes_backward = source && source < target;
+    const size_t count = (size + BLOCK_PIECE_BYTES - 1) / BLOCK_PIECE_BYTES;
+    for (size_t i = 0; i < count; i++) {
+        if (i > 0 && vm->watch && !vm->watch->carry_on(vm->watch->context))
+            return false;
+        const size_t at = (goes_backward ? count - 1 - i : i) * BLOCK_PIECE_BYTES;
+        const size_t piece = size - at < BLOCK_PIECE_BYTES ? size - at : BLOCK_PIECE_BYTES;
+        if (source)
+            memmove(target + at, source + at, piece);
+        else
+            memset(target + at, 0, piece);
+    }
+    return true;
+}
+
+static struct vm *vm_of(struct native_call *call)
+{
+    return (struct vm *)((char *)call - offsetof(struct vm, native.call));
+}
+
+static int fail(struct native_call *call, uint32_t instruction, uint32_t trap, uint64_t value,
+                uint32_t address)
+{
+    struct vm *vm = vm_of(call);
+    if (vm->native.depth == 0) {
+        vm->trap = (enum trap)trap;
+        vm->trap_value = value;
+        vm->trap_address = address;
+    }
+    vm->native.chain[vm->native.depth++] = instruction;
+    return 1;
+}
+
+static int refuel(struct native_call *call, uint32_t instruction)
+{
+    const struct vm_watch *watch = vm_of(call)->watch;
+    call->fuel = watch->fuel;
+    return watch->carry_on(watch->context) ? 0 : fail(call, instruction, TRAP_NONE, 0, 0);
+}
+
+static int evaluate(struct native_call *call, uint32_t instruction)
+{
+    struct vm *vm = vm_of(call);
+    const struct instruction *code = &vm->program->code.items[instruction];
+    if (fuel_is_long_block(code))
+        return vm_write_long_block(vm, call->at[0], code->opcode == OP_COPY ? call->at[1] : NULL,
+                                   code->operands[0].size)
+                   ? 0
+                   : fail(call, instruction, TRAP_NONE, 0, 0);
+    uint64_t culprit = 0;
+    const enum trap trap = vm_evaluate(code, call->at, vm->scratch, &culprit);
+    return trap == TRAP_NONE ? 0 : fail(call, instruction, trap, culprit, 0);
+}
+
+void vm_use_native(struct vm *vm, const struct native_code *code)
+{
+    vm->native.code = code;
+    vm->native.call = (struct native_call){.constants = vm->storage + vm->code.constants_offset,
+                                           .single_nan = NAN,
+                                           .double_nan = NAN,
+                                           .fail = fail,
+                                           .refuel = refuel,
+                                           .evaluate = evaluate};
+}
+
+static enum vm_status run_native(struct vm *vm, native_entry *entry, const struct vm_watch *watch)
+{
+    struct native_call *call = &vm->native.call;
+    memcpy(&call->now, vm->storage + vm->code.cells_offset, sizeof call->now);
+    call->fuel = watch->fuel;
+    call->own_begin = vm->own.offset;
+    call->own_end = vm->own.offset + vm->own.size;
+    return entry(call, vm->storage, vm->entered_self) == 0 ? VM_RETURNED : VM_TRAPPED;
+}
+
+static enum vm_status run_steps(struct vm *vm, const struct vm_watch *watch)
+{
+    enum vm_status status = vm_run(vm, watch->fuel);
+    while (status == VM_SUSPENDED && watch->carry_on(watch->context))
+        status = vm_run(vm, watch->fuel);
+    return status;
+}
+
+enum vm_status vm_run_watched(struct vm *vm, const struct vm_watch *watch)
+{
+    native_entry *entry = vm->native.code ? vm->native.code->entries[vm->entered] : NULL;
+    vm->watch = watch;
+    const enum vm_status status =
+        entry && !vm->listener.on_statement ? run_native(vm, entry, watch) : run_steps(vm, watch);
+    vm->watch = NULL;
+    /* A call that was abandoned without a trap was stopped by the watch. */
+    return status == VM_TRAPPED && vm->trap == TRAP_NONE ? VM_SUSPENDED : status;
+}

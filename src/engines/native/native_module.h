@@ -1,0 +1,29 @@
+/* Native code for a program: translated by plcvm-jit or found in the cache, and loaded. */
+#ifndef PLCVM_NATIVE_NATIVE_MODULE_H
+#define PLCVM_NATIVE_NATIVE_MODULE_H
+
+#include "engines/native/translator.h"
+
+struct native_module {
+    struct native_code code;
+    bool from_cache;
+    struct error cache_problem; /* why the cache was of no use; or an empty message */
+    void *library;
+    int image;
+};
+
+struct native_order {
+    struct translator translator;
+    struct blob container;
+    uint32_t function_count;
+    const char *cache_path; /* or NULL */
+};
+
+/* Waits for the translator unless the cache has the code, which is then resident and, if the
+ * process may do so, locked. */
+struct native_module *native_module_obtain(const struct native_order *order, struct error *error);
+
+/* No vm may be using the code. */
+void native_module_destroy(struct native_module *module);
+
+#endif

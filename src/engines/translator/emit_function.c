@@ -1,0 +1,367 @@
+/* A function's control flow, checks and fuel. It returns 0, or 1 once it has recorded why not. */
+#include "engines/interpreter/fuel.h"
+#include "engines/translator/pieces.h"
+
+static gcc_jit_block *new_block(const struct emitter *emitter)
+{
+    return gcc_jit_function_new_block(emitter->function, NULL);
+}
+
+static gcc_jit_rvalue *word(const struct emitter *emitter, uint32_t value)
+{
+    return emit_integer(emitter, emitter->scalars[SCALAR_U32], value);
+}
+
+static gcc_jit_rvalue *here(const struct emitter *emitter)
+{
+    return word(emitter, emitter->source->function->first + emitter->at);
+}
+
+static gcc_jit_rvalue *is_not_zero(const struct emitter *emitter, gcc_jit_rvalue *value)
+{
+    return emit_compare(emitter, GCC_JIT_COMPARISON_NE, value, word(emitter, 0));
+}
+
+/* Ends a block by abandoning the call, after `last_words` if there are any. */
+static void leave_in(struct emitter *emitter, gcc_jit_block *block, gcc_jit_rvalue *last_words)
+{
+    gcc_jit_block *onward = emitter->block;
+    emitter->block = block;
+    emit_deferred(emitter, PROGRAM_NONE);
+    if (last_words)
+        gcc_jit_block_add_eval(emitter->block, NULL, last_words);
+    gcc_jit_block_end_with_return(emitter->block, NULL,
+                                  gcc_jit_context_one(emitter->jit, emitter->int_type));
+    emitter->block = onward;
+}
+
+static void fail_in(struct emitter *emitter, gcc_jit_block *block, enum trap trap,
+                    gcc_jit_rvalue *value, gcc_jit_rvalue *address)
+{
+    gcc_jit_rvalue *arguments[] = {
+        emitter->call, here(emitter), word(emitter, trap),
+        emit_cast(emitter, value ? value : word(emitter, 0), emitter->scalars[SCALAR_U64]),
+        emit_cast(emitter, address ? address : word(emitter, 0), emitter->scalars[SCALAR_U32])};
+    gcc_jit_rvalue *fail = gcc_jit_lvalue_as_rvalue(emit_field(emitter, fail, emitter->fail_type));
+    leave_in(emitter, block,
+             gcc_jit_context_new_call_through_ptr(emitter->jit, NULL, fail, COUNT_OF(arguments),
+                                                  arguments));
+}
+
+void emit_trap_if(struct emitter *emitter, gcc_jit_rvalue *condition, enum trap trap,
+                  gcc_jit_rvalue *value, gcc_jit_rvalue *address)
+{
+    fail_in(emitter, emit_rarely(emitter, condition), trap, value, address);
+}
+
+gcc_jit_rvalue *emit_callback(const struct emitter *emitter, size_t member_offset)
+{
+    gcc_jit_rvalue *callback = gcc_jit_lvalue_as_rvalue(
+        emit_at(emitter, emitter->call, member_offset, emitter->callback_type));
+    return gcc_jit_context_new_call_through_ptr(emitter->jit, NULL, callback, 2,
+                                                (gcc_jit_rvalue *[]){emitter->call, here(emitter)});
+}
+
+void emit_leave_if(struct emitter *emitter, gcc_jit_rvalue *status)
+{
+    leave_in(emitter, emit_rarely(emitter, is_not_zero(emitter, status)), NULL);
+}
+
+/* The fuel lives in a local, and in the call only while another function may spend it. */
+static void take_fuel(const struct emitter *emitter)
+{
+    gcc_jit_block_add_assignment(
+        emitter->block, NULL, emitter->fuel,
+        gcc_jit_lvalue_as_rvalue(emit_field(emitter, fuel, emitter->scalars[SCALAR_I64])));
+}
+
+static void hand_over_fuel(const struct emitter *emitter)
+{
+    gcc_jit_block_add_assignment(emitter->block, NULL,
+                                 emit_field(emitter, fuel, emitter->scalars[SCALAR_I64]),
+                                 gcc_jit_lvalue_as_rvalue(emitter->fuel));
+}
+
+static void spend(struct emitter *emitter, uint64_t work)
+{
+    gcc_jit_block_add_assignment_op(emitter->block, NULL, emitter->fuel, GCC_JIT_BINARY_OP_MINUS,
+                                    emit_integer(emitter, emitter->scalars[SCALAR_I64], work));
+    gcc_jit_block *empty = emit_rarely(
+        emitter, emit_compare(emitter, GCC_JIT_COMPARISON_LT,
+                              gcc_jit_lvalue_as_rvalue(emitter->fuel), word(emitter, 0)));
+    gcc_jit_block *onward = emitter->block;
+    emitter->block = empty;
+    emit_leave_if(emitter, emit_callback(emitter, offsetof(struct native_call, refuel)));
+    take_fuel(emitter);
+    gcc_jit_block_end_with_jump(emitter->block, NULL, onward);
+    emitter->block = onward;
+}
+
+static void return_status(const struct emitter *emitter, uint32_t status)
+{
+    if (!emitter->source->is_free)
+        hand_over_fuel(emitter);
+    gcc_jit_block_end_with_return(emitter->block, NULL,
+                                  emit_integer(emitter, emitter->int_type, status));
+}
+
+static void jump(struct emitter *emitter, uint32_t target)
+{
+    const struct step_plan *steps = emitter->source->steps;
+    const uint32_t from = emitter->at;
+    /* Otherwise, every payment could happen to lie in a branch that is not taken. */
+    if (target > from && steps[target].paid_before > steps[from + 1].paid_before)
+        spend(emitter, PLAN_FREE_WORK);
+    emit_deferred(emitter, target);
+    if (target >= emitter->end) {
+        return_status(emitter, PIECE_ONWARD + target);
+        return;
+    }
+    if (target <= from && !(steps[target].loop && steps[target].loop->is_free)) {
+        emitter->at = target; /* like the interpreter, it is stopped at the loop's head */
+        spend(emitter, steps[from + 1].work_before - steps[target].work_before);
+        emitter->at = from;
+    }
+    const struct emitted_step *step = &emitter->steps[target];
+    gcc_jit_block_end_with_jump(emitter->block, NULL,
+                                target > from && step->entry ? step->entry : step->block);
+}
+
+static void emit_jump(struct emitter *emitter, const struct instruction *instruction)
+{
+    gcc_jit_block *onward = new_block(emitter);
+    if (instruction->opcode != OP_JUMP) {
+        const struct operand condition = instruction->operands[1];
+        gcc_jit_block *taken = new_block(emitter);
+        const bool on_true = instruction->opcode == OP_JUMP_IF;
+        gcc_jit_block_end_with_conditional(
+            emitter->block, NULL,
+            is_not_zero(emitter, emit_read(emitter, condition, condition.scalar)),
+            on_true ? taken : onward, on_true ? onward : taken);
+        emitter->block = taken;
+    }
+    jump(emitter, instruction->operands[0].offset);
+    emitter->block = onward;
+}
+
+static void emit_call(struct emitter *emitter, const struct instruction *instruction)
+{
+    const uint32_t index = instruction->operands[0].offset;
+    const struct function_plan *callee = &emitter->plan->functions[index];
+    gcc_jit_rvalue *self = instruction->opcode == OP_CALL_ON
+                               ? emit_offset(emitter, instruction->operands[1])
+                               : emit_integer(emitter, emitter->offset_type, 0);
+    gcc_jit_rvalue *status =
+        gcc_jit_context_new_call(emitter->jit, NULL, emitter->functions[index], 3,
+                                 (gcc_jit_rvalue *[]){emitter->call, emitter->memory, self});
+    if (!callee->is_free)
+        hand_over_fuel(emitter);
+    if (callee->may_fail)
+        emit_trap_if(emitter, is_not_zero(emitter, status), TRAP_NONE, NULL, NULL);
+    else
+        gcc_jit_block_add_eval(emitter->block, NULL, status);
+    if (!callee->is_free)
+        take_fuel(emitter);
+}
+
+/* Offset and address are kept apart, so that GCC can use the processor's indexed addressing. */
+static void set_reference(const struct emitter *emitter, struct operand reference,
+                          struct operand whole, gcc_jit_rvalue *distance)
+{
+    struct emitted_register *target = &emitter->registers[reference.reg];
+    distance = emit_hold(emitter, emit_cast(emitter, distance, emitter->offset_type));
+    target->local = emit_local(emitter, emitter->offset_type);
+    gcc_jit_block_add_assignment(
+        emitter->block, NULL, target->local,
+        emit_binary(emitter, GCC_JIT_BINARY_OP_PLUS, emit_offset(emitter, whole), distance));
+    target->address = emit_hold_address(emitter, emit_address(emitter, whole), distance);
+}
+
+static void emit_index(struct emitter *emitter, const struct operand *operands)
+{
+    gcc_jit_type *wide = emitter->scalars[SCALAR_U64];
+    gcc_jit_rvalue *index = emit_read(emitter, operands[2], SCALAR_U64);
+    gcc_jit_rvalue *position =
+        emit_hold(emitter, emit_binary(emitter, GCC_JIT_BINARY_OP_MINUS, index,
+                                       emit_read(emitter, operands[3], SCALAR_U64)));
+    gcc_jit_rvalue *array = emit_offset(emitter, operands[1]);
+    emit_trap_if(emitter,
+                 emit_compare(emitter, GCC_JIT_COMPARISON_GE, position,
+                              emit_integer(emitter, wide, operands[1].size / operands[0].size)),
+                 TRAP_INDEX, index, array);
+    set_reference(
+        emitter, operands[0], operands[1],
+        emit_binary(emitter, GCC_JIT_BINARY_OP_MULT, position, word(emitter, operands[0].size)));
+}
+
+static gcc_jit_rvalue *lies_outside(const struct emitter *emitter, gcc_jit_rvalue *begin,
+                                    gcc_jit_rvalue *end, gcc_jit_rvalue *low, gcc_jit_rvalue *high)
+{
+    return emit_binary(emitter, GCC_JIT_BINARY_OP_LOGICAL_OR,
+                       emit_compare(emitter, GCC_JIT_COMPARISON_LT, begin, low),
+                       emit_compare(emitter, GCC_JIT_COMPARISON_GT, end, high));
+}
+
+static void emit_deref(struct emitter *emitter, const struct operand *operands)
+{
+    gcc_jit_type *word_type = emitter->scalars[SCALAR_U32];
+    gcc_jit_rvalue *begin =
+        emit_hold(emitter, emit_cast(emitter, emit_read(emitter, operands[1], SCALAR_U32),
+                                     emitter->scalars[SCALAR_U64]));
+    gcc_jit_rvalue *end =
+        emit_binary(emitter, GCC_JIT_BINARY_OP_PLUS, begin, word(emitter, operands[0].size));
+    gcc_jit_rvalue *not_shared =
+        lies_outside(emitter, begin, end, word(emitter, PROGRAM_NULL_BYTES),
+                     word(emitter, emitter->program->shared_end));
+    gcc_jit_rvalue *not_own = lies_outside(
+        emitter, begin, end, gcc_jit_lvalue_as_rvalue(emit_field(emitter, own_begin, word_type)),
+        gcc_jit_lvalue_as_rvalue(emit_field(emitter, own_end, word_type)));
+    gcc_jit_block *refused = emit_rarely(
+        emitter, emit_binary(emitter, GCC_JIT_BINARY_OP_LOGICAL_AND, not_shared, not_own));
+    gcc_jit_block *onward = emitter->block;
+    emitter->block = refused;
+    emit_trap_if(emitter, is_not_zero(emitter, begin), (enum trap)operands[2].offset, begin, NULL);
+    fail_in(emitter, emitter->block, TRAP_NULL_REFERENCE, NULL, NULL);
+    emitter->block = onward;
+    set_reference(emitter, operands[0], operand_block(SPACE_MEMORY, 0, 0), begin);
+}
+
+static void emit_check(struct emitter *emitter, const struct instruction *instruction)
+{
+    const struct operand *operands = instruction->operands;
+    gcc_jit_rvalue *value = emit_read(emitter, operands[1], instruction->type);
+    emit_trap_if(emitter,
+                 lies_outside(emitter, value, value,
+                              emit_read(emitter, operands[2], instruction->type),
+                              emit_read(emitter, operands[3], instruction->type)),
+                 (enum trap)operands[0].offset, value, NULL);
+}
+
+static void emit_block_operation(const struct emitter *emitter,
+                                 const struct instruction *instruction)
+{
+    const struct operand *operands = instruction->operands;
+    gcc_jit_rvalue *arguments[] = {emit_address(emitter, operands[0]),
+                                   gcc_jit_context_zero(emitter->jit, emitter->int_type),
+                                   emit_integer(emitter, emitter->offset_type, operands[0].size)};
+    const char *name = "__builtin_memset";
+    if (instruction->opcode == OP_COPY) {
+        const struct write_range to = effects_write_range(emitter->source->effects, operands[0]);
+        const struct write_range from = effects_write_range(emitter->source->effects, operands[1]);
+        name = effects_may_overlap(emitter->source->effects, to, from) ? "__builtin_memmove"
+                                                                       : "__builtin_memcpy";
+        arguments[1] = emit_cast(emitter, emit_address(emitter, operands[1]),
+                                 gcc_jit_context_get_type(emitter->jit, GCC_JIT_TYPE_VOID_PTR));
+    }
+    gcc_jit_block_add_eval(emitter->block, NULL,
+                           emit_builtin(emitter, name, COUNT_OF(arguments), arguments));
+}
+
+static void emit_instruction(struct emitter *emitter, const struct instruction *instruction)
+{
+    switch (instruction->opcode) {
+    case OP_JUMP:
+    case OP_JUMP_IF:
+    case OP_JUMP_UNLESS:
+        emit_jump(emitter, instruction);
+        break;
+    case OP_CALL:
+    case OP_CALL_ON:
+        emit_call(emitter, instruction);
+        break;
+    case OP_RETURN:
+        emit_deferred(emitter, PROGRAM_NONE);
+        return_status(emitter, 0);
+        emitter->block = new_block(emitter);
+        break;
+    case OP_TRAP:
+        fail_in(emitter, emitter->block, (enum trap)instruction->operands[0].offset, NULL, NULL);
+        emitter->block = new_block(emitter);
+        break;
+    case OP_CHECK:
+        emit_check(emitter, instruction);
+        break;
+    case OP_INDEX:
+        emit_index(emitter, instruction->operands);
+        break;
+    case OP_DEREF:
+        emit_deref(emitter, instruction->operands);
+        break;
+    case OP_COPY:
+    case OP_ZERO:
+        if (fuel_is_long_block(instruction))
+            emit_evaluation(emitter, instruction);
+        else
+            emit_block_operation(emitter, instruction);
+        break;
+    default:
+        emit_computation(emitter, instruction);
+    }
+}
+
+static bool prepare_target(struct emitter *emitter, uint32_t at)
+{
+    const struct loop_plan *loop = emitter->source->steps[at].loop;
+    struct emitted_step *step = &emitter->steps[at];
+    step->block = new_block(emitter);
+    if (!loop || loop->head != at)
+        return true;
+    step->entry = new_block(emitter);
+    step->cached = arena_allocate(&emitter->plan->arena, PLAN_MOST_CACHED, sizeof *step->cached);
+    if (!step->cached)
+        return false;
+    emit_fill_cache(emitter, step->entry, loop);
+    gcc_jit_block_end_with_jump(step->entry, NULL, step->block);
+    return true;
+}
+
+void emit_body(struct emitter *emitter)
+{
+    const struct function_plan *source = emitter->source;
+    for (emitter->at = emitter->begin; emitter->at < emitter->end; emitter->at++) {
+        const struct step_plan *plan = &source->steps[emitter->at];
+        const struct emitted_step *step = &emitter->steps[emitter->at];
+        if (step->block) {
+            gcc_jit_block_end_with_jump(emitter->block, NULL,
+                                        step->entry ? step->entry : step->block);
+            emitter->block = step->block;
+        }
+        if (plan->payment > 0)
+            spend(emitter, plan->payment);
+        emit_instruction(emitter, &source->code[emitter->at]);
+        emit_deferred(emitter, emitter->at + 1);
+    }
+    return_status(emitter,
+                  emitter->end < source->function->count ? PIECE_ONWARD + emitter->end : 0);
+}
+
+bool emit_prologue(struct emitter *emitter, gcc_jit_function *function, uint32_t begin,
+                   uint32_t end)
+{
+    const struct function_plan *source = emitter->source;
+    emitter->function = function;
+    emitter->block = new_block(emitter);
+    emitter->at = emitter->begin = begin;
+    emitter->end = end;
+    emitter->emitted += end - begin;
+    if (end - begin > emitter->longest_piece)
+        emitter->longest_piece = end - begin;
+    emitter->call = gcc_jit_param_as_rvalue(gcc_jit_function_get_param(emitter->function, 0));
+    emitter->memory = gcc_jit_param_as_rvalue(gcc_jit_function_get_param(emitter->function, 1));
+    emitter->self = gcc_jit_param_as_rvalue(gcc_jit_function_get_param(emitter->function, 2));
+    if (source->effects->self.kind == WRITE_RANGE_ABSOLUTE &&
+        source->effects->self.end - source->effects->self.begin ==
+            source->function->self_size) /* its only instance */
+        emitter->self = emit_integer(emitter, emitter->offset_type, source->effects->self.begin);
+    emitter->self_address = emit_hold_address(emitter, emitter->memory, emitter->self);
+    for (uint32_t at = begin; at < end; at++)
+        if (source->steps[at].is_target && !prepare_target(emitter, at))
+            return false;
+    if (source->is_free)
+        return true;
+    emitter->fuel = emit_local(emitter, emitter->scalars[SCALAR_I64]);
+    take_fuel(emitter);
+    if (begin == 0)
+        spend(emitter, source->work < PLAN_FREE_WORK ? source->work : PLAN_FREE_WORK);
+    return true;
+}

@@ -1,0 +1,94 @@
+/* plcvm-jit PROTOCOL CONTAINER OUTPUT foreground|background: what plcvm starts to have a program
+ * translated. It is no command for users. Success or failure is one line of output. */
+#include <sched.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "core/loader/loader.h"
+#include "engines/native/translator.h"
+#include "engines/translator/native.h"
+
+enum {
+    BACKGROUND_NICENESS = 10
+};
+
+static void lower_limit(__rlimit_resource_t resource, rlim_t most)
+{
+    struct rlimit limit;
+    if (getrlimit(resource, &limit) == 0 && limit.rlim_cur > most)
+        setrlimit(resource, &(struct rlimit){most, most});
+}
+
+/* When memory runs short, the translator must fail before the machine's controller does. */
+static void limit_memory(void)
+{
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+    const uint64_t half = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)sysconf(_SC_PAGESIZE) / 2;
+    const uint64_t most = UINT64_C(3) << 30;
+    lower_limit(RLIMIT_DATA, (rlim_t)(half < most ? half : most));
+#endif
+    lower_limit(RLIMIT_CORE, 0);
+    FILE *score = fopen("/proc/self/oom_score_adj", "we");
+    if (score) {
+        fputs("1000", score);
+        fclose(score);
+    }
+}
+
+/* The first process has the CPUs that are meant for ordinary work. */
+static void step_aside(void)
+{
+    cpu_set_t ordinary;
+    if (sched_getaffinity(1, sizeof ordinary, &ordinary) == 0)
+        sched_setaffinity(0, sizeof ordinary, &ordinary);
+    if (getpriority(PRIO_PROCESS, 0) < BACKGROUND_NICENESS)
+        setpriority(PRIO_PROCESS, 0, BACKGROUND_NICENESS);
+}
+
+static void confine(bool in_background)
+{
+    prctl(PR_SET_PDEATHSIG, (unsigned long)SIGKILL);
+    prctl(PR_CAP_AMBIENT, PR_CAP_AMBIENT_CLEAR_ALL, 0UL, 0UL, 0UL);
+    limit_memory();
+    if (in_background)
+        step_aside();
+}
+
+static bool compile(int count, char **arguments, struct error *error)
+{
+    if (count != 5)
+        return error_set(error, NULL, "this program is for plcvm to start");
+    if (strcmp(arguments[1], TRANSLATOR_PROTOCOL) != 0)
+        return error_set(error, NULL,
+                         "it is of version " PLCVM_VERSION
+                         ", and the running plcvm is not; restart plcvm");
+    confine(strcmp(arguments[4], "background") == 0);
+    struct program *program = loader_load(arguments[2], error);
+    const bool compiled = program && native_compile(program, arguments[3], error);
+    program_destroy(program);
+    return compiled;
+}
+
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+
+/* GCC frees little of what it allocates. */
+int __lsan_is_turned_off(void)
+{
+    return 1;
+}
+#endif
+
+int main(int count, char **arguments)
+{
+    struct error error;
+    if (compile(count, arguments, &error))
+        return fputs(TRANSLATOR_SUCCESS, stdout) == EOF ? EXIT_FAILURE : EXIT_SUCCESS;
+    fprintf(stderr, "%s\n", error.message);
+    return EXIT_FAILURE;
+}

@@ -1,0 +1,47 @@
+#include "model/analysis/image_homes.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "model/analysis/usage.h"
+
+static void mark(uint8_t *homes, struct memory_range bank, struct memory_range range,
+                 uint32_t resource)
+{
+    const uint32_t first = range.offset > bank.offset ? range.offset : bank.offset;
+    const uint32_t range_end = range.offset + range.size;
+    const uint32_t end = range_end < bank.offset + bank.size ? range_end : bank.offset + bank.size;
+    if (first < end)
+        memset(homes + (first - bank.offset), (int)resource, end - first);
+}
+
+static void mark_all(uint8_t *homes, struct memory_range bank, const struct range_set *set,
+                     uint32_t resource)
+{
+    for (uint32_t i = 0; i < set->ranges.count; i++)
+        mark(homes, bank, set->ranges.items[i], resource);
+}
+
+/* The code is looked at too, since an address may be used without a variable. */
+uint8_t *image_homes_find(const struct program *program, struct memory_range bank)
+{
+    const struct range_set no_variables = {0};
+    uint8_t *homes = calloc((size_t)bank.size + 1, 1);
+    for (uint32_t i = 1; homes && i < program->resources.count; i++) {
+        struct usage usage = usage_of_resource(program, i, &no_variables);
+        mark_all(homes, bank, &usage.used, i);
+        if (usage.used.out_of_memory) {
+            free(homes);
+            homes = NULL;
+        }
+        usage_free(&usage);
+    }
+    for (uint32_t i = 0; homes && i < program->symbols.count; i++) {
+        const struct symbol *symbol = &program->symbols.items[i];
+        const uint32_t size = program->types.items[symbol->type].size;
+        mark(homes, bank, (struct memory_range){symbol->offset, size}, symbol->resource);
+    }
+    for (uint32_t i = 0; homes && i < program->resources.count; i++)
+        mark_all(homes, bank, &program->exchanged[i], i);
+    return homes;
+}

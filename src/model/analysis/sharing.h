@@ -1,0 +1,16 @@
+/* Decides where each global lives, since every resource runs on a memory of its own.
+ *
+ * A resource uses a whole variable if its code names any part of it, or may reach it through a
+ * pointer. What one resource uses lives in that one's memory. What several use is exchanged
+ * between them, unless it is constant or declared per resource. */
+#ifndef PLCVM_ANALYSIS_SHARING_H
+#define PLCVM_ANALYSIS_SHARING_H
+
+#include "base/error.h"
+#include "model/program/program.h"
+
+/* Fills in a verified program's `exchanged`, and gives each global the `resource` through which
+ * tools reach it. */
+bool sharing_derive(struct program *program, struct error *error);
+
+#endif

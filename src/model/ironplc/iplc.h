@@ -1,0 +1,16 @@
+/* Imports IronPLC's container, format 3, into the program model. */
+#ifndef PLCVM_IRONPLC_IPLC_H
+#define PLCVM_IRONPLC_IPLC_H
+
+#include <stddef.h>
+
+#include "base/error.h"
+#include "model/program/program.h"
+
+/* Whether the bytes start as such a container does, however they go on. */
+bool iplc_recognise(const uint8_t *bytes, size_t size);
+
+/* The result is not verified yet, and does not refer to `bytes`. */
+struct program *iplc_import(const uint8_t *bytes, size_t size, struct error *error);
+
+#endif

@@ -1,0 +1,162 @@
+/* Follows an address into the new program.
+ *
+ * A structure and its first member start at one address, and may part. The pointer's type then
+ * decides; if it names none of the things that start there, they must all go to one place. */
+#include <string.h>
+
+#include "base/text.h"
+#include "model/migrate/migrate_plan.h"
+#include "model/program/range_set.h"
+
+struct search {
+    const struct migrate_plan *plan;
+    const char *pointer_name; /* such as "REF_TO Motor" */
+    uint32_t candidates;
+    uint32_t agreed;  /* 0 once they disagree, or one is gone */
+    uint32_t by_type; /* where a candidate of the pointer's target type went */
+};
+
+static bool is_target_type(const char *pointer_name, const struct data_type *type)
+{
+    const char *keyword = strstr(pointer_name, "TO ");
+    return keyword && text_same_name(keyword + strlen("TO "), type->name);
+}
+
+/* `moved` is 0 for one that is gone, and `type` is NULL for an address inside a value. */
+static void offer(struct search *search, const struct data_type *type, uint32_t moved)
+{
+    search->agreed = search->candidates++ == 0 || search->agreed == moved ? moved : 0;
+    if (type && search->by_type == 0 && is_target_type(search->pointer_name, type))
+        search->by_type = moved;
+}
+
+static void descend(struct search *search, const struct migrate_pair *pair, uint32_t offset,
+                    uint32_t to);
+
+static void descend_array(struct search *search, const struct migrate_pair *pair, uint32_t offset,
+                          uint32_t to)
+{
+    const struct migrate_pair *element = pair->element;
+    const uint32_t position = offset / element->from->size - pair->from_first;
+    descend(search, position < pair->count ? element : NULL, offset % element->from->size,
+            to + (pair->to_first + position) * element->to->size);
+}
+
+static void descend_members(struct search *search, const struct migrate_pair *pair, uint32_t offset,
+                            uint32_t to)
+{
+    const struct migrate_plan *plan = search->plan;
+    for (uint32_t i = 0; i < pair->from->member_count; i++) {
+        const struct data_member *member = &plan->from->members.items[pair->from->first_member + i];
+        const struct migrate_match link = pair->links[i];
+        if (offset - member->offset >= plan->from->types.items[member->type].size)
+            continue;
+        if (link.pair)
+            to += plan->to->members.items[pair->to->first_member + link.partner].offset;
+        descend(search, link.pair, offset - member->offset, to);
+        return;
+    }
+    if (offset > 0)
+        offer(search, NULL, pair->method == MIGRATE_BYTES ? to + offset : 0);
+}
+
+/* The address is `offset` bytes into a value that now starts at `to`. */
+static void descend(struct search *search, const struct migrate_pair *pair, uint32_t offset,
+                    uint32_t to)
+{
+    /* Whoever holds the address of a value that is widened would go on reading the old type. */
+    if (!pair || pair->method == MIGRATE_MISMATCH ||
+        (pair->widens && !data_kind_is_aggregate(pair->from->kind))) {
+        offer(search, NULL, 0);
+        return;
+    }
+    if (offset == 0)
+        offer(search, pair->from, to);
+    if (pair->from->kind == DATA_ARRAY)
+        descend_array(search, pair, offset, to);
+    else if (data_kind_is_aggregate(pair->from->kind))
+        descend_members(search, pair, offset, to);
+    else if (offset > 0)
+        offer(search, NULL, offset < pair->to->size ? to + offset : 0);
+}
+
+/* Whether the resource's memory has the variable's true value. */
+static bool is_within_reach(const struct program *program, const struct symbol *symbol,
+                            uint32_t resource)
+{
+    return symbol->resource == resource ||
+           (symbol->flags & (VARIABLE_READ_ONLY | VARIABLE_PER_RESOURCE)) ||
+           range_set_meets(&program->exchanged[resource], (struct memory_range){symbol->offset, 1});
+}
+
+static void search_symbol(struct search *search, uint32_t index, uint32_t address,
+                          uint32_t from_resource, uint32_t to_resource)
+{
+    const struct migrate_plan *plan = search->plan;
+    const struct symbol *from = &plan->from->symbols.items[index];
+    const struct migrate_match link = plan->links[index];
+    if (address - from->offset >= plan->from->types.items[from->type].size ||
+        ((from->flags & VARIABLE_PER_RESOURCE) && from->resource != from_resource))
+        return;
+    const struct symbol *to = link.pair ? &plan->to->symbols.items[link.partner] : NULL;
+    if (!to || (is_within_reach(plan->from, from, from_resource) &&
+                !is_within_reach(plan->to, to, to_resource)))
+        offer(search, NULL, 0);
+    else
+        descend(search, link.pair, address - from->offset, to->offset);
+}
+
+static uint32_t relocate_in_image(const struct migrate_plan *plan, uint32_t address)
+{
+    if (plan->from->separate_areas != plan->to->separate_areas)
+        return 0;
+    for (size_t area = 0; area < IMAGE_AREA_COUNT; area++) {
+        for (size_t unit = 0; unit < IMAGE_UNIT_COUNT; unit++) {
+            const struct memory_range from = plan->from->image[area][unit];
+            const struct memory_range to = plan->to->image[area][unit];
+            if (migrate_range_holds(from, address) && address - from.offset < to.size)
+                return to.offset + (address - from.offset);
+        }
+    }
+    return 0;
+}
+
+/* How many extents start at the address or before it. */
+static uint32_t extents_up_to(const struct migrate_plan *plan, uint32_t address)
+{
+    uint32_t after = 0;
+    for (uint32_t high = plan->from->symbols.count; after < high;) {
+        const uint32_t middle = after + (high - after) / 2;
+        if (plan->extents[middle].offset <= address)
+            after = middle + 1;
+        else
+            high = middle;
+    }
+    return after;
+}
+
+const struct symbol *migrate_symbol_at(const struct migrate_plan *plan, struct migrate_place place)
+{
+    const struct symbol *first = NULL;
+    uint32_t after = extents_up_to(plan, place.offset);
+    while (after-- > 0 && plan->extents[after].reach > place.offset) {
+        const struct symbol *symbol = &plan->from->symbols.items[plan->extents[after].symbol];
+        if (place.offset - symbol->offset < plan->from->types.items[symbol->type].size &&
+            (!(symbol->flags & VARIABLE_PER_RESOURCE) || symbol->resource == place.resource) &&
+            (!first || symbol < first))
+            first = symbol;
+    }
+    return first;
+}
+
+uint32_t migrate_relocate(const struct migrate_plan *plan, const struct data_type *pointer,
+                          uint32_t address, uint32_t from_resource, uint32_t to_resource)
+{
+    uint32_t after = extents_up_to(plan, address);
+    struct search search = {.plan = plan, .pointer_name = pointer->name};
+    while (after-- > 0 && plan->extents[after].reach > address)
+        search_symbol(&search, plan->extents[after].symbol, address, from_resource, to_resource);
+    if (search.candidates == 0)
+        return relocate_in_image(plan, address);
+    return search.by_type != 0 ? search.by_type : search.agreed;
+}

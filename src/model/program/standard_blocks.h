@@ -1,0 +1,51 @@
+/* The standard function blocks of IEC 61131-3, written out as code where they are called.
+ * So they exist once, for every front end, field layout and engine. */
+#ifndef PLCVM_PROGRAM_STANDARD_BLOCKS_H
+#define PLCVM_PROGRAM_STANDARD_BLOCKS_H
+
+#include "model/program/builder.h"
+
+enum standard_block {
+    BLOCK_TON,
+    BLOCK_TOF,
+    BLOCK_TP,
+    BLOCK_CTU,
+    BLOCK_CTD,
+    BLOCK_CTUD,
+    BLOCK_SR,
+    BLOCK_RS,
+    BLOCK_R_TRIG,
+    BLOCK_F_TRIG,
+    STANDARD_BLOCK_COUNT
+};
+
+enum block_field_kind {
+    BLOCK_FIELD_BOOL,     /* an integer that holds 0 or 1 */
+    BLOCK_FIELD_DURATION, /* a signed integer, in ticks */
+    BLOCK_FIELD_COUNT,    /* any integer; a counter stops at the limits of CV's scalar */
+    BLOCK_FIELD_INSTANT,  /* an I64, in nanoseconds */
+};
+
+enum {
+    BLOCK_MAX_FIELDS = 10
+};
+
+/* Inputs come first, then outputs, then private state. */
+struct standard_block_info {
+    const char *name;
+    uint32_t input_count;
+    uint32_t output_count;
+    uint32_t field_count;
+    struct {
+        const char *name;
+        enum block_field_kind kind;
+    } fields[BLOCK_MAX_FIELDS];
+};
+
+const struct standard_block_info *standard_block_info(enum standard_block block);
+
+/* Emits one call. `fields` are the instance's, in the order of the block's info. */
+void standard_block_emit(struct builder *builder, enum standard_block block,
+                         const struct operand fields[BLOCK_MAX_FIELDS], int64_t tick_ns);
+
+#endif

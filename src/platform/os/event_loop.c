@@ -1,0 +1,76 @@
+#include "platform/os/event_loop.h"
+
+#include <errno.h>
+#include <stddef.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+/* libev has a few arrays, which only ever double: about 16 bytes for each descriptor and timer. So
+ * a reserve that is never given back is enough. */
+enum {
+    RESERVE_BYTES = 96 * 1024
+};
+
+/* The bytes follow it. */
+struct block {
+    _Alignas(max_align_t) size_t size;
+    bool is_of_reserve;
+};
+
+static struct block *take_block(size_t size)
+{
+    static struct block reserve[RESERVE_BYTES / sizeof(struct block)];
+    static size_t used;
+    struct block *block = malloc(sizeof *block + size);
+    const bool is_of_reserve = !block;
+    if (is_of_reserve) {
+        const size_t count = 2 + size / sizeof *block;
+        if (count > sizeof reserve / sizeof *block - used)
+            return NULL;
+        block = &reserve[used];
+        used += count;
+    }
+    *block = (struct block){size, is_of_reserve};
+    return block;
+}
+
+static void *reallocate(void *bytes, long size)
+{
+    struct block *old = bytes ? (struct block *)bytes - 1 : NULL;
+    struct block *block = size > 0 ? take_block((size_t)size) : NULL;
+    if (size > 0 && !block)
+        return NULL;
+    if (old && block)
+        memcpy(block + 1, bytes, old->size < block->size ? old->size : block->size);
+    if (old && !old->is_of_reserve)
+        free(old);
+    return block ? block + 1 : NULL;
+}
+
+/* libev opens a descriptor for its first signal or async watcher, and aborts if there is none. */
+static bool open_waker(struct ev_loop *loop)
+{
+    const int trial = eventfd(0, EFD_CLOEXEC);
+    if (trial < 0)
+        return false;
+    close(trial);
+    ev_async first;
+    ev_async_init(&first, NULL);
+    ev_async_start(loop, &first);
+    ev_async_stop(loop, &first);
+    return true;
+}
+
+struct ev_loop *event_loop_create(struct error *error)
+{
+    ev_set_allocator(reallocate);
+    struct ev_loop *loop = ev_loop_new(EVFLAG_NOENV | EVBACKEND_EPOLL);
+    if (loop && open_waker(loop))
+        return loop;
+    error_format_errno(error, NULL, errno, "cannot create the event loop");
+    if (loop)
+        ev_loop_destroy(loop);
+    return NULL;
+}

@@ -1,0 +1,23 @@
+/* Small text files of /proc and /sys, under a root that tests can replace. */
+#ifndef PLCVM_OS_HOST_FILES_H
+#define PLCVM_OS_HOST_FILES_H
+
+#include <stdint.h>
+
+#include "base/error.h"
+
+struct host_text {
+    bool exists;
+    char text[8192]; /* the file's start, without a final newline; or empty */
+};
+
+/* `root` is "" for the real host. */
+struct host_text host_read(const char *root, const char *path_format, ...) PRINTF_LIKE(2);
+
+/* What follows `label` on the line that starts with it, past blanks; or "". */
+const char *host_field(const struct host_text *file, const char *label);
+
+/* A leading decimal number; "unlimited" and "max" are INT64_MAX. */
+int64_t host_number(const char *text);
+
+#endif

@@ -1,0 +1,123 @@
+/* Locks what a scan can touch, and no more: mlockall would also count, and bring in, every library
+ * of the web server and the like, each thread's unused stack, and what malloc merely reserves. */
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "base/vector.h"
+#include "platform/os/realtime.h"
+
+enum {
+    /* More than a dispatch thread's whole stack. */
+    IDLE_STACK_BYTES = 192 * 1024
+};
+
+struct mapping {
+    uint8_t *begin;
+    uint8_t *end;
+    bool is_accessible;
+    const char *path;
+};
+
+static bool parse_mapping(char *line, struct mapping *mapping)
+{
+    void *begin = NULL;
+    void *end = NULL;
+    char rights[5];
+    int path_at = 0;
+    line[strcspn(line, "\n")] = '\0';
+    if (sscanf(line, "%p-%p %4s %*s %*s %*s %n", &begin, &end, rights, &path_at) != 3)
+        return false;
+    *mapping = (struct mapping){begin, end, rights[0] == 'r', line + path_at};
+    return true;
+}
+
+/* Of the system's libraries, scans call only these. Drivers and native code are not among them. */
+static bool serves_scans(const char *path)
+{
+    static const char *const libraries[] = {"libc.so", "libc-", "libm.so", "libm-", "libgcc_s."};
+    const char *name = basename(path);
+    if (path[0] == '[')
+        return path[1] != 'v' && strcmp(path, "[stack]") != 0;
+    if (strncmp(name, "lib", 3) != 0 || !strstr(name, ".so.") || strstr(path, "/plcvm/"))
+        return true;
+    for (size_t i = 0; i < COUNT_OF(libraries); i++)
+        if (strncmp(name, libraries[i], strlen(libraries[i])) == 0)
+            return true;
+    return false;
+}
+
+/* A thread's stack follows its guard page, and is used from the far end. */
+static uint8_t *skip_idle_stack(const struct mapping *mapping)
+{
+    const size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    uint8_t *at = mapping->begin;
+    unsigned char residence = 0;
+    while (at < mapping->end && mincore(at, page, &residence) == 0 && !(residence & 1))
+        at += page;
+    return at - mapping->begin > IDLE_STACK_BYTES ? at : mapping->begin;
+}
+
+/* Where locking is refused, mapping the pages in still spares the first scans their faults. */
+static int lock_mapping(const struct mapping *mapping, bool follows_guard)
+{
+    uint8_t *begin = follows_guard && !mapping->path[0] ? skip_idle_stack(mapping) : mapping->begin;
+    const size_t size = (size_t)(mapping->end - begin);
+    if (mlock(begin, size) == 0)
+        return 0;
+    const int cause = errno;
+    if (madvise(begin, size, MADV_POPULATE_WRITE) != 0)
+        madvise(begin, size, MADV_POPULATE_READ);
+    /* Another thread may have unmapped it meanwhile, which msync tells. */
+    return msync(begin, size, MS_ASYNC) == 0 ? cause : 0;
+}
+
+/* Returns an errno value. */
+static int lock_mappings(void)
+{
+    FILE *maps = fopen("/proc/self/maps", "re");
+    if (!maps)
+        return mlockall(MCL_CURRENT) == 0 ? 0 : errno;
+    char *line = NULL;
+    size_t capacity = 0;
+    const uint8_t *guard_end = NULL;
+    int cause = 0;
+    for (struct mapping mapping; getline(&line, &capacity, maps) > 0;) {
+        if (!parse_mapping(line, &mapping))
+            continue;
+        if (!mapping.is_accessible) {
+            guard_end = mapping.end;
+        } else if (serves_scans(mapping.path)) {
+            const int failure = lock_mapping(&mapping, mapping.begin == guard_end);
+            cause = cause ? cause : failure;
+        }
+    }
+    free(line);
+    fclose(maps);
+    return cause;
+}
+
+bool realtime_lock_memory(struct error *error)
+{
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+    const bool has_shadow_memory = true; /* terabytes of it; the sanitizers ignore locking too */
+#else
+    const bool has_shadow_memory = false;
+#endif
+    const int cause = has_shadow_memory ? 0 : lock_mappings();
+    if (cause == 0)
+        return true;
+    struct rlimit limit;
+    if ((cause != ENOMEM && cause != EPERM) || getrlimit(RLIMIT_MEMLOCK, &limit) != 0)
+        return error_set_errno(error, NULL, cause, "memory could not be locked");
+    return error_set(error, NULL,
+                     "memory could not be locked: the process lacks CAP_IPC_LOCK and needs more "
+                     "than its RLIMIT_MEMLOCK of %ju KiB; run it as plcvm@.service, or raise "
+                     "'ulimit -l'",
+                     (uintmax_t)(limit.rlim_cur / 1024));
+}

@@ -1,9 +1,0 @@
-#ifndef PLCVM_RUNTIME_SHARED_OBJECT_H
-#define PLCVM_RUNTIME_SHARED_OBJECT_H
-
-#include "base/error.h"
-
-/* dlopen with RTLD_NOW, RTLD_LOCAL and these flags. */
-void *shared_object_open(const char *path, int flags, struct error *error);
-
-#endif

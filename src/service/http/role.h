@@ -1,0 +1,23 @@
+/* What a caller over HTTP may do. Each role may do all that those before it may. */
+#ifndef PLCVM_HTTP_ROLE_H
+#define PLCVM_HTTP_ROLE_H
+
+#include <stdbool.h>
+
+enum role {
+    ROLE_NONE, /* as a command's least role: it is not served over HTTP at all */
+    ROLE_VIEWER,
+    ROLE_OPERATOR,
+};
+
+extern const char *const role_names[]; /* ends with NULL */
+
+/* For the roles that a token can have. `name` may be NULL. */
+bool role_parse(const char *name, enum role *role);
+
+static inline bool role_allows(enum role role, enum role least)
+{
+    return least != ROLE_NONE && role >= least;
+}
+
+#endif

@@ -1,0 +1,191 @@
+#include "service/http/settings.h"
+
+#include <string.h>
+
+#include "base/text.h"
+#include "base/time_text.h"
+#include "platform/yaml/option_table.h"
+
+#define FIELD(member) .offset = offsetof(struct reading, member)
+#define DEFAULT_LISTEN "127.0.0.1:8080"
+
+enum {
+    UNSET = -1,
+    MOST_CONNECTIONS = 512, /* their descriptors must fit an fd_set */
+};
+
+struct reading {
+    struct web_settings settings;
+    const struct tree_node *section;
+    const struct tree_node *listen;
+    const struct tree_node *url;
+    const struct tree_node *waive;
+    int anonymous;
+    bool waives_tls;
+    bool waives_tokens;
+};
+
+static const struct config_option tls_options[] = {
+    {"certificate", OPTION_PATH, FIELD(settings.certificate)},
+    {"key", OPTION_PATH, FIELD(settings.key)},
+    {0},
+};
+
+static const struct config_option web_options[] = {
+    {"listen", OPTION_NODE, FIELD(listen)},
+    {"tls", OPTION_SECTION, .section = tls_options},
+    {"url", OPTION_NODE, FIELD(url)},
+    {"hosts", OPTION_NAMES, FIELD(settings.hosts)},
+    {"anonymous", OPTION_CHOICE, FIELD(anonymous), .choices = role_names},
+    {"waive", OPTION_NAMES, FIELD(waive)},
+    {"max_connections", OPTION_INTEGER, FIELD(settings.max_connections), .preset = "128", .min = 1,
+     .max = MOST_CONNECTIONS},
+    {"max_per_peer", OPTION_INTEGER, FIELD(settings.max_per_peer), .preset = "64", .min = 1,
+     .max = MOST_CONNECTIONS},
+    {"idle_timeout", OPTION_DURATION, FIELD(settings.idle_timeout_ns), .preset = "20s",
+     .min = NS_PER_SECOND, .max = 600 * NS_PER_SECOND},
+    {"values_interval", OPTION_DURATION, FIELD(settings.values_interval_ns), .preset = "200ms",
+     .min = 20 * NS_PER_MS, .max = NS_PER_SECOND},
+    {0},
+};
+
+static const char *scalar_text(const struct tree_node *node)
+{
+    return node->kind == TREE_SCALAR ? node->text : "";
+}
+
+static const struct tree_node *first_item(const struct tree_node *list)
+{
+    return list ? list->first : NULL;
+}
+
+static struct tree_place place_of(const struct reading *reading, const char *key)
+{
+    const struct tree_node *node = tree_find(reading->section, key);
+    return (node ? node : reading->section)->place;
+}
+
+static bool read_listen(struct reading *reading, struct error *error)
+{
+    struct web_settings *settings = &reading->settings;
+    const char *text = reading->listen ? scalar_text(reading->listen) : DEFAULT_LISTEN;
+    if (!authority_parse(text, &settings->listen) || settings->listen.port == AUTHORITY_NO_PORT ||
+        !authority_to_address(&settings->listen, &settings->address))
+        return tree_error(error, place_of(reading, "listen"),
+                          "web.listen: '%.64s' is not a numeric address and a port, such as "
+                          "\"" DEFAULT_LISTEN "\" or \"[::]:8443\"",
+                          text);
+    settings->is_loopback = authority_is_local(&settings->listen);
+    return true;
+}
+
+static bool read_url(struct reading *reading, struct arena *arena, struct error *error)
+{
+    if (!reading->url)
+        return true;
+    struct authority *authority = &reading->settings.url_authority;
+    const char *text = scalar_text(reading->url);
+    const size_t length = strlen(text);
+    char *url = arena_copy_text(arena, text, length - (length > 0 && text[length - 1] == '/'));
+    if (!url)
+        return error_out_of_memory(error);
+    const bool is_secure = text_starts_with_name(url, "https://");
+    if ((!is_secure && !text_starts_with_name(url, "http://")) ||
+        !authority_parse(strchr(url, '/') + 2, authority))
+        return tree_error(error, reading->url->place,
+                          "web.url: '%.64s' is not a URL without a path, such as "
+                          "https://line1.example.com:8443",
+                          text);
+    if (authority->port == (is_secure ? 443 : 80))
+        *strrchr(url, ':') = '\0';
+    reading->settings.url = url;
+    return true;
+}
+
+static bool check_hosts(const struct reading *reading, struct error *error)
+{
+    struct authority authority;
+    for (const struct tree_node *host = first_item(reading->settings.hosts); host;
+         host = host->next)
+        if (!authority_parse(host->text, &authority) || authority.port != AUTHORITY_NO_PORT)
+            return tree_error(error, host->place,
+                              "web.hosts: '%.64s' is not a host name without a port", host->text);
+    return true;
+}
+
+static bool read_waivers(struct reading *reading, struct error *error)
+{
+    for (const struct tree_node *word = first_item(reading->waive); word; word = word->next) {
+        if (text_same_name(word->text, "tls"))
+            reading->waives_tls = true;
+        else if (text_same_name(word->text, "tokens"))
+            reading->waives_tokens = true;
+        else
+            return tree_error(error, word->place, "web.waive: '%.64s' is neither tls nor tokens",
+                              word->text);
+    }
+    return true;
+}
+
+static bool check_tls(const struct reading *reading, struct error *error)
+{
+    const struct web_settings *settings = &reading->settings;
+    if (!settings->certificate != !settings->key)
+        return tree_error(error, place_of(reading, "tls"),
+                          "web.tls needs both a certificate and a key");
+    if (reading->waives_tls)
+        return true;
+    if (!settings->is_loopback && !settings->certificate)
+        return tree_error(error, place_of(reading, "listen"),
+                          "web.listen: %s is open to the network, which needs web.tls; or send "
+                          "tokens and values in the clear with 'waive: [tls]'",
+                          settings->listen.host);
+    if (settings->url && text_starts_with_name(settings->url, "http://") &&
+        !authority_is_local(&settings->url_authority))
+        return tree_error(error, place_of(reading, "url"),
+                          "web.url: a URL on the network needs https, or 'waive: [tls]'");
+    return true;
+}
+
+/* A name for a loopback server means that a proxy brings the network to it. */
+bool web_settings_are_exposed(const struct web_settings *settings)
+{
+    return !settings->is_loopback || first_item(settings->hosts) ||
+           (settings->url && !authority_is_local(&settings->url_authority));
+}
+
+bool web_settings_use_https(const struct web_settings *settings)
+{
+    return settings->certificate ||
+           (settings->url && text_starts_with_name(settings->url, "https://"));
+}
+
+static bool choose_anonymous_role(struct reading *reading, struct error *error)
+{
+    struct web_settings *settings = &reading->settings;
+    if (reading->anonymous != UNSET)
+        settings->anonymous = (enum role)reading->anonymous;
+    else if (web_settings_are_exposed(settings))
+        settings->anonymous = reading->waives_tokens ? ROLE_VIEWER : ROLE_NONE;
+    else
+        settings->anonymous = ROLE_OPERATOR;
+    return settings->anonymous == ROLE_NONE || !web_settings_are_exposed(settings) ||
+           reading->waives_tokens ||
+           tree_error(error, place_of(reading, "anonymous"),
+                      "web.anonymous: this would make anyone on the network %s without a token; "
+                      "remove it, or add 'waive: [tokens]'",
+                      settings->anonymous == ROLE_VIEWER ? "a viewer" : "an operator");
+}
+
+bool web_settings_read(struct web_settings *settings, const struct tree_node *section,
+                       struct arena *arena, struct error *error)
+{
+    struct reading reading = {.section = section, .anonymous = UNSET};
+    if (!option_table_read(web_options, section, "web", &reading, arena, error) ||
+        !read_listen(&reading, error) || !read_url(&reading, arena, error) ||
+        !check_hosts(&reading, error) || !read_waivers(&reading, error) ||
+        !check_tls(&reading, error) || !choose_anonymous_role(&reading, error))
+        return false;
+    *settings = reading.settings;
+    return true;
+}

@@ -1,0 +1,30 @@
+/* The folder of recordings in the state folder. Only recording_folder_write waits for the disk. */
+#ifndef PLCVM_RECORDING_RECORDING_FOLDER_H
+#define PLCVM_RECORDING_RECORDING_FOLDER_H
+
+#include <limits.h>
+
+#include "base/error.h"
+#include "platform/os/blob.h"
+
+struct recording_folder {
+    const char *state_dir;
+    int64_t max_files;
+    int64_t max_bytes;
+};
+
+struct recording_path {
+    char text[PATH_MAX];
+};
+
+/* ".../recordings/20260301-021500.250-V4001.plcrec", from milliseconds since 1970. */
+struct recording_path recording_folder_path(const struct recording_folder *folder, int64_t unix_ms,
+                                            const char *cause);
+
+/* The file appears whole or not at all. Then the oldest go, as far as the limits demand; one that
+ * has been renamed neither goes nor counts. One thread at a time may be here. */
+bool recording_folder_write(const struct recording_folder *folder,
+                            const struct recording_path *path, struct blob contents,
+                            struct error *error);
+
+#endif

@@ -1,0 +1,205 @@
+#include "service/retain/retain_store.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "core/loader/loader.h"
+#include "platform/os/blob.h"
+
+#define NEWEST "retain.plcr"
+#define PREVIOUS "retain.previous.plcr"
+#define DRAFT "retain.tmp"
+
+const char *retain_store_name(enum retain_generation generation)
+{
+    return generation == RETAIN_NEWEST ? NEWEST : PREVIOUS;
+}
+
+static bool fail(const struct retain_store *store, const char *action, struct error *error)
+{
+    return error_set_errno(error, NULL, errno, "cannot %s %s", action, store->path);
+}
+
+static bool exists(const struct retain_store *store, const char *name)
+{
+    struct stat status;
+    return fstatat(store->folder, name, &status, AT_SYMLINK_NOFOLLOW) == 0 || errno != ENOENT;
+}
+
+/* A folder's own name must reach the disk too. Opening it reports what went wrong here. */
+static void create_folders(const char *path)
+{
+    char part[PATH_MAX];
+    snprintf(part, sizeof part, "%s/", path);
+    for (char *slash = strchr(part + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        const int folder = mkdir(part, 0700) == 0 ? open(part, O_DIRECTORY | O_CLOEXEC) : -1;
+        *slash = '/';
+        if (folder < 0)
+            continue;
+        const int parent = openat(folder, "..", O_DIRECTORY | O_CLOEXEC);
+        if (parent >= 0) {
+            fsync(parent);
+            close(parent);
+        }
+        close(folder);
+    }
+}
+
+void retain_store_close(struct retain_store *store)
+{
+    if (store->folder >= 0)
+        close(store->folder);
+    store->folder = -1;
+}
+
+/* The lock is on the folder, which works when that is read-only, and cannot be deleted. */
+bool retain_store_open(struct retain_store *store, const char *path, struct error *error)
+{
+    *store = (struct retain_store){.path = path};
+    create_folders(path);
+    store->folder = open(path, O_DIRECTORY | O_CLOEXEC);
+    if (store->folder < 0)
+        return fail(store, "open or create", error);
+    if (flock(store->folder, LOCK_EX | LOCK_NB) == 0)
+        return true;
+    store->is_taken = errno == EWOULDBLOCK;
+    if (store->is_taken)
+        error_format(error, NULL,
+                     "%s is in use by another daemon; give each a state_dir of its own", path);
+    else
+        fail(store, "lock", error);
+    retain_store_close(store);
+    return false;
+}
+
+static void read_generation(const struct retain_store *store, const char *name,
+                            struct retain_reading *reading)
+{
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/%s", store->path, name);
+    struct retain_file file = {0};
+    if (loader_read_file(path, RETAIN_FILE_MAX_BYTES, &file.bytes, &file.size, &reading->damage)) {
+        reading->layout = retain_file_check(file, &reading->damage);
+        if (!reading->layout)
+            error_prefix(&reading->damage, "%s", path);
+    }
+    reading->is_damaged = !reading->layout;
+    if (reading->layout)
+        reading->file = file;
+    else
+        free(file.bytes);
+}
+
+void retain_store_read(struct retain_store *store,
+                       struct retain_reading readings[RETAIN_GENERATION_COUNT])
+{
+    for (enum retain_generation i = 0; i < RETAIN_GENERATION_COUNT; i++) {
+        readings[i] = (struct retain_reading){0};
+        if (exists(store, retain_store_name(i)))
+            read_generation(store, retain_store_name(i), &readings[i]);
+        store->is_damaged[i] = readings[i].is_damaged;
+    }
+    store->is_read = true;
+}
+
+bool retain_store_is_gone(const struct retain_store *store)
+{
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/" NEWEST, store->path);
+    return access(path, F_OK) != 0 && (errno == ENOENT || errno == ENOTDIR);
+}
+
+/* Gives a file a new name such as retain.damaged-20240229T120000Z.plcr. */
+static bool rename_unique(const struct retain_store *store, const char *from, const char *label,
+                          struct retain_name *name, struct error *error)
+{
+    char moment[24] = "";
+    struct tm parts;
+    const time_t now = time(NULL);
+    if (gmtime_r(&now, &parts))
+        strftime(moment, sizeof moment, "%Y%m%dT%H%M%SZ", &parts);
+    struct stat status;
+    snprintf(name->text, sizeof name->text, "retain.%s-%s.plcr", label, moment);
+    for (unsigned i = 2; fstatat(store->folder, name->text, &status, AT_SYMLINK_NOFOLLOW) == 0; i++)
+        snprintf(name->text, sizeof name->text, "retain.%s-%s-%u.plcr", label, moment, i);
+    return (renameat(store->folder, from, store->folder, name->text) == 0 &&
+            fsync(store->folder) == 0) ||
+           fail(store, "rename a file in", error);
+}
+
+bool retain_store_set_aside(struct retain_store *store, enum retain_generation generation,
+                            struct retain_name *name, struct error *error)
+{
+    const char *label = store->is_read ? "damaged" : "unread";
+    if (!rename_unique(store, retain_store_name(generation), label, name, error))
+        return false;
+    store->is_damaged[generation] = false;
+    return true;
+}
+
+/* The folder may have been removed, replaced or mounted over. */
+static bool is_in_place(const struct retain_store *store)
+{
+    struct stat held;
+    struct stat named;
+    return store->folder >= 0 && fstat(store->folder, &held) == 0 &&
+           stat(store->path, &named) == 0 && held.st_dev == named.st_dev &&
+           held.st_ino == named.st_ino;
+}
+
+static bool make_way(struct retain_store *store, struct error *error)
+{
+    if (!is_in_place(store)) {
+        retain_store_close(store);
+        if (!retain_store_open(store, store->path, error))
+            return false;
+    }
+    for (enum retain_generation i = 0; i < RETAIN_GENERATION_COUNT; i++) {
+        struct retain_name name;
+        if ((store->is_damaged[i] || !store->is_read) && exists(store, retain_store_name(i)) &&
+            !retain_store_set_aside(store, i, &name, error))
+            return false;
+        store->is_damaged[i] = false;
+    }
+    store->is_read = true;
+    return true;
+}
+
+static bool write_draft(const struct retain_store *store, struct retain_file file,
+                        struct error *error)
+{
+    return blob_write_draft(store->folder, DRAFT, (struct blob){file.bytes, file.size}) ||
+           fail(store, "write to", error);
+}
+
+/* Where a file system cannot exchange, a crash between the renames leaves just the previous. */
+static bool promote_draft(int folder)
+{
+    if (renameat2(folder, DRAFT, folder, NEWEST, RENAME_EXCHANGE) == 0)
+        return renameat(folder, DRAFT, folder, PREVIOUS) == 0;
+    return (renameat(folder, NEWEST, folder, PREVIOUS) == 0 || errno == ENOENT) &&
+           renameat(folder, DRAFT, folder, NEWEST) == 0;
+}
+
+bool retain_store_write(struct retain_store *store, struct retain_file file, struct error *error)
+{
+    return make_way(store, error) && write_draft(store, file, error) &&
+           ((promote_draft(store->folder) && fsync(store->folder) == 0) ||
+            fail(store, "rename a file in", error));
+}
+
+bool retain_store_archive(struct retain_store *store, struct retain_file file,
+                          struct retain_name *name, struct error *error)
+{
+    return make_way(store, error) && write_draft(store, file, error) &&
+           rename_unique(store, DRAFT, "lost", name, error);
+}

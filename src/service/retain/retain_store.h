@@ -1,0 +1,60 @@
+/* The retain files in a state folder. Every call may wait for the disk, and none logs.
+ *
+ * There are two generations, each replaced in one step. A file that could not be used is never
+ * written over: it gets a name of its own first. */
+#ifndef PLCVM_RETAIN_RETAIN_STORE_H
+#define PLCVM_RETAIN_RETAIN_STORE_H
+
+#include "model/container/retain_file.h"
+
+enum retain_generation {
+    RETAIN_NEWEST,
+    RETAIN_PREVIOUS,
+    RETAIN_GENERATION_COUNT
+};
+
+struct retain_name {
+    char text[80];
+};
+
+struct retain_store {
+    const char *path;
+    int folder;    /* holds the lock; -1 while it is not open */
+    bool is_taken; /* the last attempt to open it met another daemon's lock */
+    bool is_read;  /* or else any files there are somebody else's values */
+    bool is_damaged[RETAIN_GENERATION_COUNT]; /* and still under its usual name */
+};
+
+struct retain_reading {
+    struct retain_file file; /* none if it is absent or damaged */
+    struct program *layout;
+    bool is_damaged;
+    struct error damage;
+};
+
+/* `path` outlives the store. Creates the folder if need be, and locks it. After a failure the store
+ * can still be written to, which tries again, and must be closed. */
+bool retain_store_open(struct retain_store *store, const char *path, struct error *error);
+void retain_store_close(struct retain_store *store);
+
+const char *retain_store_name(enum retain_generation generation);
+
+/* For an open store. The caller frees each reading's file and layout. */
+void retain_store_read(struct retain_store *store,
+                       struct retain_reading readings[RETAIN_GENERATION_COUNT]);
+
+/* Whether the newest file has been removed from the path, by itself or with its folder. */
+bool retain_store_is_gone(const struct retain_store *store);
+
+/* Renames a damaged file. If that fails, the next write does it. */
+bool retain_store_set_aside(struct retain_store *store, enum retain_generation generation,
+                            struct retain_name *name, struct error *error);
+
+/* Makes a sealed file the newest, and the newest the previous. It is on the disk on return. */
+bool retain_store_write(struct retain_store *store, struct retain_file file, struct error *error);
+
+/* Writes a sealed file under a name of its own, for values that a program has no place for. */
+bool retain_store_archive(struct retain_store *store, struct retain_file file,
+                          struct retain_name *name, struct error *error);
+
+#endif

@@ -1,0 +1,38 @@
+/* Decides what a snapshot of the retained values needs written, and writes it. One thread at a time
+ * has a writer, and only retain_writer_run waits for the disk. */
+#ifndef PLCVM_RETAIN_RETAIN_WRITER_H
+#define PLCVM_RETAIN_RETAIN_WRITER_H
+
+#include "service/retain/retain_store.h"
+
+struct retain_archive {
+    struct retain_file file;
+    struct retain_name name; /* empty until it is written */
+    struct retain_archive *next;
+};
+
+struct retain_writer {
+    struct retain_store store;
+    struct retain_file next;         /* the snapshot, or none */
+    struct retain_file stored;       /* what the newest file holds, or none if that is not known */
+    bool is_mirrored;                /* the previous file holds the same */
+    bool wants_mirror;               /* so that damage to one file loses nothing */
+    struct retain_archive *archives; /* which go to the disk before the snapshot may */
+
+    /* What the last run did. */
+    bool has_written;
+    bool has_failed;
+    struct error failure;
+};
+
+/* Afterwards `next` is the same buffer or the one that was `stored`. */
+void retain_writer_run(struct retain_writer *writer);
+
+/* Closes the store too. */
+void retain_writer_free(struct retain_writer *writer);
+
+/* Its file has that layout, and no values yet. */
+struct retain_archive *retain_archive_create(const struct program *layout, struct error *error);
+void retain_archives_free(struct retain_archive *list);
+
+#endif

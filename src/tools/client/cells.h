@@ -1,0 +1,18 @@
+/* Numbers from a reply, as short texts for people. */
+#ifndef PLCVM_CLIENT_CELLS_H
+#define PLCVM_CLIENT_CELLS_H
+
+#include <jansson.h>
+
+struct ctl_cell {
+    char text[48];
+};
+
+struct ctl_cell ctl_format_count(const json_t *object, const char *key);
+struct ctl_cell ctl_format_duration(double ns, int digits);
+struct ctl_cell ctl_format_elapsed(double ns);
+
+/* A task's interval, or why it has none. */
+struct ctl_cell ctl_format_interval(const json_t *task);
+
+#endif

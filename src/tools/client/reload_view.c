@@ -1,0 +1,56 @@
+#include "tools/client/reload_view.h"
+
+#include <stdbool.h>
+#include <stdio.h>
+
+#include "platform/json/member.h"
+
+static json_int_t count_of(const json_t *reply, const char *verdict)
+{
+    return json_member_integer(json_object_get(reply, "counts"), verdict);
+}
+
+static void print_list(const json_t *reply, const char *verdict)
+{
+    const json_t *list = json_object_get(reply, verdict);
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        const json_t *item = json_array_get(list, i);
+        const char *reason = json_member_text(item, "reason");
+        printf("%-6s %s%s%s\n", verdict, json_member_text(item, "name"), *reason ? ": " : "",
+               reason);
+    }
+    const json_int_t unlisted = count_of(reply, verdict) - (json_int_t)json_array_size(list);
+    if (unlisted > 0)
+        printf("%-6s and %" JSON_INTEGER_FORMAT " more\n", verdict, unlisted);
+}
+
+static void print_warnings(const json_t *reply)
+{
+    const json_t *list = json_object_get(reply, "warnings");
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        const json_t *item = json_array_get(list, i);
+        printf("warning: %s: %s\n", json_member_text(item, "name"),
+               json_member_text(item, "reason"));
+    }
+}
+
+void ctl_reload_print(const json_t *reply)
+{
+    const bool is_dry_run = json_member_flag(reply, "dry_run");
+    if (is_dry_run) {
+        print_list(reply, "kept");
+        print_list(reply, "added");
+    }
+    print_list(reply, "lost");
+    print_list(reply, "off");
+    print_warnings(reply);
+    printf("%s %s: %" JSON_INTEGER_FORMAT " kept, %" JSON_INTEGER_FORMAT
+           " added, %" JSON_INTEGER_FORMAT " lost\n",
+           is_dry_run ? "would reload" : "reloaded", json_member_text(reply, "container"),
+           count_of(reply, "kept"), count_of(reply, "added"), count_of(reply, "lost"));
+    if (*json_member_text(reply, "sequences"))
+        printf("the sequences %s %s\n", is_dry_run ? "would be" : "were",
+               json_member_text(reply, "sequences"));
+    if (!is_dry_run && json_member_is(reply, "state", "stopped"))
+        puts("the program is stopped; 'plcvmctl start' starts it");
+}

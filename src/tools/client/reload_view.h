@@ -1,0 +1,9 @@
+/* The reply to a reload, for people. */
+#ifndef PLCVM_CLIENT_RELOAD_VIEW_H
+#define PLCVM_CLIENT_RELOAD_VIEW_H
+
+#include <jansson.h>
+
+void ctl_reload_print(const json_t *reply);
+
+#endif

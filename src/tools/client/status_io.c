@@ -1,0 +1,65 @@
+#include "tools/client/status_io.h"
+
+#include <stdio.h>
+
+#include "platform/json/member.h"
+#include "tools/client/cells.h"
+#include "tools/client/table.h"
+
+bool ctl_io_is_impaired(const json_t *status)
+{
+    const json_t *links = json_object_get(status, "io");
+    for (size_t i = 0; i < json_array_size(links); i++) {
+        const json_t *link = json_array_get(links, i);
+        if (!json_member_is(link, "on_error", "ignore") &&
+            (json_member_is(link, "health", "degraded") ||
+             json_member_is(link, "health", "failed")))
+            return true;
+    }
+    return false;
+}
+
+static bool print_links(const json_t *links)
+{
+    static const char *const headings[] = {"I/O", "DRIVER", "HEALTH", "OUTAGES", "DETAIL"};
+    struct ctl_table table = {.layout = "lllrl"};
+    ctl_table_add_row(&table, headings);
+    for (size_t i = 0; i < json_array_size(links); i++) {
+        const json_t *link = json_array_get(links, i);
+        const bool is_unsafe = json_member_flag(link, "safe_outputs_unconfirmed");
+        char detail[512];
+        snprintf(
+            detail, sizeof detail, "%s%s", is_unsafe ? "SAFE OUTPUTS NOT CONFIRMED. " : "",
+            json_member_text(link, *json_member_text(link, "problem") ? "problem" : "description"));
+        ctl_table_add(&table, json_member_text(link, "name"));
+        ctl_table_add(&table, json_member_text(link, "driver"));
+        ctl_table_add(&table, json_member_text(link, "health"));
+        ctl_table_add(&table, ctl_format_count(link, "outages").text);
+        ctl_table_add(&table, *detail ? detail : "-");
+    }
+    putchar('\n');
+    return ctl_table_finish(&table);
+}
+
+static bool print_forces(const json_t *forces)
+{
+    static const char *const headings[] = {"FORCED", "VALUE", "BY UID"};
+    struct ctl_table table = {.layout = "llr"};
+    ctl_table_add_row(&table, headings);
+    for (size_t i = 0; i < json_array_size(forces); i++) {
+        const json_t *force = json_array_get(forces, i);
+        ctl_table_add(&table, json_member_text(force, "name"));
+        ctl_table_add(&table, json_member_text(force, "value"));
+        ctl_table_add(&table, ctl_format_count(force, "uid").text);
+    }
+    putchar('\n');
+    return ctl_table_finish(&table);
+}
+
+bool ctl_io_print(const json_t *status)
+{
+    const json_t *links = json_object_get(status, "io");
+    const json_t *forces = json_object_get(status, "forces");
+    return (json_array_size(links) == 0 || print_links(links)) &&
+           (json_array_size(forces) == 0 || print_forces(forces));
+}

@@ -1,0 +1,10 @@
+/* SIGINT and SIGTERM as a wish to end. A second signal ends the process at once. */
+#ifndef PLCVM_COMMON_INTERRUPTION_H
+#define PLCVM_COMMON_INTERRUPTION_H
+
+#include <stdbool.h>
+
+void interruption_catch(void);
+bool interruption_has_come(void);
+
+#endif

@@ -1,0 +1,88 @@
+#include "tools/common/source_files.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "core/loader/loader.h"
+#include "model/container/container.h"
+#include "model/ironplc/iplc.h"
+#include "tools/common/files.h"
+#include "tools/common/source_encoding.h"
+
+bool source_files_parse_layout(const char *text, struct compiler_options *options,
+                               struct error *error)
+{
+    if (strcmp(text, "overlapping") != 0 && strcmp(text, "openplc") != 0)
+        return error_set(error, NULL, "'%s' is neither overlapping nor openplc", text);
+    options->separate_areas = strcmp(text, "openplc") == 0;
+    return true;
+}
+
+static bool add_file(struct diagnostics *diagnostics, const char *encoding, const char *path,
+                     struct error *error)
+{
+    uint8_t *bytes = NULL;
+    size_t size = 0;
+    if (!loader_read_file(path, SOURCE_MAX_BYTES, &bytes, &size, error))
+        return false;
+    bool added = false;
+    if (container_recognise(bytes, size) || iplc_recognise(bytes, size))
+        error_format(error, NULL, "%s: this is a compiled container, not source text", path);
+    else if (encoding)
+        added = source_encoding_add(diagnostics, encoding, path, bytes, size, error);
+    else
+        added = sources_add(diagnostics->sources, path, bytes, size, error);
+    free(bytes);
+    return added;
+}
+
+/* A file named twice, as `main.st *.st` does, counts once. */
+static bool add_files(struct diagnostics *diagnostics, const struct source_files *files,
+                      struct error *error)
+{
+    if (files->encoding && !source_encoding_check(files->encoding, error))
+        return false;
+    for (size_t i = 0; i < files->count; i++)
+        if (!files_include(files->paths, i, files->paths[i]) &&
+            !add_file(diagnostics, files->encoding, files->paths[i], error))
+            return false;
+    return true;
+}
+
+static bool wants_colour(void)
+{
+    const char *refusal = getenv("NO_COLOR");
+    const char *terminal = getenv("TERM");
+    return isatty(STDERR_FILENO) && !(refusal && *refusal) &&
+           !(terminal && strcmp(terminal, "dumb") == 0);
+}
+
+/* A file that could not be decoded has an error already, and compiling it would only add more. */
+static struct program *compile(struct diagnostics *diagnostics, const struct source_files *files)
+{
+    struct program *program =
+        diagnostics->error_count == 0 ? compiler_compile(diagnostics, &files->compiler) : NULL;
+    diagnostics_print(diagnostics, stderr, wants_colour());
+    if (program && (diagnostics->warned & files->fatal_warnings)) {
+        fputs("With --werror, warnings count as errors.\n", stderr);
+        program_destroy(program);
+        program = NULL;
+    }
+    return program;
+}
+
+enum source_files_result source_files_compile(const struct source_files *files,
+                                              struct program **program, struct error *error)
+{
+    struct sources sources = {0};
+    struct diagnostics diagnostics = {.sources = &sources, .disabled = files->disabled_warnings};
+    const bool readable = add_files(&diagnostics, files, error);
+    struct program *compiled = readable ? compile(&diagnostics, files) : NULL;
+    diagnostics_free(&diagnostics);
+    sources_free(&sources);
+    if (!compiled)
+        return readable ? SOURCE_FILES_WRONG : SOURCE_FILES_UNUSABLE;
+    *program = compiled;
+    return SOURCE_FILES_COMPILED;
+}

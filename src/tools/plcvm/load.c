@@ -1,0 +1,49 @@
+#include "tools/plcvm/load.h"
+
+#include "core/loader/loader.h"
+#include "model/analysis/sharing.h"
+#include "tools/common/source_files.h"
+
+static bool names_sources(const struct options *options)
+{
+    for (size_t i = 0; i < options->file_count; i++)
+        if (loader_is_source(options->files[i]))
+            return true;
+    return false;
+}
+
+bool load_check_arguments(const struct options *options, struct error *error)
+{
+    if (names_sources(options))
+        return true;
+    if (options->file_count > 1)
+        return error_set(error, NULL, "unexpected argument '%s'", options->files[1]);
+    if (options->encoding || options->disabled_warnings.count > 0)
+        return error_set(error, NULL, "%s is for source files; a container is compiled already",
+                         options->encoding ? "--encoding" : "--disable-warning");
+    return !options->has_layout ||
+           error_set(error, NULL, "--layout is for source files; a container has its layout");
+}
+
+struct program *load_program(const struct options *options, struct error *error)
+{
+    if (!names_sources(options))
+        return loader_load(options->file, error);
+    struct source_files files = {.paths = options->files,
+                                 .count = options->file_count,
+                                 .compiler = options->compiler,
+                                 .encoding = options->encoding};
+    for (size_t i = 0; i < options->disabled_warnings.count; i++) {
+        if (!warning_kinds_add_list(options->disabled_warnings.words[i], &files.disabled_warnings,
+                                    error)) {
+            error_prefix(error, "--disable-warning");
+            return NULL;
+        }
+    }
+    struct program *program = NULL;
+    if (source_files_compile(&files, &program, error) == SOURCE_FILES_COMPILED &&
+        sharing_derive(program, error))
+        return program;
+    program_destroy(program);
+    return NULL;
+}

@@ -1,0 +1,15 @@
+/* The program that plcvm's command line names: one container, or source files. They are sources
+ * if one is named *.st, so a library beside it may have any name. */
+#ifndef PLCVM_PLCVM_LOAD_H
+#define PLCVM_PLCVM_LOAD_H
+
+#include "model/program/program.h"
+#include "tools/plcvm/options.h"
+
+/* Refuses several files, and the compiler's options, unless the files are sources. */
+bool load_check_arguments(const struct options *options, struct error *error);
+
+/* After errors in the source, which are printed, `error` is left as it was. */
+struct program *load_program(const struct options *options, struct error *error);
+
+#endif

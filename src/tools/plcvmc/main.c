@@ -1,0 +1,219 @@
+/* plcvmc: the compiler's command line. */
+#include <errno.h>
+#include <getopt.h>
+#include <limits.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "core/loader/loader.h"
+#include "model/container/container.h"
+#include "tools/common/files.h"
+#include "tools/common/source_files.h"
+
+static const char usage[] =
+    "Usage: plcvmc [OPTION]... SOURCE...\n"
+    "Compiles IEC 61131-3 Structured Text into one container for plcvm.\n"
+    "\n"
+    "  -o, --output FILE   the container to write (the first source, ending in .plcb)\n"
+    "  --check             report errors and warnings, and write nothing\n"
+    "  --encoding NAME     of sources without a byte order mark, such as windows-1251, GBK or\n"
+    "                      Shift-JIS (UTF-8, UTF-16 or Windows-1252, as each file suggests)\n"
+    "  --layout NAME       of located variables: overlapping (the default), where %IW0 is\n"
+    "                      %IB0 and %IB1; or openplc, where each size has its own area\n"
+    "  --invariance        warn of what lets the trace of sequences depend on workers or policy\n"
+    "  --werror[=NAME,...] fail if there is a warning of these kinds, or with =all of any kind\n"
+    "                      (the kinds of the first release, so that an upgrade fails no build)\n"
+    "  --disable-warning NAME,...\n"
+    "                      give no warning of these kinds; each shows its name in brackets\n"
+    "  -w, --no-warnings   ignore warnings\n"
+    "  -h, --help          print this help\n"
+    "  -V, --version       print the version\n"
+    "\n"
+    "Exit status: 0; 1 for errors in the source; 2 for an unusable file or command line.\n";
+
+enum status {
+    STATUS_OK = 0,
+    STATUS_SOURCE_ERRORS = 1,
+    STATUS_UNUSABLE = 2,
+};
+
+enum long_option {
+    OPTION_CHECK = UCHAR_MAX + 1,
+    OPTION_DISABLE_WARNING,
+    OPTION_ENCODING,
+    OPTION_INVARIANCE,
+    OPTION_LAYOUT,
+    OPTION_WERROR,
+};
+
+struct job {
+    struct source_files sources;
+    const char *output;
+    char default_output[PATH_MAX];
+    bool check_only;
+    bool help;
+    bool version;
+};
+
+static bool apply_option(struct job *job, int option, struct error *error)
+{
+    switch (option) {
+    case 'o':
+        job->output = optarg;
+        return true;
+    case 'w':
+        job->sources.disabled_warnings = WARNINGS_ALL;
+        return true;
+    case 'h':
+        job->help = true;
+        return true;
+    case 'V':
+        job->version = true;
+        return true;
+    case OPTION_CHECK:
+        job->check_only = true;
+        return true;
+    case OPTION_INVARIANCE:
+        job->sources.compiler.explains_invariance = true;
+        return true;
+    case OPTION_WERROR:
+        job->sources.fatal_warnings |= optarg ? 0 : WARNINGS_OF_PLAIN_WERROR;
+        return !optarg || warning_kinds_add_list(optarg, &job->sources.fatal_warnings, error) ||
+               error_locate(error, "--werror");
+    case OPTION_DISABLE_WARNING:
+        return warning_kinds_add_list(optarg, &job->sources.disabled_warnings, error) ||
+               error_locate(error, "--disable-warning");
+    case OPTION_ENCODING:
+        job->sources.encoding = optarg;
+        return true;
+    case OPTION_LAYOUT:
+        return source_files_parse_layout(optarg, &job->sources.compiler, error) ||
+               error_locate(error, "--layout");
+    default: /* getopt has named the cause */
+        return error_set(error, NULL, "see plcvmc --help");
+    }
+}
+
+static bool parse_arguments(struct job *job, int count, char **arguments, struct error *error)
+{
+    static const struct option options[] = {
+        {"output", required_argument, NULL, 'o'},
+        {"check", no_argument, NULL, OPTION_CHECK},
+        {"invariance", no_argument, NULL, OPTION_INVARIANCE},
+        {"layout", required_argument, NULL, OPTION_LAYOUT},
+        {"encoding", required_argument, NULL, OPTION_ENCODING},
+        {"disable-warning", required_argument, NULL, OPTION_DISABLE_WARNING},
+        {"werror", optional_argument, NULL, OPTION_WERROR},
+        {"no-warnings", no_argument, NULL, 'w'},
+        {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},
+        {0},
+    };
+    for (int option = 0; (option = getopt_long(count, arguments, "o:whV", options, NULL)) != -1;)
+        if (!apply_option(job, option, error))
+            return false;
+    job->sources.paths = (const char *const *)arguments + optind;
+    job->sources.count = (size_t)(count - optind);
+    return job->sources.count > 0 || job->help || job->version ||
+           error_set(error, NULL, "name a source file; see plcvmc --help");
+}
+
+static bool name_output_after_source(struct job *job, struct error *error)
+{
+    const char *source = job->sources.paths[0];
+    const char *base = basename(source);
+    const char *dot = strrchr(base, '.');
+    const size_t length = dot && dot != base ? (size_t)(dot - source) : strlen(source);
+    job->output = job->default_output;
+    return snprintf(job->default_output, PATH_MAX, "%.*s.plcb", (int)length, source) < PATH_MAX ||
+           error_set(error, NULL, "the source's path is too long");
+}
+
+/* In `plcvmc -o *.st`, the output is a source that is not among the sources. */
+static bool choose_output(struct job *job, struct error *error)
+{
+    if (!job->output && !name_output_after_source(job, error))
+        return false;
+    if (loader_is_source(job->output) ||
+        files_include(job->sources.paths, job->sources.count, job->output))
+        return error_set(error, NULL, "%s: the output must not be a source file", job->output);
+    return true;
+}
+
+/* `tail` starts with a slash, which a relative path lacks. */
+static bool ends_another_path(const struct program *program, uint32_t own, const char *tail)
+{
+    for (uint32_t i = 0; i < program->files.count; i++) {
+        const char *path = program->files.items[i];
+        if (i != own && (text_ends_with(path, tail) || strcmp(path, tail + 1) == 0))
+            return true;
+    }
+    return false;
+}
+
+/* Where the sources were checked out is no part of the program, so only the folders stay that tell
+ * two files apart. */
+static void shorten_absolute_paths(struct program *program)
+{
+    for (uint32_t i = 0; i < program->files.count; i++) {
+        const char *path = program->files.items[i];
+        if (path[0] != '/')
+            continue;
+        const char *slash = strrchr(path, '/');
+        while (slash != path && ends_another_path(program, i, slash))
+            slash = memrchr(path, '/', (size_t)(slash - path));
+        program->files.items[i] = slash + 1;
+    }
+}
+
+static bool emit(const struct job *job, struct program *program, struct error *error)
+{
+    uint8_t *bytes = NULL;
+    size_t size = 0;
+    shorten_absolute_paths(program);
+    const bool written = container_write(program, &bytes, &size, error) &&
+                         (job->check_only || files_replace(job->output, bytes, size, error));
+    free(bytes);
+    return written;
+}
+
+static enum status print(const char *text, struct error *error)
+{
+    if (fputs(text, stdout) >= 0 && fflush(stdout) == 0)
+        return STATUS_OK;
+    error_format_errno(error, NULL, errno, "cannot write the output");
+    return STATUS_UNUSABLE;
+}
+
+static enum status execute(int count, char **arguments, struct error *error)
+{
+    struct job job = {0};
+    if (!parse_arguments(&job, count, arguments, error))
+        return STATUS_UNUSABLE;
+    if (job.help || job.version)
+        return print(job.help ? usage : "plcvmc version " PLCVM_VERSION "\n", error);
+    if (!job.check_only && !choose_output(&job, error))
+        return STATUS_UNUSABLE;
+
+    struct program *program = NULL;
+    const enum source_files_result result = source_files_compile(&job.sources, &program, error);
+    if (result != SOURCE_FILES_COMPILED)
+        return result == SOURCE_FILES_WRONG ? STATUS_SOURCE_ERRORS : STATUS_UNUSABLE;
+    const bool emitted = emit(&job, program, error);
+    program_destroy(program);
+    return emitted ? STATUS_OK : STATUS_UNUSABLE;
+}
+
+int main(int count, char **arguments)
+{
+    /* A file size limit then fails the write, and the temporary file is removed. */
+    signal(SIGXFSZ, SIG_IGN);
+    struct error error = {0};
+    const enum status status = execute(count, arguments, &error);
+    if (status == STATUS_UNUSABLE)
+        fprintf(stderr, "plcvmc: %s\n", error.message);
+    return (int)status;
+}
