@@ -451,7 +451,7 @@ class Tutorial(unittest.TestCase):
         machine.run("mkdir", self.FOLDER)
         self.addCleanup(machine.run, "rm", "-f", "/etc/plcvm/packer.yaml", "/etc/plcvm/packer.plcb")
         self.addCleanup(machine.run, "systemctl", "disable", "--now", "plcvm@packer")
-        for step in steps(Path("docs/tutorial.md").read_text(encoding="utf-8")):
+        for step in steps(Path("docs/programming/tutorial.md").read_text(encoding="utf-8")):
             if isinstance(step, File):
                 path = machine.path(os.path.join(self.FOLDER, step.name))
                 path.write_text(step.text)

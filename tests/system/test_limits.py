@@ -1,4 +1,4 @@
-"""Goes past the limits that docs/limits.md gives, with memory and processor time capped."""
+"""Goes past each limit of docs/reference/limits.md, with memory and processor time capped."""
 
 import os
 import re
@@ -12,7 +12,8 @@ from changing import program
 from harness import BIN, ROOT, TIMEOUT, is_sanitized
 from serving import ServingTest
 
-ROWS = re.findall(r"(?m)^\| (.+?) \| ([\d,]*\d)( [KM]iB)?", (ROOT / "docs/limits.md").read_text())
+PAGE = ROOT / "docs/reference/limits.md"
+ROWS = re.findall(r"(?m)^\| (.+?) \| ([\d,]*\d)( [KM]iB)?", PAGE.read_text())
 UNITS = {"": 1, " KiB": 1 << 10, " MiB": 1 << 20}
 DATA_SIZE_AT = 198  # in an IronPLC container
 # Makes an input from the first number that is too large.

@@ -67,7 +67,7 @@ class Metrics(ServingTest):
         text = self.get("/metrics").body.decode()
         self.promtool("check", "metrics", text=text)
         names = set(re.findall(r"# TYPE (\w+)", text))
-        manual = (ROOT / "docs" / "monitoring.md").read_text()
+        manual = (ROOT / "docs/operating/monitoring.md").read_text()
         self.assertEqual(names, set(re.findall(r"`(plcvm_\w+)`", manual)))
         used = re.findall(r"plcvm_\w+", RULES.read_text())
         self.assertLess({name.removesuffix("_bucket") for name in used}, names)

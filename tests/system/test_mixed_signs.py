@@ -1,6 +1,6 @@
 """Random expressions that mix signed and unsigned integers, on both engines.
 
-The expected values come from Python's integers and the rules of docs/language.md.
+The expected values come from Python's integers and the rules of docs/programming/language.md.
 """
 
 import operator

@@ -68,7 +68,7 @@ class RunTest(SequencesTest):
         self.assertRegex(listing, r"SUSPEND.i64 +r\d+, FILE_APPEND,")
 
     def test_the_example_of_the_manual_runs(self) -> None:
-        text = (ROOT / "docs" / "sequences.md").read_text().split("```")[1]
+        text = (ROOT / "docs/programming/sequences.md").read_text().split("```")[1]
         self.assertIn("main.valve: TRUE\n", self.simulate(text).stdout)
 
     def test_a_trap_in_real_time_ends_the_run(self) -> None:

@@ -1,5 +1,5 @@
-/* Random integer programs, compared with an evaluator that knows only docs/language.md: it
- * computes exactly, in 128 bits, and wraps where the language does. */
+/* Random integer programs, compared with an evaluator that knows only docs/programming/language.md:
+ * it computes exactly, in 128 bits, and wraps where the language does. */
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
