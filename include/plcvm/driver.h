@@ -5,9 +5,11 @@
  *
  *     create;  repeat { connect;  service, service, ...;  disconnect;  back off };  destroy
  *
- * It never touches program memory and never meets the scan. It works on ranges, its own copies of
- * what it has mapped, and the host carries those to and from the program between rounds. So a
- * driver may block, as long as every wait has a timeout.
+ * A driver never touches program memory, and the scan never waits for it. It works on ranges, which
+ * are its own copies of the addresses and variables that it has mapped. The host, which is plcvm,
+ * copies ranges to and from the program between rounds. A round is one cycle of a resource: it
+ * reads the inputs, runs the tasks that are due, and writes the outputs. A driver may therefore
+ * block, as long as every wait has a timeout.
  *
  * Later releases only add members at the end of these structures, and raise the revision. */
 #ifndef PLCVM_DRIVER_H
@@ -22,7 +24,7 @@
 
 #define PLCVM_PRINTF(format_index) __attribute__((format(printf, format_index, format_index + 1)))
 
-/* A map or list in the configuration. It lasts until `create` returns. */
+/* A node of the configuration: a map, a list or a value. It is valid until `create` returns. */
 struct plcvm_config;
 
 /* %QW3 is {'Q', 'W', 3}. Bits count through the bytes, so %IX1.2 is {'I', 'X', 10}. */
@@ -33,11 +35,11 @@ struct plcvm_address {
 };
 
 enum plcvm_access {
-    /* The driver fills the range and publishes it, and every round starts from that. */
+    /* The driver fills the range and publishes it. Every round starts with the published values. */
     PLCVM_FEED = 1,
-    /* The range shows what the last round left, or the safe values of outputs. */
+    /* `fetch` fills the range with the result of the last round, or with the safe outputs. */
     PLCVM_OBSERVE = 2,
-    /* The driver may change it now and then with `write`. May be combined with PLCVM_OBSERVE. */
+    /* The driver may make single changes with `write`. May be combined with PLCVM_OBSERVE. */
     PLCVM_WRITE = 4,
 };
 
@@ -50,36 +52,40 @@ enum plcvm_value_kind {
     PLCVM_LITERAL, /* a time, a date or an enumeration */
 };
 
-/* Owned by the host. Words are little-endian, and bits are packed from bit 0 of byte 0. */
+/* A driver's copy of some addresses or of a variable. The host owns it. Words are little-endian,
+ * and bits are packed from bit 0 of byte 0. */
 struct plcvm_range {
-    uint8_t *data; /* aligned for any word; stays where it is */
+    uint8_t *data; /* aligned for any word; the pointer never changes */
     size_t size;
     uint32_t count; /* of units or of an array's elements; 1 for any other variable */
     enum plcvm_value_kind kind;
     const char *name; /* the address, or the variable as the program spells it */
-    /* "LREAL", "STRING" for any length, a subrange's integer or an enumeration's name; or "". */
+    /* The type's name, such as "LREAL". It is "STRING" for a string of any length, the base type of
+     * a subrange, the name of an enumeration, and "" for a part of the process image. */
     const char *type;
-    /* After a `fetch`: the data is zeros that mean nothing, and must go to no device or client,
-     * since the program has no values yet. Outputs always have their safe ones. */
+    /* Set by `fetch` while the program has no values yet. The data is then meaningless zeros, which
+     * must not be sent to a device or client. Outputs are never blank, since they have safe
+     * values. */
     bool is_blank;
 
     /* Since revision 2. */
 
-    bool is_fed; /* it has PLCVM_FEED */
-    /* After a `fetch`: 'I', 'Q' or 'M' if the range lies there, by address or by name; or else 0.
-     */
+    bool is_fed; /* it was mapped with PLCVM_FEED */
+    /* Set by `fetch` to 'I', 'Q' or 'M' if the range lies in that area of the process image,
+     * whether it was mapped by address or by name. It is 0 for any other variable. */
     char area;
-    /* After a `fetch`, for a range from `map_dated`; both are times from `now`. When the round that
-     * made the value ended, or 0 if none has since the start; and when the next should have. */
+    /* Set by `fetch` for a range from `map_dated`, on the clock of `now`. `made_ns` is the end of
+     * the round that produced the value, or 0 if none has since the program started. `due_ns` is
+     * when the next such round is expected to end. */
     int64_t made_ns;
     int64_t due_ns;
-    /* The driver's, for a fed range, and taken at `publish`. From this time on, unless it is 0,
-     * rounds see zeros with `when_expired` in the first byte, whether or not the driver is awake.
-     */
+    /* The driver may set these in a fed range before `publish`. Unless `expires_ns` is 0, rounds
+     * from that time on see `when_expired` in the first byte and zeros in the rest, even if the
+     * driver is blocked. */
     int64_t expires_ns;
     uint8_t when_expired;
-    /* Set by `map_values` for an enumeration, or an array of them, with the bounds of its values.
-     */
+    /* Set by `map_values` for an enumeration or an array of them, with its least and greatest
+     * value. */
     bool is_enumeration;
     int64_t least;
     int64_t most;
@@ -98,7 +104,7 @@ enum plcvm_state {
     PLCVM_SHUTTING_DOWN,
 };
 
-/* What `fetch` brought. */
+/* Describes the values that `fetch` has put into the observed ranges. */
 struct plcvm_snapshot {
     uint64_t sequence; /* grows with every round, and when the state changes */
     enum plcvm_state state;
@@ -110,25 +116,29 @@ enum plcvm_level {
     PLCVM_WARNING,
 };
 
-/* What an exchange lacks although the device or its line works. */
+/* How much of an exchange is missing although the connection works; see `publish_part`. */
 enum plcvm_loss {
-    /* Some ranges, each with a quality that tells the program so. The instance is degraded. */
+    /* Some ranges are missing, and a quality variable tells the program which. The instance is
+     * degraded. */
     PLCVM_LOST_FLAGGED,
-    /* Some ranges. The instance is degraded, but its `health:` variable shows a failure. */
+    /* Some ranges are missing, and the program cannot tell which. The instance is degraded, but its
+     * `health:` variable shows a failure. */
     PLCVM_LOST_SOME,
-    /* All ranges. The instance has failed. */
+    /* All ranges are missing. The instance has failed. */
     PLCVM_LOST_ALL,
 };
 
-/* Every function takes the host itself first. Call them on the thread that called the driver. */
+/* The functions that plcvm offers to a driver instance. Each takes the host itself first, and must
+ * be called on the thread that called the driver. */
 struct plcvm_host {
     uint32_t revision;
     const char *instance_name; /* "line1" for plcvm@line1 */
     const char *entry_name;    /* this entry's `name:`, or one made from the driver's */
 
-    /* Configuration; only inside `create`. A getter returns false, and leaves the value alone, if
-     * the key is absent or wrong. A wrong value is recorded with its place and fails the start,
-     * as does any key that the driver never asked for. Text lasts as long as the instance. */
+    /* Reading the configuration, which is possible only inside `create`. A getter returns false,
+     * and leaves the value alone, if the key is absent or its value is wrong. A wrong value is
+     * reported with its line and fails the start, as does any key that the driver never asked for.
+     * Returned text is valid as long as the instance. */
     bool (*get_text)(struct plcvm_host *, const struct plcvm_config *, const char *key,
                      const char **value);
     /* A relative path starts at the configuration file. */
@@ -147,66 +157,74 @@ struct plcvm_host {
                        const char *const *choices, size_t *index);
     bool (*get_address)(struct plcvm_host *, const struct plcvm_config *, const char *key,
                         struct plcvm_address *value);
-    /* Each gives NULL if absent, which the getters take as an empty map. For an item that is a
-     * plain value, pass the getters a NULL key. */
+    /* These return a nested map and an item of a list. They return NULL if there is none, and the
+     * getters treat NULL as an empty map. To read an item that is a plain value, pass the getters a
+     * NULL key. */
     const struct plcvm_config *(*get_map)(struct plcvm_host *, const struct plcvm_config *,
                                           const char *key);
     const struct plcvm_config *(*get_item)(struct plcvm_host *, const struct plcvm_config *,
                                            const char *key, size_t index);
-    /* Records an error at a key, or at the map if the key is NULL or absent. The first one counts.
-     * If errno tells of a lack of memory or descriptors, the start is one to be tried again. */
+    /* Reports an error at a key, or at the map if the key is NULL or absent. Only the first error
+     * is shown. If errno indicates a lack of memory or descriptors, the failure counts as
+     * temporary, so that the start is tried again. */
     void (*reject)(struct plcvm_host *, const struct plcvm_config *, const char *key,
                    const char *format, ...) PLCVM_PRINTF(4);
 
-    /* Mapping; only inside `create`. Each returns NULL after recording an error at `where`.
-     * The image may be mapped past what the program uses. `access` holds enum plcvm_access. */
+    /* Mapping ranges, which is possible only inside `create`. On failure each function reports an
+     * error at `where` and returns NULL. `access` is a combination of enum plcvm_access.
+     * `map_image` may map addresses that the program does not use. */
     struct plcvm_range *(*map_image)(struct plcvm_host *, const struct plcvm_config *where,
                                      struct plcvm_address first, uint32_t count, unsigned access);
-    /* A variable that is no array, structure or block. */
+    /* Maps a variable by name. It must not be an array, a structure or a function block. */
     struct plcvm_range *(*map_variable)(struct plcvm_host *, const struct plcvm_config *where,
                                         const char *name, unsigned access);
 
     /* Hands all fed ranges to the next round together. */
     void (*publish)(struct plcvm_host *);
-    /* Fills all observed ranges from one round. Writes still on their way are shown as done. */
+    /* Fills all observed ranges with the values of one round. They already include this instance's
+     * writes that the scan has yet to apply. */
     struct plcvm_snapshot (*fetch)(struct plcvm_host *);
-    /* Says that a snapshot's outputs have reached the device. A halt waits for this. */
+    /* Reports that a snapshot's outputs have reached the device. When the program halts, the host
+     * waits until the safe outputs are confirmed in this way. */
     void (*confirm)(struct plcvm_host *, uint64_t sequence);
-    /* Changes `count` units from unit `first` once, before the next round. False if too many
-     * writes are waiting, or a variable there cannot hold its value; nothing is changed then. */
+    /* Changes `count` units from unit `first` once, before the next round. Returns false, and
+     * changes nothing, if too many writes are waiting or a variable cannot hold its new value. */
     bool (*write)(struct plcvm_host *, const struct plcvm_range *, uint32_t first, uint32_t count,
                   const uint8_t *data);
 
-    /* A variable's value as text: PLCVM_TEXT as plain UTF-8, PLCVM_INTEGER in decimal, and the
-     * rest as IEC literals. Returns the length, which is `size` or more if it did not fit. */
+    /* Formats a variable's value: PLCVM_TEXT as plain UTF-8, PLCVM_INTEGER in decimal, and the rest
+     * as IEC literals. Returns the length, which is `size` or more if the text did not fit. */
     size_t (*format)(struct plcvm_host *, const struct plcvm_range *, char *text, size_t size);
-    /* The reverse, into the range's `size` bytes at `data`. Returns NULL, or what is wrong. */
+    /* Parses such a text into `data`, which has the range's `size`. Returns NULL, or an error
+     * message. */
     const char *(*parse)(struct plcvm_host *, const struct plcvm_range *, const char *text,
                          uint8_t *data);
 
-    /* Monotonic nanoseconds. */
+    /* Returns the monotonic time in nanoseconds. */
     int64_t (*now)(struct plcvm_host *);
-    /* Like poll, until a time. Returns early, and true, when the state has changed, so that safe
-     * outputs go out at once. */
+    /* Waits like poll, at most until a time on the clock of `now`. When enum plcvm_state changes,
+     * it returns true at once, so that the driver can send safe outputs without delay. */
     bool (*wait)(struct plcvm_host *, struct pollfd *descriptors, size_t count,
                  int64_t deadline_ns);
-    /* Asks for SCHED_FIFO just below the scan, for a bus with a deadline. */
+    /* Requests SCHED_FIFO at a priority just below the scan's, for a bus with a deadline. Returns
+     * whether the thread got it. */
     bool (*raise_priority)(struct plcvm_host *);
 
-    /* Gives the cause before `connect` or `service` returns false. Returns false. */
+    /* Records why `connect` or `service` is about to fail. Always returns false. */
     bool (*fail)(struct plcvm_host *, const char *format, ...) PLCVM_PRINTF(2);
-    /* Working, but not well, until `recover`. Inputs stay valid. */
+    /* Marks the instance as degraded until `recover` is called. Its inputs stay valid. */
     void (*degrade)(struct plcvm_host *, const char *format, ...) PLCVM_PRINTF(2);
     void (*recover)(struct plcvm_host *);
-    /* A line about the device for `plcvmctl status`. */
+    /* Sets the line about the device that `plcvmctl status` shows. */
     void (*describe)(struct plcvm_host *, const char *format, ...) PLCVM_PRINTF(2);
-    /* To the journal, rate-limited. Changes of health get there by themselves. */
+    /* Logs to the journal, with a rate limit. The host logs changes of health by itself. */
     void (*log)(struct plcvm_host *, enum plcvm_level, const char *format, ...) PLCVM_PRINTF(3);
 
-    /* As `write`, but all arrive before the same round, or none does. */
+    /* As `write`, for several whole ranges. All are applied before the same round, or none is. */
     bool (*write_together)(struct plcvm_host *, const struct plcvm_write *writes, size_t count);
-    /* Maps a 64-bit TIME or LTIME to be fed. The range holds an int64_t from `now`, and each round
-     * sees the time that has passed since then; for 0, the longest time there is. */
+    /* Maps a 64-bit TIME or LTIME to be fed with an age. The driver stores an int64_t from `now` in
+     * the range, and each round sees the time that has passed since then. If the driver stores 0,
+     * the program sees the largest value of the type. */
     struct plcvm_range *(*map_age)(struct plcvm_host *, const struct plcvm_config *where,
                                    const char *name);
     /* Maps a BOOL or an integer to be fed. While the instance has failed, the program sees
@@ -216,38 +234,42 @@ struct plcvm_host {
 
     /* Since revision 2. */
 
-    /* As `map_variable`, but an enumeration is the integer under it, and the variable may be an
-     * array of any rank. The range's units are then the elements, in the order of memory, and a
-     * BOOL takes a byte. `kind` and `type` are an element's. An array cannot be formatted or
+    /* As `map_variable`, but an enumeration appears as its underlying integer, and the variable may
+     * be an array of any rank. The range's units are then the elements, in the order of memory, and
+     * a BOOL takes a byte. `kind` and `type` describe one element. An array cannot be formatted or
      * parsed. */
     struct plcvm_range *(*map_values)(struct plcvm_host *, const struct plcvm_config *where,
                                       const char *name, unsigned access);
-    /* As `publish`, for a driver that goes on without a back-off though some ranges were not
-     * exchanged. It applies the `stale` rule to those itself. With `on_error: fault` every loss is
-     * a failure. The loss lasts until `recover`, which should follow the next whole `publish`. */
+    /* As `publish`, for a driver that could not exchange some ranges but continues without
+     * reconnecting. The driver itself applies the entry's `stale` rule to those ranges. With
+     * `on_error: fault` every loss is a failure. The loss lasts until `recover`, which the driver
+     * should call after its next complete `publish`. */
     void (*publish_part)(struct plcvm_host *, enum plcvm_loss, const char *format, ...)
         PLCVM_PRINTF(3);
-    /* As `map_variable`, for values that arrive now and then. An input (%I) that is not retained
-     * gets PLCVM_FEED, and the same range each time that it is named. All else gets PLCVM_WRITE. */
+    /* As `map_variable`, for values that arrive as messages. An input (%I) that is not retained is
+     * mapped with PLCVM_FEED, and naming it again returns the same range. Any other variable is
+     * mapped with PLCVM_WRITE. The range's `is_fed` tells which. */
     struct plcvm_range *(*map_incoming)(struct plcvm_host *, const struct plcvm_config *where,
                                         const char *name);
     /* As `map_variable` with PLCVM_OBSERVE, and each `fetch` sets `made_ns` and `due_ns`. */
     struct plcvm_range *(*map_dated)(struct plcvm_host *, const struct plcvm_config *where,
                                      const char *name);
-    /* As `write_together`, but they arrive before the same round as the next `publish`, which must
-     * follow at once. */
+    /* As `write_together`, but the writes are applied before the same round as the next `publish`,
+     * which must follow at once. */
     bool (*write_at_publish)(struct plcvm_host *, const struct plcvm_write *writes, size_t count);
 
-    /* As `write_together`, for parts of ranges: `stage` collects them, and `submit` makes
-     * all of them or none. No other write may come between the two. */
+    /* As `write_together`, for parts of ranges: `stage` collects the parts, and `submit` applies
+     * all of them or none. No other write may come between the two calls. */
     void (*stage)(struct plcvm_host *, const struct plcvm_range *, uint32_t first, uint32_t count,
                   const uint8_t *data);
     bool (*submit)(struct plcvm_host *);
-    /* After any write has returned false: which value does not fit, for the sender. NULL
-     * if none is wrong and the write may be tried again. It lasts until the next write. */
+    /* After a write has returned false, returns a message for the sender that says which value does
+     * not fit. Returns NULL if no value is wrong, so that the write may be tried again. The message
+     * is valid until the next write. */
     const char *(*refusal)(struct plcvm_host *);
-    /* Whether data for a range by name keeps within its subrange or enumeration. The host checks
-     * all that is fed anyway; this is for a driver that has a quality to set. */
+    /* Returns whether data for a range that was mapped by name lies within its subrange or
+     * enumeration. The host checks all fed values anyway, so a driver needs this only to set a
+     * quality. */
     bool (*fits)(struct plcvm_host *, const struct plcvm_range *, const uint8_t *data);
 };
 
@@ -258,10 +280,11 @@ struct plcvm_driver {
     /* Reads the configuration and maps ranges. It opens no device, since `plcvm check` calls it
      * too. May return NULL after `reject`. */
     void *(*create)(struct plcvm_host *host, const struct plcvm_config *config);
-    /* May be NULL, as may `disconnect`, which follows a failed `connect` too. */
+    /* Opens the device. It may be NULL, as may `disconnect`, which is also called after a failed
+     * `connect`. */
     bool (*connect)(void *instance);
-    /* One exchange, with the `wait` that paces it. The instance is healthy from the first that
-     * succeeds; after one that fails, its inputs are stale. */
+    /* Makes one exchange with the device, and calls `wait` to set the pace. The instance becomes
+     * healthy when an exchange succeeds. After one fails, its inputs are stale. */
     bool (*service)(void *instance);
     void (*disconnect)(void *instance);
     void (*destroy)(void *instance);

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/io/driver_library.h"
 #include "core/io/io_host.h"
-#include "core/io/library.h"
 #include "fuzz.h"
 #include "plant.h"
 #include "service/daemon/config_warnings.h"
@@ -20,9 +20,9 @@
 extern const struct plcvm_driver ethercat_driver, modbus_client_driver, modbus_server_driver,
     mqtt_driver, plcvm_mesh_driver, simulation_driver;
 
-/* These two stand in for core/io/library.c, so that no input loads a library. */
-const struct plcvm_driver *library_open(const char *name, const char *path, void **handle,
-                                        struct error *error)
+/* These two stand in for core/io/driver_library.c, so that no input loads a library. */
+const struct plcvm_driver *driver_library_open(const char *name, const char *path, void **handle,
+                                               struct error *error)
 {
     static const struct plcvm_driver *const drivers[] = {
         &ethercat_driver, &modbus_client_driver, &modbus_server_driver,
@@ -35,7 +35,7 @@ const struct plcvm_driver *library_open(const char *name, const char *path, void
     return NULL;
 }
 
-void library_close(void *handle)
+void driver_library_close(void *handle)
 {
     (void)handle;
 }

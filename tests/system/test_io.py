@@ -24,13 +24,13 @@ def build_driver(source: Path, output: Path, *flags: str) -> None:
     run([str(word) for word in command], check=True)
 
 
-def link(daemon: Daemon) -> Json:
+def driver_status(daemon: Daemon) -> Json:
     first: Json = daemon.status()["io"][0]
     return first
 
 
 def wait_for_health(daemon: Daemon, health: str) -> None:
-    wait_for(lambda: link(daemon)["health"] == health, health)
+    wait_for(lambda: driver_status(daemon)["health"] == health, health)
 
 
 def wait_for_values(daemon: Daemon, **wanted: str) -> None:
@@ -126,7 +126,7 @@ class UnrulyDriverTest(ChangingTest):
         self.order("")
         self.wait_for_output(7)
         wait_for_health(daemon, "ok")
-        self.assertFalse(link(daemon)["safe_outputs_unconfirmed"])
+        self.assertFalse(driver_status(daemon)["safe_outputs_unconfirmed"])
         daemon.ask("restart")
         self.wait_for_output(142)
 
@@ -144,7 +144,7 @@ class UnrulyDriverTest(ChangingTest):
     def test_a_hung_driver_holds_up_neither_scans_nor_the_end(self) -> None:
         daemon = self.open("hang_timeout: 100ms", "safe_timeout: 200ms")
         self.order("hang")
-        wait_for(lambda: "has not returned" in (link(daemon)["problem"] or ""), "the hang")
+        wait_for(lambda: "has not returned" in (driver_status(daemon)["problem"] or ""), "the hang")
         wait_for_values(daemon, ok="FALSE")
         daemon.wait_for_scans()
         self.assertEqual(daemon.terminate(), 0)
@@ -153,8 +153,8 @@ class UnrulyDriverTest(ChangingTest):
     def test_a_false_confirmation_does_not_count(self) -> None:
         daemon = self.open(more="safe_timeout: 200ms")
         self.order("lie")
-        exchanges = link(daemon)["exchanges"]
-        wait_for(lambda: link(daemon)["exchanges"] > exchanges + 1, "exchanges")
+        exchanges = driver_status(daemon)["exchanges"]
+        wait_for(lambda: driver_status(daemon)["exchanges"] > exchanges + 1, "exchanges")
         self.assertEqual(daemon.ask("stop")["state"], "stopped")
         self.assertEqual(daemon.log().count("has not confirmed"), 1)
 
@@ -270,7 +270,7 @@ io:
   - {driver: simulation, backoff_max: 10ms, failures: [{duration: 150ms, every: 300ms}]}
   - {driver: simulation, failures: [{kind: degrade}]}""")
         daemon = self.boot(PLANT)
-        wait_for(lambda: link(daemon)["outages"] >= 2, "two outages")
+        wait_for(lambda: driver_status(daemon)["outages"] >= 2, "two outages")
         daemon.wait_for_log("io simulation-2 is degraded: simulated degradation")
 
     def test_bindings_give_an_ironplc_program_addresses(self) -> None:

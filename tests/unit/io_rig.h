@@ -1,7 +1,7 @@
-/* A program and a hub on the manual clock. The test plays the driver `probe`, whose entry lists
- * `ranges`, each with `at` and `count`, a `name` or `values`, and a `use`: feed, observe, write or
- * both.
- * A range may instead name a variable that is `dated` or `incoming`. */
+/* A test fixture with a program and an I/O host on the manual clock. The test acts as the driver
+ * `probe`, whose entry has a list of `ranges`. Each range has a `use` (feed, observe, write or
+ * both), and either `at` and `count`, a `name`, or `values`. A range may instead name a variable
+ * under `dated` or `incoming`. */
 #ifndef PLCVM_TESTS_IO_RIG_H
 #define PLCVM_TESTS_IO_RIG_H
 
@@ -23,22 +23,23 @@ struct io_rig {
 
 extern struct io_rig io_rig;
 
-/* The first only loads, and leaves a refusal in `error`. The second starts the program too. */
+/* The first only loads the program, and puts the cause of a refusal in `error`. The second also
+ * starts it. */
 bool io_rig_try_open(const char *source, const char *yaml);
 void io_rig_open(const char *source, const char *yaml);
 void io_rig_close(void);
 
 void io_rig_start(void);
-/* An online change. Returns false if the hub refuses it. */
+/* Makes an online change. Returns false if the I/O host refuses it. */
 bool io_rig_change(const char *source);
 
-/* Ten milliseconds pass, and then a round as the dispatch thread does it. */
+/* Advances the clock by ten milliseconds, and runs a round as the dispatch thread would. */
 void io_rig_scan(void);
 void io_rig_scan_resource(uint32_t index);
 struct scheduler *io_rig_scheduler(uint32_t index);
 void io_rig_assert_variable(const char *name, const char *expected);
 
-/* The driver's side. Ranges count in the order of the configuration. */
+/* These act for the driver. Ranges are numbered in the order of the configuration. */
 void io_rig_feed(size_t range, uint64_t value);
 uint64_t io_rig_observe(size_t range);
 bool io_rig_write(size_t range, uint32_t first, uint32_t count, uint64_t value);

@@ -1,4 +1,5 @@
-/* The hub between a driver and the scan. The test plays the driver, on the manual clock. */
+/* Tests the I/O host between a driver and the scan. The test acts as the driver, on the manual
+ * clock. */
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -117,7 +118,7 @@ START_TEST(a_write_happens_once_and_shows_at_once)
 }
 END_TEST
 
-START_TEST(a_retained_value_can_be_mended_after_a_fault)
+START_TEST(a_retained_value_can_be_written_after_a_fault)
 {
     io_rig_open(SIMPLE("VAR RETAIN d AT %MW0 : ARRAY[0..1] OF INT := [1, 1]; b AT %MX4.6 : BOOL; "
                        "named : INT; END_VAR",
@@ -533,7 +534,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, outputs_are_safe_unless_rounds_run);
     tcase_add_test(tests, a_halt_waits_for_a_true_confirmation_or_the_timeout);
     tcase_add_test(tests, a_write_happens_once_and_shows_at_once);
-    tcase_add_test(tests, a_retained_value_can_be_mended_after_a_fault);
+    tcase_add_test(tests, a_retained_value_can_be_written_after_a_fault);
     tcase_add_test(tests, the_image_goes_on_past_the_program);
     tcase_add_loop_test(tests, bits_at_any_position_leave_their_neighbours_alone, 0, 24);
     tcase_add_test(tests, separate_areas_do_not_overlap);

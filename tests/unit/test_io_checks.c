@@ -1,10 +1,11 @@
-/* Nothing from outside stores what a variable's type cannot hold. The test plays the driver. */
+/* Tests that nothing from outside stores a value that a variable's type cannot hold. The test acts
+ * as the driver. */
 #include <stdio.h>
 #include <string.h>
 
 #include "core/io/force.h"
+#include "core/io/incoming_checks.h"
 #include "core/io/io_host_parts.h"
-#include "core/io/range_checks.h"
 #include "io_rig.h"
 #include "suite.h"
 
@@ -59,7 +60,7 @@ static void assert_refused(bool is_accepted, const char *cause)
     assert_contains(io_rig.host->refusal(io_rig.host), cause);
 }
 
-static struct driver_status status_of_driver_instance(void)
+static struct driver_status first_driver_status(void)
 {
     struct driver_status status;
     io_host_driver_status(io_rig.io_host, 0, &status);
@@ -104,14 +105,14 @@ START_TEST(an_input_that_does_not_fit_is_held_and_shows_in_the_health)
     if (strncmp(values[_i].type, "ARRAY", strlen("ARRAY")) != 0)
         assert_memory(values[_i].good);
     io_rig_assert_variable("p.health", "3");
-    const struct driver_status status = status_of_driver_instance();
+    const struct driver_status status = first_driver_status();
     ck_assert_int_eq(status.health, DRIVER_DEGRADED);
     assert_contains(status.problem, values[_i].cause);
     io_rig_feed(0, values[_i].good);
     io_rig_scan();
     assert_memory(values[_i].good);
     io_rig_assert_variable("p.health", "1");
-    ck_assert_int_eq(status_of_driver_instance().health, DRIVER_OK);
+    ck_assert_int_eq(first_driver_status().health, DRIVER_OK);
 }
 END_TEST
 
@@ -147,7 +148,7 @@ START_TEST(an_input_never_outlasts_a_narrower_type)
     io_rig_feed(0, 5);
     io_rig_scan();
     struct driver_note note;
-    range_checks_report(driver_instance_of(io_rig.host));
+    incoming_checks_report(driver_instance_of(io_rig.host));
     ck_assert(io_host_take_note(io_rig.io_host, 0, &note));
     assert_contains(note.text, "500 does not fit p.ma");
 }
@@ -157,7 +158,7 @@ END_TEST
     MAIN("VAR n AT %MD0 : DINT(0..100000) := 40000; free AT %MW2 : INT; END_VAR", body)
 #define PARTS PROBE("{at: MW0, count: 3, use: write}, {at: MX0.0, count: 32, use: write}")
 
-START_TEST(a_part_is_judged_with_the_rest_and_with_waiting_writes)
+START_TEST(a_part_is_checked_with_the_rest_and_with_waiting_writes)
 {
     io_rig_open(COUNTER(""), PARTS);
     assert_refused(io_rig_write(0, 1, 1, 1), "105536 does not fit");
@@ -201,7 +202,7 @@ START_TEST(a_write_that_a_change_overtakes_is_dropped_whole)
     io_rig_assert_variable("p.n", "1");
     io_rig_assert_variable("p.free", "0");
     struct driver_note note;
-    range_checks_report(driver_instance_of(io_rig.host));
+    incoming_checks_report(driver_instance_of(io_rig.host));
     ck_assert(io_host_take_note(io_rig.io_host, 0, &note));
     assert_contains(note.text, "200000 does not fit p.n");
     ck_assert_uint_eq(driver_instance_of(io_rig.host)->writes.retired,
@@ -283,7 +284,7 @@ void add_tests(TCase *tests)
                         COUNT_OF(values));
     tcase_add_test(tests, a_refused_input_follows_the_rules_of_its_entry);
     tcase_add_test(tests, an_input_never_outlasts_a_narrower_type);
-    tcase_add_test(tests, a_part_is_judged_with_the_rest_and_with_waiting_writes);
+    tcase_add_test(tests, a_part_is_checked_with_the_rest_and_with_waiting_writes);
     tcase_add_test(tests, staged_writes_are_made_or_refused_together);
     tcase_add_test(tests, a_write_that_a_change_overtakes_is_dropped_whole);
     tcase_add_test(tests, a_value_may_lie_across_the_slots_of_a_long_write);

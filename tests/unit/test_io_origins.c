@@ -1,4 +1,5 @@
-/* Where and when the values of ranges come from. The test plays the driver, on the manual clock. */
+/* Tests the timestamps, expiry and input aliases of ranges. The test acts as the driver, on the
+ * manual clock. */
 #include "core/io/io_host_parts.h"
 #include "io_rig.h"
 #include "suite.h"

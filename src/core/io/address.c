@@ -10,7 +10,7 @@
 static const char areas[] = "IQM";
 static const char units[] = "XBWDL";
 
-/* The position of a letter, or -1. */
+/* Returns the index of a letter, in either case, or -1. */
 static int find_letter(const char *letters, char letter)
 {
     const char *found = letter ? strchr(letters, toupper((unsigned char)letter)) : NULL;

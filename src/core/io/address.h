@@ -1,7 +1,9 @@
-/* Addresses such as %QW3, and the places that they stand for.
+/* Parses addresses such as %QW3, and converts them to I/O bit numbers.
  *
- * A place numbers a bit that I/O can reach, whatever the program. The image comes first, in banks:
- * one for each area or, with separate areas, for each area and unit. Mapped variables follow. */
+ * An I/O bit number identifies a bit that a driver can reach, independently of any program's memory
+ * layout. The process image has the lowest numbers and is divided into banks: one for each area
+ * (%I, %Q, %M) or, if the program has separate areas, one for each area and unit (%IX, %IW, ...).
+ * The variables that drivers map by name are numbered after the last bank. */
 #ifndef PLCVM_IO_ADDRESS_H
 #define PLCVM_IO_ADDRESS_H
 
@@ -15,27 +17,30 @@ enum {
     ADDRESS_TEXT_MAX = 24,
     BANK_COUNT = IMAGE_AREA_COUNT * IMAGE_UNIT_COUNT,
     BANK_BITS = PROGRAM_MAX_IMAGE * 8,
-    FIRST_VARIABLE_PLACE = BANK_COUNT * BANK_BITS,
-    UNMAPPED_PLACE = 1 << 30, /* of a variable that is only forced; all others lie below */
+    FIRST_VARIABLE_BIT = BANK_COUNT * BANK_BITS,
+    /* Stands for a variable without an address; above all real numbers. */
+    NO_IO_BIT = 1 << 30,
 };
 
-/* In any letter case, and with or without the %. */
+/* Accepts any letter case, and the % may be left out. */
 bool address_parse(const char *text, struct plcvm_address *address, struct error *error);
 void address_format(struct plcvm_address address, char text[ADDRESS_TEXT_MAX]);
 
-/* 0 for a unit that does not exist. */
+/* Returns the width of the address's unit, or 0 if the unit is invalid. */
 uint32_t address_unit_bits(struct plcvm_address address);
 
+/* Finds the I/O bits of `count` units that start at `first`. */
 bool address_bit_range(struct plcvm_address first, uint32_t count, bool separate_areas,
                        struct bit_range *bits, struct error *error);
 
-/* IMAGE_AREA_COUNT for the place of a variable. */
-static inline enum image_area place_area(uint32_t place)
+/* Returns IMAGE_AREA_COUNT for a bit that is not in the process image. */
+static inline enum image_area io_bit_area(uint32_t io_bit)
 {
-    return place < FIRST_VARIABLE_PLACE ? (enum image_area)(place / BANK_BITS / IMAGE_UNIT_COUNT)
-                                        : IMAGE_AREA_COUNT;
+    return io_bit < FIRST_VARIABLE_BIT ? (enum image_area)(io_bit / BANK_BITS / IMAGE_UNIT_COUNT)
+                                       : IMAGE_AREA_COUNT;
 }
 
+/* Returns where a bank lies in program memory. */
 static inline struct memory_range bank_range(const struct program *program, uint32_t bank)
 {
     return program->image[bank / IMAGE_UNIT_COUNT][bank % IMAGE_UNIT_COUNT];

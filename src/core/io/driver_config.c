@@ -42,13 +42,15 @@ static bool refuse(struct driver_instance *instance, const struct tree_node *nod
     return driver_config_refuse(instance, node, &cause);
 }
 
-/* An alias shares its anchor's children, and so what was asked of them. */
+/* Values are recorded by node, so a key under a YAML alias counts as asked for if it was under the
+ * anchor. */
 static bool was_asked(const struct driver_config *driver_config, const struct tree_node *value)
 {
     uint32_t ignored = 0;
     return number_map_get(&driver_config->found, (uintptr_t)value, &ignored);
 }
 
+/* Returns the value of a key, or NULL, and records that the driver asked for it. */
 static const struct tree_node *ask(struct driver_instance *instance,
                                    const struct plcvm_config *config, const char *key)
 {
@@ -120,7 +122,7 @@ static bool get_bool(struct plcvm_host *host, const struct plcvm_config *config,
     return get_option(host, config, key, (struct config_option){.kind = OPTION_BOOL}, value);
 }
 
-/* Devices' manuals give registers and identities in hexadecimal. */
+/* Also accepts 0x, since devices' manuals give registers and identities in hexadecimal. */
 static bool read_integer(const char *text, int64_t *value)
 {
     struct literal_integer number = {0};
@@ -192,7 +194,7 @@ static const struct plcvm_config *get_map(struct plcvm_host *host,
 {
     const struct tree_node *node = ask(driver_instance_of(host), config, key);
     if (!node || node->kind == TREE_MAP || node->kind == TREE_NULL)
-        return driver_config_config(node);
+        return driver_config_handle(node);
     refuse(driver_instance_of(host), node, "expected keys with values");
     return NULL;
 }
@@ -213,18 +215,18 @@ get_item(struct plcvm_host *host, const struct plcvm_config *config, const char 
         *item = (struct list_item){list, 0, list->first};
     for (; item->node && item->index < index; item->index++)
         item->node = item->node->next;
-    return driver_config_config(item->node);
+    return driver_config_handle(item->node);
 }
 
-/* A key that is missed may be there, misspelt. */
-static const char *find_slip(const struct driver_config *driver_config, const struct tree_node *map,
-                             const char *key)
+/* Returns an unused key of the map that looks like a misspelling of the missing `key`, or NULL. */
+static const char *find_misspelling(const struct driver_config *driver_config,
+                                    const struct tree_node *map, const char *key)
 {
-    struct text_suggestion slip = {.wanted = key};
+    struct text_suggestion misspelling = {.wanted = key};
     for (const struct tree_node *node = map->first; node; node = node->next)
         if (!was_asked(driver_config, node))
-            text_suggest(&slip, node->key->text);
-    return slip.best;
+            text_suggest(&misspelling, node->key->text);
+    return misspelling.best;
 }
 
 PRINTF_LIKE(4)
@@ -234,8 +236,8 @@ static void reject(struct plcvm_host *host, const struct plcvm_config *config, c
     struct driver_instance *instance = driver_instance_of(host);
     if (!instance->driver_config)
         return;
-    /* A driver gives only text. But errno was cleared before its `create`, so a shortage found
-     * there is one that the driver has met. */
+    /* A driver reports only text. Since errno was cleared before `create`, a shortage in errno is
+     * one that the driver has met. */
     struct error cause = {.kind = error_kind_of_errno(errno)};
     va_list arguments;
     va_start(arguments, format);
@@ -244,9 +246,10 @@ static void reject(struct plcvm_host *host, const struct plcvm_config *config, c
     const struct tree_node *map = driver_config_node(config);
     const struct tree_node *node = key ? tree_find(map, key) : NULL;
     const bool is_absent = key && !node && map && map->kind == TREE_MAP;
-    const char *slip = is_absent ? find_slip(instance->driver_config, map, key) : NULL;
-    if (slip)
-        error_append(&cause, "; is '%.64s' a slip for '%s'?", slip, key);
+    const char *misspelling =
+        is_absent ? find_misspelling(instance->driver_config, map, key) : NULL;
+    if (misspelling)
+        error_append(&cause, "; is '%.64s' a slip for '%s'?", misspelling, key);
     driver_config_refuse(instance, node ? node : map, &cause);
 }
 
@@ -293,7 +296,7 @@ void driver_config_free(struct driver_config *driver_config)
     arena_free(&driver_config->arena);
 }
 
-void driver_instance_offer_getters(struct plcvm_host *host)
+void driver_install_config_functions(struct plcvm_host *host)
 {
     host->get_text = get_text;
     host->get_path = get_path;

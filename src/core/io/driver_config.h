@@ -1,4 +1,5 @@
-/* A driver's way through its entry of the configuration: what it asked for, and what was wrong. */
+/* The state of reading one driver's entry of the configuration. It records which keys the driver
+ * asked for, so that the others can be reported as unknown, and keeps the first error. */
 #ifndef PLCVM_IO_DRIVER_CONFIG_H
 #define PLCVM_IO_DRIVER_CONFIG_H
 
@@ -20,36 +21,37 @@ struct list_item {
 struct driver_config {
     const struct tree_node *entry;
     const struct program *program;
-    struct io_map io_map; /* with the bindings; all zero until it is needed */
+    struct io_map io_map; /* includes the bindings; all zero until it is first needed */
     VECTOR(struct asked_key) asked;
-    struct number_map found; /* the addresses of the values that those keys led to */
-    struct list_item last;   /* asked for; so that a walk along a list is linear */
+    struct number_map found; /* the set of nodes that those keys led to, by address */
+    /* The list item that was asked for last, so that reading a list takes linear time. */
+    struct list_item last;
     struct arena arena;
     bool has_failed;
-    struct error *error; /* the first */
+    struct error *error; /* receives the first error */
 };
 
-/* What a driver holds as a struct plcvm_config is a node of the tree. */
+/* A driver's opaque struct plcvm_config is really a node of the YAML tree. */
 static inline const struct tree_node *driver_config_node(const struct plcvm_config *config)
 {
     return (const struct tree_node *)config;
 }
 
-static inline const struct plcvm_config *driver_config_config(const struct tree_node *node)
+static inline const struct plcvm_config *driver_config_handle(const struct tree_node *node)
 {
     return (const struct plcvm_config *)node;
 }
 
-/* Records the cause at a node or, given NULL, at the entry. Returns false. */
+/* Records an error at a node or, if that is NULL, at the entry. Always returns false. */
 bool driver_config_refuse(struct driver_instance *instance, const struct tree_node *node,
                           const struct error *cause);
 
-/* Refuses any key under the node that nobody asked for. */
+/* Records an error if the node contains, at any depth, a key that the driver did not ask for. */
 bool driver_config_check_keys(struct driver_instance *instance, const struct tree_node *node);
 
 void driver_config_free(struct driver_config *driver_config);
 
-/* driver_mapping.c: maps the entry's `health`, if it has one. */
+/* Maps the variable or address under the entry's `health` key, if any. See driver_mapping.c. */
 void driver_config_map_health(struct driver_instance *instance);
 
 #endif

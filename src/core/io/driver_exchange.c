@@ -1,4 +1,5 @@
-/* The worker's end of the buffers: between a driver's ranges and what the scan reads and writes. */
+/* The worker's side of the buffers: `publish` copies a driver's ranges towards the scan, and
+ * `fetch` copies the scan's results into them. */
 #include <string.h>
 
 #include "core/io/io_host_parts.h"
@@ -7,7 +8,7 @@ enum {
     LEAST_WRITE_SLOTS = 256
 };
 
-/* There is room to write every range whole, all at once. */
+/* The write ring gets enough slots to write every range whole at the same time. */
 bool driver_instance_create_buffers(struct driver_instance *instance)
 {
     size_t fed_size = 0;
@@ -24,7 +25,7 @@ bool driver_instance_create_buffers(struct driver_instance *instance)
         if (mapping->access == PLCVM_FEED)
             *size += sizeof(struct expiry);
         if (mapping->is_dated)
-            *size += sizeof(struct round_date);
+            *size += sizeof(struct timestamp);
         if (mapping->access & PLCVM_WRITE)
             slots += driver_instance_write_slots(mapping->bits.count);
     }
@@ -39,6 +40,7 @@ bool driver_instance_create_buffers(struct driver_instance *instance)
     return ring->slots && instance->published && instance->fed.bytes && instance->observed.bytes;
 }
 
+/* Sets each quality in a buffer of fed values to the value that means a failure. */
 static void show_failure(const struct driver_instance *instance, uint8_t *bytes)
 {
     for (uint32_t i = 0; i < instance->mappings.count; i++) {
@@ -86,8 +88,8 @@ void driver_instance_collect_inputs(struct driver_instance *instance)
     instance->publications++;
 }
 
-/* While the link is not healthy, the values wait for the end of the exchange, so that they reach
- * the program together with the news that they are valid. */
+/* While the instance is not healthy, the values are held back until the exchange ends, so that they
+ * reach the program together with the health that says they are valid. */
 static void publish(struct plcvm_host *host)
 {
     struct driver_instance *instance = driver_instance_of(host);
@@ -100,6 +102,7 @@ static void publish(struct plcvm_host *host)
     pthread_mutex_unlock(&instance->mutex);
 }
 
+/* Applies to an observed range the instance's own writes that the scan has not yet finished. */
 static void overlay_writes(const struct driver_instance *instance, const struct mapping *mapping,
                            uint32_t first)
 {
@@ -113,12 +116,12 @@ static void overlay_writes(const struct driver_instance *instance, const struct 
     }
 }
 
-/* Returns whether the range has any. */
+/* Replaces a range of outputs with their safe values. Returns false if the range is no output. */
 static bool overlay_safe_values(struct io_host *io_host, const struct mapping *mapping)
 {
     const uint32_t first = mapping->image_at * 8 + mapping->bits.first % 8;
     pthread_mutex_lock(&io_host->mutex);
-    /* A range is all outputs, or none. */
+    /* A range is either all outputs or has none, so its first bit decides. */
     const bool is_output = io_host->safe_mask[first / 8] >> first % 8 & 1;
     if (is_output)
         bits_copy(mapping->range.data, 0, io_host->safe_values, first, mapping->bits.count);
@@ -126,23 +129,24 @@ static bool overlay_safe_values(struct io_host *io_host, const struct mapping *m
     return is_output;
 }
 
-/* Inputs come from the plant, whatever the program does. */
+/* Inputs come from the plant, so they have values even if the program failed to initialise. */
 static bool has_value(const struct mapping *mapping, struct round_stamp stamp)
 {
     return stamp.has_values ||
-           (stamp.sequence > 0 && place_area(mapping->bits.first) == IMAGE_INPUTS);
+           (stamp.sequence > 0 && io_bit_area(mapping->bits.first) == IMAGE_INPUTS);
 }
 
-static void fetch_date(struct mapping *mapping, const uint8_t *observed)
+static void fetch_timestamp(struct mapping *mapping, const uint8_t *observed)
 {
-    struct round_date date;
-    memcpy(&date, observed + mapping_trailer_at(mapping), sizeof date);
-    mapping->range.made_ns = date.made_ns;
-    mapping->range.due_ns = date.due_ns;
+    struct timestamp timestamp;
+    memcpy(&timestamp, observed + mapping_trailer_at(mapping), sizeof timestamp);
+    mapping->range.made_ns = timestamp.made_ns;
+    mapping->range.due_ns = timestamp.due_ns;
 }
 
-/* The order matters. The state and the writes are looked at before the values are taken, so that
- * the values are at least as new. Writes are looked at newest first, so none hides a later one. */
+/* The order matters. The state and the pending writes are read before the values are taken, so that
+ * the values are at least as new as they are. The writes are examined newest first, so that an
+ * older write is never laid over the result of a newer one. */
 static struct plcvm_snapshot fetch(struct plcvm_host *host)
 {
     struct driver_instance *instance = driver_instance_of(host);
@@ -164,7 +168,7 @@ static struct plcvm_snapshot fetch(struct plcvm_host *host)
         if (!(mapping->access & PLCVM_OBSERVE))
             continue;
         if (mapping->is_dated)
-            fetch_date(mapping, bytes);
+            fetch_timestamp(mapping, bytes);
         bits_copy(mapping->range.data, 0, bytes + mapping->buffer_at, mapping->bits.first % 8,
                   mapping->bits.count);
         overlay_writes(instance, mapping, first_write);
@@ -186,7 +190,7 @@ static void confirm(struct plcvm_host *host, uint64_t sequence)
         atomic_store(&instance->confirmed_phase, instance->fetched_phase);
 }
 
-void driver_instance_offer_exchange(struct plcvm_host *host)
+void driver_install_exchange_functions(struct plcvm_host *host)
 {
     host->publish = publish;
     host->fetch = fetch;

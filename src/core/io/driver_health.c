@@ -1,4 +1,4 @@
-/* How a link is doing, and what its driver has to say. */
+/* Tracks a driver instance's health, and queues the lines that its driver logs. */
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -6,7 +6,7 @@
 #include "base/text.h"
 #include "core/io/io_host_parts.h"
 
-/* A driver may log DRIVER_NOTES lines at once, and then one in this time. */
+/* A driver may log DRIVER_NOTES lines in a burst, and after that one line in each interval. */
 #define NOTE_INTERVAL_NS (2 * NS_PER_SECOND)
 
 const char *driver_health_name(enum driver_health health)
@@ -15,7 +15,8 @@ const char *driver_health_name(enum driver_health health)
     return names[health];
 }
 
-/* With the mutex held. A reaction of `fault` comes no later than the stale inputs. */
+/* The instance's mutex must be held. The failure is flagged before the inputs are offered, so that
+ * with `on_error: fault` no round runs on stale inputs. */
 static void set_health(struct driver_instance *instance, enum driver_health health)
 {
     if (health == instance->health)
@@ -43,7 +44,7 @@ void driver_instance_succeed(struct driver_instance *instance)
     pthread_mutex_unlock(&instance->mutex);
 }
 
-/* With the mutex held. */
+/* The instance's mutex must be held. */
 static void enter_failure(struct driver_instance *instance, const char *cause)
 {
     snprintf(instance->failure, sizeof instance->failure, "%s", cause);
@@ -72,7 +73,7 @@ void driver_instance_check_for_hang(struct driver_instance *instance, int64_t no
     driver_instance_fail(instance, cause);
 }
 
-/* What a peer sent may be in it. */
+/* The text may quote what a peer sent, so it is made printable. */
 __attribute__((format(printf, 2, 0))) static void format_text(char text[IO_HOST_TEXT_MAX],
                                                               const char *format, va_list arguments)
 {
@@ -102,7 +103,7 @@ PRINTF_LIKE(2) static void degrade(struct plcvm_host *host, const char *format, 
     va_end(arguments);
 }
 
-/* The values and the news of what they lack reach the program in the same latch. */
+/* The values and the health that reports the loss reach the program in the same round. */
 PRINTF_LIKE(3)
 static void publish_part(struct plcvm_host *host, enum plcvm_loss loss, const char *format, ...)
 {
@@ -189,7 +190,7 @@ bool io_host_take_note(struct io_host *io_host, uint32_t index, struct driver_no
     return has_note;
 }
 
-void driver_instance_offer_health(struct plcvm_host *host)
+void driver_install_health_functions(struct plcvm_host *host)
 {
     host->fail = fail;
     host->degrade = degrade;

@@ -1,4 +1,5 @@
-/* The ranges that a driver asks for. What depends on the program is checked with each plan. */
+/* Implements the functions with which a driver maps ranges. The checks that depend on the program
+ * are in io_plan.c, since they must be repeated for each new program. */
 #include <string.h>
 
 #include "core/io/driver_config.h"
@@ -10,7 +11,8 @@
 enum {
     MAX_MAPPINGS = 16384,
     MAX_MAPPED_BYTES = 16 << 20,
-    MAX_VARIABLE_BITS = 8 * (4 << 20), /* of all together */
+    /* The sum over all variables that are mapped by name. */
+    MAX_VARIABLE_BITS = 8 * (4 << 20),
 };
 
 static bool check_access(unsigned access, struct error *error)
@@ -24,7 +26,7 @@ static bool check_access(unsigned access, struct error *error)
 static bool check_feed(const struct io_host *io_host, const struct mapping *mapping,
                        struct error *error)
 {
-    const enum image_area area = place_area(mapping->bits.first);
+    const enum image_area area = io_bit_area(mapping->bits.first);
     if (mapping->access != PLCVM_FEED || area == IMAGE_AREA_COUNT)
         return true;
     if (area != IMAGE_INPUTS)
@@ -42,37 +44,37 @@ static bool check_feed(const struct io_host *io_host, const struct mapping *mapp
 }
 
 static struct mapping *add_mapping(struct driver_instance *instance, const struct tree_node *where,
-                                   struct mapping next_forces, struct error *error)
+                                   struct mapping wanted, struct error *error)
 {
     struct io_host *io_host = instance->io_host;
-    if (!check_access(next_forces.access, error) || !check_feed(io_host, &next_forces, error))
+    if (!check_access(wanted.access, error) || !check_feed(io_host, &wanted, error))
         return NULL;
     if (io_host->mappings.count == MAX_MAPPINGS) {
         error_format(error, NULL, "more than %d ranges are mapped", MAX_MAPPINGS);
         return NULL;
     }
-    if (bit_range_size(next_forces.bits) > MAX_MAPPED_BYTES - io_host->mapped_bytes) {
+    if (bit_range_size(wanted.bits) > MAX_MAPPED_BYTES - io_host->mapped_bytes) {
         error_format(error, NULL, "more than %d MiB are mapped", MAX_MAPPED_BYTES >> 20);
         return NULL;
     }
-    io_host->mapped_bytes += bit_range_size(next_forces.bits);
-    next_forces.instance = instance;
-    next_forces.range.is_fed = next_forces.access == PLCVM_FEED;
-    next_forces.range.type =
-        arena_format(&io_host->arena, "%s", next_forces.range.type ? next_forces.range.type : "");
-    next_forces.where =
+    io_host->mapped_bytes += bit_range_size(wanted.bits);
+    wanted.instance = instance;
+    wanted.range.is_fed = wanted.access == PLCVM_FEED;
+    wanted.range.type =
+        arena_format(&io_host->arena, "%s", wanted.range.type ? wanted.range.type : "");
+    wanted.where =
         io_host_keep_place(io_host, (where ? where : instance->driver_config->entry)->place);
-    next_forces.index = io_host->mappings.count;
-    next_forces.range.size = (next_forces.bits.count + 7) / 8;
-    next_forces.range.data = arena_allocate(&io_host->arena, next_forces.range.size, 1);
-    next_forces.range.name = arena_format(&io_host->arena, "%s", next_forces.range.name);
+    wanted.index = io_host->mappings.count;
+    wanted.range.size = (wanted.bits.count + 7) / 8;
+    wanted.range.data = arena_allocate(&io_host->arena, wanted.range.size, 1);
+    wanted.range.name = arena_format(&io_host->arena, "%s", wanted.range.name);
     struct mapping *mapping = arena_allocate(&io_host->arena, 1, sizeof *mapping);
-    if (!mapping || !next_forces.range.data || !next_forces.range.name || !next_forces.range.type ||
+    if (!mapping || !wanted.range.data || !wanted.range.name || !wanted.range.type ||
         !vector_reserve(&io_host->mappings, 1) || !vector_push(&instance->mappings, mapping)) {
         (void)error_out_of_memory(error);
         return NULL;
     }
-    *mapping = next_forces;
+    *mapping = wanted;
     io_host->mappings.items[io_host->mappings.count++] = mapping;
     return mapping;
 }
@@ -83,22 +85,21 @@ static struct plcvm_range *map_image(struct plcvm_host *host, const struct plcvm
     struct driver_instance *instance = driver_instance_of(host);
     char name[ADDRESS_TEXT_MAX];
     address_format(first, name);
-    struct mapping next_forces = {.range = {.count = count, .kind = PLCVM_RAW, .name = name},
-                                  .access = access,
-                                  .unit_bits = address_unit_bits(first),
-                                  .type = PROGRAM_NONE};
+    struct mapping wanted = {.range = {.count = count, .kind = PLCVM_RAW, .name = name},
+                             .access = access,
+                             .unit_bits = address_unit_bits(first),
+                             .type = PROGRAM_NONE};
     struct error cause = {0};
     struct mapping *mapping = NULL;
     if (instance->driver_config &&
-        address_bit_range(first, count, instance->io_host->separate_areas, &next_forces.bits,
-                          &cause))
-        mapping = add_mapping(instance, driver_config_node(where), next_forces, &cause);
+        address_bit_range(first, count, instance->io_host->separate_areas, &wanted.bits, &cause))
+        mapping = add_mapping(instance, driver_config_node(where), wanted, &cause);
     if (!mapping)
         driver_config_refuse(instance, driver_config_node(where), &cause);
     return (struct plcvm_range *)mapping;
 }
 
-/* Returns its index in `to`, or PROGRAM_NONE when memory has run out. */
+/* Copies a type to another program. Returns its index there, or PROGRAM_NONE if memory runs out. */
 static uint32_t copy_type(struct program *to, const struct program *from,
                           const struct data_type *type)
 {
@@ -166,26 +167,26 @@ static struct mapping *add_variable(struct driver_instance *instance, const stru
     const struct data_type *shown = as_values ? value_base_type(program, element) : element;
     const uint32_t unit_bits =
         is_array ? io_copy_element_bits(program, element) : target.bits.count;
-    struct mapping next_forces = {
+    struct mapping wanted = {
         .range = {.count = target.bits.count / unit_bits,
                   .kind = value_kind(shown->kind),
                   .name = target.name,
                   .type = type_name(program, shown)},
         .access = access,
-        .bits = {io_host->next_place, target.bits.count},
+        .bits = {io_host->next_variable_bit, target.bits.count},
         .unit_bits = unit_bits,
         .type = copy_type(io_host->types, program, target.variable.type),
         .is_array = is_array,
     };
     if (as_values && element->kind == DATA_ENUM)
-        describe_enumeration(program, element, &next_forces.range);
-    io_host->next_place += bit_range_size(next_forces.bits) * 8;
-    if (next_forces.type == PROGRAM_NONE)
+        describe_enumeration(program, element, &wanted.range);
+    io_host->next_variable_bit += bit_range_size(wanted.bits) * 8;
+    if (wanted.type == PROGRAM_NONE)
         (void)error_out_of_memory(error);
-    else if (io_host->next_place - FIRST_VARIABLE_PLACE > MAX_VARIABLE_BITS)
+    else if (io_host->next_variable_bit - FIRST_VARIABLE_BIT > MAX_VARIABLE_BITS)
         error_format(error, NULL, "the mapped variables take more than 4 MiB");
     else
-        return add_mapping(instance, where, next_forces, error);
+        return add_mapping(instance, where, wanted, error);
     return NULL;
 }
 
@@ -215,7 +216,8 @@ static struct plcvm_range *map_values(struct plcvm_host *host, const struct plcv
     return map_by_name(driver_instance_of(host), where, name, access, true);
 }
 
-/* A wrong binding is left out here, since the plan reports it with its own place. */
+/* As io_map_find, with the bindings applied. A wrong binding is skipped here, because io_plan.c
+ * reports it with the binding's own line. */
 static bool find_with_address(struct driver_instance *instance, const char *name,
                               struct target *target, struct error *error)
 {
@@ -317,12 +319,12 @@ static bool fits(struct plcvm_host *host, const struct plcvm_range *range, const
 void driver_config_map_health(struct driver_instance *instance)
 {
     struct plcvm_host *host = &instance->host;
-    const struct plcvm_config *entry = driver_config_config(instance->driver_config->entry);
+    const struct plcvm_config *entry = driver_config_handle(instance->driver_config->entry);
     const char *name = NULL;
     if (!host->get_text(host, entry, "health", &name))
         return;
     const struct plcvm_config *where =
-        driver_config_config(tree_find(instance->driver_config->entry, "health"));
+        driver_config_handle(tree_find(instance->driver_config->entry, "health"));
     struct plcvm_address address;
     struct plcvm_range *range = NULL;
     if (*name != '%')
@@ -334,7 +336,7 @@ void driver_config_map_health(struct driver_instance *instance)
     instance->health_mapping = (struct mapping *)range;
 }
 
-void driver_instance_offer_mapping(struct plcvm_host *host)
+void driver_install_mapping_functions(struct plcvm_host *host)
 {
     host->map_image = map_image;
     host->map_variable = map_variable;

@@ -1,4 +1,4 @@
-/* A mapped variable's value as text, and back. */
+/* Converts a mapped variable's value to text and back, for a driver's `format` and `parse`. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -19,7 +19,8 @@ static bool is_one_value(const struct plcvm_range *range)
     return range->kind != PLCVM_RAW && !((const struct mapping *)range)->is_array;
 }
 
-/* Its type is as wide as the range, whatever cell the program keeps the value in. */
+/* Returns the variable's type with the size of the range, although the program may keep the value
+ * in a wider cell. */
 static struct data_type type_of(const struct io_host *io_host, const struct plcvm_range *range)
 {
     struct data_type type = io_host->types->types.items[((const struct mapping *)range)->type];
@@ -27,7 +28,8 @@ static struct data_type type_of(const struct io_host *io_host, const struct plcv
     return type;
 }
 
-/* In place, since no character takes more bytes than its escape. */
+/* Turns a string literal into plain UTF-8. This works in place, since no character takes more bytes
+ * than its escape. */
 static void unquote(char *literal)
 {
     const bool wide = *literal == '"';
@@ -76,7 +78,7 @@ static size_t format(struct plcvm_host *host, const struct plcvm_range *range, c
     return (size_t)length;
 }
 
-/* For the caller to free. */
+/* Turns plain text into a string literal, which the caller frees. */
 static char *quote(const char *text, bool wide)
 {
     const char mark = wide ? '"' : '\'';
@@ -115,7 +117,7 @@ static const char *parse(struct plcvm_host *host, const struct plcvm_range *rang
     return parsed ? NULL : instance->parse_error.message;
 }
 
-void driver_instance_offer_text(struct plcvm_host *host)
+void driver_install_text_functions(struct plcvm_host *host)
 {
     host->format = format;
     host->parse = parse;

@@ -1,11 +1,12 @@
-/* The loop that runs a driver on its worker, and the waiting that paces it. */
+/* The loop that runs a driver on its worker thread, and the `wait` function that paces it. */
 #include <string.h>
 #include <sys/eventfd.h>
 
 #include "core/io/io_host_parts.h"
 #include "platform/os/realtime.h"
 
-/* For a driver that does not pace itself, which under SCHED_FIFO would take a whole CPU. */
+/* The shortest period for a driver that never waits, which under SCHED_FIFO would otherwise take a
+ * whole CPU. */
 #define SHORTEST_EXCHANGE_NS (200 * NS_PER_US)
 #define LONGEST_POLL_NS (60 * NS_PER_SECOND)
 
@@ -20,7 +21,7 @@ static int64_t now(struct plcvm_host *host)
     return io_host_now(driver_instance_of(host)->io_host);
 }
 
-static bool has_news(const struct driver_instance *instance)
+static bool must_wake(const struct driver_instance *instance)
 {
     return atomic_load(&instance->io_host->phase) != instance->waited_phase ||
            atomic_load(&instance->io_host->quit);
@@ -56,10 +57,10 @@ static bool wait_until(struct plcvm_host *host, struct pollfd *descriptors, size
     bool is_over = false;
     while (!is_over) {
         const int64_t start = now(host);
-        const int64_t left = has_news(instance) || deadline_ns < start ? 0 : deadline_ns - start;
+        const int64_t left = must_wake(instance) || deadline_ns < start ? 0 : deadline_ns - start;
         is_over = poll_once(instance, descriptors, count,
                             left < LONGEST_POLL_NS ? left : LONGEST_POLL_NS) ||
-                  has_news(instance) || now(host) >= deadline_ns;
+                  must_wake(instance) || now(host) >= deadline_ns;
     }
     atomic_store(&instance->awake_at, now(host));
     const uint32_t phase = atomic_load(&instance->io_host->phase);
@@ -75,18 +76,19 @@ static bool raise_priority(struct plcvm_host *host)
     return !instance->driver_config && realtime_enter(requested).priority > 0;
 }
 
-void driver_instance_offer_waiting(struct plcvm_host *host)
+void driver_install_wait_functions(struct plcvm_host *host)
 {
     host->now = now;
     host->wait = wait_until;
     host->raise_priority = raise_priority;
 }
 
-static bool attempt(struct driver_instance *instance, bool (*copy)(void *instance))
+/* Calls the driver's `connect` or `service`, and marks the instance as failed if that fails. */
+static bool call_driver(struct driver_instance *instance, bool (*function)(void *instance))
 {
     instance->cause[0] = '\0';
     atomic_store(&instance->awake_at, io_host_now(instance->io_host));
-    if (!copy || copy(instance->state))
+    if (!function || function(instance->state))
         return true;
     if (!atomic_load(&instance->io_host->quit))
         driver_instance_fail(instance,
@@ -94,17 +96,17 @@ static bool attempt(struct driver_instance *instance, bool (*copy)(void *instanc
     return false;
 }
 
-/* One connection. Returns whether any exchange succeeded. */
-static bool converse(struct driver_instance *instance)
+/* Connects, and exchanges until the first failure. Returns whether any exchange succeeded. */
+static bool run_connection(struct driver_instance *instance)
 {
     const struct io_host *io_host = instance->io_host;
     bool has_succeeded = false;
-    if (!attempt(instance, instance->driver->connect))
+    if (!call_driver(instance, instance->driver->connect))
         return false;
     while (!atomic_load(&io_host->quit)) {
         const int64_t start = io_host_now(io_host);
         instance->has_waited = false;
-        if (!attempt(instance, instance->driver->service))
+        if (!call_driver(instance, instance->driver->service))
             break;
         driver_instance_succeed(instance);
         has_succeeded = true;
@@ -114,7 +116,8 @@ static bool converse(struct driver_instance *instance)
     return has_succeeded;
 }
 
-/* Otherwise the next publication would bring back what it did not read anew. */
+/* Zeroes the fed ranges. Otherwise the next `publish` would bring back old values of those that the
+ * driver had not read again. */
 static void forget_inputs(const struct driver_instance *instance)
 {
     for (uint32_t i = 0; i < instance->mappings.count; i++) {
@@ -124,7 +127,8 @@ static void forget_inputs(const struct driver_instance *instance)
     }
 }
 
-/* A change of state cuts the back-off short, so a halt always gets one fresh connection. */
+/* A halt cuts the back-off short, so that there is always one fresh attempt to send the safe
+ * outputs. */
 void driver_instance_run(struct worker_job *job)
 {
     struct driver_instance *instance = job->context;
@@ -134,7 +138,7 @@ void driver_instance_run(struct worker_job *job)
     while (!atomic_load(&io_host->quit)) {
         const uint32_t phase = atomic_load(&io_host->phase);
         instance->waited_phase = phase;
-        if (converse(instance))
+        if (run_connection(instance))
             backoff = settings->backoff_min_ns;
         if (instance->driver->disconnect)
             instance->driver->disconnect(instance->state);

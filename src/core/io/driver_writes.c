@@ -1,9 +1,10 @@
-/* A driver's writes, on their way into the ring that the scan empties. */
+/* Puts a driver's writes into the ring from which the scan applies them. */
+#include "core/io/incoming_checks.h"
 #include "core/io/io_host_parts.h"
-#include "core/io/range_checks.h"
 
 enum {
-    WRITE_SLOT_BITS = (WRITE_SLOT_BYTES - 1) * 8 /* from any bit of the first byte */
+    /* A write may start at any bit of the first byte. */
+    WRITE_SLOT_BITS = (WRITE_SLOT_BYTES - 1) * 8
 };
 
 uint32_t driver_instance_write_slots(uint32_t bits)
@@ -11,14 +12,14 @@ uint32_t driver_instance_write_slots(uint32_t bits)
     return (bits + WRITE_SLOT_BITS - 1) / WRITE_SLOT_BITS;
 }
 
-/* Fills slots past the head, where the scan does not look. */
+/* Fills slots past the ring's head, which the scan does not see until `submit` moves the head. */
 static void stage(struct plcvm_host *host, const struct plcvm_range *range, uint32_t first,
                   uint32_t count, const uint8_t *data)
 {
     struct write_ring *ring = &driver_instance_of(host)->writes;
     const struct mapping *mapping = (const struct mapping *)range;
     const uint32_t head = atomic_load(&ring->head);
-    const uint32_t place = mapping->bits.first + first * mapping->unit_bits;
+    const uint32_t io_bit = mapping->bits.first + first * mapping->unit_bits;
     const uint32_t bits = count * mapping->unit_bits;
     const uint32_t used = head + ring->staged - atomic_load(&ring->retired);
     ring->is_incomplete |= !(mapping->access & PLCVM_WRITE) ||
@@ -29,8 +30,8 @@ static void stage(struct plcvm_host *host, const struct plcvm_range *range, uint
         const uint32_t left = bits - done;
         *slot = (struct write_slot){
             .mapping = mapping,
-            .bits = {place + done, left < WRITE_SLOT_BITS ? left : WRITE_SLOT_BITS}};
-        bits_copy(slot->bytes, place % 8, data, done, slot->bits.count);
+            .bits = {io_bit + done, left < WRITE_SLOT_BITS ? left : WRITE_SLOT_BITS}};
+        bits_copy(slot->bytes, io_bit % 8, data, done, slot->bits.count);
     }
 }
 
@@ -43,7 +44,7 @@ static bool submit(struct plcvm_host *host)
     const uint32_t end = head + ring->staged;
     instance->refusal.message[0] = '\0';
     const bool is_admitted =
-        !ring->is_incomplete && range_checks_admit(instance, end, &instance->refusal);
+        !ring->is_incomplete && incoming_checks_check_staged(instance, end, &instance->refusal);
     ring->staged = 0;
     ring->is_incomplete = false;
     if (*instance->refusal.message && instance->driver->revision == 1)
@@ -94,7 +95,7 @@ static bool write_at_publish(struct plcvm_host *host, const struct plcvm_write *
     return submit(host);
 }
 
-void driver_instance_offer_writing(struct plcvm_host *host)
+void driver_install_write_functions(struct plcvm_host *host)
 {
     host->write = write_units;
     host->write_together = write_together;

@@ -5,10 +5,11 @@
 
 #include "core/io/io_plan.h"
 
-/* The bits of memory that hold the value, without the rest of a wider cell. */
+/* Returns the bits of memory that hold the value, without the rest of a wider cell. */
 static struct bit_range value_memory(const struct field_variable *field)
 {
-    return (struct bit_range){io_copy_variable_memory(&field->variable).first, field->places.count};
+    return (struct bit_range){io_copy_variable_memory(&field->variable).first,
+                              field->io_bits.count};
 }
 
 static uint32_t first_sent_bit(const struct field_variable *field)
@@ -22,7 +23,7 @@ static struct bit_range memory_in_common(const struct io_copy *copy,
     const struct bit_range memory = {io_copy_memory(copy).first, copy->bits.count};
     /* Each resource has a memory of its own, in which the same address may mean something else. */
     const bool is_visible =
-        copy->users & 1U << field->variable.resource || field->places.first != UNMAPPED_PLACE;
+        copy->users & 1U << field->variable.resource || field->io_bits.first != NO_IO_BIT;
     return is_visible ? bit_range_common(memory, value_memory(field)) : (struct bit_range){0};
 }
 
@@ -53,31 +54,30 @@ static enum field_trouble trouble_of(struct io_host *io_host, uint32_t index, bo
 static void note_trouble(struct io_host *io_host, const struct driver_instance *instance,
                          struct field_variable *field)
 {
-    uint32_t index = 0;
-    while (io_host->instances.items[index] != instance)
-        index++;
-    const enum field_trouble trouble = trouble_of(io_host, index, field->is_output);
+    const enum field_trouble trouble = trouble_of(io_host, instance->index, field->is_output);
     if (trouble <= field->trouble)
         return;
     field->trouble = trouble;
     field->troubled_driver = instance->host.entry_name;
 }
 
-/* These tell of a driver's trouble, so they are current in spite of it. */
+/* These variables report a driver's problems, so they stay current when it has one. */
 static bool is_about_health(const struct mapping *mapping)
 {
     return mapping == mapping->instance->health_mapping || mapping->is_quality ||
            mapping->age_tick_ns != 0;
 }
 
-static bool follow_io_copy(struct field_view *view, const struct mapping *mapping,
-                           const struct io_copy *copy, struct field_variable *field)
+/* If a mapping's copy reaches the variable, records the driver's state, and for an output which
+ * bits it sends. */
+static bool follow_copy(struct field_view *view, const struct mapping *mapping,
+                        const struct io_copy *copy, struct field_variable *field)
 {
     const struct bit_range memory = memory_in_common(copy, field);
     const uint32_t first = copy->bits.first + memory.first - io_copy_memory(copy).first;
-    const struct bit_range places =
+    const struct bit_range io_bits =
         bit_range_common((struct bit_range){first, memory.count}, mapping->bits);
-    if (places.count == 0)
+    if (io_bits.count == 0)
         return true;
     if (!is_about_health(mapping))
         note_trouble(view->io_host, mapping->instance, field);
@@ -86,10 +86,10 @@ static bool follow_io_copy(struct field_view *view, const struct mapping *mappin
         return true;
     }
     const struct field_copy field_copy = {
-        .from = mapping->image_at * 8 + bit_range_bit(mapping->bits, places.first),
+        .from = mapping->image_at * 8 + bit_range_bit(mapping->bits, io_bits.first),
         .to = first_sent_bit(field) + (memory.first - value_memory(field).first) +
-              (places.first - first),
-        .bits = places.count};
+              (io_bits.first - first),
+        .bits = io_bits.count};
     field->copy_count++;
     return vector_push(&view->field_copies, field_copy);
 }
@@ -106,23 +106,23 @@ static bool make_room(struct field_view *view, uint32_t size)
 bool field_view_add(struct field_view *view, const struct variable *variable)
 {
     const struct io_host *io_host = view->io_host;
-    const struct io_plan *plan = plan_in_use(view->io_host);
+    const struct io_plan *plan = io_plan_in_use(view->io_host);
     struct field_variable field = {.variable = *variable,
-                                   .places = {io_map_place_of(&plan->io_map, variable),
-                                              io_copy_value_bits(plan->io_map.program, variable)},
+                                   .io_bits = {io_map_first_bit(&plan->io_map, variable),
+                                               io_copy_value_bits(plan->io_map.program, variable)},
                                    .at = view->sent.count,
                                    .first_copy = view->field_copies.count};
-    field.is_output = place_area(field.places.first) == IMAGE_OUTPUTS;
+    field.is_output = io_bit_area(field.io_bits.first) == IMAGE_OUTPUTS;
     field.is_forced = is_forced(plan, &field);
     if (field.is_output && !make_room(view, variable->type->size))
         return false;
     for (uint32_t i = 0; i < io_host->mappings.count; i++) {
         const struct mapping *mapping = io_host->mappings.items[i];
-        const struct io_copy_run run = plan->runs[i];
+        const struct io_copy_slice slice = plan->slices[i];
         if (!(mapping->access & (field.is_output ? PLCVM_OBSERVE : PLCVM_FEED)))
             continue;
-        for (uint32_t at = run.first; at < run.first + run.count; at++)
-            if (!follow_io_copy(view, mapping, &plan->copies.list.items[at], &field))
+        for (uint32_t at = slice.first; at < slice.first + slice.count; at++)
+            if (!follow_copy(view, mapping, &plan->copies.list.items[at], &field))
                 return false;
     }
     return vector_push(&view->variables, field);
@@ -133,7 +133,7 @@ void field_view_take(struct field_view *view)
     const struct io_host *io_host = view->io_host;
     if (io_host->lock)
         io_host->lock->acquire(io_host->lock);
-    /* A hub without drivers never leaves PLCVM_STARTING, except for a halt. */
+    /* Without drivers the host stays in PLCVM_STARTING while the program runs. */
     const enum plcvm_state state = phase_state(atomic_load(&io_host->phase));
     view->outputs_are_safe =
         state >= PLCVM_HALTED || (state == PLCVM_STARTING && io_host->instances.count > 0);
@@ -146,7 +146,7 @@ void field_view_take(struct field_view *view)
         io_host->lock->release(io_host->lock);
 }
 
-/* From the settings, because the hub's safe values cover only what some driver has mapped. */
+/* This parses the setting again, because io_host.safe_values covers only mapped outputs. */
 static bool apply_safe_value(struct field_view *view, const struct io_map *io_map,
                              const struct setting *setting)
 {
@@ -159,9 +159,9 @@ static bool apply_safe_value(struct field_view *view, const struct io_map *io_ma
         return false;
     for (uint32_t i = 0; i < view->variables.count; i++) {
         const struct field_variable *field = &view->variables.items[i];
-        const struct bit_range common = bit_range_common(field->places, target.bits);
+        const struct bit_range common = bit_range_common(field->io_bits, target.bits);
         if (common.count > 0)
-            bits_copy(view->sent.items, first_sent_bit(field) + common.first - field->places.first,
+            bits_copy(view->sent.items, first_sent_bit(field) + common.first - field->io_bits.first,
                       bytes, bit_range_bit(target.bits, common.first), common.count);
     }
     free(bytes);
@@ -171,19 +171,19 @@ static bool apply_safe_value(struct field_view *view, const struct io_map *io_ma
 bool field_view_finish(struct field_view *view)
 {
     const struct settings *settings = &view->io_host->safe_outputs;
-    const struct io_plan *plan = plan_in_use(view->io_host);
+    const struct io_plan *plan = io_plan_in_use(view->io_host);
     for (uint32_t i = 0; view->outputs_are_safe && i < settings->list.count; i++)
         if (!apply_safe_value(view, &plan->io_map, &settings->list.items[i]))
             return false;
     return true;
 }
 
-/* The bits that no driver sends stay as the program has them. */
+/* Bits that no driver sends keep the value that the program has. */
 void field_view_output(const struct field_view *view, uint32_t index, uint8_t *bytes)
 {
     const struct field_variable *field = &view->variables.items[index];
     const bool is_whole =
-        view->outputs_are_safe || (field->places.count == 1 && field->copy_count > 0);
+        view->outputs_are_safe || (field->io_bits.count == 1 && field->copy_count > 0);
     if (is_whole)
         memcpy(bytes, view->sent.items + field->at, field->variable.type->size);
     for (uint32_t i = 0; !is_whole && i < field->copy_count; i++) {

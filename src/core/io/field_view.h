@@ -1,5 +1,8 @@
-/* How some variables stand towards the plant: what the devices get for an output, which may differ
- * from what program memory holds, and whether an input is current. For the hub's owner. */
+/* Tells the HMI how a set of variables relates to the plant: whether an input is current, and what
+ * the devices really get for an output, which may differ from what program memory holds.
+ *
+ * The thread that owns the I/O host adds the variables, has a dispatch thread call field_view_take,
+ * and then calls field_view_finish. */
 #ifndef PLCVM_IO_FIELD_VIEW_H
 #define PLCVM_IO_FIELD_VIEW_H
 
@@ -7,11 +10,11 @@
 #include "core/io/io_host.h"
 #include "model/symbols/symbols.h"
 
-/* The worst among the drivers that feed or send a variable. */
+/* The worst problem among the drivers that feed or send a variable, in rising order. */
 enum field_trouble {
     FIELD_SOUND,
-    FIELD_PARTLY_LOST, /* the driver lacks some of its ranges, and does not say which */
-    FIELD_UNCONFIRMED, /* it has not confirmed the safe outputs */
+    FIELD_PARTLY_LOST, /* the driver could not exchange some of its ranges */
+    FIELD_UNCONFIRMED, /* the driver has not confirmed the safe outputs */
     FIELD_STARTING,
     FIELD_FAILED,
 };
@@ -23,22 +26,23 @@ struct field_variable {
     enum field_trouble trouble;
     const char *troubled_driver;
 
-    /* The view's own. */
+    /* The rest is private to field_view.c. */
     struct variable variable;
-    struct bit_range places;
-    uint32_t at; /* of its bytes in `sent` */
+    struct bit_range io_bits;
+    uint32_t at; /* the offset of its bytes in field_view.sent */
     uint32_t first_copy;
     uint32_t copy_count;
 };
 
-/* Some bits of an output, from the hub's image to `sent`. */
+/* Some bits of an output, to be copied from io_host.image to field_view.sent. Positions are in
+ * bits. */
 struct field_copy {
     uint32_t from;
     uint32_t to;
     uint32_t bits;
 };
 
-/* Start from {.hub = hub}. It is for the program in use, and for one read of it. */
+/* Initialise it as {.io_host = io_host}. A view serves for one read of the program in use. */
 struct field_view {
     struct io_host *io_host;
     VECTOR(struct field_variable) variables;
@@ -47,16 +51,17 @@ struct field_view {
     bool outputs_are_safe; /* set by field_view_take */
 };
 
-/* The variable is no aggregate. False when memory has run out. */
+/* Adds a variable, which must not be an aggregate. Returns false if memory runs out. */
 bool field_view_add(struct field_view *view, const struct variable *variable);
 
-/* On a dispatch thread, by its rules: notes what the drivers are being given. */
+/* Copies the outputs that the drivers are being given. It runs on a dispatch thread, so it neither
+ * allocates nor waits. */
 void field_view_take(struct field_view *view);
 
-/* After that, on the owner's thread again. False when memory has run out. */
+/* Fills in the safe outputs, if they apply. Returns false if memory runs out. */
 bool field_view_finish(struct field_view *view);
 
-/* Turns an output's bytes, as program memory had them, into what the devices get. */
+/* Replaces an output's bytes, which were read from program memory, with what the devices get. */
 void field_view_output(const struct field_view *view, uint32_t index, uint8_t *bytes);
 
 void field_view_free(struct field_view *view);

@@ -1,7 +1,8 @@
-/* Values that an operator holds against the program and the plant. For the hub's owner.
+/* Forces: values that an operator imposes on variables or addresses, overriding both the program
+ * and the plant. Only the thread that owns the I/O host may call these functions.
  *
- * Forces are kept as text, so that each new program finds them by name. One takes effect before
- * any request that is posted after it. */
+ * Forces are kept as text, so that each new program can find them by name. A force takes effect
+ * before any request that is posted to a dispatch thread after it. */
 #ifndef PLCVM_IO_FORCE_H
 #define PLCVM_IO_FORCE_H
 
@@ -14,7 +15,8 @@ struct force {
     uint32_t uid;
 };
 
-/* Replaces an earlier force of that name. The result is valid until the next change of forces. */
+/* Sets a force, replacing an earlier one of that name. Returns NULL on failure. The result is valid
+ * until the forces next change. */
 const struct force *force_set(struct io_host *io_host, const char *name, const char *value,
                               uint32_t uid, struct error *error);
 
@@ -22,7 +24,7 @@ const struct force *force_set(struct io_host *io_host, const char *name, const c
 bool force_find(struct io_host *io_host, const char *name, uint32_t *index, struct error *error);
 bool force_release(struct io_host *io_host, uint32_t index, struct error *error);
 
-/* The force that holds any part of a variable, or NULL. */
+/* Returns the force that covers any part of a variable, or NULL. */
 const struct force *force_holding(struct io_host *io_host, const char *name);
 
 uint32_t force_count(const struct io_host *io_host);

@@ -1,8 +1,8 @@
 #include "core/io/input_alias.h"
 
-static uint32_t image_bit(const struct mapping *mapping, struct bit_range address, uint32_t place)
+static uint32_t image_bit(const struct mapping *mapping, struct bit_range address, uint32_t io_bit)
 {
-    return mapping->image_at * 8 + mapping->bits.first % 8 + place - address.first;
+    return mapping->image_at * 8 + mapping->bits.first % 8 + io_bit - address.first;
 }
 
 static bool add_observers(struct input_aliases *aliases, const struct io_host *io_host,
@@ -29,7 +29,7 @@ bool input_aliases_find(struct input_aliases *aliases, const struct io_host *io_
 {
     for (uint32_t i = 0; i < io_host->mappings.count; i++) {
         const struct mapping *mapping = io_host->mappings.items[i];
-        if (mapping->access == PLCVM_FEED && place_area(addresses[i].first) == IMAGE_INPUTS &&
+        if (mapping->access == PLCVM_FEED && io_bit_area(addresses[i].first) == IMAGE_INPUTS &&
             !add_observers(aliases, io_host, addresses, mapping))
             return false;
     }

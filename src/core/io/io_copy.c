@@ -7,17 +7,12 @@ enum {
     BOOL_BYTES = 4
 };
 
-static bool is_string(const struct data_type *type)
-{
-    return type->kind == DATA_STRING || type->kind == DATA_WSTRING;
-}
-
 uint32_t io_copy_value_bits(const struct program *program, const struct variable *variable)
 {
     const struct data_type *type = variable->type;
     if (type->kind == DATA_BOOL)
         return 1;
-    if (is_string(type))
+    if (io_copy_is_string(type))
         return (value_capacity(type) + 1) * value_character_size(type) * 8;
     return scalar_size(value_scalar(program, type)) * 8;
 }
@@ -38,15 +33,15 @@ uint32_t io_copy_element_bits(const struct program *program, const struct data_t
 }
 
 struct io_copy io_copy_of_variable(const struct program *program, const struct variable *variable,
-                                   uint32_t place)
+                                   uint32_t io_bit)
 {
     const struct data_type *type = variable->type;
-    struct io_copy copy = {.bits = {place, io_copy_value_bits(program, variable)},
+    struct io_copy copy = {.bits = {io_bit, io_copy_value_bits(program, variable)},
                            .offset = variable->offset};
     if (variable->flags & VARIABLE_BIT) {
         copy.kind = IO_COPY_BIT;
         copy.bit = variable->bit;
-    } else if (copy.bits.count < type->size * 8 && !is_string(type)) {
+    } else if (copy.bits.count < type->size * 8 && !io_copy_is_string(type)) {
         copy.kind = type->kind == DATA_BOOL                         ? IO_COPY_BOOL
                     : scalar_is_signed(value_scalar(program, type)) ? IO_COPY_SIGNED
                                                                     : IO_COPY_UNSIGNED;

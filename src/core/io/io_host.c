@@ -65,23 +65,24 @@ static bool create_driver_instances(struct io_host *io_host, const struct io_hos
     return true;
 }
 
-/* Each bank takes the bytes up to the last that is mapped, and the variables make one more. */
+/* Gives each mapping its offset in the image. Each bank takes the bytes up to the last one that is
+ * mapped, and the variables that are mapped by name follow the last bank. */
 static void lay_out_image(struct io_host *io_host)
 {
     uint32_t starts[BANK_COUNT + 2] = {0};
     for (uint32_t i = 0; i < io_host->mappings.count; i++) {
         const struct bit_range bits = io_host->mappings.items[i]->bits;
         const uint32_t end = bits.first % BANK_BITS / 8 + bit_range_size(bits);
-        if (bits.first < FIRST_VARIABLE_PLACE && end > starts[bits.first / BANK_BITS + 1])
+        if (bits.first < FIRST_VARIABLE_BIT && end > starts[bits.first / BANK_BITS + 1])
             starts[bits.first / BANK_BITS + 1] = end;
     }
-    starts[BANK_COUNT + 1] = (io_host->next_place - FIRST_VARIABLE_PLACE) / 8;
+    starts[BANK_COUNT + 1] = (io_host->next_variable_bit - FIRST_VARIABLE_BIT) / 8;
     for (uint32_t bank = 0; bank <= BANK_COUNT; bank++)
         starts[bank + 1] += starts[bank];
     for (uint32_t i = 0; i < io_host->mappings.count; i++) {
         struct mapping *mapping = io_host->mappings.items[i];
         const uint32_t first = mapping->bits.first;
-        const uint32_t bank = first < FIRST_VARIABLE_PLACE ? first / BANK_BITS : BANK_COUNT;
+        const uint32_t bank = first < FIRST_VARIABLE_BIT ? first / BANK_BITS : BANK_COUNT;
         mapping->image_at = starts[bank] + (first - bank * BANK_BITS) / 8;
     }
     const uint32_t outputs = starts[IMAGE_OUTPUTS * IMAGE_UNIT_COUNT];
@@ -122,7 +123,7 @@ struct io_host *io_host_create(const struct io_host_options *options, const stru
                                 .bus_priority = options->bus_priority,
                                 .separate_areas = program->separate_areas,
                                 .types = program_create(),
-                                .next_place = FIRST_VARIABLE_PLACE,
+                                .next_variable_bit = FIRST_VARIABLE_BIT,
                                 .phase = PHASE_STATES + PLCVM_STARTING};
     io_host_init_mutex(&io_host->mutex);
     if ((io_host->types || error_out_of_memory(error)) &&

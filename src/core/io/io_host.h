@@ -1,9 +1,9 @@
-/* Field I/O for one daemon: its drivers, the safe state of its outputs, and its forces.
+/* The I/O host manages a daemon's drivers, the safe state of its outputs, and its forces.
  *
- *   driver ◄─► ranges ◄─ worker ─► triple buffers, write ring ◄─ scan, by a plan ─► program memory
+ *   driver ◄─► ranges ◄─ worker ─► triple buffers, write ring ◄─ scan ─► program memory
  *
- * A hub outlasts online changes, and each program gets a plan of its own. One thread owns the hub
- * and makes every call here but io_host_attach. */
+ * The host outlasts online changes. Each program gets its own I/O plan, which tells the scan what
+ * to copy. One thread owns the host and makes every call here except io_host_attach. */
 #ifndef PLCVM_IO_IO_HOST_H
 #define PLCVM_IO_IO_HOST_H
 
@@ -24,13 +24,14 @@ struct io_host_options {
     const struct tree_node *bindings;
     const struct tree_node *safe_outputs;
     int64_t safe_timeout_ns;
-    int bus_priority;    /* for a driver that asks; 0 refuses */
+    int bus_priority;    /* for `raise_priority`; 0 refuses it */
     struct clock *clock; /* any thread may read it */
-    /* Tried before the shared objects. Ends with NULL; may be NULL. */
+    /* Drivers that are searched before the shared objects. The list ends with NULL, and may be
+     * NULL. */
     const struct plcvm_driver *const *built_in;
 };
 
-/* The numbers are what a program reads. */
+/* A program reads these numbers in its `health:` variable, so they must not change. */
 enum driver_health {
     DRIVER_STARTING,
     DRIVER_OK,
@@ -38,27 +39,29 @@ enum driver_health {
     DRIVER_FAILED,
 };
 
+/* What a driver's failure leads to, as set by `on_error`. */
 enum driver_reaction {
     REACTION_FAULT,
     REACTION_WARN,
     REACTION_IGNORE,
 };
 
-/* A link is one instance of a driver. */
+/* The status of one driver instance. */
 struct driver_status {
     const char *name;
     const char *driver;
     enum driver_reaction on_error;
     enum driver_health health;
-    int64_t since_ns; /* how long the health has been so */
+    int64_t since_ns; /* how long it has had this health */
     uint64_t exchanges;
     uint64_t outages;
-    bool lacks_safe_outputs;        /* they are due, and it has not confirmed them */
+    bool lacks_safe_outputs;        /* safe outputs are due, and it has not confirmed them */
     char problem[IO_HOST_TEXT_MAX]; /* why it is degraded or failed */
     char last_failure[IO_HOST_TEXT_MAX];
     char description[IO_HOST_TEXT_MAX];
 };
 
+/* A line that a driver has logged. */
 struct driver_note {
     bool is_warning;
     bool follows_gap; /* the rate limit has left out lines before it */
@@ -71,38 +74,43 @@ struct io_host;
 struct io_host *io_host_create(const struct io_host_options *options, const struct program *program,
                                struct error *error);
 
-/* After the applications, and after io_host_stop has succeeded if the hub was started. */
+/* Call this after the applications are destroyed and, if the host was started, only after
+ * io_host_stop has succeeded. */
 void io_host_destroy(struct io_host *io_host);
 
-/* Whether the bindings, ranges and safe outputs fit a program. */
+/* Checks that the bindings, ranges and safe outputs fit a program. */
 bool io_host_check(struct io_host *io_host, const struct program *program, struct error *error);
 
-/* Gives an application its plan, or says why its program does not fit. Any thread may call. */
+/* Makes an application's I/O plan, or says why its program does not fit. Any thread may call
+ * this. */
 bool io_host_attach(struct io_host *io_host, struct application *application, struct error *error);
 
-/* Runs the drivers, and waits a limited time for the first exchange of each. */
+/* Starts the drivers' workers, and waits a limited time for the first exchange of each. */
 bool io_host_start(struct io_host *io_host, struct workers *workers, struct error *error);
 
-/* To be called every few milliseconds: notices a driver that hangs, and wakes the others. */
+/* Call this every few milliseconds. It detects drivers that hang, wakes the drivers after a change
+ * of state, and logs values that the scan has refused. */
 void io_host_poll(struct io_host *io_host);
 
-/* Asks for safe outputs. True once every link has confirmed them or failed, or time is up. */
+/* Requests safe outputs without waiting. Returns true once every instance has confirmed them or
+ * failed, or the timeout has passed. */
 bool io_host_settle(struct io_host *io_host);
 
-/* Makes the outputs safe for good, at once, whatever the scan does. */
+/* Switches to the safe outputs at once and permanently, whatever the scan does. */
 void io_host_begin_shutdown(struct io_host *io_host);
 
-/* Waits for io_host_settle, and ends the drivers. False if one has not returned in time; it still
- * uses the hub and its worker then. */
+/* Waits for io_host_settle, and ends the drivers. Returns false if a driver has not returned in
+ * time. That driver still uses the host and its worker, so neither may be destroyed. */
 bool io_host_stop(struct io_host *io_host);
 
 uint32_t io_host_driver_count(const struct io_host *io_host);
 void io_host_driver_status(struct io_host *io_host, uint32_t index, struct driver_status *status);
 
-/* True only the first time in each halt, so that unconfirmed outputs are reported once. */
+/* Returns true only for the first call for an instance in each halt, so that unconfirmed safe
+ * outputs are reported once. */
 bool io_host_note_unsafe(struct io_host *io_host, uint32_t index);
 
-/* Takes the oldest line that the driver has logged. */
+/* Takes the oldest line that an instance has logged. Returns false if there is none. */
 bool io_host_take_note(struct io_host *io_host, uint32_t index, struct driver_note *note);
 
 const char *driver_health_name(enum driver_health health);

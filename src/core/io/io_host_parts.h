@@ -1,4 +1,4 @@
-/* The inside of a hub. */
+/* The members of struct io_host, which are private to this folder. */
 #ifndef PLCVM_IO_IO_HOST_PARTS_H
 #define PLCVM_IO_IO_HOST_PARTS_H
 
@@ -21,10 +21,10 @@ struct settings {
 };
 
 struct io_host {
-    /* Fixed once it is created. */
+    /* These do not change after io_host_create. */
     struct arena arena;
     struct clock *clock;
-    const char *file; /* the configuration's */
+    const char *file; /* the name of the configuration file */
     int64_t safe_timeout_ns;
     int bus_priority;
     bool separate_areas;
@@ -32,38 +32,43 @@ struct io_host {
     VECTOR(struct mapping *) mappings;
     struct settings bindings;
     struct settings safe_outputs;
-    struct program *types; /* of the mapped variables, copied so that they outlast any program */
-    uint32_t next_place;   /* for a variable */
-    uint32_t mapped_bytes; /* of all ranges, which may overlap */
+    /* Copies of the mapped variables' types, which outlast any program. */
+    struct program *types;
+    uint32_t next_variable_bit; /* the first I/O bit of the next variable to be mapped */
+    uint32_t mapped_bytes;      /* the sum over all ranges, which may overlap */
     uint32_t image_size;
-    struct memory_range outputs; /* in the image */
+    struct memory_range outputs; /* the part of `image` that holds %Q */
 
-    /* The scan's, under a lock that only several resources need. The image holds every mapped
-     * place as the observers are to see it, whether or not the program has it. */
+    /* Used by the scan, under `lock`, which is NULL unless there are several resources. `image`
+     * holds every mapped I/O bit as drivers are to observe it, whether or not the program uses that
+     * bit. */
     struct lock *lock;
     uint8_t *image;
     struct round_stamp stamp;
-    /* Each has a bit for each resource, and counts from the last start. */
-    uint16_t resources_that_ran; /* a task */
-    uint16_t resources_awaited;  /* whose values are still shown from `earlier_image` */
-    uint8_t *earlier_image;      /* as it was before that start */
-    /* The name of a link whose failure has made the outputs safe since that start, or NULL. */
-    _Atomic(const char *) fatal_driver_instance;
+    /* These two have a bit for each resource, and are reset when the program starts. */
+    uint16_t resources_that_ran; /* it has run a task */
+    uint16_t resources_starting; /* its values are still shown from `earlier_image` */
+    uint8_t *earlier_image;      /* a copy of `image` from before the last start */
+    /* The name of an instance whose failure has made the outputs safe since the last start, or
+     * NULL. */
+    _Atomic(const char *) fatal_driver;
 
-    /* An enum plcvm_state, plus PHASE_STATES for each change of it. */
+    /* The current enum plcvm_state, plus PHASE_STATES for each change of state so far. Two halts
+     * thus have different phases, and a confirmation of the first cannot count for the second. */
     _Atomic uint32_t phase;
     atomic_bool quit;
 
-    /* The scan never takes this. */
+    /* The mutex guards the members below it. The scan never takes it. */
     pthread_mutex_t mutex;
-    uint8_t *safe_values; /* laid out like the image, as is the mask of what they replace */
+    /* Laid out like `image`, as is the mask of the bits that they replace. */
+    uint8_t *safe_values;
     uint8_t *safe_mask;
-    struct io_plan *plans; /* all that exist, the one in use first */
+    struct io_plan *plans; /* a list of all plans; the first is the one in use */
     VECTOR(struct force) forces;
     uint64_t force_generation;
 
-    /* The owner's. */
-    struct workers *workers; /* NULL unless it has been started */
+    /* Used only by the thread that owns the host. */
+    struct workers *workers; /* NULL until io_host_start */
     uint32_t polled_phase;
     uint32_t settling_phase;
     int64_t settle_deadline;
@@ -79,17 +84,18 @@ static inline int64_t io_host_now(const struct io_host *io_host)
     return clock_now(io_host->clock);
 }
 
-/* Returns whether the state changed. Only a start leads from PLCVM_HALTED, and nothing from
- * PLCVM_SHUTTING_DOWN. */
+/* Changes the state if that is allowed, and returns whether it did. PLCVM_RUNNING may follow only
+ * PLCVM_STARTING, and PLCVM_SHUTTING_DOWN is final. */
 bool io_host_enter_state(struct io_host *io_host, enum plcvm_state state);
 
-/* Has the workers send safe outputs, and never waits. */
+/* Tells the workers to send safe outputs. It never waits, so the scan may call it. */
 void io_host_halt(struct io_host *io_host);
 
-/* A mutex that lends its holder the priority of a bus that waits for it. */
+/* Initialises a mutex with priority inheritance, since a real-time bus driver may wait for it. */
 void io_host_init_mutex(pthread_mutex_t *mutex);
 
-/* The same place, with a file name that lasts as long as the hub. */
+/* Returns the same position in the configuration, with a file name that lasts as long as the
+ * host. */
 struct tree_place io_host_keep_place(struct io_host *io_host, struct tree_place place);
 
 #endif

@@ -32,6 +32,7 @@ static void order_resources(struct io_map *io_map)
     }
 }
 
+/* Sets the resources that use a copy. The one with the most frequent rounds applies the writes. */
 static void set_users(const struct io_map *io_map, struct io_copy *copy, uint16_t users)
 {
     uint32_t at = 0;
@@ -41,7 +42,7 @@ static void set_users(const struct io_map *io_map, struct io_copy *copy, uint16_
     copy->home = io_map->by_frequency[at];
 }
 
-/* The resources that exchange the range or, if none does, its owner. */
+/* Returns the resources that share the range or, if it is not shared, its owner. */
 static uint16_t users_of(const struct program *program, struct memory_range range, uint32_t owner)
 {
     unsigned users = 0;
@@ -50,7 +51,9 @@ static uint16_t users_of(const struct program *program, struct memory_range rang
     return (uint16_t)(users ? users : 1U << owner);
 }
 
-static bool chart_bank(struct io_map *io_map, uint32_t bank)
+/* Adds the copies for one bank of the process image, one for each run of bytes with the same
+ * users. */
+static bool add_bank(struct io_map *io_map, uint32_t bank)
 {
     const struct memory_range range = bank_range(io_map->program, bank);
     if (range.size == 0)
@@ -81,7 +84,7 @@ bool io_map_init(struct io_map *io_map, const struct program *program, struct er
     *io_map = (struct io_map){.program = program};
     order_resources(io_map);
     for (uint32_t bank = 0; bank < BANK_COUNT; bank++)
-        if ((program->separate_areas || bank % IMAGE_UNIT_COUNT == 0) && !chart_bank(io_map, bank))
+        if ((program->separate_areas || bank % IMAGE_UNIT_COUNT == 0) && !add_bank(io_map, bank))
             return error_out_of_memory(error);
     return true;
 }
@@ -92,7 +95,7 @@ void io_map_free(struct io_map *io_map)
     free(io_map->bindings.list.items);
 }
 
-uint32_t io_map_place_of(const struct io_map *io_map, const struct variable *variable)
+uint32_t io_map_first_bit(const struct io_map *io_map, const struct variable *variable)
 {
     const struct bit_range memory = {io_copy_variable_memory(variable).first, 1};
     for (uint32_t i = 0; i < io_map->image.list.count; i++) {
@@ -105,7 +108,7 @@ uint32_t io_map_place_of(const struct io_map *io_map, const struct variable *var
         if (bit_ranges_meet(io_copy_memory(copy), memory) && copy->users & 1U << variable->resource)
             return copy->bits.first;
     }
-    return UNMAPPED_PLACE;
+    return NO_IO_BIT;
 }
 
 bool io_map_find(const struct io_map *io_map, const char *name, struct target *target,
@@ -129,24 +132,24 @@ bool io_map_find(const struct io_map *io_map, const char *name, struct target *t
     if (variable->type->kind == DATA_POINTER)
         return error_set(error, NULL, "%s is a pointer, which means nothing outside the program",
                          target->name);
-    target->bits = (struct bit_range){io_map_place_of(io_map, variable),
+    target->bits = (struct bit_range){io_map_first_bit(io_map, variable),
                                       io_copy_value_bits(program, variable)};
     return true;
 }
 
-struct io_copy io_map_variable_io_copy(const struct io_map *io_map, const struct target *target,
-                                       uint32_t place)
+struct io_copy io_map_variable_copy(const struct io_map *io_map, const struct target *target,
+                                    uint32_t io_bit)
 {
     const struct variable *variable = &target->variable;
-    struct io_copy copy = io_copy_of_variable(io_map->program, variable, place);
+    struct io_copy copy = io_copy_of_variable(io_map->program, variable, io_bit);
     const struct memory_range range = {variable->offset, variable->type->size};
     set_users(io_map, &copy, users_of(io_map->program, range, variable->resource));
-    copy.is_output = place_area(target->bits.first) == IMAGE_OUTPUTS;
+    copy.is_output = io_bit_area(target->bits.first) == IMAGE_OUTPUTS;
     return copy;
 }
 
-/* An element with an address of its own would have no safe value when it is reached by the array.
- */
+/* An element that is bound to an address would lose its safe value if it were mapped as a part of
+ * its array. */
 static bool has_bound_element(const struct io_map *io_map, const struct variable *array)
 {
     for (uint32_t i = 0; i < io_map->bindings.list.count; i++) {
@@ -176,12 +179,12 @@ bool io_map_find_values(const struct io_map *io_map, const char *name, struct ta
         return error_set(error, NULL, "an element of %s is bound; name them one at a time",
                          target->name);
     const uint32_t count = array->type->size / element->size;
-    target->bits = (struct bit_range){io_map_place_of(io_map, array),
+    target->bits = (struct bit_range){io_map_first_bit(io_map, array),
                                       count * io_copy_element_bits(program, element)};
     return true;
 }
 
-bool io_map_cover_array(const struct io_map *io_map, const struct target *target, uint32_t place,
+bool io_map_cover_array(const struct io_map *io_map, const struct target *target, uint32_t io_bit,
                         struct io_copies *copies)
 {
     const struct variable *array = &target->variable;
@@ -190,9 +193,9 @@ bool io_map_cover_array(const struct io_map *io_map, const struct target *target
     const uint32_t size = element.variable.type->size;
     const uint32_t bits = io_copy_element_bits(io_map->program, element.variable.type);
     if (bits == size * 8) {
-        struct io_copy copy = {.bits = {place, target->bits.count},
+        struct io_copy copy = {.bits = {io_bit, target->bits.count},
                                .offset = array->offset,
-                               .is_output = place_area(target->bits.first) == IMAGE_OUTPUTS};
+                               .is_output = io_bit_area(target->bits.first) == IMAGE_OUTPUTS};
         const struct memory_range range = {array->offset, array->type->size};
         set_users(io_map, &copy, users_of(io_map->program, range, array->resource));
         return vector_push(&copies->list, copy);
@@ -200,8 +203,7 @@ bool io_map_cover_array(const struct io_map *io_map, const struct target *target
     /* Cells that are wider than their values are copied one by one. */
     for (uint32_t i = 0; i < array->type->size / size; i++) {
         element.variable.offset = array->offset + i * size;
-        if (!vector_push(&copies->list,
-                         io_map_variable_io_copy(io_map, &element, place + i * bits)))
+        if (!vector_push(&copies->list, io_map_variable_copy(io_map, &element, io_bit + i * bits)))
             return false;
     }
     return true;
@@ -226,11 +228,11 @@ bool io_map_bind(struct io_map *io_map, const char *name, const char *address, s
         !address_bit_range(parsed, 1, io_map->program->separate_areas, &bits, error))
         return false;
     const struct data_type *type = target.variable.type;
-    if (target.bits.first != UNMAPPED_PLACE)
+    if (target.bits.first != NO_IO_BIT)
         return error_set(error, NULL, "%s has an address already", target.name);
     if (target.variable.flags & VARIABLE_READ_ONLY)
         return error_set(error, NULL, "%s is read-only", target.name);
-    if (type->kind == DATA_STRING || type->kind == DATA_WSTRING)
+    if (io_copy_is_string(type))
         return error_set(error, NULL, "%s is a string, which fits no address", target.name);
     if (target.bits.count != bits.count)
         return error_set(error, NULL, "%s is of type %s, with %u bit%s, but %s has %u", target.name,
@@ -242,8 +244,7 @@ bool io_map_bind(struct io_map *io_map, const char *name, const char *address, s
         return error_set(error, NULL, "%s lies among the addresses that the program itself uses",
                          address);
     target.bits = bits;
-    return vector_push(&io_map->bindings.list,
-                       io_map_variable_io_copy(io_map, &target, bits.first)) ||
+    return vector_push(&io_map->bindings.list, io_map_variable_copy(io_map, &target, bits.first)) ||
            error_out_of_memory(error);
 }
 
@@ -282,7 +283,8 @@ const struct symbol *io_map_symbol_at(const struct io_map *io_map, const struct 
     return NULL;
 }
 
-/* An address has no type of its own, so the text chooses one of its size. */
+/* An address has no type, so this chooses one of its size that suits the text: unsigned, signed or
+ * real. */
 static struct data_type type_for(uint32_t bits, const char *text)
 {
     static const enum data_kind kinds[][3] = {

@@ -1,4 +1,5 @@
-/* Where one program keeps each place: in its process image, or in a variable that is bound. */
+/* The I/O map says where one program keeps each I/O bit (see address.h): in its process image, or
+ * in a variable that the configuration binds to an address. */
 #ifndef PLCVM_IO_IO_MAP_H
 #define PLCVM_IO_IO_MAP_H
 
@@ -15,52 +16,57 @@ struct io_map {
 /* An address or a variable, as a user names it. */
 struct target {
     char name[SYMBOLS_NAME_MAX]; /* as the program spells it */
-    struct bit_range bits;       /* at UNMAPPED_PLACE for a variable that has no address */
-    struct variable variable;    /* has no type for an address */
+    struct bit_range bits;       /* starts at NO_IO_BIT for a variable without an address */
+    struct variable variable;    /* its `type` is NULL if the target is an address */
 };
 
-/* Whether it lies in %I and is not retained, so that a driver may feed it. */
+/* Returns whether the target lies in %I and is not retained, so that a driver may feed it. */
 static inline bool target_is_plain_input(const struct target *target)
 {
-    return place_area(target->bits.first) == IMAGE_INPUTS &&
+    return io_bit_area(target->bits.first) == IMAGE_INPUTS &&
            !(target->variable.flags & (VARIABLE_RETAIN | VARIABLE_PERSISTENT));
 }
 
-/* The program outlives the atlas, which is to be freed after a failure too. */
+/* The program must outlive the map. Call io_map_free after a failure too. */
 bool io_map_init(struct io_map *io_map, const struct program *program, struct error *error);
 void io_map_free(struct io_map *io_map);
 
+/* Gives an address to a variable that has none. */
 bool io_map_bind(struct io_map *io_map, const char *name, const char *address, struct error *error);
 
-/* Of the variable's first bit, or UNMAPPED_PLACE. */
-uint32_t io_map_place_of(const struct io_map *io_map, const struct variable *variable);
+/* Returns the I/O bit number of the variable's first bit, or NO_IO_BIT if it has no address. */
+uint32_t io_map_first_bit(const struct io_map *io_map, const struct variable *variable);
 
-/* A name that starts with % is an address. A variable must be no aggregate or pointer. */
+/* Looks up an address, which starts with %, or a variable, which must not be an aggregate or a
+ * pointer. */
 bool io_map_find(const struct io_map *io_map, const char *name, struct target *target,
                  struct error *error);
 
-/* As io_map_find, for an array of values too. Its extent has `io_copy_element_bits` for each. */
+/* As io_map_find, but also accepts an array of plain values. Each element takes
+ * io_copy_element_bits of the target's bits. */
 bool io_map_find_values(const struct io_map *io_map, const char *name, struct target *target,
                         struct error *error);
 
-/* Appends the steps for an array whose values are kept from that place on. False when memory has
- * run out. */
-bool io_map_cover_array(const struct io_map *io_map, const struct target *target, uint32_t place,
+/* Appends the copies between an array and the I/O bits from `io_bit` on. Returns false if memory
+ * runs out. */
+bool io_map_cover_array(const struct io_map *io_map, const struct target *target, uint32_t io_bit,
                         struct io_copies *copies);
 
-/* The step for a variable whose value is kept at that place. */
-struct io_copy io_map_variable_io_copy(const struct io_map *io_map, const struct target *target,
-                                       uint32_t place);
+/* Returns the copy between a variable and the I/O bits from `io_bit` on. */
+struct io_copy io_map_variable_copy(const struct io_map *io_map, const struct target *target,
+                                    uint32_t io_bit);
 
-/* Appends the steps for a part of the image. False when memory has run out. */
+/* Appends the copies for those of `bits` that the program uses or has bound. Returns false if
+ * memory runs out. */
 bool io_map_cover(const struct io_map *io_map, struct bit_range bits, struct io_copies *copies);
 
-/* A symbol that the step stores to and that has one of the flags, or any if they are 0; or NULL. */
+/* Returns a symbol that the copy stores to, or NULL. Unless `flags` is 0, the symbol must have one
+ * of them. */
 const struct symbol *io_map_symbol_at(const struct io_map *io_map, const struct io_copy *copy,
                                       uint8_t flags);
 
-/* Returns the bytes of the target's extent, for the caller to free. `spelling`, unless NULL,
- * receives the value as it will read back, likewise to be freed. */
+/* Parses a value for the target, and returns its bytes or NULL. Unless `spelling` is NULL, it
+ * receives the value as it will read back. The caller frees both. */
 uint8_t *io_map_parse_value(const struct io_map *io_map, const struct target *target,
                             const char *text, char **spelling, struct error *error);
 

@@ -5,8 +5,9 @@
 
 #include "base/number_map.h"
 #include "base/text.h"
-#include "core/io/safe_check.h"
+#include "core/io/safe_output_check.h"
 
+/* Some bits of program memory that a mapping feeds. */
 struct feed {
     struct bit_range memory;
     uint16_t users;
@@ -38,7 +39,7 @@ static bool bind_variables(struct io_plan *plan, struct error *error)
     return true;
 }
 
-/* Sizes of cells may differ: the ranges have none. */
+/* The sizes of cells are not compared, since a range holds only the value. */
 static bool same_type(const struct program *left_program, const struct data_type *left,
                       const struct program *right_program, const struct data_type *right)
 {
@@ -63,7 +64,7 @@ static bool check_variable(const struct io_plan *plan, const struct mapping *map
     const struct program *types = plan->io_host->types;
     const struct data_type *before = &types->types.items[mapping->type];
     const struct variable *variable = &target->variable;
-    const enum image_area area = place_area(target->bits.first);
+    const enum image_area area = io_bit_area(target->bits.first);
     if (!same_type(types, before, plan->io_map.program, variable->type) ||
         target->bits.count != mapping->bits.count)
         return error_set(error, NULL,
@@ -86,7 +87,8 @@ static bool check_variable(const struct io_plan *plan, const struct mapping *map
     return true;
 }
 
-/* `address` receives where in the image the range lies, if it does. */
+/* Adds the copies of one mapping. `address` receives the range's bits in the process image, or
+ * starts at NO_IO_BIT if it is a variable without an address. */
 static bool plan_mapping(struct io_plan *plan, const struct mapping *mapping,
                          struct bit_range *address, struct error *error)
 {
@@ -102,8 +104,7 @@ static bool plan_mapping(struct io_plan *plan, const struct mapping *mapping,
     if (mapping->is_array)
         return io_map_cover_array(&plan->io_map, &target, mapping->bits.first, &plan->copies) ||
                error_out_of_memory(error);
-    const struct io_copy copy =
-        io_map_variable_io_copy(&plan->io_map, &target, mapping->bits.first);
+    const struct io_copy copy = io_map_variable_copy(&plan->io_map, &target, mapping->bits.first);
     return vector_push(&plan->copies.list, copy) || error_out_of_memory(error);
 }
 
@@ -121,19 +122,19 @@ static bool plan_mappings(struct io_plan *plan, struct bit_range *addresses, str
         const uint32_t first = plan->copies.list.count;
         if (!plan_mapping(plan, mapping, &addresses[i], error))
             return refuse_mapping(mapping, error);
-        plan->runs[i] = (struct io_copy_run){first, plan->copies.list.count - first};
-        if (place_area(addresses[i].first) != IMAGE_OUTPUTS)
+        plan->slices[i] = (struct io_copy_slice){first, plan->copies.list.count - first};
+        if (io_bit_area(addresses[i].first) != IMAGE_OUTPUTS)
             continue;
         mark(plan->safe_mask, mapping, mapping->bits);
         for (uint32_t at = first; at < plan->copies.list.count; at++)
-            mark(plan->kept, mapping, plan->copies.list.items[at].bits);
+            mark(plan->program_outputs, mapping, plan->copies.list.items[at].bits);
     }
     return true;
 }
 
-/* What follows from where each range lies, and from which tasks write it. */
-static bool plan_origins(struct io_plan *plan, const struct bit_range *addresses,
-                         struct error *error)
+/* Finds the area of each range, the input aliases, and the tasks that renew each timestamp. */
+static bool plan_areas_and_timestamps(struct io_plan *plan, const struct bit_range *addresses,
+                                      struct error *error)
 {
     static const char letters[IMAGE_AREA_COUNT + 1] = {
         [IMAGE_INPUTS] = 'I', [IMAGE_OUTPUTS] = 'Q', [IMAGE_MARKERS] = 'M'};
@@ -142,12 +143,12 @@ static bool plan_origins(struct io_plan *plan, const struct bit_range *addresses
     bool complete = plan->areas && input_aliases_find(&plan->input_aliases, io_host, addresses);
     for (uint32_t i = 0; complete && i < io_host->mappings.count; i++) {
         struct mapping *mapping = io_host->mappings.items[i];
-        plan->areas[i] = letters[place_area(addresses[i].first)];
+        plan->areas[i] = letters[io_bit_area(addresses[i].first)];
         complete =
-            !mapping->is_dated || round_dates_add(&plan->dates, plan->io_map.program, mapping,
-                                                  &plan->copies.list.items[plan->runs[i].first]);
+            !mapping->is_dated || timestamps_add(&plan->timestamps, plan->io_map.program, mapping,
+                                                 &plan->copies.list.items[plan->slices[i].first]);
     }
-    round_dates_finish(&plan->dates, plan->io_map.program);
+    timestamps_finish(&plan->timestamps, plan->io_map.program);
     return complete || error_out_of_memory(error);
 }
 
@@ -160,7 +161,8 @@ static int compare_feeds(const void *left, const void *right)
     return a->mapping->index < b->mapping->index ? -1 : 1;
 }
 
-/* Two halves of one bound variable may well come from two ranges. */
+/* Refuses memory that is fed twice. The feeds are sorted by position. Two ranges by address are
+ * exempt, since they may feed the two halves of one bound variable. */
 static bool check_overlaps(const struct feed *feeds, uint32_t count, struct error *error)
 {
     for (const struct feed *a = feeds; a < feeds + count; a++) {
@@ -198,24 +200,25 @@ static bool check_feeds(const struct io_plan *plan, struct error *error)
     if (!feeds)
         return error_out_of_memory(error);
     uint32_t count = 0;
-    bool sound = true;
+    bool is_valid = true;
     for (uint32_t i = 0; i < plan->io_host->mappings.count; i++) {
         const struct mapping *mapping = plan->io_host->mappings.items[i];
-        const struct io_copy_run run = plan->runs[i];
-        for (uint32_t at = 0; sound && mapping->access == PLCVM_FEED && at < run.count; at++) {
-            const struct io_copy *copy = &plan->copies.list.items[run.first + at];
+        const struct io_copy_slice slice = plan->slices[i];
+        for (uint32_t at = 0; is_valid && mapping->access == PLCVM_FEED && at < slice.count; at++) {
+            const struct io_copy *copy = &plan->copies.list.items[slice.first + at];
             feeds[count++] = (struct feed){io_copy_memory(copy), copy->users, mapping};
-            sound = check_retained_input(plan, mapping, copy, error);
+            is_valid = check_retained_input(plan, mapping, copy, error);
         }
     }
     qsort(feeds, count, sizeof *feeds, compare_feeds);
-    sound = sound && check_overlaps(feeds, count, error);
+    is_valid = is_valid && check_overlaps(feeds, count, error);
     free(feeds);
-    return sound;
+    return is_valid;
 }
 
-/* One output has many names. `lines` holds where each was set. A part may still differ from the
- * whole, as a bit from its byte. */
+/* Refuses an output that is set twice, perhaps under different names. `lines` maps the outputs so
+ * far to their lines. Setting both a whole and a part of it, such as a byte and one of its bits, is
+ * allowed. */
 static bool check_set_once(struct number_map *lines, const struct target *target,
                            const struct setting *setting, struct error *error)
 {
@@ -234,7 +237,7 @@ static bool plan_safe_output(struct io_plan *plan, const struct setting *setting
     struct target target;
     if (!io_map_find(&plan->io_map, setting->name, &target, error))
         return false;
-    if (place_area(target.bits.first) != IMAGE_OUTPUTS)
+    if (io_bit_area(target.bits.first) != IMAGE_OUTPUTS)
         return error_set(error, NULL, "%s is no output (%%Q)", target.name);
     if (!check_set_once(lines, &target, setting, error))
         return false;
@@ -257,14 +260,14 @@ static bool plan_safe_outputs(struct io_plan *plan, const struct bit_range *addr
 {
     const struct settings *outputs = &plan->io_host->safe_outputs;
     struct number_map lines = {0};
-    bool sound = true;
-    for (uint32_t i = 0; sound && i < outputs->list.count; i++)
-        sound = plan_safe_output(plan, &outputs->list.items[i], addresses, &lines, error) ||
-                refuse_setting("safe_outputs", &outputs->list.items[i], error);
+    bool is_valid = true;
+    for (uint32_t i = 0; is_valid && i < outputs->list.count; i++)
+        is_valid = plan_safe_output(plan, &outputs->list.items[i], addresses, &lines, error) ||
+                   refuse_setting("safe_outputs", &outputs->list.items[i], error);
     number_map_free(&lines);
-    uint32_t misfit = 0;
-    return sound && (safe_check(&plan->io_map, outputs, &misfit, error) ||
-                     refuse_setting("safe_outputs", &outputs->list.items[misfit], error));
+    uint32_t wrong_index = 0;
+    return is_valid && (safe_output_check(&plan->io_map, outputs, &wrong_index, error) ||
+                        refuse_setting("safe_outputs", &outputs->list.items[wrong_index], error));
 }
 
 static bool check_layout(const struct io_host *io_host, const struct program *program,
@@ -281,37 +284,39 @@ static bool fill(struct io_plan *plan, const struct program *program, struct err
 {
     const struct io_host *io_host = plan->io_host;
     struct bit_range *addresses = calloc((size_t)io_host->mappings.count + 1, sizeof *addresses);
-    plan->runs = calloc((size_t)io_host->mappings.count + 1, sizeof *plan->runs);
-    plan->kept = calloc((size_t)io_host->image_size + 1, 3);
-    if (!addresses || !plan->runs || !plan->kept) {
+    plan->slices = calloc((size_t)io_host->mappings.count + 1, sizeof *plan->slices);
+    plan->program_outputs = calloc((size_t)io_host->image_size + 1, 3);
+    if (!addresses || !plan->slices || !plan->program_outputs) {
         free(addresses);
         return error_out_of_memory(error);
     }
-    plan->safe_values = plan->kept + io_host->image_size;
+    plan->safe_values = plan->program_outputs + io_host->image_size;
     plan->safe_mask = plan->safe_values + io_host->image_size;
     const bool filled = check_layout(io_host, program, error) &&
                         io_map_init(&plan->io_map, program, error) && bind_variables(plan, error) &&
                         plan_mappings(plan, addresses, error) && check_feeds(plan, error) &&
-                        plan_origins(plan, addresses, error) &&
+                        plan_areas_and_timestamps(plan, addresses, error) &&
                         plan_safe_outputs(plan, addresses, error);
     free(addresses);
     return filled;
 }
 
-/* With the hub's mutex held, as in the next. */
-static void leave_io_host(const struct io_plan *plan)
+/* Removes the plan from the host's list. The host's mutex must be held. */
+static void remove_from_host(const struct io_plan *plan)
 {
-    struct io_plan **instance = &plan->io_host->plans;
-    while (*instance && *instance != plan)
-        instance = &(*instance)->next;
-    if (*instance)
-        *instance = plan->next;
+    struct io_plan **link = &plan->io_host->plans;
+    while (*link && *link != plan)
+        link = &(*link)->next;
+    if (*link)
+        *link = plan->next;
 }
 
+/* Moves the plan to the front of the list, and adopts its safe outputs. The host's mutex must be
+ * held. */
 static void put_in_use(struct io_plan *plan)
 {
     struct io_host *io_host = plan->io_host;
-    leave_io_host(plan);
+    remove_from_host(plan);
     plan->next = io_host->plans;
     io_host->plans = plan;
     memcpy(io_host->safe_values, plan->safe_values, io_host->image_size);
@@ -329,7 +334,7 @@ static void put_in_use(struct io_plan *plan)
     }
 }
 
-const struct io_plan *plan_in_use(struct io_host *io_host)
+const struct io_plan *io_plan_in_use(struct io_host *io_host)
 {
     pthread_mutex_lock(&io_host->mutex);
     const struct io_plan *plan = io_host->plans;
@@ -350,23 +355,23 @@ static void destroy(struct attachment *attachment)
 {
     struct io_plan *plan = (struct io_plan *)attachment;
     pthread_mutex_lock(&plan->io_host->mutex);
-    leave_io_host(plan);
+    remove_from_host(plan);
     pthread_mutex_unlock(&plan->io_host->mutex);
     force_table_destroy(plan->offered_forces);
     io_map_free(&plan->io_map);
     free(plan->copies.list.items);
-    range_checks_free(&plan->checks);
+    incoming_checks_free(&plan->checks);
     free(plan->unassigned.list.items);
-    free(plan->runs);
+    free(plan->slices);
     free(plan->areas);
     free(plan->input_aliases.list.items);
-    free(plan->dates.sources.items);
-    free(plan->kept);
+    free(plan->timestamps.sources.items);
+    free(plan->program_outputs);
     free(plan);
 }
 
-/* From here on, a force that is added or released reaches this plan too. */
-static bool join_io_host(struct io_plan *plan, struct error *error)
+/* Adds the plan to the host's list, so that every later change of the forces reaches it too. */
+static bool add_to_host(struct io_plan *plan, struct error *error)
 {
     struct io_host *io_host = plan->io_host;
     pthread_mutex_lock(&io_host->mutex);
@@ -403,8 +408,8 @@ bool io_host_attach(struct io_host *io_host, struct application *application, st
         (struct attachment){.take_over = io_plan_take_over, .follow = follow, .destroy = destroy};
     plan->io_host = io_host;
     plan->application = application;
-    if (!fill(plan, application->program, error) || !range_checks_init(plan, error) ||
-        !unassigned_outputs_find(plan, error) || !join_io_host(plan, error)) {
+    if (!fill(plan, application->program, error) || !incoming_checks_init(plan, error) ||
+        !unassigned_outputs_find(plan, error) || !add_to_host(plan, error)) {
         destroy(&plan->attachment);
         return false;
     }

@@ -1,74 +1,50 @@
-/* All that the scan needs to copy between a hub and one program, worked out beforehand. */
+/* An I/O plan lists all that the scan copies between the I/O host and one program. It is worked out
+ * at load, so that the scan never has to search or allocate. */
 #ifndef PLCVM_IO_IO_PLAN_H
 #define PLCVM_IO_IO_PLAN_H
 
+#include "core/io/force_table.h"
+#include "core/io/incoming_checks.h"
 #include "core/io/input_alias.h"
 #include "core/io/io_host_parts.h"
 #include "core/io/io_map.h"
-#include "core/io/range_checks.h"
-#include "core/io/round_dates.h"
+#include "core/io/timestamps.h"
 #include "core/io/unassigned_outputs.h"
 #include "core/scheduler/io_hooks.h"
 
-/* Some of a list of steps. */
-struct io_copy_run {
-    uint32_t first;
-    uint32_t count;
-};
-
-struct forced {
-    struct bit_range bits;
-    uint8_t *bytes;
-    struct io_copy_run copies;
-};
-
-/* The hub's forces in one program. Once it is on offer it does not change. */
-struct force_table {
-    uint64_t generation;
-    VECTOR(struct forced) list;
-    struct io_copies copies;
-    struct retained_gaps retained_gaps; /* so that no forced value is saved */
-    struct force_table *older;
-};
-
 struct io_plan {
-    struct attachment attachment; /* first, so that it leads back here */
+    struct attachment attachment; /* first, so that it can be cast to its plan */
     struct io_hooks io_hooks;
     struct io_host *io_host;
     struct application *application; /* NULL in a plan that is only checked */
     struct io_map io_map;
     struct io_copies copies;
-    struct io_copy_run *runs; /* for each of the hub's mappings */
-    struct range_checks checks;
+    struct io_copy_slice *slices; /* the copies of each of the host's mappings */
+    struct incoming_checks checks;
     struct unassigned_outputs unassigned;
-    char *areas; /* likewise; as in a range */
+    char *areas; /* plcvm_range.area for each of the host's mappings */
     struct input_aliases input_aliases;
-    struct round_dates dates;
-    /* These are laid out like the hub's image. */
-    uint8_t *kept; /* a mask of the outputs that the program has */
+    struct timestamps timestamps;
+    /* These three are laid out like io_host.image. */
+    uint8_t *program_outputs; /* the output bits that the program has */
     uint8_t *safe_values;
     uint8_t *safe_mask;
 
     _Atomic(struct force_table *) offered_forces;
-    const struct force_table *forces[PROGRAM_MAX_RESOURCES]; /* each resource's own; or NULL */
+    /* The table that each resource uses. */
+    const struct force_table *forces[PROGRAM_MAX_RESOURCES];
     _Atomic uint64_t taken_generations[PROGRAM_MAX_RESOURCES];
 
-    struct force_table *next_forces; /* while the forces are being changed */
-    struct io_plan *next;            /* in the hub */
+    struct force_table *next_forces; /* used only while the forces are being changed */
+    struct io_plan *next;            /* in io_host.plans */
 };
 
-/* For the hub's owner, who alone changes which plan is in use. NULL if there is none. */
-const struct io_plan *plan_in_use(struct io_host *io_host);
+/* Returns the plan of the program in use, or NULL. Only the thread that owns the host may call
+ * this, because only that thread replaces the plan. */
+const struct io_plan *io_plan_in_use(struct io_host *io_host);
 
 /* scan.c */
 void io_plan_set_hooks(struct io_plan *plan);
 void io_plan_take_over(struct attachment *attachment, struct attachment *previous);
-
-/* force.c; with the hub's mutex held. */
-struct force_table *force_table_create(const struct io_plan *plan, struct error *error);
-/* Has the scan take it, and keeps it with the older ones. */
-void force_table_offer(struct io_plan *plan, struct force_table *table);
-/* With all the older ones. */
-void force_table_destroy(struct force_table *table);
 
 #endif

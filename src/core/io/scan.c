@@ -1,13 +1,14 @@
-/* The scan's end of the buffers. All of this runs on dispatch threads, by their rules.
+/* The scan's side of the I/O buffers. All of this runs on dispatch threads, so it must not
+ * allocate, log or wait for a worker.
  *
  *   latch:   fed values, then waiting writes, then forces ─► program memory
- *   commit:  forces again;  program memory ─► the hub's image ─► each link's observed values */
+ *   commit:  forces again;  program memory ─► io_host.image ─► each instance's observed values */
 #include <string.h>
 
 #include "core/io/io_plan.h"
 
-/* One resource's visit to the hub. */
-struct visit {
+/* The context of one call of a hook by one resource. */
+struct hook_call {
     struct io_plan *plan;
     struct io_host *io_host;
     struct scheduler *scheduler;
@@ -19,48 +20,49 @@ static struct io_plan *plan_of(struct io_hooks *io_hooks)
     return (struct io_plan *)((char *)io_hooks - offsetof(struct io_plan, io_hooks));
 }
 
-static struct visit enter(struct io_hooks *io_hooks, struct scheduler *scheduler, uint32_t resource)
+static struct hook_call enter(struct io_hooks *io_hooks, struct scheduler *scheduler,
+                              uint32_t resource)
 {
     struct io_plan *plan = plan_of(io_hooks);
     if (plan->io_host->lock)
         plan->io_host->lock->acquire(plan->io_host->lock);
-    return (struct visit){plan, plan->io_host, scheduler, resource};
+    return (struct hook_call){plan, plan->io_host, scheduler, resource};
 }
 
-static void leave(const struct visit *visit)
+static void leave(const struct hook_call *call)
 {
-    if (visit->io_host->lock)
-        visit->io_host->lock->release(visit->io_host->lock);
+    if (call->io_host->lock)
+        call->io_host->lock->release(call->io_host->lock);
 }
 
-static void store_run(const struct visit *visit, const struct io_copies *copies,
-                      struct io_copy_run run, struct bit_range bits, const uint8_t *bytes)
+static void store_slice(const struct hook_call *call, const struct io_copies *copies,
+                        struct io_copy_slice slice, struct bit_range bits, const uint8_t *bytes)
 {
-    for (uint32_t i = run.first; i < run.first + run.count; i++)
-        if (copies->list.items[i].users & 1U << visit->resource)
-            io_copy_store(&copies->list.items[i], visit->scheduler, bits, bytes);
+    for (uint32_t i = slice.first; i < slice.first + slice.count; i++)
+        if (copies->list.items[i].users & 1U << call->resource)
+            io_copy_store(&copies->list.items[i], call->scheduler, bits, bytes);
 }
 
-static void take_forces(const struct visit *visit)
+static void take_forces(const struct hook_call *call)
 {
-    struct io_plan *plan = visit->plan;
+    struct io_plan *plan = call->plan;
     const struct force_table *table = atomic_load(&plan->offered_forces);
-    if (table == plan->forces[visit->resource])
+    if (table == plan->forces[call->resource])
         return;
-    plan->forces[visit->resource] = table;
-    atomic_store(&plan->taken_generations[visit->resource], table->generation);
+    plan->forces[call->resource] = table;
+    atomic_store(&plan->taken_generations[call->resource], table->generation);
 }
 
-static void store_forces(const struct visit *visit)
+static void store_forces(const struct hook_call *call)
 {
-    const struct force_table *table = visit->plan->forces[visit->resource];
+    const struct force_table *table = call->plan->forces[call->resource];
     for (uint32_t i = 0; i < table->list.count; i++) {
         const struct forced *forced = &table->list.items[i];
-        store_run(visit, &table->copies, forced->copies, forced->bits, forced->bytes);
+        store_slice(call, &table->copies, forced->copies, forced->bits, forced->bytes);
     }
 }
 
-/* Worked out here, so that an age goes on growing while its driver waits or hangs. */
+/* The scan computes ages, so that they go on growing while their driver waits or hangs. */
 static int64_t age_of(const struct mapping *mapping, const uint8_t *bytes, int64_t now_ns)
 {
     int64_t since_ns = 0;
@@ -70,8 +72,8 @@ static int64_t age_of(const struct mapping *mapping, const uint8_t *bytes, int64
     return since_ns < now_ns ? (now_ns - since_ns) / mapping->age_tick_ns : 0;
 }
 
-/* Replaces fed bytes that have expired, in the buffer that the scan holds, and returns whether it
- * did. The clock is read at most once for a link, so that its ages and qualities agree. */
+/* Replaces a fed value that has expired, in the buffer that the scan holds, and returns whether it
+ * did. `*now_ns` caches the clock, so that all ages and qualities of one instance agree. */
 static bool expire(const struct io_host *io_host, const struct mapping *mapping, uint8_t *fed,
                    int64_t *now_ns)
 {
@@ -89,7 +91,8 @@ static bool expire(const struct io_host *io_host, const struct mapping *mapping,
     return true;
 }
 
-static void latch_inputs(const struct visit *visit, struct driver_instance *instance,
+/* Copies an instance's latest fed values to io_host.image and, if asked, to program memory. */
+static void latch_inputs(const struct hook_call *call, struct driver_instance *instance,
                          bool into_memory)
 {
     if (instance->fed.size == 0)
@@ -102,80 +105,81 @@ static void latch_inputs(const struct visit *visit, struct driver_instance *inst
             continue;
         const uint8_t *bytes = triple_buffer_front(&instance->fed) + mapping->buffer_at;
         const bool has_expired =
-            expire(visit->io_host, mapping, triple_buffer_front(&instance->fed), &now_ns);
+            expire(call->io_host, mapping, triple_buffer_front(&instance->fed), &now_ns);
         int64_t age = 0;
         if (mapping->age_tick_ns) {
-            now_ns = now_ns ? now_ns : io_host_now(visit->io_host);
+            now_ns = now_ns ? now_ns : io_host_now(call->io_host);
             age = age_of(mapping, bytes, now_ns);
             bytes = (const uint8_t *)&age;
         }
         if (is_fresh || has_expired || !into_memory)
-            bit_range_overlay(mapping->bits, visit->io_host->image + mapping->image_at,
+            bit_range_overlay(mapping->bits, call->io_host->image + mapping->image_at,
                               mapping->bits, bytes);
         if (into_memory)
-            store_run(visit, &visit->plan->copies, visit->plan->runs[mapping->index], mapping->bits,
-                      bytes);
+            store_slice(call, &call->plan->copies, call->plan->slices[mapping->index],
+                        mapping->bits, bytes);
     }
 }
 
-/* An output that the program has is left to the commit: a value that the round overwrites must
- * never reach a device. */
-static void show_write(const struct visit *visit, const struct write_slot *slot)
+/* Copies a write to io_host.image, so that observers see it. Outputs that the program has are left
+ * to the commit, because a value that the round overwrites must never reach a device. */
+static void show_write(const struct hook_call *call, const struct write_slot *slot)
 {
     const struct mapping *mapping = slot->mapping;
     const uint32_t at = mapping->image_at + bit_range_bit(mapping->bits, slot->bits.first) / 8;
     const uint32_t size = bit_range_size(slot->bits);
-    uint8_t *image = visit->io_host->image + at;
-    const uint8_t *kept = visit->plan->kept + at;
+    uint8_t *image = call->io_host->image + at;
+    const uint8_t *program_outputs = call->plan->program_outputs + at;
     uint8_t written[WRITE_SLOT_BYTES];
     memcpy(written, image, size);
     bit_range_overlay(slot->bits, written, slot->bits, slot->bytes);
     for (uint32_t i = 0; i < size; i++)
-        image[i] = (uint8_t)((image[i] & kept[i]) | (written[i] & ~kept[i]));
+        image[i] = (uint8_t)((image[i] & program_outputs[i]) | (written[i] & ~program_outputs[i]));
 }
 
-/* The bits of program memory that a write changes by way of a step. */
+/* Returns the bits of program memory that a write changes through a copy. */
 static struct bit_range written_bits(const struct io_copy *copy, struct bit_range written)
 {
     const struct bit_range memory = io_copy_memory(copy);
     const struct bit_range common = bit_range_common(copy->bits, written);
     if (copy->kind != IO_COPY_BYTES)
-        return (struct bit_range){memory.first, memory.count};
+        return memory;
     return (struct bit_range){memory.first + common.first - copy->bits.first, common.count};
 }
 
-static bool is_for_resource(const struct visit *visit, const struct write_slot *slot,
+static bool is_for_resource(const struct hook_call *call, const struct write_slot *slot,
                             const struct io_copy *copy)
 {
-    return copy->home == visit->resource && bit_ranges_meet(copy->bits, slot->bits);
+    return copy->home == call->resource && bit_ranges_meet(copy->bits, slot->bits);
 }
 
-/* While the retained values are lent, a link's writes all wait if any would change one. So those
- * that were sent together still arrive together, and in order. */
-static bool must_wait(const struct visit *visit, struct write_ring *ring, uint32_t head)
+/* While another thread is reading or filling the retained values, all of an instance's writes wait
+ * if any of them would change one. Writes that were submitted together thus still arrive together,
+ * and in order. */
+static bool must_wait(const struct hook_call *call, struct write_ring *ring, uint32_t head)
 {
-    const struct retained *retained = &visit->plan->application->retained;
+    const struct retained *retained = &call->plan->application->retained;
     for (uint32_t at = atomic_load(&ring->retired); retained->is_lent && at != head; at++) {
         const struct write_slot *slot = write_ring_slot(ring, at);
-        const struct io_copy_run run = visit->plan->runs[slot->mapping->index];
-        for (uint32_t i = run.first; i < run.first + run.count; i++) {
-            const struct io_copy *copy = &visit->plan->copies.list.items[i];
-            if (is_for_resource(visit, slot, copy) &&
-                retained_covers(retained, visit->resource, written_bits(copy, slot->bits)))
+        const struct io_copy_slice slice = call->plan->slices[slot->mapping->index];
+        for (uint32_t i = slice.first; i < slice.first + slice.count; i++) {
+            const struct io_copy *copy = &call->plan->copies.list.items[i];
+            if (is_for_resource(call, slot, copy) &&
+                retained_covers(retained, call->resource, written_bits(copy, slot->bits)))
                 return true;
         }
     }
     return false;
 }
 
-/* The end of the writes that may be made now. Those that belong with fed values wait for them, as
- * long as there are rounds that could see the one without the other. */
-static uint32_t released_head(const struct visit *visit, struct driver_instance *instance)
+/* Returns the end of the writes that may be applied now. While rounds run, a write from
+ * `write_at_publish` waits for the fed values that belong with it. */
+static uint32_t released_head(const struct hook_call *call, struct driver_instance *instance)
 {
     const struct write_ring *ring = &instance->writes;
     const uint32_t head = atomic_load(&ring->head);
     if (ring->admitted == head || instance->fed.size == 0 ||
-        scheduler_state(visit->scheduler) != SCHEDULER_RUNNING)
+        scheduler_state(call->scheduler) != SCHEDULER_RUNNING)
         return head;
     uint64_t publication = 0;
     memcpy(&publication, triple_buffer_front(&instance->fed), sizeof publication);
@@ -185,44 +189,46 @@ static uint32_t released_head(const struct visit *visit, struct driver_instance 
     return at;
 }
 
-static void latch_writes(const struct visit *visit, struct driver_instance *instance)
+static void latch_writes(const struct hook_call *call, struct driver_instance *instance)
 {
     struct write_ring *ring = &instance->writes;
-    const uint32_t head = released_head(visit, instance);
-    if (must_wait(visit, ring, head))
+    const uint32_t head = released_head(call, instance);
+    if (must_wait(call, ring, head))
         return;
     uint32_t next_group = atomic_load(&ring->retired);
     for (uint32_t at = next_group; at != head; at++) {
         struct write_slot *slot = write_ring_slot(ring, at);
         if (at == next_group)
-            range_checks_judge_write(visit->plan, ring, at, scheduler_memory(visit->scheduler),
-                                     visit->resource);
+            incoming_checks_check_write(call->plan, ring, at, scheduler_memory(call->scheduler),
+                                        call->resource);
         next_group = slot->group_end;
         if (at == ring->admitted && !slot->is_refused)
-            show_write(visit, slot);
+            show_write(call, slot);
         ring->admitted += at == ring->admitted;
-        if (slot->latched & 1U << visit->resource || atomic_load(&slot->is_done))
+        if (slot->latched & 1U << call->resource || atomic_load(&slot->is_done))
             continue;
-        const struct io_copy_run run = visit->plan->runs[slot->mapping->index];
-        for (uint32_t i = run.first; i < run.first + run.count; i++) {
-            const struct io_copy *copy = &visit->plan->copies.list.items[i];
-            if (!is_for_resource(visit, slot, copy))
+        const struct io_copy_slice slice = call->plan->slices[slot->mapping->index];
+        for (uint32_t i = slice.first; i < slice.first + slice.count; i++) {
+            const struct io_copy *copy = &call->plan->copies.list.items[i];
+            if (!is_for_resource(call, slot, copy))
                 continue;
-            /* Not before: an online change may yet give this resource the variable. */
-            slot->latched |= (uint16_t)(1U << visit->resource);
+            /* The slot is marked only now, because an online change may yet move the variable to
+             * this resource. */
+            slot->latched |= (uint16_t)(1U << call->resource);
             if (slot->is_refused)
                 continue;
-            io_copy_store(copy, visit->scheduler, slot->bits, slot->bytes);
-            application_keep_write(visit->plan->application, visit->resource,
+            io_copy_store(copy, call->scheduler, slot->bits, slot->bytes);
+            application_keep_write(call->plan->application, call->resource,
                                    written_bits(copy, slot->bits));
         }
     }
 }
 
-static bool is_everywhere(const struct io_plan *plan, const struct write_slot *slot)
+/* Returns whether every resource that has to apply the write has committed it. */
+static bool is_committed_everywhere(const struct io_plan *plan, const struct write_slot *slot)
 {
-    const struct io_copy_run run = plan->runs[slot->mapping->index];
-    for (uint32_t i = run.first; i < run.first + run.count; i++) {
+    const struct io_copy_slice slice = plan->slices[slot->mapping->index];
+    for (uint32_t i = slice.first; i < slice.first + slice.count; i++) {
         const struct io_copy *copy = &plan->copies.list.items[i];
         if (!(slot->committed & 1U << copy->home) && bit_ranges_meet(copy->bits, slot->bits))
             return false;
@@ -230,15 +236,15 @@ static bool is_everywhere(const struct io_plan *plan, const struct write_slot *s
     return true;
 }
 
-static void retire_writes(const struct visit *visit, struct write_ring *ring)
+static void retire_writes(const struct hook_call *call, struct write_ring *ring)
 {
     uint32_t retired = atomic_load(&ring->retired);
     if (retired == ring->admitted)
         return;
     for (uint32_t at = retired; at != ring->admitted; at++) {
         struct write_slot *slot = write_ring_slot(ring, at);
-        slot->committed |= (uint16_t)(slot->latched & 1U << visit->resource);
-        if (is_everywhere(visit->plan, slot))
+        slot->committed |= (uint16_t)(slot->latched & 1U << call->resource);
+        if (is_committed_everywhere(call->plan, slot))
             atomic_store(&slot->is_done, true);
         if (at == retired && atomic_load(&slot->is_done))
             retired++;
@@ -246,38 +252,38 @@ static void retire_writes(const struct visit *visit, struct write_ring *ring)
     atomic_store(&ring->retired, retired);
 }
 
-static void load_observed(const struct visit *visit, bool with_outputs)
+static void load_observed(const struct hook_call *call, bool with_outputs)
 {
-    const uint8_t *memory = scheduler_memory(visit->scheduler);
-    for (uint32_t i = 0; i < visit->io_host->mappings.count; i++) {
-        const struct mapping *mapping = visit->io_host->mappings.items[i];
-        const struct io_copy_run run = visit->plan->runs[i];
-        for (uint32_t at = 0; mapping->access & PLCVM_OBSERVE && at < run.count; at++) {
-            const struct io_copy *copy = &visit->plan->copies.list.items[run.first + at];
-            if (copy->users & 1U << visit->resource && (with_outputs || !copy->is_output))
-                io_copy_load(copy, memory, mapping->bits,
-                             visit->io_host->image + mapping->image_at);
+    const uint8_t *memory = scheduler_memory(call->scheduler);
+    for (uint32_t i = 0; i < call->io_host->mappings.count; i++) {
+        const struct mapping *mapping = call->io_host->mappings.items[i];
+        const struct io_copy_slice slice = call->plan->slices[i];
+        for (uint32_t at = 0; mapping->access & PLCVM_OBSERVE && at < slice.count; at++) {
+            const struct io_copy *copy = &call->plan->copies.list.items[slice.first + at];
+            if (copy->users & 1U << call->resource && (with_outputs || !copy->is_output))
+                io_copy_load(copy, memory, mapping->bits, call->io_host->image + mapping->image_at);
         }
     }
 }
 
 /* Until a resource has ended its first round, observers go on seeing its values from before the
- * start. Its initial ones are mostly zeros that the round is about to replace. */
+ * start. Its initial values are mostly zeros that the round is about to replace. */
 static void show_earlier_values(const struct io_plan *plan, const struct mapping *mapping,
                                 uint8_t *bytes)
 {
     const struct io_host *io_host = plan->io_host;
-    const struct io_copy_run run = plan->runs[mapping->index];
-    for (uint32_t i = run.first; i < run.first + run.count; i++) {
+    const struct io_copy_slice slice = plan->slices[mapping->index];
+    for (uint32_t i = slice.first; i < slice.first + slice.count; i++) {
         const struct io_copy *copy = &plan->copies.list.items[i];
         const struct bit_range common = bit_range_common(copy->bits, mapping->bits);
         const uint32_t bit = bit_range_bit(mapping->bits, common.first);
-        if (!copy->is_output && !(copy->users & ~io_host->resources_awaited))
+        if (!copy->is_output && !(copy->users & ~io_host->resources_starting))
             bits_copy(bytes, bit, io_host->earlier_image + mapping->image_at, bit, common.count);
     }
 }
 
-/* Forces go on last, so that an address which the program lacks returns to what it was. */
+/* Hands an instance the values that it observes. Forces are applied to the buffer and not to the
+ * image, so that an address which the program lacks gets its old value back at the release. */
 static void offer_observed(const struct io_plan *plan, const struct force_table *forces,
                            struct driver_instance *instance)
 {
@@ -291,8 +297,9 @@ static void offer_observed(const struct io_plan *plan, const struct force_table 
         memcpy(bytes + mapping->buffer_at, io_host->image + mapping->image_at,
                bit_range_size(mapping->bits));
         if (mapping->is_dated)
-            memcpy(bytes + mapping_trailer_at(mapping), &mapping->date, sizeof mapping->date);
-        if (io_host->resources_awaited && place_area(mapping->bits.first) != IMAGE_INPUTS)
+            memcpy(bytes + mapping_trailer_at(mapping), &mapping->timestamp,
+                   sizeof mapping->timestamp);
+        if (io_host->resources_starting && io_bit_area(mapping->bits.first) != IMAGE_INPUTS)
             show_earlier_values(plan, mapping, bytes + mapping->buffer_at);
         for (uint32_t at = 0; at < forces->list.count; at++)
             bit_range_overlay(mapping->bits, bytes + mapping->buffer_at,
@@ -301,13 +308,13 @@ static void offer_observed(const struct io_plan *plan, const struct force_table 
     triple_buffer_offer(&instance->observed);
 }
 
-static void offer_all(const struct visit *visit)
+static void offer_all(const struct hook_call *call)
 {
-    range_checks_note_values(visit->plan, scheduler_memory(visit->scheduler), visit->resource);
-    for (uint32_t i = 0; i < visit->io_host->instances.count; i++) {
-        offer_observed(visit->plan, visit->plan->forces[visit->resource],
-                       visit->io_host->instances.items[i]);
-        retire_writes(visit, &visit->io_host->instances.items[i]->writes);
+    incoming_checks_note_values(call->plan, scheduler_memory(call->scheduler), call->resource);
+    for (uint32_t i = 0; i < call->io_host->instances.count; i++) {
+        offer_observed(call->plan, call->plan->forces[call->resource],
+                       call->io_host->instances.items[i]);
+        retire_writes(call, &call->io_host->instances.items[i]->writes);
     }
 }
 
@@ -316,26 +323,27 @@ static bool must_fault(const struct driver_instance *instance)
 {
     return instance->settings.on_error == REACTION_FAULT &&
            (atomic_load(&instance->is_failed) ||
-            atomic_load(&instance->outages) != instance->forgiven_outages);
+            atomic_load(&instance->outages) != instance->outages_at_start);
 }
 
-/* The name of a link that has to fault the program, or NULL. */
-static const char *find_fatal_driver_instance(const struct io_host *io_host)
+/* Returns the name of an instance whose failure must fault the program, or NULL. */
+static const char *find_fatal_driver(const struct io_host *io_host)
 {
-    const char *name = atomic_load(&io_host->fatal_driver_instance);
+    const char *name = atomic_load(&io_host->fatal_driver);
     for (uint32_t i = 0; !name && i < io_host->instances.count; i++)
         if (must_fault(io_host->instances.items[i]))
             name = io_host->instances.items[i]->host.entry_name;
     return name;
 }
 
-/* The fault itself waits for the next latch, which a pause or a slow task may put off for long.
- * It comes even if the link has recovered by then, since only a start drives the outputs again. */
-static bool halt_for_fatal_driver_instance(struct io_host *io_host)
+/* Makes the outputs safe at once if an instance's failure must fault the program. The fault itself
+ * is raised by the next latch, which a pause or a slow task may delay for long. It is raised even
+ * if the instance has recovered by then, since only a start drives the outputs again. */
+static bool halt_for_fatal_driver(struct io_host *io_host)
 {
-    const char *name = find_fatal_driver_instance(io_host);
+    const char *name = find_fatal_driver(io_host);
     if (name) {
-        atomic_store(&io_host->fatal_driver_instance, name);
+        atomic_store(&io_host->fatal_driver, name);
         io_host_halt(io_host);
     }
     return name != NULL;
@@ -343,39 +351,39 @@ static bool halt_for_fatal_driver_instance(struct io_host *io_host)
 
 static const char *latch(struct io_hooks *io_hooks, struct scheduler *scheduler, uint32_t resource)
 {
-    const struct visit visit = enter(io_hooks, scheduler, resource);
-    const struct io_host *io_host = visit.io_host;
-    range_checks_save_inputs(visit.plan, scheduler, resource);
+    const struct hook_call call = enter(io_hooks, scheduler, resource);
+    const struct io_host *io_host = call.io_host;
+    incoming_checks_save_inputs(call.plan, scheduler, resource);
     for (uint32_t i = 0; i < io_host->instances.count; i++)
-        latch_inputs(&visit, io_host->instances.items[i], true);
-    const char *misfed = range_checks_undo_inputs(visit.plan, scheduler, resource);
+        latch_inputs(&call, io_host->instances.items[i], true);
+    const char *with_wrong_input = incoming_checks_undo_inputs(call.plan, scheduler, resource);
     for (uint32_t i = 0; i < io_host->instances.count; i++)
-        latch_writes(&visit, io_host->instances.items[i]);
-    const char *failed = find_fatal_driver_instance(io_host);
-    take_forces(&visit);
-    store_forces(&visit);
-    round_dates_begin_round(&visit.plan->dates, scheduler, resource);
-    leave(&visit);
-    return failed ? failed : misfed;
+        latch_writes(&call, io_host->instances.items[i]);
+    const char *failed = find_fatal_driver(io_host);
+    take_forces(&call);
+    store_forces(&call);
+    timestamps_begin_round(&call.plan->timestamps, scheduler, resource);
+    leave(&call);
+    return failed ? failed : with_wrong_input;
 }
 
 static void commit(struct io_hooks *io_hooks, struct scheduler *scheduler, uint32_t resource,
                    bool has_run, int64_t program_time)
 {
-    const struct visit visit = enter(io_hooks, scheduler, resource);
-    struct round_stamp *stamp = &visit.io_host->stamp;
-    store_forces(&visit);
-    if (visit.io_host->instances.count > 0) {
+    const struct hook_call call = enter(io_hooks, scheduler, resource);
+    struct round_stamp *stamp = &call.io_host->stamp;
+    store_forces(&call);
+    if (call.io_host->instances.count > 0) {
         stamp->sequence++;
         stamp->time_ns = program_time > stamp->time_ns ? program_time : stamp->time_ns;
-        round_dates_end_round(&visit.plan->dates, scheduler, resource, visit.io_host->clock);
-        visit.io_host->resources_that_ran |= (uint16_t)((unsigned)has_run << resource);
-        visit.io_host->resources_awaited &= (uint16_t) ~(1U << resource);
-        load_observed(&visit, has_run);
-        offer_all(&visit);
-        io_host_enter_state(visit.io_host, PLCVM_RUNNING);
+        timestamps_end_round(&call.plan->timestamps, scheduler, resource, call.io_host->clock);
+        call.io_host->resources_that_ran |= (uint16_t)((unsigned)has_run << resource);
+        call.io_host->resources_starting &= (uint16_t) ~(1U << resource);
+        load_observed(&call, has_run);
+        offer_all(&call);
+        io_host_enter_state(call.io_host, PLCVM_RUNNING);
     }
-    leave(&visit);
+    leave(&call);
 }
 
 static bool is_halted(const struct io_host *io_host)
@@ -389,43 +397,44 @@ static bool needs_poll(struct io_hooks *io_hooks, uint32_t resource, bool is_run
     const struct io_plan *plan = plan_of(io_hooks);
     if (atomic_load(&plan->offered_forces) != plan->forces[resource])
         return true;
-    return is_running ? !is_halted(plan->io_host) && find_fatal_driver_instance(plan->io_host)
+    return is_running ? !is_halted(plan->io_host) && find_fatal_driver(plan->io_host)
                       : is_halted(plan->io_host);
 }
 
-/* A halted program keeps the inputs of its last round, while observers go on seeing the plant's.
- * Nothing is shown of a round that trapped. */
-static void poll_halted(const struct visit *visit)
+/* Serves the drivers while no rounds run. The program keeps the inputs of its last round, while
+ * observers go on seeing the plant's. The results of a round that trapped are never shown. */
+static void poll_halted(const struct hook_call *call)
 {
-    struct io_host *io_host = visit->io_host;
+    struct io_host *io_host = call->io_host;
     for (uint32_t i = 0; i < io_host->instances.count; i++)
-        latch_writes(visit, io_host->instances.items[i]);
-    if (scheduler_state(visit->scheduler) == SCHEDULER_STOPPED)
-        load_observed(visit, false);
+        latch_writes(call, io_host->instances.items[i]);
+    if (scheduler_state(call->scheduler) == SCHEDULER_STOPPED)
+        load_observed(call, false);
     for (uint32_t i = 0; i < io_host->instances.count; i++)
-        latch_inputs(visit, io_host->instances.items[i], false);
-    input_aliases_copy(&visit->plan->input_aliases, io_host->image);
-    if (scheduler_state(visit->scheduler) != SCHEDULER_READY)
-        io_host->resources_awaited &= (uint16_t) ~(1U << visit->resource);
+        latch_inputs(call, io_host->instances.items[i], false);
+    input_aliases_copy(&call->plan->input_aliases, io_host->image);
+    if (scheduler_state(call->scheduler) != SCHEDULER_READY)
+        io_host->resources_starting &= (uint16_t) ~(1U << call->resource);
     io_host->stamp.sequence++;
-    offer_all(visit);
+    offer_all(call);
 }
 
 static void poll_io(struct io_hooks *io_hooks, struct scheduler *scheduler, uint32_t resource)
 {
-    const struct visit visit = enter(io_hooks, scheduler, resource);
-    take_forces(&visit);
+    const struct hook_call call = enter(io_hooks, scheduler, resource);
+    take_forces(&call);
     if (scheduler_state(scheduler) == SCHEDULER_RUNNING) {
-        store_forces(&visit);
-        halt_for_fatal_driver_instance(visit.io_host);
-    } else if (is_halted(visit.io_host)) {
-        poll_halted(&visit);
+        store_forces(&call);
+        halt_for_fatal_driver(call.io_host);
+    } else if (is_halted(call.io_host)) {
+        poll_halted(&call);
     }
-    leave(&visit);
+    leave(&call);
 }
 
-/* Until their own resource has run a round, the program's outputs stay safe and all else has its
- * initial value: another resource may commit first, or that round may trap. */
+/* Resets the image for a start. Until their own resource has run a round, the program's outputs
+ * stay safe and everything else has its initial value, because another resource may commit first,
+ * or that round may trap. */
 static void start(struct io_hooks *io_hooks, struct scheduler *const schedulers[])
 {
     struct io_plan *plan = plan_of(io_hooks);
@@ -433,25 +442,25 @@ static void start(struct io_hooks *io_hooks, struct scheduler *const schedulers[
     const bool has_shown_values = io_host->stamp.has_values && io_host->stamp.sequence > 0;
     const uint32_t count = schedulers ? plan->io_map.program->resources.count : 0;
     memcpy(io_host->earlier_image, io_host->image, io_host->image_size);
-    io_host->resources_awaited = (uint16_t)(has_shown_values ? (1U << count) - 1 : 0);
+    io_host->resources_starting = (uint16_t)(has_shown_values ? (1U << count) - 1 : 0);
     io_host->resources_that_ran = 0;
-    atomic_store(&io_host->fatal_driver_instance, NULL);
+    atomic_store(&io_host->fatal_driver, NULL);
     for (uint32_t i = 0; i < io_host->image_size; i++)
-        io_host->image[i] = plan->safe_values[i] & plan->kept[i];
+        io_host->image[i] = plan->safe_values[i] & plan->program_outputs[i];
     for (uint32_t i = 0; i < count; i++) {
-        load_observed(&(struct visit){plan, io_host, schedulers[i], i}, false);
-        range_checks_note_values(plan, scheduler_memory(schedulers[i]), i);
+        load_observed(&(struct hook_call){plan, io_host, schedulers[i], i}, false);
+        incoming_checks_note_values(plan, scheduler_memory(schedulers[i]), i);
     }
     io_host->stamp.has_values = schedulers != NULL;
     io_host->stamp.time_ns = 0;
-    const struct visit visit = {.io_host = io_host};
+    const struct hook_call call = {.io_host = io_host};
     for (uint32_t i = 0; i < io_host->instances.count; i++) {
         struct driver_instance *instance = io_host->instances.items[i];
-        instance->forgiven_outages = atomic_load(&instance->outages);
-        latch_inputs(&visit, instance, false);
+        instance->outages_at_start = atomic_load(&instance->outages);
+        latch_inputs(&call, instance, false);
     }
     input_aliases_copy(&plan->input_aliases, io_host->image);
-    round_dates_clear(&plan->dates);
+    timestamps_clear(&plan->timestamps);
     io_host_enter_state(io_host, PLCVM_STARTING);
 }
 
@@ -463,7 +472,7 @@ static void halt(struct io_hooks *io_hooks)
 static void resume(struct io_hooks *io_hooks)
 {
     struct io_host *io_host = plan_of(io_hooks)->io_host;
-    if (!halt_for_fatal_driver_instance(io_host))
+    if (!halt_for_fatal_driver(io_host))
         io_host_enter_state(io_host, PLCVM_STARTING);
 }
 
@@ -478,7 +487,8 @@ void io_plan_set_hooks(struct io_plan *plan)
                                        .resume = resume};
 }
 
-/* An output that the new program no longer has or assigns must not stay on until its next round. */
+/* Runs while an online change swaps the programs. An output that the new program no longer has or
+ * assigns must not stay on until its next round. */
 void io_plan_take_over(struct attachment *attachment, struct attachment *previous)
 {
     struct io_plan *plan = (struct io_plan *)attachment;
@@ -486,10 +496,10 @@ void io_plan_take_over(struct attachment *attachment, struct attachment *previou
     struct io_host *io_host = plan->io_host;
     const struct memory_range outputs = io_host->outputs;
     for (uint32_t i = outputs.offset; before && i < outputs.offset + outputs.size; i++)
-        io_host->image[i] &= (uint8_t)(plan->kept[i] | ~before->kept[i]);
+        io_host->image[i] &= (uint8_t)(plan->program_outputs[i] | ~before->program_outputs[i]);
     unassigned_outputs_load(plan);
     for (uint32_t i = 0; i < plan->io_map.program->resources.count; i++)
-        range_checks_note_values(plan, plan->application->memories[i], i);
+        incoming_checks_note_values(plan, plan->application->memories[i], i);
     for (uint32_t i = 0; io_host->resources_that_ran && i < io_host->instances.count; i++)
         offer_observed(plan, atomic_load(&plan->offered_forces), io_host->instances.items[i]);
 }

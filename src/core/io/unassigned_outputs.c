@@ -5,7 +5,7 @@
 #include "core/io/io_plan.h"
 #include "model/analysis/output_use.h"
 
-/* `first` and `end` count bits from the start of the step. */
+/* Adds a part of a copy. `first` and `end` count bits from the start of the copy. */
 static bool add_part(struct io_plan *plan, const struct mapping *mapping, struct io_copy copy,
                      uint32_t first, uint32_t end)
 {
@@ -17,9 +17,9 @@ static bool add_part(struct io_plan *plan, const struct mapping *mapping, struct
     return vector_push(&plan->unassigned.list, (struct unassigned_output){mapping, copy});
 }
 
-static bool add_io_copy(struct io_plan *plan, const struct mapping *mapping,
-                        const struct io_copy *copy, struct memory_range bank,
-                        const struct output_use *uses)
+static bool add_copy(struct io_plan *plan, const struct mapping *mapping,
+                     const struct io_copy *copy, struct memory_range bank,
+                     const struct output_use *uses)
 {
     const uint32_t start = io_copy_memory(copy).first - bank.offset * 8;
     if (start / 8 >= bank.size || copy->bits.count > bank.size * 8 - start || copy->cell_size > 0)
@@ -41,10 +41,10 @@ static bool add_bank(struct io_plan *plan, struct memory_range bank)
     bool complete = uses != NULL;
     for (uint32_t i = 0; complete && i < plan->io_host->mappings.count; i++) {
         const struct mapping *mapping = plan->io_host->mappings.items[i];
-        const struct io_copy_run run = plan->runs[i];
-        for (uint32_t at = 0; complete && mapping->access & PLCVM_OBSERVE && at < run.count; at++)
+        const struct io_copy_slice slice = plan->slices[i];
+        for (uint32_t at = 0; complete && mapping->access & PLCVM_OBSERVE && at < slice.count; at++)
             complete =
-                add_io_copy(plan, mapping, &plan->copies.list.items[run.first + at], bank, uses);
+                add_copy(plan, mapping, &plan->copies.list.items[slice.first + at], bank, uses);
     }
     free(uses);
     return complete;

@@ -1,5 +1,5 @@
-/* The mapped outputs that a program's code never assigns. An online change gives them their values
- * at once, since the next round in which a task runs may be far off, or never come. */
+/* Finds the mapped outputs that a program's code never assigns. An online change gives them their
+ * values at once, since the next round in which a task runs may be far off, or never come. */
 #ifndef PLCVM_IO_UNASSIGNED_OUTPUTS_H
 #define PLCVM_IO_UNASSIGNED_OUTPUTS_H
 
@@ -17,10 +17,11 @@ struct unassigned_outputs {
     VECTOR(struct unassigned_output) list;
 };
 
-/* For a plan that has its steps. */
+/* Fills `plan->unassigned`. The plan's copies must be complete. */
 bool unassigned_outputs_find(struct io_plan *plan, struct error *error);
 
-/* In the swap: copies them from the new program's memories to the hub's image. */
+/* Copies those outputs from the new program's memory to io_host.image, while an online change swaps
+ * the programs. */
 void unassigned_outputs_load(const struct io_plan *plan);
 
 #endif

@@ -6,8 +6,8 @@
 #include "core/io/io_host_parts.h"
 #include "core/io/io_map.h"
 
-/* Keys of the shipped drivers that apply only to the items of one list. A driver itself refuses
- * keys that contradict each other. */
+/* These keys of the shipped drivers apply only to the items of one list, and so do nothing if it is
+ * empty. Keys that contradict each other are refused by the driver itself. */
 static const struct list_key {
     const char *driver;
     const char *key;
@@ -23,7 +23,8 @@ struct search {
     const struct io_host *io_host;
     const struct warning_sink *sink;
     struct io_map io_map;
-    struct bit_range *places; /* for each of the hub's mappings; a variable's is its address */
+    /* The bits in the process image of each of the host's mappings. */
+    struct bit_range *addresses;
 };
 
 static bool bind_variables(struct search *search, struct error *error)
@@ -44,7 +45,7 @@ static bool locate_mappings(struct search *search, struct error *error)
         if (mapping->type != PROGRAM_NONE &&
             !io_map_find(&search->io_map, mapping->range.name, &target, error))
             return false;
-        search->places[i] = target.bits;
+        search->addresses[i] = target.bits;
     }
     return true;
 }
@@ -53,12 +54,13 @@ static bool is_mapped(const struct search *search, struct bit_range bits, unsign
 {
     for (uint32_t i = 0; i < search->io_host->mappings.count; i++)
         if (search->io_host->mappings.items[i]->access & access &&
-            bit_ranges_meet(search->places[i], bits))
+            bit_ranges_meet(search->addresses[i], bits))
             return true;
     return false;
 }
 
-/* Warns of each setting whose address no driver has mapped with some of that access. */
+/* Warns of each setting whose address no driver has mapped with one of the given kinds of
+ * access. */
 static bool check_settings(const struct search *search, const struct settings *settings,
                            const char *section, unsigned access, const char *verb,
                            struct error *error)
@@ -96,7 +98,7 @@ static void check_list_key(const struct search *search, const struct driver_inst
                          instance->host.entry_name, rule->key, rule->list);
 }
 
-/* Each entry has made one link, in the same order. */
+/* The driver instances are in the same order as their entries. */
 static void check_entries(const struct search *search, const struct tree_node *entries)
 {
     const struct tree_node *entry = entries ? entries->first : NULL;
@@ -120,8 +122,8 @@ bool unused_settings_find(const struct io_host *io_host, const struct tree_node 
     check_entries(&search, entries);
     if (io_host->bindings.list.count == 0 && io_host->safe_outputs.list.count == 0)
         return true;
-    search.places = calloc((size_t)io_host->mappings.count + 1, sizeof *search.places);
-    if (!search.places)
+    search.addresses = calloc((size_t)io_host->mappings.count + 1, sizeof *search.addresses);
+    if (!search.addresses)
         return error_out_of_memory(error);
     const bool searched =
         io_map_init(&search.io_map, program, error) && bind_variables(&search, error) &&
@@ -131,6 +133,6 @@ bool unused_settings_find(const struct io_host *io_host, const struct tree_node 
         check_settings(&search, &io_host->safe_outputs, "safe_outputs", PLCVM_OBSERVE,
                        "sends that output", error);
     io_map_free(&search.io_map);
-    free(search.places);
+    free(search.addresses);
     return searched;
 }

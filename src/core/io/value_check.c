@@ -11,11 +11,6 @@ enum {
     NUMBER_TEXT_MAX = sizeof "-9223372036854775808"
 };
 
-static bool is_string(const struct data_type *type)
-{
-    return type->kind == DATA_STRING || type->kind == DATA_WSTRING;
-}
-
 static bool is_time_of_day(const struct data_type *type)
 {
     return type->kind == DATA_TOD || type->kind == DATA_LTOD;
@@ -33,7 +28,7 @@ static bool is_restricted(const struct variable *variable)
         return true;
     if (type->kind == DATA_BOOL)
         return type->size == 1 && !(variable->flags & VARIABLE_BIT);
-    if (is_string(type))
+    if (io_copy_is_string(type))
         return type->size >= (value_capacity(type) + 1) * value_character_size(type);
     return type->kind == DATA_SUBRANGE || (type->kind == DATA_ENUM && type->member_count > 0) ||
            type->kind == DATA_POINTER || is_time_of_day(type) || is_date(type);
@@ -115,14 +110,14 @@ bool value_check_walk(const struct program *program, struct bit_range memory,
     return true;
 }
 
-/* In bits of memory. A constant needs no key, since nothing fits it. */
+/* Returns the bits of memory that hold the key. A constant has none, since no value fits it. */
 static struct bit_range key_bit_range(const struct program *program,
                                       const struct variable *variable)
 {
     const struct data_type *type = variable->type;
     if (variable->flags & VARIABLE_READ_ONLY)
         return (struct bit_range){variable->offset * 8, 0};
-    if (!is_string(type))
+    if (!io_copy_is_string(type))
         return (struct bit_range){variable->offset * 8,
                                   scalar_size(value_scalar(program, type)) * 8};
     const uint32_t width = value_character_size(type);
@@ -167,7 +162,7 @@ bool value_check_key_fits(const struct program *program, const struct variable *
     const struct data_type *type = variable->type;
     if (variable->flags & VARIABLE_READ_ONLY)
         return false;
-    if (is_string(type))
+    if (io_copy_is_string(type))
         return key == 0;
     const uint64_t number = number_of(program, type, key);
     if (type->kind == DATA_BOOL)
@@ -183,8 +178,8 @@ bool value_check_key_fits(const struct program *program, const struct variable *
     return number < (uint64_t)ticks_in_a_day(type);
 }
 
-struct new_bits value_check_io_copy_bits(const struct io_copy *copy, struct bit_range bits,
-                                         const uint8_t *bytes)
+struct new_bits value_check_copied_bits(const struct io_copy *copy, struct bit_range bits,
+                                        const uint8_t *bytes)
 {
     const struct bit_range common = bit_range_common(copy->bits, bits);
     return (struct new_bits){
@@ -193,13 +188,14 @@ struct new_bits value_check_io_copy_bits(const struct io_copy *copy, struct bit_
         bit_range_bit(bits, common.first)};
 }
 
-/* Copies the new bits that lie in a place of at most 64 bits into its value. */
-static uint64_t overlay(uint64_t value, struct bit_range place, struct new_bits bits)
+/* Returns `value`, which stands for at most 64 bits of memory, with the new bits that lie there
+ * copied into it. */
+static uint64_t overlay(uint64_t value, struct bit_range memory, struct new_bits bits)
 {
-    const struct bit_range common = bit_range_common(place, bits.memory);
+    const struct bit_range common = bit_range_common(memory, bits.memory);
     uint8_t bytes[sizeof value];
     bytes_store(bytes, sizeof bytes, value);
-    bits_copy(bytes, common.first - place.first, bits.bytes,
+    bits_copy(bytes, common.first - memory.first, bits.bytes,
               bits.first_bit + common.first - bits.memory.first, common.count);
     return bytes_load(bytes, sizeof bytes);
 }
@@ -226,15 +222,16 @@ enum value_fit value_check_bits(const struct program *program, const struct vari
                                 struct new_bits bits)
 {
     if (variable->flags & VARIABLE_READ_ONLY)
-        return VALUE_MISFITS;
-    if (is_string(variable->type) && brings_ending_zero(variable, bits))
+        return VALUE_DOES_NOT_FIT;
+    if (io_copy_is_string(variable->type) && brings_ending_zero(variable, bits))
         return VALUE_FITS;
     const struct bit_range key = key_bit_range(program, variable);
-    /* The other bits of a BOOL are zeros, or its lowest, which may be either. */
+    /* A part of a BOOL can be checked alone: its upper bits are zeros, and its lowest may be
+     * either. */
     if (bit_range_common(key, bits.memory).count < key.count && variable->type->kind != DATA_BOOL)
         return VALUE_FIT_DEPENDS;
     return value_check_key_fits(program, variable, overlay(0, key, bits)) ? VALUE_FITS
-                                                                          : VALUE_MISFITS;
+                                                                          : VALUE_DOES_NOT_FIT;
 }
 
 bool value_check_stored(const struct program *program, const struct variable *variable,
@@ -272,7 +269,7 @@ static void explain(const struct program *program, const char *name,
         error_format(error, NULL, "%.160s is read-only", name);
     } else if (type->kind == DATA_POINTER) {
         error_format(error, NULL, "%.160s is a pointer, which only the program can aim", name);
-    } else if (is_string(type)) {
+    } else if (io_copy_is_string(type)) {
         error_format(error, NULL, "%.160s is of type %.80s, and the text would not end within it",
                      name, type->name);
     } else {
@@ -327,7 +324,7 @@ static bool check_variable(void *context, const char *name, const struct variabl
         error_format(check->error, NULL,
                      "this is only a part of %.160s, which is of type %.80s; name all of it", name,
                      variable->type->name);
-    else if (fit == VALUE_MISFITS)
+    else if (fit == VALUE_DOES_NOT_FIT)
         explain(check->program, name, variable,
                 value_check_merge(check->program, variable, 0, check->bits), check->error);
     return fit == VALUE_FITS;

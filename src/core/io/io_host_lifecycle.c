@@ -1,14 +1,15 @@
-/* Starting and stopping the links, and seeing the outputs into their safe state.
+/* Starts and stops the driver instances, and brings the outputs into their safe state.
  *
- * The workers put the safe values over whatever the scan last offered, whenever the state is not
- * PLCVM_RUNNING. So a halt needs nothing more of a scan that has trapped or hangs. */
+ * Whenever the state is not PLCVM_RUNNING, the workers replace the outputs that the scan last
+ * offered with the safe values. A halt therefore needs no help from a scan that has trapped or
+ * hangs. */
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/eventfd.h>
 
+#include "core/io/incoming_checks.h"
 #include "core/io/io_host_parts.h"
-#include "core/io/range_checks.h"
 
 static bool may_follow(enum plcvm_state now, enum plcvm_state next)
 {
@@ -27,7 +28,7 @@ bool io_host_enter_state(struct io_host *io_host, enum plcvm_state state)
     return false;
 }
 
-static void wake_driver_instances(const struct io_host *io_host)
+static void wake_drivers(const struct io_host *io_host)
 {
     for (uint32_t i = 0; i < io_host->instances.count; i++)
         driver_instance_wake(io_host->instances.items[i]);
@@ -36,24 +37,24 @@ static void wake_driver_instances(const struct io_host *io_host)
 void io_host_halt(struct io_host *io_host)
 {
     if (io_host_enter_state(io_host, PLCVM_HALTED))
-        wake_driver_instances(io_host);
+        wake_drivers(io_host);
 }
 
 void io_host_begin_shutdown(struct io_host *io_host)
 {
     if (io_host_enter_state(io_host, PLCVM_SHUTTING_DOWN))
-        wake_driver_instances(io_host);
+        wake_drivers(io_host);
 }
 
 void io_host_poll(struct io_host *io_host)
 {
     const uint32_t phase = atomic_load(&io_host->phase);
     if (phase != io_host->polled_phase)
-        wake_driver_instances(io_host);
+        wake_drivers(io_host);
     io_host->polled_phase = phase;
     for (uint32_t i = 0; i < io_host->instances.count; i++) {
         driver_instance_check_for_hang(io_host->instances.items[i], io_host_now(io_host));
-        range_checks_report(io_host->instances.items[i]);
+        incoming_checks_report(io_host->instances.items[i]);
     }
 }
 
@@ -91,17 +92,18 @@ static bool is_starting(struct driver_instance *instance)
     return starting;
 }
 
-/* So that the first round sees the plant, and no false edge follows it. A program that must not
- * run without a link gets no round on that link's zeros: it waits longer, and then faults. */
+/* Waits so that the first round sees the real inputs, and no false edge follows it. With `on_error:
+ * fault` the program must never run on an instance's initial zeros, so the wait is longer and ends
+ * in a failure. */
 static void await_first_exchange(struct io_host *io_host, struct driver_instance *instance,
                                  int64_t since)
 {
-    const bool is_vital = instance->settings.on_error == REACTION_FAULT;
-    const int64_t patience =
-        is_vital ? instance->settings.hang_timeout_ns : io_host->safe_timeout_ns;
-    while (is_starting(instance) && io_host_now(io_host) - since < patience)
+    const bool faults_on_error = instance->settings.on_error == REACTION_FAULT;
+    const int64_t timeout_ns =
+        faults_on_error ? instance->settings.hang_timeout_ns : io_host->safe_timeout_ns;
+    while (is_starting(instance) && io_host_now(io_host) - since < timeout_ns)
         pause_briefly(io_host);
-    if (is_vital && is_starting(instance))
+    if (faults_on_error && is_starting(instance))
         driver_instance_fail(instance, "its first exchange has not ended within hang_timeout");
 }
 
@@ -134,7 +136,7 @@ bool io_host_stop(struct io_host *io_host)
     while (!io_host_settle(io_host))
         pause_briefly(io_host);
     atomic_store(&io_host->quit, true);
-    wake_driver_instances(io_host);
+    wake_drivers(io_host);
     const int64_t deadline = io_host_now(io_host) + 2 * NS_PER_SECOND;
     bool have_ended = true;
     for (uint32_t i = 0; i < io_host->instances.count; i++) {
@@ -180,7 +182,7 @@ void io_host_driver_status(struct io_host *io_host, uint32_t index, struct drive
     memcpy(status->description, instance->description, IO_HOST_TEXT_MAX);
     pthread_mutex_unlock(&instance->mutex);
     struct error problem;
-    if (status->health == DRIVER_OK && range_checks_find_problem(instance, &problem)) {
+    if (status->health == DRIVER_OK && incoming_checks_find_problem(instance, &problem)) {
         status->health = DRIVER_DEGRADED;
         snprintf(status->problem, IO_HOST_TEXT_MAX, "%.*s", IO_HOST_TEXT_MAX - 1, problem.message);
     }

@@ -1,4 +1,5 @@
-/* From an entry of `io:` to a link: the keys that all drivers share, then the driver's own. */
+/* Creates a driver instance from an entry of `io:`. The keys that all drivers share are read here,
+ * and the driver reads the rest. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -6,8 +7,8 @@
 
 #include "base/text.h"
 #include "core/io/driver_config.h"
+#include "core/io/driver_library.h"
 #include "core/io/io_host_parts.h"
-#include "core/io/library.h"
 
 enum {
     NAME_LENGTH_MAX = 64
@@ -38,7 +39,7 @@ static bool load_driver(struct driver_instance *instance, const struct plcvm_con
             instance->driver = *built_in;
     struct error cause;
     if (!instance->driver)
-        instance->driver = library_open(name, path, &instance->library, &cause);
+        instance->driver = driver_library_open(name, path, &instance->library, &cause);
     if (!instance->driver)
         driver_config_refuse(
             instance, tree_find(driver_config_node(entry), path ? "library" : "driver"), &cause);
@@ -103,7 +104,7 @@ static void read_common_keys(struct driver_instance *instance, const struct plcv
 
 static void read_entry(struct driver_instance *instance, const struct io_host_options *options)
 {
-    const struct plcvm_config *entry = driver_config_config(instance->driver_config->entry);
+    const struct plcvm_config *entry = driver_config_handle(instance->driver_config->entry);
     struct plcvm_host *host = &instance->host;
     errno = 0; /* `reject` takes an error's kind from it */
     if (!load_driver(instance, entry, options->built_in) || !choose_name(instance, entry))
@@ -134,13 +135,13 @@ bool driver_instance_create(struct io_host *io_host, const struct tree_node *ent
     io_host_init_mutex(&instance->mutex);
     instance->host.revision = PLCVM_DRIVER_REVISION;
     instance->host.instance_name = instance_name;
-    driver_instance_offer_getters(&instance->host);
-    driver_instance_offer_mapping(&instance->host);
-    driver_instance_offer_text(&instance->host);
-    driver_instance_offer_exchange(&instance->host);
-    driver_instance_offer_writing(&instance->host);
-    driver_instance_offer_health(&instance->host);
-    driver_instance_offer_waiting(&instance->host);
+    driver_install_config_functions(&instance->host);
+    driver_install_mapping_functions(&instance->host);
+    driver_install_text_functions(&instance->host);
+    driver_install_exchange_functions(&instance->host);
+    driver_install_write_functions(&instance->host);
+    driver_install_health_functions(&instance->host);
+    driver_install_wait_functions(&instance->host);
 
     struct driver_config driver_config = {.entry = entry, .program = program, .error = error};
     instance->driver_config = &driver_config;
@@ -154,7 +155,7 @@ void driver_instance_destroy(struct driver_instance *instance)
 {
     if (instance->state)
         instance->driver->destroy(instance->state);
-    library_close(instance->library);
+    driver_library_close(instance->library);
     if (instance->wake_event >= 0)
         close(instance->wake_event);
     pthread_mutex_destroy(&instance->mutex);

@@ -1,27 +1,27 @@
-#include "core/io/round_dates.h"
+#include "core/io/timestamps.h"
 
 #include <stdlib.h>
 
 #include "model/analysis/usage.h"
 
-static bool find_usages(struct round_dates *dates, const struct program *program)
+static bool find_usages(struct timestamps *timestamps, const struct program *program)
 {
-    dates->usages = calloc((size_t)program->tasks.count + 1, sizeof *dates->usages);
-    bool complete = dates->usages != NULL;
+    timestamps->usages = calloc((size_t)program->tasks.count + 1, sizeof *timestamps->usages);
+    bool complete = timestamps->usages != NULL;
     for (uint32_t i = 0; complete && i < program->tasks.count; i++) {
-        struct usage *usage = &dates->usages[i];
+        struct usage *usage = &timestamps->usages[i];
         *usage = usage_of_task(program, i);
         complete = !usage->written.out_of_memory && !usage->addressed.out_of_memory;
     }
     return complete;
 }
 
-void round_dates_finish(struct round_dates *dates, const struct program *program)
+void timestamps_finish(struct timestamps *timestamps, const struct program *program)
 {
-    for (uint32_t i = 0; dates->usages && i < program->tasks.count; i++)
-        usage_free(&dates->usages[i]);
-    free(dates->usages);
-    dates->usages = NULL;
+    for (uint32_t i = 0; timestamps->usages && i < program->tasks.count; i++)
+        usage_free(&timestamps->usages[i]);
+    free(timestamps->usages);
+    timestamps->usages = NULL;
 }
 
 static bool has_instance_at(const struct program *program, uint32_t task, uint32_t offset)
@@ -34,30 +34,31 @@ static bool has_instance_at(const struct program *program, uint32_t task, uint32
     return false;
 }
 
-/* A pointer may be handed from one task to another. */
-static bool is_addressed(const struct round_dates *dates, const struct program *program,
+/* Returns whether any task takes the range's address, since tasks may pass pointers to each
+ * other. */
+static bool is_addressed(const struct timestamps *timestamps, const struct program *program,
                          struct memory_range range)
 {
     for (uint32_t i = 0; i < program->tasks.count; i++)
-        if (range_set_meets(&dates->usages[i].addressed, range))
+        if (range_set_meets(&timestamps->usages[i].addressed, range))
             return true;
     return false;
 }
 
-static bool may_write(const struct round_dates *dates, const struct program *program, uint32_t task,
-                      const struct io_copy *copy)
+static bool may_write(const struct timestamps *timestamps, const struct program *program,
+                      uint32_t task, const struct io_copy *copy)
 {
     const struct task *own = &program->tasks.items[task];
-    const struct usage *usage = &dates->usages[task];
+    const struct usage *usage = &timestamps->usages[task];
     const struct memory_range range = {copy->offset, (io_copy_memory(copy).count + 7) / 8};
     if (!own->enabled || !(copy->users & 1U << own->resource))
         return false;
     return has_instance_at(program, task, copy->offset) ||
            range_set_meets(&usage->written, range) ||
-           (usage->follows_pointers && is_addressed(dates, program, range));
+           (usage->follows_pointers && is_addressed(timestamps, program, range));
 }
 
-/* The longest time from one round of a resource to the next, if it has cyclic tasks. */
+/* Returns the longest time between two rounds of a resource, or 0 if it has no cyclic task. */
 static int64_t round_interval(const struct program *program, uint32_t resource)
 {
     int64_t shortest = 0;
@@ -70,34 +71,34 @@ static int64_t round_interval(const struct program *program, uint32_t resource)
     return shortest;
 }
 
-bool round_dates_add(struct round_dates *dates, const struct program *program,
-                     struct mapping *mapping, const struct io_copy *copy)
+bool timestamps_add(struct timestamps *timestamps, const struct program *program,
+                    struct mapping *mapping, const struct io_copy *copy)
 {
-    if (!dates->usages && !find_usages(dates, program))
+    if (!timestamps->usages && !find_usages(timestamps, program))
         return false;
     bool has_steady_writer = false;
     for (uint32_t i = 0; i < program->tasks.count; i++) {
         const struct task *task = &program->tasks.items[i];
-        if (!may_write(dates, program, i, copy))
+        if (!may_write(timestamps, program, i, copy))
             continue;
         has_steady_writer |= task->kind != TASK_EVENT && task->single.size == 0;
-        const struct round_source source = {mapping, task->resource, i, task->interval_ns, 0};
-        if (!vector_push(&dates->sources, source))
+        const struct timestamp_source source = {mapping, task->resource, i, task->interval_ns, 0};
+        if (!vector_push(&timestamps->sources, source))
             return false;
     }
     for (uint32_t i = 0; !has_steady_writer && i < program->resources.count; i++) {
-        const struct round_source source = {mapping, i, PROGRAM_NONE, round_interval(program, i),
-                                            0};
-        if (copy->users & 1U << i && !vector_push(&dates->sources, source))
+        const struct timestamp_source source = {mapping, i, PROGRAM_NONE,
+                                                round_interval(program, i), 0};
+        if (copy->users & 1U << i && !vector_push(&timestamps->sources, source))
             return false;
     }
     return true;
 }
 
-void round_dates_clear(const struct round_dates *dates)
+void timestamps_clear(const struct timestamps *timestamps)
 {
-    for (uint32_t i = 0; i < dates->sources.count; i++)
-        dates->sources.items[i].mapping->date = (struct round_date){0};
+    for (uint32_t i = 0; i < timestamps->sources.count; i++)
+        timestamps->sources.items[i].mapping->timestamp = (struct timestamp){0};
 }
 
 static uint64_t scans_of(const struct scheduler *scheduler, uint32_t task)
@@ -105,28 +106,28 @@ static uint64_t scans_of(const struct scheduler *scheduler, uint32_t task)
     return atomic_load_explicit(&scheduler_stats(scheduler, task)->scans, memory_order_relaxed);
 }
 
-void round_dates_begin_round(const struct round_dates *dates, const struct scheduler *scheduler,
-                             uint32_t resource)
+void timestamps_begin_round(const struct timestamps *timestamps, const struct scheduler *scheduler,
+                            uint32_t resource)
 {
-    for (uint32_t i = 0; i < dates->sources.count; i++) {
-        struct round_source *source = &dates->sources.items[i];
+    for (uint32_t i = 0; i < timestamps->sources.count; i++) {
+        struct timestamp_source *source = &timestamps->sources.items[i];
         if (source->resource == resource && source->task != PROGRAM_NONE)
             source->scans = scans_of(scheduler, source->task);
     }
 }
 
-void round_dates_end_round(const struct round_dates *dates, const struct scheduler *scheduler,
-                           uint32_t resource, struct clock *clock)
+void timestamps_end_round(const struct timestamps *timestamps, const struct scheduler *scheduler,
+                          uint32_t resource, struct clock *clock)
 {
     int64_t now_ns = 0;
-    for (uint32_t i = 0; i < dates->sources.count; i++) {
-        const struct round_source *source = &dates->sources.items[i];
+    for (uint32_t i = 0; i < timestamps->sources.count; i++) {
+        const struct timestamp_source *source = &timestamps->sources.items[i];
         if (source->resource != resource ||
             (source->task != PROGRAM_NONE && source->scans == scans_of(scheduler, source->task)))
             continue;
         now_ns = now_ns ? now_ns : clock_now(clock);
         const int64_t left_ns = INT64_MAX - now_ns;
-        source->mapping->date = (struct round_date){
+        source->mapping->timestamp = (struct timestamp){
             now_ns, now_ns + (source->interval_ns < left_ns ? source->interval_ns : left_ns)};
     }
 }

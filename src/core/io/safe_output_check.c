@@ -1,4 +1,4 @@
-#include "core/io/safe_check.h"
+#include "core/io/safe_output_check.h"
 
 #include <stdlib.h>
 
@@ -10,7 +10,8 @@ struct safe_memory {
     struct error *error;
 };
 
-/* A safe value is never stored, so it may stand in for a constant. */
+/* A safe value is never stored in program memory, so it may differ from a constant at its
+ * address. */
 static bool check_variable(void *context, const char *name, const struct variable *variable)
 {
     (void)name;
@@ -23,7 +24,8 @@ static bool check_variable(void *context, const char *name, const struct variabl
     return false;
 }
 
-/* Stores a setting's value or, once all are stored, checks the variables that it reaches. */
+/* If `stores` is set, stores a setting's value. Otherwise checks the variables that the setting
+ * overlaps. */
 static bool visit_setting(const struct io_map *io_map, const struct setting *setting,
                           struct safe_memory *safe, bool stores)
 {
@@ -32,33 +34,33 @@ static bool visit_setting(const struct io_map *io_map, const struct setting *set
         return false;
     struct io_copies copies = {0};
     uint8_t *value = io_map_parse_value(io_map, &target, setting->value, NULL, safe->error);
-    bool is_sound =
+    bool is_valid =
         value && (io_map_cover(io_map, target.bits, &copies) || error_out_of_memory(safe->error));
-    for (uint32_t i = 0; is_sound && i < copies.list.count; i++) {
+    for (uint32_t i = 0; is_valid && i < copies.list.count; i++) {
         const struct new_bits bits =
-            value_check_io_copy_bits(&copies.list.items[i], target.bits, value);
+            value_check_copied_bits(&copies.list.items[i], target.bits, value);
         if (stores)
             bits_copy(safe->bytes, bits.memory.first, value, bits.first_bit, bits.memory.count);
         else
-            is_sound = value_check_walk(safe->program, bits.memory, check_variable, safe);
+            is_valid = value_check_walk(safe->program, bits.memory, check_variable, safe);
     }
     free(copies.list.items);
     free(value);
-    return is_sound;
+    return is_valid;
 }
 
-bool safe_check(const struct io_map *io_map, const struct settings *outputs, uint32_t *misfit,
-                struct error *error)
+bool safe_output_check(const struct io_map *io_map, const struct settings *outputs,
+                       uint32_t *wrong_index, struct error *error)
 {
     const uint32_t count = outputs->list.count;
     if (count == 0)
         return true;
     struct safe_memory safe = {io_map->program, calloc(io_map->program->memory_size, 1), error};
-    bool is_sound = safe.bytes || error_out_of_memory(error);
-    for (uint32_t i = 0; is_sound && i < 2 * count; i++) {
-        *misfit = i < count ? i : 2 * count - 1 - i;
-        is_sound = visit_setting(io_map, &outputs->list.items[*misfit], &safe, i < count);
+    bool is_valid = safe.bytes || error_out_of_memory(error);
+    for (uint32_t i = 0; is_valid && i < 2 * count; i++) {
+        *wrong_index = i < count ? i : 2 * count - 1 - i;
+        is_valid = visit_setting(io_map, &outputs->list.items[*wrong_index], &safe, i < count);
     }
     free(safe.bytes);
-    return is_sound;
+    return is_valid;
 }

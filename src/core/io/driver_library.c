@@ -1,4 +1,4 @@
-#include "core/io/library.h"
+#include "core/io/driver_library.h"
 
 #include <dirent.h>
 #include <dlfcn.h>
@@ -16,7 +16,7 @@ enum {
     MAX_LISTED = 32
 };
 
-/* The drivers that are packaged apart. */
+/* These drivers are in Debian packages of their own. */
 static const struct {
     const char *name;
     const char *package;
@@ -27,7 +27,8 @@ static const struct {
     {"mesh", "plcvm-mqtt"},
 };
 
-/* The mesh lies in the MQTT driver's file, as the two must share one lock around libmosquitto. */
+/* The mesh driver is in the MQTT driver's file, since the two must share one lock around
+ * libmosquitto. */
 static bool is_mesh(const char *name)
 {
     return strcmp(name, "mesh") == 0;
@@ -99,8 +100,8 @@ static bool check_driver(const struct plcvm_driver *driver, const char *path, st
     return true;
 }
 
-const struct plcvm_driver *library_open(const char *name, const char *path, void **handle,
-                                        struct error *error)
+const struct plcvm_driver *driver_library_open(const char *name, const char *path, void **handle,
+                                               struct error *error)
 {
     char file[PATH_MAX];
     if (path) /* without a slash, dlopen would search the system's libraries */
@@ -118,7 +119,7 @@ const struct plcvm_driver *library_open(const char *name, const char *path, void
     return check_driver(driver, file, error) ? driver : NULL;
 }
 
-void library_close(void *handle)
+void driver_library_close(void *handle)
 {
     if (handle)
         dlclose(handle);

@@ -1,4 +1,4 @@
-#include "core/io/range_checks.h"
+#include "core/io/incoming_checks.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,7 +13,8 @@ struct collector {
     const struct io_copy *copy;
 };
 
-/* A step that is wider in memory than in its places has the value in its first bits. */
+/* Adds a restricted variable to the list. If the copy's cell is wider than its I/O bits, the value
+ * is in the cell's first bits. */
 static bool collect(void *context, const char *name, const struct variable *variable)
 {
     (void)name;
@@ -22,14 +23,15 @@ static bool collect(void *context, const char *name, const struct variable *vari
     const struct bit_range stored = {io_copy_memory(copy).first, copy->bits.count};
     const struct bit_range common = bit_range_common(stored, io_copy_variable_memory(variable));
     return common.count == 0 ||
-           vector_push(&collector->values->list,
-                       (struct checked_value){
-                           .variable = *variable,
-                           .mapping = collector->mapping,
-                           .places = {copy->bits.first + common.first - stored.first, common.count},
-                           .first_bit = common.first,
-                           .users = copy->users,
-                           .home = copy->home});
+           vector_push(
+               &collector->values->list,
+               (struct checked_value){
+                   .variable = *variable,
+                   .mapping = collector->mapping,
+                   .io_bits = {copy->bits.first + common.first - stored.first, common.count},
+                   .first_bit = common.first,
+                   .users = copy->users,
+                   .home = copy->home});
 }
 
 static bool collect_all(const struct io_plan *plan, unsigned access, struct checked_values *values)
@@ -38,10 +40,10 @@ static bool collect_all(const struct io_plan *plan, unsigned access, struct chec
     values->starts = calloc((size_t)io_host->mappings.count + 1, sizeof *values->starts);
     for (uint32_t i = 0; values->starts && i < io_host->mappings.count; i++) {
         const struct mapping *mapping = io_host->mappings.items[i];
-        const struct io_copy_run run = plan->runs[i];
-        for (uint32_t at = 0; mapping->access & access && at < run.count; at++) {
+        const struct io_copy_slice slice = plan->slices[i];
+        for (uint32_t at = 0; mapping->access & access && at < slice.count; at++) {
             struct collector collector = {values, mapping,
-                                          &plan->copies.list.items[run.first + at]};
+                                          &plan->copies.list.items[slice.first + at]};
             if (!value_check_walk(plan->io_map.program, io_copy_memory(collector.copy), collect,
                                   &collector))
                 return false;
@@ -51,9 +53,9 @@ static bool collect_all(const struct io_plan *plan, unsigned access, struct chec
     return values->starts != NULL;
 }
 
-bool range_checks_init(struct io_plan *plan, struct error *error)
+bool incoming_checks_init(struct io_plan *plan, struct error *error)
 {
-    struct range_checks *checks = &plan->checks;
+    struct incoming_checks *checks = &plan->checks;
     if (!collect_all(plan, PLCVM_FEED, &checks->fed) ||
         !collect_all(plan, PLCVM_WRITE, &checks->written))
         return error_out_of_memory(error);
@@ -67,7 +69,7 @@ bool range_checks_init(struct io_plan *plan, struct error *error)
     return (checks->saved && checks->refusals) || error_out_of_memory(error);
 }
 
-void range_checks_free(struct range_checks *checks)
+void incoming_checks_free(struct incoming_checks *checks)
 {
     free(checks->fed.list.items);
     free(checks->fed.starts);
@@ -77,41 +79,42 @@ void range_checks_free(struct range_checks *checks)
     free(checks->refusals);
 }
 
-static struct driver_instance_refusals *refusals_of(const struct io_plan *plan,
-                                                    const struct driver_instance *instance)
+static struct incoming_refusals *refusals_of(const struct io_plan *plan,
+                                             const struct driver_instance *instance)
 {
     return &plan->checks.refusals[instance->index];
 }
 
-/* What a slot has for a value of its mapping. */
+/* Returns the new bits that a slot has for a value of its mapping. */
 static struct new_bits bits_for(const struct checked_value *value, const struct write_slot *slot)
 {
-    const struct bit_range common = bit_range_common(value->places, slot->bits);
-    return (struct new_bits){{value->first_bit + common.first - value->places.first, common.count},
+    const struct bit_range common = bit_range_common(value->io_bits, slot->bits);
+    return (struct new_bits){{value->first_bit + common.first - value->io_bits.first, common.count},
                              slot->bytes,
                              bit_range_bit(slot->bits, common.first)};
 }
 
-/* Writes that are looked at together. */
-struct judgement {
+/* A sequence of write slots that are checked together. */
+struct write_batch {
     const struct io_plan *plan;
     const struct write_ring *ring;
-    uint32_t first; /* the first slot whose bits may be missing from the values */
+    uint32_t first; /* the first slot that may not have been applied yet */
     uint32_t end;
     const uint8_t *memory; /* NULL on a worker */
     uint32_t resource;
-    uint64_t key; /* receives what does not fit */
+    uint64_t key; /* receives the key that does not fit */
 };
 
-/* Other slots may bring other parts of the value, by way of other ranges too. */
-static uint64_t key_after(const struct judgement *judgement, const struct checked_value *value)
+/* Returns the value's key after all the slots are applied. Other slots may change other parts of
+ * the value, even through other ranges. */
+static uint64_t key_after(const struct write_batch *batch, const struct checked_value *value)
 {
-    const struct program *program = judgement->plan->io_map.program;
-    const struct checked_values *written = &judgement->plan->checks.written;
-    uint64_t key = judgement->memory ? value_check_key(program, &value->variable, judgement->memory)
-                                     : atomic_load(&value->key);
-    for (uint32_t at = judgement->first; at != judgement->end; at++) {
-        const struct write_slot *slot = write_ring_slot(judgement->ring, at);
+    const struct program *program = batch->plan->io_map.program;
+    const struct checked_values *written = &batch->plan->checks.written;
+    uint64_t key = batch->memory ? value_check_key(program, &value->variable, batch->memory)
+                                 : atomic_load(&value->key);
+    for (uint32_t at = batch->first; at != batch->end; at++) {
+        const struct write_slot *slot = write_ring_slot(batch->ring, at);
         const uint32_t *starts = &written->starts[slot->mapping->index];
         for (uint32_t i = starts[0]; i < starts[1]; i++) {
             const struct checked_value *other = &written->list.items[i];
@@ -123,71 +126,72 @@ static uint64_t key_after(const struct judgement *judgement, const struct checke
     return key;
 }
 
-/* Returns the first value that the slot does not fit, or NULL. */
-static const struct checked_value *find_misfit(struct judgement *judgement,
-                                               const struct write_slot *slot)
+/* Returns the first value that the slot would make invalid, or NULL. */
+static const struct checked_value *find_invalid_value(struct write_batch *batch,
+                                                      const struct write_slot *slot)
 {
-    const struct program *program = judgement->plan->io_map.program;
-    const struct checked_values *written = &judgement->plan->checks.written;
+    const struct program *program = batch->plan->io_map.program;
+    const struct checked_values *written = &batch->plan->checks.written;
     const uint32_t *starts = &written->starts[slot->mapping->index];
     for (uint32_t i = starts[0]; i < starts[1]; i++) {
         const struct checked_value *value = &written->list.items[i];
-        if (!bit_ranges_meet(value->places, slot->bits) ||
-            (judgement->memory && value->home != judgement->resource))
+        if (!bit_ranges_meet(value->io_bits, slot->bits) ||
+            (batch->memory && value->home != batch->resource))
             continue;
         const struct new_bits bits = bits_for(value, slot);
         const enum value_fit fit = value_check_bits(program, &value->variable, bits);
         if (fit == VALUE_FITS)
             continue;
-        judgement->key = fit == VALUE_MISFITS
-                             ? value_check_merge(program, &value->variable, 0, bits)
-                             : key_after(judgement, value);
-        if (fit == VALUE_MISFITS ||
-            !value_check_key_fits(program, &value->variable, judgement->key))
+        batch->key = fit == VALUE_DOES_NOT_FIT
+                         ? value_check_merge(program, &value->variable, 0, bits)
+                         : key_after(batch, value);
+        if (fit == VALUE_DOES_NOT_FIT ||
+            !value_check_key_fits(program, &value->variable, batch->key))
             return value;
     }
     return NULL;
 }
 
 /* The mutex keeps the plan in use, and its program, from being destroyed. */
-bool range_checks_admit(struct driver_instance *instance, uint32_t end, struct error *error)
+bool incoming_checks_check_staged(struct driver_instance *instance, uint32_t end,
+                                  struct error *error)
 {
     const struct write_ring *ring = &instance->writes;
     pthread_mutex_lock(&instance->io_host->mutex);
     const struct io_plan *plan = instance->io_host->plans;
-    struct judgement judgement = {
+    struct write_batch batch = {
         .plan = plan, .ring = ring, .first = atomic_load(&ring->retired), .end = end};
-    const struct checked_value *misfit = NULL;
-    for (uint32_t at = atomic_load(&ring->head); plan && !misfit && at != end; at++)
-        misfit = find_misfit(&judgement, write_ring_slot(ring, at));
-    if (misfit)
-        value_check_explain(plan->io_map.program, &misfit->variable, judgement.key, error);
+    const struct checked_value *invalid = NULL;
+    for (uint32_t at = atomic_load(&ring->head); plan && !invalid && at != end; at++)
+        invalid = find_invalid_value(&batch, write_ring_slot(ring, at));
+    if (invalid)
+        value_check_explain(plan->io_map.program, &invalid->variable, batch.key, error);
     pthread_mutex_unlock(&instance->io_host->mutex);
-    return !misfit;
+    return !invalid;
 }
 
-void range_checks_judge_write(struct io_plan *plan, struct write_ring *ring, uint32_t first,
-                              const uint8_t *memory, uint32_t resource)
+void incoming_checks_check_write(struct io_plan *plan, struct write_ring *ring, uint32_t first,
+                                 const uint8_t *memory, uint32_t resource)
 {
     const uint32_t end = write_ring_slot(ring, first)->group_end;
-    struct judgement judgement = {plan, ring, first, end, memory, resource, 0};
-    const struct checked_value *misfit = NULL;
-    for (uint32_t at = first; !misfit && at != end; at++) {
+    struct write_batch batch = {plan, ring, first, end, memory, resource, 0};
+    const struct checked_value *invalid = NULL;
+    for (uint32_t at = first; !invalid && at != end; at++) {
         const struct write_slot *slot = write_ring_slot(ring, at);
         if (!slot->is_refused && !(slot->latched & 1U << resource) && !atomic_load(&slot->is_done))
-            misfit = find_misfit(&judgement, slot);
+            invalid = find_invalid_value(&batch, slot);
     }
-    if (!misfit)
+    if (!invalid)
         return;
     for (uint32_t at = first; at != end; at++)
         write_ring_slot(ring, at)->is_refused = true;
-    struct driver_instance_refusals *refusals = refusals_of(plan, misfit->mapping->instance);
-    atomic_store(&refusals->unreported_key, judgement.key);
+    struct incoming_refusals *refusals = refusals_of(plan, invalid->mapping->instance);
+    atomic_store(&refusals->unreported_key, batch.key);
     atomic_store(&refusals->unreported_write,
-                 (uint32_t)(misfit - plan->checks.written.list.items) + 1);
+                 (uint32_t)(invalid - plan->checks.written.list.items) + 1);
 }
 
-void range_checks_note_values(struct io_plan *plan, const uint8_t *memory, uint32_t resource)
+void incoming_checks_note_values(struct io_plan *plan, const uint8_t *memory, uint32_t resource)
 {
     const struct checked_values *written = &plan->checks.written;
     for (uint32_t i = 0; i < written->list.count; i++) {
@@ -199,7 +203,8 @@ void range_checks_note_values(struct io_plan *plan, const uint8_t *memory, uint3
     }
 }
 
-void range_checks_save_inputs(struct io_plan *plan, struct scheduler *scheduler, uint32_t resource)
+void incoming_checks_save_inputs(struct io_plan *plan, struct scheduler *scheduler,
+                                 uint32_t resource)
 {
     const struct checked_values *fed = &plan->checks.fed;
     for (uint32_t i = 0; i < fed->list.count; i++) {
@@ -223,7 +228,8 @@ static bool input_fits(const struct io_plan *plan, const struct checked_value *v
     return memcmp(memory + variable->offset, saved, variable->type->size) == 0;
 }
 
-/* The value from before may not fit either, if an online change has narrowed the type. */
+/* Restores the value from before the latch. It uses the type's default instead with `stale: zero`,
+ * or if an online change has narrowed the type so that the earlier value does not fit either. */
 static void undo_input(const struct io_plan *plan, const struct checked_value *value,
                        struct scheduler *scheduler)
 {
@@ -243,12 +249,13 @@ static void undo_input(const struct io_plan *plan, const struct checked_value *v
     scheduler_put(scheduler, variable->offset, saved, size, variable_mask(variable));
 }
 
-/* Drivers give zeros for what they have not got yet, so those never fault the program. */
-static bool judge_input(struct io_plan *plan, uint32_t index, struct scheduler *scheduler)
+/* Undoes a fed value if it does not fit, and returns whether that must fault the program. A zero
+ * never does, because drivers feed zeros for values that they have not received yet. */
+static bool check_input(struct io_plan *plan, uint32_t index, struct scheduler *scheduler)
 {
     struct checked_value *value = &plan->checks.fed.list.items[index];
     const struct driver_instance *instance = value->mapping->instance;
-    struct driver_instance_refusals *refusals = refusals_of(plan, instance);
+    struct incoming_refusals *refusals = refusals_of(plan, instance);
     const uint8_t *memory = scheduler_memory(scheduler);
     const bool was_refused = value->is_refused;
     value->is_refused = !input_fits(plan, value, memory);
@@ -268,7 +275,8 @@ static bool judge_input(struct io_plan *plan, uint32_t index, struct scheduler *
     return key != 0 && instance->settings.on_error == REACTION_FAULT;
 }
 
-/* The program learns in the same latch that not all of the link's inputs are valid. */
+/* Sets the instance's `health:` variable to failed, so that the program learns in the same round
+ * that an input was refused. */
 static void show_failure(const struct io_plan *plan, struct driver_instance *instance,
                          struct scheduler *scheduler, uint32_t resource)
 {
@@ -277,8 +285,8 @@ static void show_failure(const struct io_plan *plan, struct driver_instance *ins
     if (mapping->bits.count > 1 && *shown == DRIVER_STARTING)
         return;
     uint8_t bytes[sizeof(uint64_t)] = {mapping->bits.count > 1 ? DRIVER_FAILED : 0};
-    const struct io_copy_run run = plan->runs[mapping->index];
-    for (uint32_t i = run.first; i < run.first + run.count; i++)
+    const struct io_copy_slice slice = plan->slices[mapping->index];
+    for (uint32_t i = slice.first; i < slice.first + slice.count; i++)
         if (plan->copies.list.items[i].users & 1U << resource)
             io_copy_store(&plan->copies.list.items[i], scheduler, mapping->bits, bytes);
     const struct checked_values *fed = &plan->checks.fed;
@@ -288,13 +296,13 @@ static void show_failure(const struct io_plan *plan, struct driver_instance *ins
             undo_input(plan, &fed->list.items[i], scheduler);
 }
 
-const char *range_checks_undo_inputs(struct io_plan *plan, struct scheduler *scheduler,
-                                     uint32_t resource)
+const char *incoming_checks_undo_inputs(struct io_plan *plan, struct scheduler *scheduler,
+                                        uint32_t resource)
 {
     const struct checked_values *fed = &plan->checks.fed;
     const char *failed = NULL;
     for (uint32_t i = 0; i < fed->list.count; i++)
-        if (fed->list.items[i].users & 1U << resource && judge_input(plan, i, scheduler))
+        if (fed->list.items[i].users & 1U << resource && check_input(plan, i, scheduler))
             failed = fed->list.items[i].mapping->instance->host.entry_name;
     for (uint32_t i = 0; fed->list.count > 0 && i < plan->io_host->instances.count; i++) {
         struct driver_instance *instance = plan->io_host->instances.items[i];
@@ -311,21 +319,21 @@ static void explain_input(const struct io_plan *plan, uint32_t position, struct 
     error_prefix(problem, "refused an input");
 }
 
-bool range_checks_find_problem(struct driver_instance *instance, struct error *problem)
+bool incoming_checks_find_problem(struct driver_instance *instance, struct error *problem)
 {
-    const struct io_plan *plan = plan_in_use(instance->io_host);
+    const struct io_plan *plan = io_plan_in_use(instance->io_host);
     if (!plan || atomic_load(&refusals_of(plan, instance)->input_count) == 0)
         return false;
     explain_input(plan, atomic_load(&refusals_of(plan, instance)->input), problem);
     return true;
 }
 
-void range_checks_report(struct driver_instance *instance)
+void incoming_checks_report(struct driver_instance *instance)
 {
-    const struct io_plan *plan = plan_in_use(instance->io_host);
+    const struct io_plan *plan = io_plan_in_use(instance->io_host);
     if (!plan)
         return;
-    struct driver_instance_refusals *refusals = refusals_of(plan, instance);
+    struct incoming_refusals *refusals = refusals_of(plan, instance);
     struct error cause;
     const uint32_t input = atomic_exchange(&refusals->unreported_input, 0);
     if (input > 0 && atomic_load(&refusals->input_count) == 0 &&
