@@ -9,6 +9,7 @@ from harness import BIN, ROOT, DaemonTest, succeeds
 
 PROGRAM = """PROGRAM Plant
 VAR level, copy : INT; pump AT %QX0.0 : BOOL; fan AT %QX1.0 : BOOL; END_VAR
+VAR valves AT %QW2 : ARRAY[0..1] OF INT; END_VAR
 VAR {kept} count : INT; END_VAR
 END_PROGRAM
 {sequence}
@@ -33,6 +34,7 @@ PROGRAMS: dict[str, dict[str, str]] = {
 }
 STATE = "state_dir: state\n"
 SERVER = "io: [{driver: modbus-server, map: [{table: coils, address: 0, %s}]}]\n"
+ARRAY_SERVER = SERVER.replace("coils", "holding_registers") % "variable: main.valves"
 SIMULATION = 'io: [{driver: simulation, stale: zero, signals: [{input: "%IX0.0", value: true}]}]'
 OFF = "tasks: {fast: {watchdog: off}, slow: {watchdog: off}}\n"
 MQTT = "io:\n - driver: mqtt\n   broker: localhost\n   %s: [{topic: a, variable: main.level}]\n"
@@ -165,6 +167,12 @@ CASES = [
         SERVER % 'at: "%QX0.0"' + "safe_outputs:\n main.pump: true\n main.fan: true",
         "safe_outputs.main.fan",
         SERVER % "variable: main.fan" + 'safe_outputs: {"%QB1": 1}',
+    ),
+    (
+        "plain",
+        ARRAY_SERVER + "safe_outputs:\n main.fan: true",
+        "safe_outputs.main.fan",
+        ARRAY_SERVER + 'safe_outputs: {"main.valves[1]": 9}',
     ),
     (
         "plain",

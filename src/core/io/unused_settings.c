@@ -43,7 +43,7 @@ static bool locate_mappings(struct search *search, struct error *error)
         const struct mapping *mapping = search->io_host->mappings.items[i];
         struct target target = {.bits = mapping->bits};
         if (mapping->type != PROGRAM_NONE &&
-            !io_map_find(&search->io_map, mapping->range.name, &target, error))
+            !io_map_find_values(&search->io_map, mapping->range.name, &target, error))
             return false;
         search->addresses[i] = target.bits;
     }
