@@ -7,7 +7,8 @@
 #include "platform/os/priority_lock.h"
 
 enum {
-    /* Copying a byte for every so many nanoseconds of an interval takes a few per cent of it. */
+    /* Copying one byte for every so many nanoseconds of an interval takes a few per cent of that
+     * interval. */
     INTERVAL_NS_PER_BYTE = 4,
     ALWAYS_CHEAP_BYTES = 32 * 1024,
 };
@@ -121,7 +122,8 @@ static bool has_faulted(const struct application *application, uint32_t resource
     return scheduler_state(application->schedulers[resource]) == SCHEDULER_FAULTED;
 }
 
-/* A round that trapped has spoilt its resource's own variables, but never those in the exchange. */
+/* Captures the retained values of all resources. A round that trapped has left its resource's own
+ * variables half updated, so those are skipped. It never changed those in the exchange. */
 static void capture(struct application *application, const struct retained_gaps *gaps)
 {
     struct retained *retained = &application->retained;
@@ -158,7 +160,8 @@ void application_keep_write(struct application *application, uint32_t resource,
     exchange_keep(application->exchange, resource, memory, bits);
 }
 
-/* Only capture() brings a shared value in step with those of all its users. */
+/* Shared variables are captured only by capture(), not after each round. So if any is retained, it
+ * may be older than the other values. */
 bool application_seal_retained(struct application *application)
 {
     struct retained *retained = &application->retained;

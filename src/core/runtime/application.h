@@ -1,8 +1,10 @@
-/* A loaded program with all that runs it: a scheduler and memory for each resource, the exchange
- * between them, and the last good values of the retained variables.
+/* An application is a loaded program with all that is needed to run it: a scheduler and a memory
+ * for each resource, the exchange of shared globals, and the last good values of the retained
+ * variables.
  *
- * Its creator owns it until a runtime takes it over. From then on, the calls here that change
- * anything are for a dispatch thread that has the program to itself. */
+ * Its creator owns it until a runtime takes it over. From then on, unless a function here says
+ * otherwise, one that changes anything may be called only by a dispatch thread while no resource is
+ * in a round. */
 #ifndef PLCVM_RUNTIME_APPLICATION_H
 #define PLCVM_RUNTIME_APPLICATION_H
 
@@ -21,53 +23,60 @@ struct application {
     struct attachment *attachments[ATTACHMENT_KIND_COUNT]; /* any may be NULL */
 
     struct retained retained;
-    bool retains_every_round; /* unless that takes too much of the shortest interval */
-    bool has_started;         /* so that, short of a fault, memory is newer than `retained` */
+    /* Set unless capturing the retained values after every round would take too much of the
+     * shortest task interval. */
+    bool retains_every_round;
+    /* Set once a start has filled memory, which is then newer than `retained` unless there is a
+     * fault. */
+    bool has_started;
 };
 
-/* The program is verified and outlives the application. The options' exchange is ignored. */
+/* The program must be verified and outlive the application. The options' `exchange` is ignored. */
 struct application *application_create(const struct program *program,
                                        const struct scheduler_options *options,
                                        struct error *error);
 void application_destroy(struct application *application);
 
-/* The fault of the first resource that has one, or NULL. */
+/* Returns the fault of the first resource that has one, or NULL. */
 const struct fault *application_fault(const struct application *application);
 
-/* Gives every variable its initial value, the retained ones too. False after a trap. */
+/* Gives every variable its initial value, the retained ones too. Returns false after a trap. */
 bool application_prepare(struct application *application);
 
 /* Initialises every resource and restores the retained values, so that each is ready to begin.
- * False after a trap. */
+ * Returns false after a trap, or if the retained values are RETAINED_WITHHELD. */
 bool application_start(struct application *application, enum start_mode mode);
 
-/* Once the dispatch threads and the drivers have ended: a write that a driver has acknowledged
- * belongs among the retained values. */
+/* Applies the writes that drivers have acknowledged but no round has taken, so that they are among
+ * the retained values. It is called once the dispatch threads and the drivers have ended. */
 void application_take_last_writes(struct application *application);
 
-/* For a resource's own thread, after each round: notes its retained values if the round was good.
- */
+/* Captures a resource's retained values, if the round did not trap and `retains_every_round` is
+ * set. The resource's own thread calls this after each round. */
 void application_end_round(struct application *application, uint32_t resource);
 
-/* For a resource's own thread, with the exchange entered and the retained values not lent, after a
- * write from outside has changed these bits of its memory. The write has been acknowledged, so it
- * becomes the retained value at once, and a round that traps cannot take it back. */
+/* Makes a write from outside the retained value at once. The write has been acknowledged, so a
+ * round that traps later must not undo it. The resource's own thread calls this after it has
+ * changed `bits` in memory. It must have entered the exchange, and the retained values must not be
+ * reserved. */
 void application_keep_write(struct application *application, uint32_t resource,
                             struct bit_range bits);
 
-/* Brings the retained values up to date, except those that are forced. After a fault they are those
- * of each resource's last good round or, if there are too many to note every round, stay as the
- * last call left them. */
+/* Brings the retained values up to date, except for variables that are forced. After a fault they
+ * are those of each resource's last good round or, without `retains_every_round`, stay as the last
+ * call left them. */
 void application_retain(struct application *application);
 
-/* For the runtime's owner, when a scan does not end: keeps the retained values as they are for
- * good. Returns whether they are those of finished rounds, and belong together. */
+/* Prevents all further changes to the retained values, so that the runtime's owner can save them
+ * although a scan does not end. Returns whether they come from finished rounds and are consistent
+ * with each other. */
 bool application_seal_retained(struct application *application);
 
 /* Makes the shared globals current in every resource's memory. */
 void application_gather(struct application *application);
 
-/* Applies a plan that leads to this program. */
+/* Copies values from the memories `from` into this program's, by a migration plan whose target is
+ * this program. */
 void application_receive(struct application *application, const struct migrate_plan *plan,
                          uint8_t *const from[], struct migrate_outcome *outcome);
 

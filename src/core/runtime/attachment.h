@@ -1,8 +1,9 @@
-/* What another part of the daemon prepares for one program, such as its I/O plan or native code.
+/* An attachment is what another part of the daemon prepares for one program, such as its I/O plan
+ * or its native code.
  *
- * An attachment belongs to an application. It is made in service_create_application, away from the
- * scan, where a failure refuses the program; it takes effect in the swap, and ends with the
- * application. Its maker embeds this as the first member. */
+ * It belongs to an application. It is made together with the application, off the scan path, where
+ * a failure rejects the program. It takes effect when an online change swaps the programs, and is
+ * destroyed with the application. Each kind embeds `struct attachment` as its first member. */
 #ifndef PLCVM_RUNTIME_ATTACHMENT_H
 #define PLCVM_RUNTIME_ATTACHMENT_H
 
@@ -12,18 +13,20 @@ enum attachment_kind {
     ATTACHMENT_SEQUENCES,
     ATTACHMENT_PROBES,
     ATTACHMENT_DEBUGGER,
-    ATTACHMENT_RECORDER, /* after all that change memory when they take over */
+    ATTACHMENT_RECORDER, /* last, since others change memory when they take over */
     ATTACHMENT_KIND_COUNT
 };
 
 /* `previous` is the old program's attachment of the same kind, or NULL. */
 struct attachment {
-    /* In an online change, on a dispatch thread, with the values carried over and no resource in a
-     * round. The rules of the scan path hold. May be NULL. */
+    /* Called on a dispatch thread during an online change, when the values have been migrated and
+     * no resource is in a round. It must not allocate, format, log or wait. May be NULL. */
     void (*take_over)(struct attachment *attachment, struct attachment *previous);
-    /* Then on the runtime's owner, before the old application ends. May be NULL. */
+    /* Called after that on the thread that owns the runtime, before the old application is
+     * destroyed. May be NULL. */
     void (*follow)(struct attachment *attachment, struct attachment *previous);
-    /* On the runtime's owner; or, for a program that is refused, on the thread that made it. */
+    /* Called on the thread that owns the runtime or, for a program that is rejected, on the thread
+     * that made the attachment. */
     void (*destroy)(struct attachment *attachment);
 };
 

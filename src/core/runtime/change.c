@@ -125,9 +125,10 @@ static void migrate_retained(const struct change *change)
         migrate_apply(change->retained, 0, &old->values, change->to->retained.values, &outcome);
 }
 
-/* Small sets of retained values are captured in the swap. Otherwise the runtime's owner copies the
- * old program's afterwards: that spares the scan a large copy, and after a fault only those are
- * good. Writes to retained variables wait until it is done, or it would overwrite them. */
+/* A small set of retained values is captured during the swap. Otherwise the runtime's owner copies
+ * the old program's values afterwards. That keeps a large copy off the scan path, and after a fault
+ * only the old values are good. Writes to retained variables wait until that copy is done, or it
+ * would overwrite them. */
 static void hand_over_retained(struct change *change)
 {
     struct retained *retained = &change->to->retained;
@@ -136,14 +137,14 @@ static void hand_over_retained(struct change *change)
         retained->is_lent = true;
         return;
     }
-    /* A forced variable's true value is only among the old retained ones. */
+    /* A forced variable's unforced value exists only among the old retained values. */
     const struct retained_gaps *forced = retained->forced;
     if (forced && forced->list.count > 0)
         migrate_retained(change);
     application_retain(change->to);
 }
 
-/* A halted program's pointers do not matter, since a start initialises them. */
+/* Dangling pointers do not matter in a halted program, since a start initialises them. */
 bool change_apply(struct change *change, const int64_t wakes[PROGRAM_MAX_RESOURCES])
 {
     const bool running = is_running(change->from);

@@ -2,14 +2,15 @@
 
 #include <stdlib.h>
 
-/* Any stop, and closing, ends the steps that were under way. */
+/* A resource's step that is under way. It is valid only while `generation` equals the attachment's,
+ * which every stop and every close increments. */
 struct pending_stride {
     struct stride stride;
     uint64_t generation;
 };
 
 struct debug_slot {
-    struct attachment attachment; /* first, so that it leads back here */
+    struct attachment attachment; /* first, so that a pointer to it can be cast back */
     struct inspector inspector;
     struct application *application;
     struct breakpoints *breakpoints;
@@ -19,16 +20,18 @@ struct debug_slot {
     atomic_bool wants_pause;
     _Atomic uint64_t generation;
 
-    /* The thread that has the floor fills `stop` and then counts it. Either side may end it. */
+    /* The thread that owns the pause fills `stop` and then increments `stop_count`. Either it or
+     * the runtime's owner ends the stop, by setting `ended_count` to the same number. */
     struct stop stop;
     _Atomic uint64_t stop_count;
     _Atomic uint64_t ended_count;
     _Atomic(enum stride_kind) next_stride;
 
-    struct pending_stride strides[PROGRAM_MAX_RESOURCES]; /* each its own thread's */
+    struct pending_stride strides[PROGRAM_MAX_RESOURCES]; /* each used by one thread only */
 };
 
-/* Returns false if the program is to halt. */
+/* Publishes the stop, and serves requests until the debugger resumes. Returns false if the program
+ * is to halt. */
 static bool stand(struct debug_slot *slot, struct dispatch *thread,
                   const struct statement *statement)
 {
@@ -80,7 +83,8 @@ static void reach(struct inspector *inspector, struct scheduler *scheduler,
     scheduler_pause(scheduler);
     bool goes_on = true;
     bool is_wanted = true;
-    /* The reason may pass while another resource's stop is being looked at. */
+    /* While another resource owns the pause, the reason for this stop may go away, as when its
+     * breakpoint is removed. */
     while (goes_on && is_wanted && !scheduler_take_floor(scheduler)) {
         goes_on = dispatch_serve_paused(thread);
         is_wanted = find_reason(slot, statement, false, &reason, &hit);

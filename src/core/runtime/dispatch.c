@@ -16,21 +16,23 @@
 #include "platform/os/priority_lock.h"
 #include "platform/os/thread.h"
 
-/* After this long without a moment at which all threads rest, one waits for the others' rounds. */
+/* If a request has found no moment at which all threads sleep for this long, the thread that serves
+ * it blocks until the others' rounds end. */
 #define TURN_PATIENCE_NS NS_PER_SECOND
 
 enum {
     STACK_BYTES = 160 * 1024, /* some C libraries allow no less than 128 KiB */
     STACK_PREFAULT = 64 * 1024,
     SMALLEST_PAGE = 4096,
-    GAP_BUDGET = 64 * 1024, /* bytes of requests; the one that exceeds it is a gap's last */
+    /* Between two rounds, requests are served until their work exceeds this many bytes. */
+    GAP_BUDGET = 64 * 1024,
 };
 
 struct dispatch {
-    /* Fixed once the thread has started. */
+    /* These do not change once the thread has started. */
     uint32_t resource;
     struct clock *clock;
-    struct lock *turn; /* NULL for the only thread */
+    struct lock *turn; /* NULL if there is only one thread */
     struct realtime_request requested;
     struct realtime_actual actual;
     char name[16];
@@ -38,7 +40,7 @@ struct dispatch {
     bool has_thread;
     sem_t started;
 
-    /* Shared. */
+    /* Other threads use these too. */
     struct mailbox mailbox;
     struct dispatch_group *group;
     atomic_bool quit;
@@ -47,14 +49,14 @@ struct dispatch {
     _Atomic int64_t epoch;
     _Atomic int64_t halted_at; /* SCHEDULER_NEVER while running */
 
-    /* For whoever holds the turn. */
+    /* Only the holder of the round lock uses these. */
     struct application *application;
     struct scheduler *scheduler;
     struct pacing pacing;
     int64_t next_round;
     int64_t wakes_at;
-    bool was_paused;               /* in the round that is running */
-    struct request *deferred_stop; /* until that round ends */
+    bool was_paused;               /* a debugger has paused the current round */
+    struct request *deferred_stop; /* a stop that waits for the paused round to end */
 };
 
 static int64_t read_clock(const struct dispatch *dispatch)
@@ -115,7 +117,7 @@ static void run_round(struct dispatch *dispatch, int64_t now)
     dispatch->was_paused = false;
 }
 
-/* Returns the work done, in bytes. */
+/* Serves one request from the mailbox. Returns the work done, in bytes. */
 static size_t serve(struct dispatch *dispatch, const struct request *request)
 {
     if (request->step == REQUEST_STOP) {
@@ -135,7 +137,8 @@ static size_t serve(struct dispatch *dispatch, const struct request *request)
         request_keep_write(request, dispatch->resource, dispatch->application);
     if (request->step == REQUEST_READ || !is_running(dispatch) || !dispatch->pacing.polls)
         return work;
-    /* A round comes before the next write, which could otherwise hide an edge on a SINGLE. */
+    /* A round must run before the next write, which could otherwise hide an edge on a SINGLE
+     * input. */
     dispatch->next_round = read_clock(dispatch);
     return GAP_BUDGET;
 }
@@ -147,7 +150,8 @@ static bool serve_requests(struct dispatch *dispatch)
         return false;
     for (size_t work = 0; work < GAP_BUDGET;) {
         struct request *request = mailbox_take(&dispatch->mailbox);
-        /* After taking it, so that a request sees any force that was set before it. */
+        /* The I/O is polled after the request is taken, so that the request sees any force that was
+         * set before it. */
         scheduler_poll_io(dispatch->scheduler);
         if (!request)
             return true;
@@ -161,7 +165,8 @@ static bool serve_requests(struct dispatch *dispatch)
     return false;
 }
 
-/* One whose tasks are all disabled still has writes to take, and faults to notice. */
+/* Whether a resource needs rounds between grid points. One whose tasks are all disabled needs them
+ * too, to take writes and to notice faults. */
 static bool needs_polling(const struct program *program, uint32_t resource)
 {
     bool has_grid = false;
@@ -215,7 +220,8 @@ static void change_program(struct dispatch *dispatch, struct change *change)
             adopt(group->threads[i], change->to);
 }
 
-/* Many values are copied once here, and the second time by the runtime's owner. */
+/* A small set of retained values is copied to `bytes` here. A large one is only captured and then
+ * reserved, and the runtime's owner makes the second copy off the scan path. */
 static void save(const struct dispatch *dispatch, uint8_t *bytes)
 {
     struct application *application = dispatch->application;
@@ -249,7 +255,8 @@ static void release_others(const struct dispatch *dispatch, uint32_t end)
     }
 }
 
-/* A thread that may be hung is never waited for. */
+/* Takes another thread's round lock, and returns whether it did. It never waits for a thread whose
+ * heartbeat is old, since that one may be hung. */
 static bool take_turn(const struct dispatch *other, int64_t now, bool may_wait)
 {
     if (priority_lock_try(other->turn))
@@ -260,8 +267,8 @@ static bool take_turn(const struct dispatch *other, int64_t now, bool may_wait)
     return true;
 }
 
-/* Only one thread at a time is here, so that no two wait for each other. Nor does any wait for
- * a round that a debugger could pause. */
+/* Takes the round locks of all the other threads, or none. Only one thread at a time gets here, so
+ * no two can wait for each other. It never waits for a round that a debugger could pause. */
 static bool hold_others(const struct dispatch *dispatch, const struct request *request)
 {
     const struct dispatch_group *group = dispatch->group;
@@ -277,7 +284,9 @@ static bool hold_others(const struct dispatch *dispatch, const struct request *r
     return true;
 }
 
-/* Copying takes under a nanosecond a byte. No gap is wider than the one just after a round. */
+/* Whether there is time for the request before the next grid point. Its cost in bytes serves as
+ * nanoseconds, since copying a byte takes less than one. Just after a round the request is always
+ * served, because there will never be more time than then. */
 static bool can_serve(const struct dispatch *dispatch, const struct request *request, bool has_run)
 {
     if (dispatch->application->retained.is_lent)
@@ -286,7 +295,8 @@ static bool can_serve(const struct dispatch *dispatch, const struct request *req
            scheduler_next_due(dispatch->scheduler) - read_clock(dispatch) > (int64_t)request->cost;
 }
 
-/* Returns false if the request has to be tried again. */
+/* Serves the group's request in `slot`, if there is one. Returns false if it has to be tried
+ * again. */
 static bool serve_slot(struct dispatch *dispatch, _Atomic(struct request *) *slot, bool has_run)
 {
     struct dispatch_group *group = dispatch->group;
@@ -314,7 +324,8 @@ bool dispatch_is_halting(const struct dispatch *dispatch)
            atomic_load(&dispatch->group->halted);
 }
 
-/* Retained values can be saved meanwhile only if those of the last round have been noted. */
+/* During a pause, memory is in the middle of a round. So a save is served only if the retained
+ * values were captured after the previous round. */
 bool dispatch_serve_paused(struct dispatch *dispatch)
 {
     const int64_t now = read_clock(dispatch);
@@ -368,7 +379,8 @@ static void dispatch_loop(struct dispatch *dispatch)
         dispatch->turn->release(dispatch->turn);
 }
 
-/* Locking does the same, but may be refused. */
+/* Touches the stack so that no scan takes a page fault on it. mlockall does the same, but may be
+ * refused. */
 __attribute__((noinline)) static void prefault_stack(void)
 {
     volatile char reserve[STACK_PREFAULT];
@@ -388,7 +400,7 @@ static void *thread_main(void *argument)
     return NULL;
 }
 
-/* Returns an errno value. */
+/* Starts the thread and waits until it is ready. Returns 0 or an errno value. */
 static int spawn(struct dispatch *dispatch)
 {
     const int result = thread_start(&dispatch->thread, STACK_BYTES, thread_main, dispatch);

@@ -1,4 +1,4 @@
-/* The thread that runs one resource:  round, requests, sleep, round, ...
+/* A dispatch thread runs one resource. In a loop, it runs a round, serves requests and sleeps.
  *
  * Once it has started it does not allocate, format or log. Its only system calls read the clock,
  * sleep, and take locks that none but dispatch threads hold. */
@@ -21,46 +21,47 @@ struct dispatch_status {
     int64_t elapsed_ns; /* from the grid's epoch to now, or to the halt */
 };
 
-/* What all the threads of a program have in common.
+/* The state that all the dispatch threads of a program share.
  *
- * A thread holds its turn except while it rests. A start, a save and a change need the whole
- * program between rounds: they are served by whichever thread first finds all the others resting.
- */
+ * Each thread holds a lock of its own, its round lock, except while it sleeps. A start, a save and
+ * an online change need every resource to be between rounds, so they are served by whichever thread
+ * first gets the round locks of all the others. */
 struct dispatch_group {
     atomic_bool halted; /* a thread that faults sets it, and the others then stop */
-    _Atomic(struct request *) transition; /* a start or a change */
+    _Atomic(struct request *) transition; /* a start or a change that waits to be served */
     _Atomic(struct request *) save;
-    atomic_bool is_serving; /* one of those two */
+    atomic_bool is_serving; /* a thread is trying to serve `transition` or `save` */
 
-    /* Fixed before any request is posted. */
+    /* These do not change once a request has been posted. */
     struct dispatch *threads[PROGRAM_MAX_RESOURCES];
     uint32_t thread_count;
 };
 
 struct dispatch;
 
-/* Returns once the thread has set its policy. It scans nothing until it is sent REQUEST_START and,
- * if it is one of several, REQUEST_BEGIN. */
+/* Starts the thread, and returns once it has set its scheduling policy. It runs no round until it
+ * is sent REQUEST_START and, if it is one of several, REQUEST_BEGIN. */
 struct dispatch *dispatch_create(struct application *application, uint32_t resource,
                                  const struct dispatch_options *options,
                                  struct dispatch_group *group, struct error *error);
 
-/* The thread ends after its round. Joining waits for that, however long it takes. All the threads
- * of a group are joined before any is destroyed. */
+/* dispatch_quit makes the thread end after its current round. dispatch_join also waits for that,
+ * however long it takes. All the threads of a group must be joined before any is destroyed. */
 void dispatch_quit(struct dispatch *dispatch);
 void dispatch_join(struct dispatch *dispatch);
 bool dispatch_has_ended(const struct dispatch *dispatch);
 void dispatch_destroy(struct dispatch *dispatch);
 
-/* One thread may post, at most MAILBOX_CAPACITY requests that are not served yet. */
+/* Only one thread may post, and at most MAILBOX_CAPACITY of its requests may be waiting. */
 void dispatch_post(struct dispatch *dispatch, struct request *request);
 
-/* For the thread itself, in a round that a debugger has paused: serves what needs no end of the
- * round, and sleeps a moment. Returns false once the round has to go on, so that it can halt. */
+/* The dispatch thread calls this repeatedly while a debugger has paused its round. It serves the
+ * requests that do not need the round to end, and sleeps briefly. Returns false if the round must
+ * continue so that the program can halt. */
 bool dispatch_serve_paused(struct dispatch *dispatch);
 bool dispatch_is_halting(const struct dispatch *dispatch);
 
-/* This never waits for the thread. */
+/* Any thread may call this. It never waits for the dispatch thread. */
 struct dispatch_status dispatch_status(const struct dispatch *dispatch);
 
 #endif

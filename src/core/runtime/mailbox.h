@@ -1,4 +1,4 @@
-/* A ring of requests from one thread to one other, neither of which ever waits. Zero is empty. */
+/* A lock-free queue of requests from one thread to one other. A zeroed mailbox is empty. */
 #ifndef PLCVM_RUNTIME_MAILBOX_H
 #define PLCVM_RUNTIME_MAILBOX_H
 

@@ -1,4 +1,4 @@
-/* An application's ATTACHMENT_NATIVE: where its dispatch threads find native code. */
+/* An application's ATTACHMENT_NATIVE, through which its dispatch threads are given native code. */
 #ifndef PLCVM_RUNTIME_NATIVE_SLOT_H
 #define PLCVM_RUNTIME_NATIVE_SLOT_H
 
@@ -8,24 +8,25 @@
 
 struct native_slot {
     struct attachment attachment;
-    _Atomic(const struct native_code *) offered; /* set once; it lasts as long as the slot */
+    _Atomic(const struct native_code *) offered; /* set once; it outlives this */
     atomic_bool is_held;
     _Atomic(const struct native_code *) in_use[PROGRAM_MAX_RESOURCES];
 };
 
-/* Each of these does with an application that has no slot, too. */
+/* These three also accept an application that has no such attachment. */
 
-/* On the scan path, between two rounds: gives the resource the engine that it should have. */
+/* Switches the resource to the engine that it should have. Its dispatch thread calls this between
+ * two rounds. */
 void native_slot_apply(struct application *application, uint32_t resource);
 
-/* From any thread. Keeps every resource on the interpreter from its next round until this is
- * called with false, as a debugger needs. An online change inherits the hold. */
+/* Keeps every resource on the interpreter, as a debugger needs, from its next round until this is
+ * called with false. Any thread may call this, and the setting survives an online change. */
 void native_slot_hold(struct application *application, bool is_held);
 
-/* How many resources run native code now. */
+/* Returns how many resources run native code now. */
 uint32_t native_slot_users(const struct application *application);
 
-/* The attachment's take_over. */
+/* The function for the attachment's `take_over` member. */
 void native_slot_take_over(struct attachment *attachment, struct attachment *previous);
 
 #endif

@@ -1,6 +1,6 @@
 #include "core/runtime/pacing.h"
 
-/* Room for a late wake-up, between a round off the grid and the next grid point. */
+/* The margin for a late wake-up that is kept between a polling round and the next grid point. */
 #define CLEARANCE_NS (100 * NS_PER_US)
 
 int64_t pacing_next_round(const struct pacing *pacing, int64_t round_start, int64_t round_end,
@@ -8,7 +8,8 @@ int64_t pacing_next_round(const struct pacing *pacing, int64_t round_start, int6
 {
     if (!pacing->polls)
         return due;
-    /* Resting a tenth keeps the thread under the 95 % at which Linux throttles it. */
+    /* Sleeping for a tenth of the round's length keeps the thread under the 95 % of a CPU at which
+     * Linux throttles it. */
     const int64_t length = round_end - round_start;
     const int64_t next = round_end + (length / 10 > pacing->gap_ns ? length / 10 : pacing->gap_ns);
     /* Tasks do not preempt each other, so a round that would run into a grid point waits for it. */

@@ -1,4 +1,5 @@
-/* When a dispatch thread runs its next round, and how it sleeps until then. Pure functions. */
+/* Pure functions that decide when a dispatch thread runs its next round, and how it sleeps until
+ * then. */
 #ifndef PLCVM_RUNTIME_PACING_H
 #define PLCVM_RUNTIME_PACING_H
 
@@ -9,21 +10,22 @@
 
 /* The longest sleep, and so the longest that a request waits for an idle thread. */
 #define PACING_SLICE_NS (10 * NS_PER_MS)
-/* The same while requests are left over from the last gap. */
+/* The longest sleep while some requests are still waiting to be served. */
 #define PACING_BUSY_SLICE_NS NS_PER_MS
 
 struct pacing {
     int64_t spin_ns;
     int64_t gap_ns;
-    bool polls; /* it needs rounds off the grid, as for a freewheeling task or a SINGLE input */
+    bool polls; /* rounds are needed between grid points: freewheeling, or a SINGLE input */
 };
 
+/* The thread sleeps until the first time, and then busy-waits until the second. */
 struct pause {
     int64_t sleep_until;
     int64_t spin_until; /* at least sleep_until */
 };
 
-/* `due` is the next grid point in both; it and `next_round` may be SCHEDULER_NEVER. */
+/* In both functions, `due` is the next grid point. It and `next_round` may be SCHEDULER_NEVER. */
 int64_t pacing_next_round(const struct pacing *pacing, int64_t round_start, int64_t round_end,
                           int64_t due);
 struct pause pacing_next_pause(const struct pacing *pacing, int64_t now, int64_t next_round,

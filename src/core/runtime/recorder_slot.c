@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 struct recorder_slot {
-    struct attachment attachment; /* first, so that it leads back here */
+    struct attachment attachment; /* first, so that a pointer to it can be cast back */
     struct recorder *recorder;
     const struct application *application;
     struct track_set *track_set;

@@ -4,7 +4,7 @@
 
 enum {
     RANGE_COST = 64,           /* a cache line */
-    EXCHANGE_COST = 16 * 1024, /* so that one gap waits for the lock a few times at most */
+    EXCHANGE_COST = 16 * 1024, /* limits the waits for the lock between two rounds */
 };
 
 static size_t copy_ranges(const struct request *request, uint32_t resource,

@@ -1,4 +1,5 @@
-/* What other threads ask of the dispatch threads, which serve it between two rounds. */
+/* Requests are what other threads ask of the dispatch threads, which serve them between two
+ * rounds. */
 #ifndef PLCVM_RUNTIME_REQUEST_H
 #define PLCVM_RUNTIME_REQUEST_H
 
@@ -9,7 +10,8 @@
 #include "core/runtime/change.h"
 
 enum {
-    /* Copying this much takes some tens of microseconds: the most that a request adds to a gap. */
+    /* Copying this much takes some tens of microseconds, which is the most that one request may
+     * delay the next round. */
     REQUEST_MAX_BYTES = 256 * 1024,
     REQUEST_MAX_RANGES = 10000,
 };
@@ -20,12 +22,12 @@ enum request_kind {
     REQUEST_STOP,
     REQUEST_START,   /* does nothing unless the state is READY or STOPPED */
     REQUEST_RESTART, /* the runtime turns this into a stop and a start */
-    REQUEST_BEGIN,   /* the runtime's own: ends a start, once all of several resources are ready */
+    REQUEST_BEGIN,   /* internal: ends a start once all of several resources are ready */
     REQUEST_SAVE,    /* copies the last good retained values into `bytes` */
-    REQUEST_CHANGE,  /* waits for the reads, writes and saves before it, and admits no more */
+    REQUEST_CHANGE,  /* an online change; earlier reads, writes and saves go first */
 };
 
-/* Lies inside the program's memory. */
+/* A range to read or write. It must lie inside the program's memory. */
 struct request_range {
     uint32_t resource;
     uint32_t offset;
@@ -33,23 +35,23 @@ struct request_range {
     uint8_t mask; /* the bits of each byte that a write changes */
 };
 
-/* Its sender leaves it and its buffers alone from runtime_submit until `done` is called. */
+/* The sender must not touch a request or its buffers from runtime_submit until `done` is called. */
 struct request {
     enum request_kind kind;
     const struct request_range *ranges;
     uint32_t range_count;
     uint8_t *bytes;        /* the ranges' contents, one after another */
-    uint8_t *previous;     /* of a write of one range: gets what that held, unless it is NULL */
+    uint8_t *previous;     /* if not NULL, gets the old contents of a write's only range */
     enum start_mode mode;  /* of a start or restart */
-    struct change *change; /* which tells its result */
-    /* Of a read, or NULL. The first range's dispatch thread calls it in the same gap as it reads.
-     */
+    struct change *change; /* of a change; it also holds the result */
+    /* An optional callback for a read. The dispatch thread of the first range calls it right after
+     * reading, with no round in between. */
     void (*read_more)(void *context);
     void *read_context;
     void (*done)(struct request *request);
     int64_t pause_ns; /* set by a save or change: how long no resource could run */
 
-    /* The rest is the runtime's. */
+    /* Only the runtime uses the remaining members. */
     enum request_kind step; /* what the threads are to do now */
     int64_t epoch;          /* of REQUEST_BEGIN */
     int64_t posted_at;
@@ -63,7 +65,7 @@ struct request {
 size_t request_transfer(const struct request *request, uint32_t resource,
                         struct scheduler *scheduler, struct exchange *exchange);
 
-/* After the transfer of a write: makes it the retained value too. */
+/* Makes a write that request_transfer has done the retained value too. */
 void request_keep_write(const struct request *request, uint32_t resource,
                         struct application *application);
 

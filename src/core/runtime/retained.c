@@ -56,7 +56,7 @@ void retained_end_update(struct retained *retained)
     retained->writer_count--;
 }
 
-/* Sets the gaps' bits aside, or puts them back. */
+/* Saves the excluded bits before a capture or, if `back` is set, restores them after it. */
 static void copy_gaps(struct retained *retained, enum retained_part part, uint32_t resource,
                       const struct retained_gaps *gaps, bool back)
 {
@@ -79,7 +79,9 @@ void retained_capture(struct retained *retained, enum retained_part part, uint32
     copy_gaps(retained, part, resource, gaps, true);
 }
 
-/* A shared variable is captured from one resource's memory, but all its users can write it. */
+/* Visits the retained parts of `bits` in a resource's memory. The plan captures a shared variable
+ * from only one resource, but any of its users can write it, so the shared plan is searched for all
+ * resources. */
 static void visit_pieces(const struct retained *retained, uint32_t resource, struct bit_range bits,
                          migrate_piece_visitor *visit, void *context)
 {

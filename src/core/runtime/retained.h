@@ -1,5 +1,6 @@
-/* The last good values of a program's retained variables, in a buffer apart from its memory. A
- * start restores them from here, and a save copies them from here.
+/* The last good values of a program's retained variables, in a buffer apart from program memory.
+ * Capturing copies them into the buffer, a start restores them from it, and a save copies them from
+ * it.
  *
  * docs/internals.md says which thread may touch them in each state. */
 #ifndef PLCVM_RUNTIME_RETAINED_H
@@ -18,10 +19,11 @@ enum start_mode {
 enum retained_state {
     RETAINED_EMPTY, /* until the first start */
     RETAINED_FILLED,
-    RETAINED_WITHHELD, /* stored values could not be brought in, so the program must not start */
+    RETAINED_WITHHELD, /* stored values could not be loaded, so the program must not start */
 };
 
-/* The two are captured at different moments, since any resource may change a shared variable. */
+/* Shared and unshared variables are captured at different moments, since any resource may change a
+ * shared one. */
 enum retained_part {
     RETAINED_UNSHARED,
     RETAINED_SHARED,
@@ -36,7 +38,8 @@ struct retained_gap {
     uint8_t *scratch; /* holds them while the capture overwrites them */
 };
 
-/* The gaps for all forced variables. All zero is empty. */
+/* The exclusions for all forced variables, whose forced values must not be retained. A zeroed
+ * structure is empty. */
 struct retained_gaps {
     VECTOR(struct retained_gap) list;
     bool out_of_memory;
@@ -44,43 +47,46 @@ struct retained_gaps {
 
 struct retained {
     const struct program *program;
-    struct program *layout; /* see retain_layout.h */
-    uint8_t *values;        /* its memory */
+    struct program *layout; /* a program of only the retained variables; see retain_layout.h */
+    uint8_t *values;        /* the memory of `layout` */
     _Atomic(enum retained_state) state;
-    /* The runtime's owner is reading or filling the values, so no dispatch thread may touch them.
-     * Only a dispatch thread that has the program to itself sets this. */
+    /* Set while the values are reserved for the runtime's owner, which reads or fills them, so that
+     * no dispatch thread may touch them. A dispatch thread sets this only while no resource is in a
+     * round. */
     atomic_bool is_lent;
     atomic_uint writer_count; /* threads that are bringing the values up to date */
-    atomic_bool is_sealed;    /* none may begin to */
+    atomic_bool is_sealed;    /* no thread may begin another update */
     _Atomic(const struct retained_gaps *) forced; /* or NULL; whoever sets it owns it */
     struct migrate_plan *capture[RETAINED_PART_COUNT];
     struct migrate_plan *restore[START_CLEAR];
 };
 
-/* Starts from all zero, and is to be freed after a failure too. The program outlives it. */
+/* `retained` must be zeroed, and must be freed even if this fails. The program must outlive it. */
 bool retained_init(struct retained *retained, const struct program *program, struct error *error);
 void retained_free(struct retained *retained);
 
-/* The work of capturing everything, counted in bytes. */
+/* Estimates the work of capturing everything, in bytes copied. */
 uint64_t retained_cost(const struct retained *retained);
 
-/* Bracket any change of the values by a dispatch thread. If the first returns false, nothing may be
- * changed; the second follows it all the same. */
+/* A dispatch thread calls these before and after any change of the values. If the first returns
+ * false, nothing may be changed, but the second must still be called. */
 bool retained_begin_update(struct retained *retained);
 void retained_end_update(struct retained *retained);
 
-/* Copies one resource's variables from its memory, except for `gaps`, which may be NULL. */
+/* Captures one resource's variables from its memory, except for the bits in `gaps`, which may be
+ * NULL. */
 void retained_capture(struct retained *retained, enum retained_part part, uint32_t resource,
                       const uint8_t *memory, const struct retained_gaps *gaps);
 
 /* Whether any of these bits of a resource's memory belongs to a retained variable. */
 bool retained_covers(const struct retained *retained, uint32_t resource, struct bit_range bits);
 
-/* Copies just these bits, as far as they are retained. */
+/* Captures only those of `bits` that belong to retained variables. */
 void retained_capture_bits(struct retained *retained, uint32_t resource, const uint8_t *memory,
                            struct bit_range bits);
 
-/* Adds the gaps for some bits of memory, in the resources that have their bit in `resources`. */
+/* Excludes some bits of program memory from captures. `resources` is a bit mask of the resources to
+ * whose memories this applies. */
 void retained_gaps_add(struct retained_gaps *gaps, const struct retained *retained,
                        uint32_t resources, struct bit_range bits);
 void retained_gaps_free(struct retained_gaps *gaps);

@@ -7,10 +7,10 @@
 #include "core/runtime/pacing.h"
 #include "platform/os/monotonic_clock.h"
 
-/* From choosing an epoch for several threads to that epoch: each must have looked at its mailbox.
- */
+/* How far ahead the common epoch of several threads is set, so that each has looked at its mailbox
+ * by then. */
 #define EPOCH_NOTICE_NS (2 * PACING_SLICE_NS)
-/* A change holds up reads and writes, so it does not wait for a hung resource for ever. */
+/* A change blocks reads and writes, so it waits only this long for a resource that may be hung. */
 #define CHANGE_PATIENCE_NS (3 * NS_PER_SECOND)
 
 struct runtime {
@@ -26,9 +26,9 @@ struct runtime {
     int64_t change_deadline;
 
     struct request *transfers;   /* reads, writes and a save, all of them posted */
-    struct request *transitions; /* the other kinds, waiting for their turn */
-    struct request *transition;  /* the one that is posted */
-    uint32_t outstanding;        /* in all three */
+    struct request *transitions; /* the other kinds, waiting to be posted one at a time */
+    struct request *transition;  /* the one of those that is being served */
+    uint32_t outstanding;        /* the number of requests in the three members above */
 };
 
 static bool create_threads(struct runtime *runtime, struct error *error)
@@ -113,7 +113,8 @@ static void complete(struct runtime *runtime, struct request *request)
     request->done(request);
 }
 
-/* Whoever destroys the change then destroys the application that is out of use. */
+/* Switches to the new application if the change was made. The old one is destroyed later, by
+ * change_destroy. */
 static void follow_change(struct runtime *runtime, const struct request *request)
 {
     if (request->kind != REQUEST_CHANGE || request->change->result != CHANGE_MADE)
@@ -218,7 +219,8 @@ enum scheduler_state runtime_state(struct runtime *runtime)
     return runtime->state;
 }
 
-/* A stop asks for safe outputs at once, since a scan that hangs would never serve it. */
+/* Whether the current phase of the transition is complete. For a stop, `outputs_are_safe` is called
+ * first, since that asks for safe outputs even if a scan hangs and never serves the stop. */
 static bool has_ended_step(const struct runtime *runtime)
 {
     const struct request *request = runtime->transition;
@@ -233,7 +235,8 @@ static void post_start(struct runtime *runtime, struct request *request)
     post(runtime, request, REQUEST_START);
 }
 
-/* The old program's fault is reported while the old program can explain it. */
+/* A fault of the old program is reported before the switch, while that program is still there to
+ * explain it. */
 static void end_change(struct runtime *runtime, struct request *request)
 {
     if (request->change->result == CHANGE_MADE)
@@ -284,7 +287,8 @@ static void begin_transition(struct runtime *runtime, struct request *request)
         request->step = REQUEST_READ;
 }
 
-/* Its step is REQUEST_READ while it waits for the transfers, whose addresses are the old ones. */
+/* A change first waits for earlier reads, writes and saves, whose addresses are the old program's.
+ * Meanwhile its phase is REQUEST_READ. */
 static void advance_change(struct runtime *runtime, struct request *request)
 {
     const bool is_overdue = monotonic_now() > runtime->change_deadline;

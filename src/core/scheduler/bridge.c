@@ -7,14 +7,14 @@
 #include "base/triple_buffer.h"
 #include "core/scheduler/scheduler.h"
 
-/* One resource. */
+/* The bridge's state for one resource. */
 struct side {
-    _Atomic(uint64_t) run; /* odd while it runs */
+    _Atomic(uint64_t) run; /* counts starts and halts, so it is odd while running */
     _Atomic(uint64_t) accepted;
-    _Atomic(uint64_t) faulted; /* the run for which there is a fault */
+    _Atomic(uint64_t) faulted; /* the run in which a sequence has faulted */
     VECTOR(struct planned_piece) pieces;
     VECTOR(uint32_t) ports;
-    struct triple_buffer snapshots; /* of the pieces, one after another */
+    struct triple_buffer snapshots; /* the contents of `pieces`, one after another */
 };
 
 struct bridge {
@@ -167,7 +167,7 @@ static bool is_accepted(const struct side *side)
     return run % 2 == 1 && side->accepted == run;
 }
 
-/* Only what changes is put, since each put is an input that may be recorded. */
+/* Stores a number in a port only if it differs, since the recorder logs each scheduler_put. */
 static void latch_number(struct scheduler *scheduler, uint32_t address, uint32_t size,
                          uint64_t number)
 {
@@ -206,8 +206,8 @@ void bridge_latch(struct bridge *bridge, uint32_t resource, struct scheduler *sc
     }
 }
 
-/* A stray pointer can overwrite a port, so its counters are believed only as far as they can be
- * true. */
+/* Brings a ring up to date from its port. A stray pointer in the program can overwrite a port, so
+ * the port's counters are accepted only within the range that is possible. */
 static void publish_port(struct bridge_ring *ring, enum channel_end end, const uint8_t *port)
 {
     uint64_t put = ring->put;
@@ -226,7 +226,8 @@ static void publish_port(struct bridge_ring *ring, enum channel_end end, const u
     ring->put = put;
 }
 
-/* The view goes first, so that whoever receives a message sees the round that sent it. */
+/* The globals are published before the messages, so that a sequence that receives a message also
+ * sees the results of the round that sent it. */
 void bridge_publish(struct bridge *bridge, uint32_t resource, const uint8_t *memory)
 {
     if (!bridge)
@@ -245,7 +246,8 @@ const struct fault *bridge_fault(const struct bridge *bridge, uint32_t resource)
                                                                                     : NULL;
 }
 
-/* A task's first port on a channel joins the outbox as earlier programs have left it. */
+/* Initialises a sending port that the previous program did not have, so that it continues from the
+ * counters of the existing outbox. */
 static void open_outbox(uint8_t *port, const struct bridge_ring *ring)
 {
     bytes_store(port + PORT_PUT, sizeof(uint64_t), ring->put);
@@ -256,8 +258,8 @@ static void open_outbox(uint8_t *port, const struct bridge_ring *ring)
 void bridge_migrate_ports(const struct bridge *bridge, uint8_t *const memories[],
                           const struct bridge *previous, uint8_t *const previous_memories[])
 {
-    /* A port that is to go may be ahead of its ring, if the run was accepted after its last round.
-     */
+    /* An old port may hold messages that are not in its ring yet, if the run was accepted after its
+     * last round. */
     const bool is_current = bridge_is_current(previous);
     for (uint32_t i = 0; is_current && i < previous->plan->ports.count; i++) {
         const struct planned_port *from = &previous->plan->ports.items[i];

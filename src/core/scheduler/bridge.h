@@ -1,9 +1,13 @@
-/* All that passes between the scan and the sequences. Neither side ever waits for the other.
+/* Carries data between the cyclic tasks and the background sequences. Neither side ever waits for
+ * the other.
  *
- * Each resource publishes, after every completed round, the globals that sequences read and what
- * its tasks have sent, and latches before a round what has been sent to them. A run lasts from a
- * start to the next stop or fault. The rings rest until the sequences' side has accepted the run,
- * and meanwhile messages wait in the ports. */
+ * After every completed round, a resource publishes the globals that sequences read and the
+ * messages that its tasks have sent. Before a round, it latches the messages that were sent to its
+ * tasks. A task's end of a channel is a port, a queue in program memory, and each port is mirrored
+ * here by a ring.
+ *
+ * A run lasts from a start to the next stop or fault. The rings are not used until the sequencer
+ * has accepted the run, and meanwhile messages wait in the ports. */
 #ifndef PLCVM_SCHEDULER_BRIDGE_H
 #define PLCVM_SCHEDULER_BRIDGE_H
 
@@ -12,9 +16,10 @@
 #include "model/analysis/sequence_plan.h"
 #include "model/explain/fault.h"
 
-/* Mirrors a port, counters included. Both ends of every channel have one, but without `messages` if
- * no task uses that end. An outbox keeps them when an online change takes its last task away, so
- * that what was sent still arrives. */
+/* A copy of a port's messages and counters that both threads can reach. Both ends of every channel
+ * have a ring, but `messages` is NULL if no task uses that end. The sending end's ring (the outbox)
+ * keeps its messages when an online change removes the last task that used it, so that what was
+ * sent still arrives. */
 struct bridge_ring {
     _Atomic(uint64_t) put;
     _Atomic(uint64_t) taken;
@@ -32,47 +37,49 @@ static inline uint8_t *bridge_ring_slot(const struct bridge_ring *ring, uint64_t
 struct bridge;
 struct scheduler;
 
-/* The program has sequences, is verified, and outlives the bridge. */
+/* The program must have sequences, be verified, and outlive the bridge. */
 struct bridge *bridge_create(const struct program *program, struct error *error);
 void bridge_destroy(struct bridge *bridge);
 struct sequence_plan *bridge_plan(const struct bridge *bridge);
 
-/* Before an online change between plans that match: makes room for what `previous` may hand over.
- */
+/* Prepares an online change between programs whose sequence plans match, by allocating the outboxes
+ * for messages that `previous` may still hold. */
 bool bridge_prepare_change(struct bridge *bridge, const struct bridge *previous,
                            struct error *error);
 
-/* For a resource's thread. With a NULL bridge these do nothing. */
+/* A resource's dispatch thread calls the following. They do nothing with a NULL bridge. */
 
 void bridge_begin(struct bridge *bridge, uint32_t resource, const uint8_t *memory, int64_t epoch);
 void bridge_halt(struct bridge *bridge, uint32_t resource);
 void bridge_latch(struct bridge *bridge, uint32_t resource, struct scheduler *scheduler);
 void bridge_publish(struct bridge *bridge, uint32_t resource, const uint8_t *memory);
-/* The fault of a sequence that is to halt this run, or NULL. */
+/* Returns the fault of a sequence that must halt this run, or NULL. */
 const struct fault *bridge_fault(const struct bridge *bridge, uint32_t resource);
 
-/* In an online change between plans that match, with no resource in a round. */
+/* Copies the ports into the new program's memories during an online change. The sequence plans must
+ * match, and no resource may be in a round. */
 void bridge_migrate_ports(const struct bridge *bridge, uint8_t *const memories[],
                           const struct bridge *previous, uint8_t *const previous_memories[]);
 
-/* For the sequences' side, which is one thread. */
+/* The sequencer's thread calls the following. */
 
 /* Whether the run that was last accepted is still going on. */
 bool bridge_is_current(const struct bridge *bridge);
 
-/* Accepts a new run, if every resource has begun one. The rings start empty, or as they stand in
- * `previous`, which the scan has left for good. An inbox that no task uses any more is left there.
- */
+/* Accepts a new run if every resource has begun one, and returns whether it did. The rings start
+ * empty, or as copies of those in `previous`, which no task may use any more. Messages for a
+ * receiving end that no task has any more are not copied. */
 bool bridge_accept(struct bridge *bridge, const struct bridge *previous);
 
 int64_t bridge_epoch(const struct bridge *bridge);
 struct bridge_ring *bridge_ring(const struct bridge *bridge, uint32_t channel,
                                 enum channel_end end);
 
-/* Brings each type's view up to the newest rounds, and sets its flag if that has changed it. */
+/* Updates each sequence type's view, its copy of the globals that it reads, from the newest rounds.
+ * Sets the type's entry in `changed` if its view has changed. */
 void bridge_read_views(struct bridge *bridge, uint8_t *const views[], bool changed[]);
 
-/* Has the scan halt. The first fault of a run counts. */
+/* Makes every resource fault at its next round. Only the first fault of a run is kept. */
 void bridge_raise(struct bridge *bridge, const struct fault *fault);
 
 #endif

@@ -10,10 +10,10 @@ struct exchange {
     const struct program *program;
     struct lock *lock;
     struct record_hook *record_hooks[PROGRAM_MAX_RESOURCES];
-    /* Under the lock. */
+    /* The lock guards the remaining members. */
     uint64_t start;
-    uint8_t *unlent; /* the store as a paused round found it */
-    uint8_t store[]; /* by address, up to the last that is shared */
+    uint8_t *unlent; /* `store` as it was before a round's first pause */
+    uint8_t store[]; /* indexed by address, up to the last shared byte */
 };
 
 struct exchange *exchange_create(const struct program *program, struct lock *lock,

@@ -1,8 +1,9 @@
-/* The one true copy of the globals that resources share.
+/* The exchange holds the master copy of the globals that several resources share.
  *
- * Between exchange_enter and exchange_leave a resource holds the lock and works on a fresh copy in
- * its own memory. So rounds that share anything take turns, and each is all or nothing. For a
- * resource that shares nothing, and for a NULL exchange, these calls do nothing at all. */
+ * Between exchange_enter and exchange_leave, a resource holds the exchange's lock and works on a
+ * fresh copy in its own memory. So rounds that share anything never overlap, and each publishes all
+ * of its changes or none. These calls do nothing for a resource that shares nothing, or for a NULL
+ * exchange. */
 #ifndef PLCVM_SCHEDULER_EXCHANGE_H
 #define PLCVM_SCHEDULER_EXCHANGE_H
 
@@ -14,39 +15,46 @@
 struct exchange;
 struct record_hook;
 
-/* The program and the lock outlive the exchange. The lock is NULL if one thread does it all. */
+/* The program and the lock must outlive the exchange. The lock may be NULL if one thread runs all
+ * the resources. */
 struct exchange *exchange_create(const struct program *program, struct lock *lock,
                                  struct error *error);
 void exchange_destroy(struct exchange *exchange);
 
-/* Has what exchange_enter changes in the resource's memory told. */
+/* Makes exchange_enter report to `record_hook` what it changes in the resource's memory. */
 void exchange_set_record_hook(struct exchange *exchange, uint32_t resource,
                               struct record_hook *record_hook);
 
-/* Offers the initial values of all globals. Each resource counts its starts, from 1, and the
- * first to come with a new `start` is taken. */
+/* Offers the initial values of the shared globals from a resource's memory. `start` counts that
+ * resource's starts from 1. The exchange takes the values of the first resource that comes with a
+ * new count. */
 void exchange_offer_initial(struct exchange *exchange, uint32_t resource, const uint8_t *memory,
                             uint64_t start);
 
+/* Takes the lock and copies the shared globals into the resource's memory. */
 void exchange_enter(struct exchange *exchange, uint32_t resource, uint8_t *memory);
 
-/* Writes back from `changed`, the resource's memory, unless that is NULL. */
+/* Releases the lock. Unless `changed` is NULL, it is the resource's memory, and the shared globals
+ * are first written back from it. */
 void exchange_leave(struct exchange *exchange, uint32_t resource, const uint8_t *changed);
 
-/* Between the two: writes back these bits now, as far as they are shared, so that they stay even if
- * the round traps. */
+/* Writes back at once those of `bits` that are shared, so that they stay even if the round traps.
+ * The resource must have entered the exchange. */
 void exchange_keep(struct exchange *exchange, uint32_t resource, const uint8_t *memory,
                    struct bit_range bits);
 
-/* For a round that a debugger pauses: leaves, so that all can see and change the globals as they
- * stand now, until the next exchange_enter. `is_first` tells the first pause of the round. */
+/* Leaves the exchange in the middle of a round that a debugger pauses, so that others can read and
+ * write the globals as they are now, until the next exchange_enter. `is_first` says that this is
+ * the round's first pause, at which the old values are saved for exchange_revoke. */
 void exchange_lend(struct exchange *exchange, uint32_t resource, const uint8_t *memory,
                    bool is_first);
 
-/* Before such a round leaves after a trap: takes back all that it has lent. */
+/* Undoes what a paused round has published. If the round traps, it calls this before it leaves the
+ * exchange. */
 void exchange_revoke(struct exchange *exchange, uint32_t resource);
 
-/* Whether any of the range is current in the resource's memory only after exchange_enter. */
+/* Whether any of the range is shared, and so is current in the resource's memory only after
+ * exchange_enter. */
 bool exchange_covers(const struct exchange *exchange, uint32_t resource, struct memory_range range);
 
 #endif

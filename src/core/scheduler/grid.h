@@ -1,5 +1,5 @@
-/* The absolute grid as a pure state machine: slot k is due k intervals after the epoch, whatever
- * happened before. All times here count from the epoch. */
+/* The time grid of a cyclic task, as a pure state machine. Slot k is due k intervals after the
+ * epoch, however late earlier slots were. All times here count from the epoch. */
 #ifndef PLCVM_SCHEDULER_GRID_H
 #define PLCVM_SCHEDULER_GRID_H
 
@@ -15,7 +15,7 @@ struct grid_step {
     struct grid next;
     bool due;
     int64_t slot_time; /* the newest grid point that has been reached */
-    uint64_t skipped;  /* the older ones, which are never made up for */
+    uint64_t skipped;  /* how many older slots were missed; they are never run */
 };
 
 static inline struct grid_step grid_advance(struct grid grid, int64_t now)

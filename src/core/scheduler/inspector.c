@@ -74,7 +74,8 @@ void scheduler_expire_watchdog(struct scheduler *scheduler)
         watchdog_arm(watchdog, watchdog->clock, 1);
 }
 
-/* The hold is on before the exchange is lent, so whoever was waiting for that sees it. */
+/* The pause is counted before the exchange is released, so that a resource that was waiting for the
+ * exchange sees the pause and does not begin a round. */
 void scheduler_pause(struct scheduler *scheduler)
 {
     struct debug_pause *debug_pause = scheduler->options.debug_pause;
@@ -123,7 +124,8 @@ void inspector_end_tasks(struct scheduler *scheduler)
     scheduler->has_halted_io = false;
 }
 
-/* Initialisation is never announced, so the usual steps return after every round. */
+/* The listener is removed after every round, because initialisation code must run without calling
+ * the hook. */
 void inspector_end_round(struct scheduler *scheduler)
 {
     struct debug_pause *debug_pause = scheduler->options.debug_pause;

@@ -1,7 +1,9 @@
-/* How the world outside joins a program's rounds. One port serves all the resources.
+/* The callbacks through which field I/O takes part in a program's rounds. One set serves all the
+ * resources.
  *
- * The rules of the scan path hold in every function. A port changes program memory only through
- * scheduler_put, and the shared globals are current whenever it is given a scheduler. */
+ * They run on the scan path, so they must not allocate, format, log or wait. They change program
+ * memory only through scheduler_put. Whenever one is given a scheduler, the shared globals in that
+ * scheduler's memory are current. */
 #ifndef PLCVM_SCHEDULER_IO_HOOKS_H
 #define PLCVM_SCHEDULER_IO_HOOKS_H
 
@@ -11,19 +13,23 @@
 struct scheduler;
 
 struct io_hooks {
-    /* Before SINGLE is sampled. Returns NULL, or a lasting name of what failed, which faults. */
+    /* Copies the inputs into memory, before the SINGLE inputs are sampled. Returns NULL, or the
+     * name of what has failed, which faults the resource. The name must outlive the fault. */
     const char *(*latch)(struct io_hooks *io_hooks, struct scheduler *scheduler, uint32_t resource);
-    /* After a round without a trap, even if no task was ready. */
+    /* Publishes the outputs after a round without a trap, even if no task was ready. */
     void (*commit)(struct io_hooks *io_hooks, struct scheduler *scheduler, uint32_t resource,
                    bool has_run, int64_t program_time);
-    /* Between rounds, while there are none, and during a debugger's pause. */
+    /* These two do I/O work that cannot wait for a round. They are called between rounds, while the
+     * program is halted, and during a debugger's pause. */
     bool (*needs_poll)(struct io_hooks *io_hooks, uint32_t resource, bool is_running);
     void (*poll_io)(struct io_hooks *io_hooks, struct scheduler *scheduler, uint32_t resource);
-    /* In a start, before any resource begins. It gets them all, or NULL if initialising failed. */
+    /* Called during a start, before any resource begins. `schedulers` has one entry for each
+     * resource, or is NULL if initialisation failed. */
     void (*start)(struct io_hooks *io_hooks, struct scheduler *const schedulers[]);
-    /* A resource runs no more rounds. This and `tend` may make a system call that cannot wait. */
+    /* Called when a resource stops running rounds, to make the outputs safe. This and `poll_io` may
+     * make a system call that does not block. */
     void (*halt)(struct io_hooks *io_hooks);
-    /* Takes back a halt that was only for a debugger's pause, just before the round's commit. */
+    /* Undoes a halt that was only for a debugger's pause, just before the round's commit. */
     void (*resume)(struct io_hooks *io_hooks);
 };
 

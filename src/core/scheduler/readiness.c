@@ -39,7 +39,8 @@ bool readiness_collect(struct task_timing *timing, const uint8_t *memory, int64_
     if (task->kind != TASK_CYCLIC)
         return task->kind == TASK_FREEWHEELING || edge;
 
-    /* The grid moves on while SINGLE holds the task back; those slots are not missed. */
+    /* The grid advances even while a TRUE SINGLE input suppresses the task, so that those slots do
+     * not count as skipped. */
     const int64_t first_due = timing->grid.next_due;
     const struct grid_step step = grid_advance(timing->grid, now);
     timing->grid = step.next;

@@ -11,27 +11,29 @@ struct task_timing {
     const struct task *task;
     struct grid grid;
     bool single; /* as last sampled */
-    /* Of the activation that readiness_collect found: */
+    /* The remaining members describe the activation that readiness_collect last found. */
     int64_t waiting_since;
     int64_t slot_time; /* or READINESS_NO_SLOT, for an edge or a freewheeling task */
     uint64_t skipped;
 };
 
-/* Lays the grid and samples SINGLE, so that an input that starts TRUE is no edge. */
+/* Restarts the task's grid and samples its SINGLE input, so that an input that starts TRUE does not
+ * count as a rising edge. */
 void readiness_reset(struct task_timing *timing, const uint8_t *memory);
 
-/* Goes on from where the same task of the previous program stands, as far as its interval and the
- * value of its SINGLE input are the same. */
+/* Continues from the same task in the previous program. The grid is kept if the interval is
+ * unchanged, and the last sample of SINGLE is kept if that input has the same value in both. */
 void readiness_inherit(struct task_timing *timing, const uint8_t *memory,
                        const struct task_timing *previous, const uint8_t *previous_memory);
 
 /* Advances the task to `now`. Returns whether it is to run. */
 bool readiness_collect(struct task_timing *timing, const uint8_t *memory, int64_t now);
 
-/* Whether it will run at some time, if its SINGLE input stays as it is now. */
+/* Whether the task will ever run again if its SINGLE input stays as it is now. */
 bool readiness_possible(const struct task_timing *timing, const uint8_t *memory);
 
-/* By priority, then longest waiting, then place in the program. `spare` is as long as `ready`. */
+/* Sorts tasks into running order: by priority, then longest waiting first, then by order of
+ * declaration. `spare` is scratch space as long as `ready`. */
 void readiness_sort(struct task_timing **ready, struct task_timing **spare, uint32_t count);
 
 #endif

@@ -2,7 +2,7 @@
 
 enum {
     WORD_BYTES = 8,
-    BLOCK_BYTES = 256, /* memcmp passes over this many faster than a loop does */
+    BLOCK_BYTES = 256, /* memcmp skips an unchanged block faster than a loop does */
 };
 
 void record_hook_store(struct record_hook *record_hook, enum record_hook_source source,

@@ -1,5 +1,6 @@
-/* Is told of all that decides what one resource computes: what reaches its memory from outside, and
- * which tasks run at what time. The rules of the scan path hold in every function. */
+/* The interface between a scheduler and the recorder. The hook is told of everything that decides
+ * what one resource computes: what reaches its memory from outside, and which tasks run at what
+ * time. The callbacks run on the scan path, so they must not allocate, format, log or wait. */
 #ifndef PLCVM_SCHEDULER_RECORD_HOOK_H
 #define PLCVM_SCHEDULER_RECORD_HOOK_H
 
@@ -9,11 +10,12 @@
 
 enum record_hook_source {
     RECORD_HOOK_PUT,      /* scheduler_put, before the tasks of the next round */
-    RECORD_HOOK_LATE_PUT, /* after those of this round */
-    RECORD_HOOK_SHARED,   /* the exchange */
+    RECORD_HOOK_LATE_PUT, /* scheduler_put, once this round's tasks have begun */
+    RECORD_HOOK_SHARED,   /* shared globals, copied in from the exchange */
 };
 
-/* The `mask` bits of the bytes from `begin` to `end` have come from outside, and are in memory. */
+/* Says that the `mask` bits of the bytes from `begin` up to `end` were changed from outside. The
+ * new values are already in memory. */
 struct record_hook_change {
     uint32_t begin;
     uint32_t end;
@@ -23,20 +25,23 @@ struct record_hook_change {
 
 struct record_hook {
     void (*change)(struct record_hook *record_hook, const struct record_hook_change *change);
-    /* Only rounds in which a task is ready. `fault` is NULL unless the round ended in one. */
+    /* These two are called only for rounds in which a task is ready. `fault` is NULL unless the
+     * round ended in one. */
     void (*begin_round)(struct record_hook *record_hook, int64_t program_time,
                         struct task_timing *const ready[], uint32_t count);
     void (*end_round)(struct record_hook *record_hook, const struct fault *fault);
-    /* The shared globals are being handed back, so what was put counts for others from now on. */
+    /* Called when the shared globals are written back to the exchange outside a round. From then
+     * on, other resources can see what was put into them. */
     void (*share)(struct record_hook *record_hook);
 
-    /* Neighbouring changes are told as one, so the last is held back. */
+    /* Adjacent changes are reported as one, so the latest waits here until it cannot grow. */
     struct record_hook_change pending;
     bool is_in_round;
-    uint64_t paused_before; /* the ordinal of the statement that a debugger holds up, or 0 */
+    /* During a debugger's pause this is the ordinal of the next statement, and otherwise 0. */
+    uint64_t paused_before;
 };
 
-/* Tells what has been held back. */
+/* Reports the pending change, if there is one. */
 static inline void record_hook_flush(struct record_hook *record_hook)
 {
     if (record_hook->pending.end > record_hook->pending.begin)
@@ -44,6 +49,7 @@ static inline void record_hook_flush(struct record_hook *record_hook)
     record_hook->pending.begin = record_hook->pending.end;
 }
 
+/* Adds a change to the pending one if it continues it, and otherwise begins a new one. */
 static inline void record_hook_note(struct record_hook *record_hook, enum record_hook_source source,
                                     uint32_t offset, uint32_t size, uint8_t mask)
 {
@@ -57,7 +63,8 @@ static inline void record_hook_note(struct record_hook *record_hook, enum record
     pending->end = offset + size;
 }
 
-/* For a constant `size` of up to 8. Returns whether anything has changed. */
+/* Copies the `mask` bits of each byte, and returns whether any of them has changed. `size` must be
+ * a constant of at most 8. */
 static inline bool record_hook_blend(uint8_t *to, const uint8_t *bytes, size_t size, uint8_t mask)
 {
     const uint64_t old = bytes_load(to, size);
@@ -66,13 +73,15 @@ static inline bool record_hook_blend(uint8_t *to, const uint8_t *bytes, size_t s
     return flips != 0;
 }
 
-/* The two change the `mask` bits of each byte, and tell of all but the stretches that stay as they
- * were. A scalar is told whole, so that it means the same to a corrected program. */
+/* Stores the `mask` bits of each byte in memory and reports the parts that have changed. Changes
+ * are found in whole words, so a scalar is reported whole, and means the same when it is replayed
+ * against a corrected program. */
 void record_hook_store(struct record_hook *record_hook, enum record_hook_source source,
                        uint8_t *memory, struct memory_range range, const uint8_t *bytes,
                        uint8_t mask);
 
-/* An image may come as hundreds of small values, so these take no call. */
+/* Does the same for scheduler_put. A process image may arrive as hundreds of small values, so those
+ * are handled inline. */
 static inline void record_hook_put(struct record_hook *record_hook, uint8_t *memory,
                                    uint32_t offset, const uint8_t *bytes, uint32_t size,
                                    uint8_t mask)
@@ -95,12 +104,13 @@ static inline void record_hook_put(struct record_hook *record_hook, uint8_t *mem
         record_hook_note(record_hook, source, offset, size, mask);
 }
 
-/* These take NULL for no witness. */
+/* The remaining functions do nothing if `record_hook` is NULL. */
 void record_hook_begin_round(struct record_hook *record_hook, int64_t program_time,
                              struct task_timing *const ready[], uint32_t count);
 void record_hook_end_round(struct record_hook *record_hook, const struct fault *fault);
 void record_hook_share(struct record_hook *record_hook);
-/* Brackets a debugger's pause: with the ordinal of the round's next statement, and then with 0. */
+/* Called at the beginning of a debugger's pause with the ordinal of the round's next statement, and
+ * at its end with 0. */
 void record_hook_pause(struct record_hook *record_hook, uint64_t ordinal);
 
 #endif

@@ -1,5 +1,5 @@
-/* One round of a scheduler. Its fixed cost rivals a short scan, so all of it is in this file, where
- * the compiler can inline it. */
+/* Runs one round of a scheduler. The fixed cost of a round is about that of a short scan, so all of
+ * it is in this file, where the compiler can inline it. */
 #include <string.h>
 
 #include "core/scheduler/bridge.h"
@@ -23,7 +23,8 @@ void round_set_state(struct scheduler *scheduler, enum scheduler_state state)
     atomic_store_explicit(&scheduler->state, state, memory_order_release);
 }
 
-/* Publishes the fault, whose cause is filled in. Returns false, like all that can fault. */
+/* Completes and publishes `scheduler->fault`, whose cause the caller has filled in. Returns false,
+ * as every function here does after a fault. */
 static bool raise_fault(struct scheduler *scheduler, uint32_t task, uint32_t instance)
 {
     scheduler->fault.resource = scheduler->resource;
@@ -87,7 +88,8 @@ static int64_t lateness_of(const struct scheduler *scheduler, const struct task_
     return lateness > 0 ? lateness : 0;
 }
 
-/* Counts one overrun for each stretch in which the task fell behind. Returns whether it did. */
+/* Records the lateness and skipped slots of a scan, and returns whether it counts as an overrun. A
+ * scan that ends late and the slots that it makes the task skip count as one overrun. */
 static bool account_slot(struct scheduler *scheduler, struct task_state *state,
                          const struct scan_record *scan)
 {
@@ -96,7 +98,8 @@ static bool account_slot(struct scheduler *scheduler, struct task_state *state,
                                (uint64_t)lateness_of(scheduler, timing, scan->start_ns));
     task_stats_add(&state->stats.skipped_slots, timing->skipped);
 
-    /* Deadlines are the scheduling clock's business, so telemetry can never cause a fault. */
+    /* The deadline is judged on the scheduling clock, so that the telemetry clock can never cause
+     * an overrun. */
     const struct scheduler_options *options = &scheduler->options;
     const int64_t end =
         options->telemetry == options->clock ? scan->end_ns : clock_now(options->clock);
@@ -130,7 +133,7 @@ static inline bool run_task(struct scheduler *scheduler, struct task_state *stat
         scan.trapped = !raise_late(scheduler, TRAP_WATCHDOG, watchdog.limit_ns, scan.task, last);
     scan.end_ns = watchdog.last_reading;
 
-    /* A debugger's pause is no part of a scan, and makes none late. */
+    /* A debugger's pause does not count as execution time, and makes no scan late. */
     const bool is_timed = !scheduler->is_interrupted && !scheduler->is_rejoining;
     task_stats_record_scan(&state->stats,
                            (uint64_t)(is_timed ? scan.end_ns - scan.start_ns : watchdog.used_ns));
@@ -145,8 +148,9 @@ static inline bool run_task(struct scheduler *scheduler, struct task_state *stat
     return !scan.trapped;
 }
 
-/* Fills `ready` in running order. The program's time becomes the newest grid point served, so
- * that timers count whole intervals and wake-up jitter cannot change a result. */
+/* Fills `ready` in running order, and returns how many tasks it holds. The program's time becomes
+ * the newest grid point that is served, so that timers count whole intervals and wake-up jitter
+ * cannot change a result. */
 static uint32_t collect_ready(struct scheduler *scheduler, int64_t now)
 {
     const uint8_t *memory = vm_memory(scheduler->vm);
@@ -171,7 +175,7 @@ static uint32_t collect_ready(struct scheduler *scheduler, int64_t now)
     return count;
 }
 
-/* The first `count` of `ready`. */
+/* Runs the first `count` tasks of `ready`, up to a fault. Returns whether any code ran. */
 static inline bool run_tasks(struct scheduler *scheduler, uint32_t count)
 {
     const uint32_t round_start =
@@ -239,8 +243,9 @@ static bool latch_sequences(struct scheduler *scheduler)
     return true;
 }
 
-/* The clocks are read after the wait for the lock, which so counts as lateness and nothing else.
- * A short scan takes no longer than this function, so absent parts do not get even a call. */
+/* The clocks are read after the wait for the exchange's lock, so that wait counts as lateness and
+ * not as execution time. A short scan takes no longer than this function, so optional parts are
+ * tested for here, which saves a call when they are absent. */
 bool scheduler_run_round(struct scheduler *scheduler)
 {
     if (scheduler_state(scheduler) != SCHEDULER_RUNNING)

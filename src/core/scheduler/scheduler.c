@@ -1,4 +1,5 @@
-/* A scheduler from its creation to its first round, and across an online change. */
+/* Creates, initialises and starts a scheduler, and continues it across an online change. The rounds
+ * themselves are in round.c. */
 #include "core/scheduler/scheduler.h"
 
 #include <stdlib.h>

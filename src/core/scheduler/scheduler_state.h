@@ -1,4 +1,4 @@
-/* What scheduler.c, round.c and inspector.c know of a scheduler. */
+/* The private state of a scheduler, which scheduler.c, round.c and inspector.c share. */
 #ifndef PLCVM_SCHEDULER_SCHEDULER_STATE_H
 #define PLCVM_SCHEDULER_SCHEDULER_STATE_H
 
@@ -7,8 +7,8 @@
 #include "core/scheduler/watchdog.h"
 
 struct task_state {
-    struct task_timing timing; /* first, so that a ready timing leads back to its task */
-    uint32_t first_instance;   /* a chain through `next_instance`, ended by PROGRAM_NONE */
+    struct task_timing timing; /* first, so that a pointer to it can be cast back */
+    uint32_t first_instance;   /* a list through `next_instance`, ended by PROGRAM_NONE */
     bool overran;              /* its last scan ended late, and that has been counted */
     struct task_stats stats;
 };
@@ -24,9 +24,9 @@ struct scheduler {
     _Atomic(enum scheduler_state) state;
     struct fault fault;
 
-    struct task_state *tasks; /* one for each of the program's */
+    struct task_state *tasks; /* one for each task of the program */
     uint32_t *next_instance;
-    struct task_timing **enabled; /* this resource's, by priority */
+    struct task_timing **enabled; /* this resource's enabled tasks, by priority */
     uint32_t enabled_count;
     struct task_timing **ready;
     struct task_timing **spare;
@@ -37,36 +37,38 @@ struct scheduler {
     int64_t next_due;
     int64_t program_time;
 
-    /* Of the call that is running. */
+    /* These describe the call of program code that is running. */
     struct watchdog *watchdog;
     uint32_t instance;
     uint64_t call_count;
 
-    /* Unused without a hold. */
+    /* The remaining members are used only if the option `debug_pause` is set. */
     _Atomic(struct inspector *) offered_inspector;
     struct inspector *inspector;
-    uint64_t statement_count; /* of this round */
-    int64_t paused_ns;        /* as much of the hold's total as the epoch allows for */
+    uint64_t statement_count; /* statements reached in this round */
+    int64_t paused_ns;        /* how much pause time has been added to the epoch */
     bool is_interrupted;      /* this round has been paused */
-    bool is_rejoining;        /* it has run no task since a hold, whose end it learns late */
+    /* Set after a debugger's pause until the next round that runs a task, which must not count as
+     * late: the resource may notice the end of a pause only some time afterwards. */
+    bool is_rejoining;
     bool has_floor;
     bool has_halted_io;
 };
 
-/* round.c. Initialisation runs code as a round does. `instance` may be PROGRAM_NONE, and a call
- * returns false after a fault. */
+/* These are in round.c, and let initialisation run code as a round does. `instance` may be
+ * PROGRAM_NONE. round_call returns false after a fault. */
 void round_set_state(struct scheduler *scheduler, enum scheduler_state state);
 struct watchdog round_arm_watchdog(const struct scheduler *scheduler, int64_t limit_ns);
 bool round_call(struct scheduler *scheduler, struct watchdog *watchdog, uint32_t function,
                 uint32_t instance);
 
-/* inspector.c. For a scheduler with a hold, and with the exchange entered. The first returns false
- * if no round may begin now. */
+/* These are in inspector.c. The scheduler must have the option `debug_pause`, and must have entered
+ * the exchange. inspector_admit_round returns false if a pause forbids a new round. */
 bool inspector_admit_round(struct scheduler *scheduler);
 void inspector_end_tasks(struct scheduler *scheduler);
 void inspector_end_round(struct scheduler *scheduler);
 
-/* Moves the epoch by the holds that have ended since it last did. */
+/* Moves the epoch later by the length of the pauses that have ended since the last call. */
 void inspector_allow_for_pauses(struct scheduler *scheduler);
 
 #endif

@@ -1,4 +1,5 @@
-/* What is measured of a task. The dispatch thread writes, and any thread may read meanwhile. */
+/* The timing statistics of a task. The dispatch thread writes them, and any thread may read them
+ * meanwhile. */
 #ifndef PLCVM_SCHEDULER_TASK_STATS_H
 #define PLCVM_SCHEDULER_TASK_STATS_H
 
@@ -12,7 +13,8 @@ enum {
     LATENESS_BOUNDS = 15,
 };
 
-/* Round numbers for monitoring, which the edges of the fine buckets are not. */
+/* The bounds of a second, coarse histogram. Monitoring systems want round numbers, which the edges
+ * of the fine buckets are not. */
 extern const uint32_t task_stats_bounds_ns[LATENESS_BOUNDS];
 
 struct task_stats {
@@ -24,7 +26,8 @@ struct task_stats {
     _Atomic uint64_t exec_total_ns;
     _Atomic uint64_t lateness_max_ns;
     _Atomic uint64_t lateness_total_ns;
-    _Atomic uint64_t lateness_by_bound[LATENESS_BOUNDS + 1]; /* under the first that it keeps */
+    /* Each scan is counted under the first bound that its lateness does not exceed. */
+    _Atomic uint64_t lateness_by_bound[LATENESS_BOUNDS + 1];
     _Atomic uint64_t lateness[LATENESS_BUCKETS];
 };
 
@@ -54,7 +57,7 @@ void task_stats_record_lateness(struct task_stats *stats, uint64_t lateness_ns);
 
 struct task_summary task_stats_summarise(const struct task_stats *stats);
 
-/* The greatest lateness that a bucket counts. */
+/* Returns the greatest lateness that falls into a bucket of the fine histogram. */
 uint64_t task_stats_bucket_top(size_t bucket);
 
 #endif

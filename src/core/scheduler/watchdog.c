@@ -2,7 +2,8 @@
 
 enum {
     SLICE_FUEL = 20000,
-    /* Each call begins with a whole slice, so many short ones would never come to its end. */
+    /* Each call begins with a full slice of fuel, so a series of short calls would never use one
+     * up. The clock is therefore also read after this many calls. */
     CALLS_PER_READING = 8,
 };
 
@@ -32,7 +33,8 @@ bool watchdog_review(struct watchdog *watchdog, int64_t slice_ns)
     if (watchdog->has_cpu_origin) {
         correct(watchdog);
     } else if (watchdog->clock->cpu_time) {
-        /* Nothing tells how much of this slice was work. The fuel keeps that part short. */
+        /* There is no earlier reading of CPU time, so the work in this slice is unknown and is not
+         * counted. The fuel of a slice keeps that error small. */
         watchdog->used_ns = watchdog->review_ns;
         watchdog_begin_cpu_time(watchdog);
     } else if (slice_ns > WATCHDOG_LONGEST_SLICE_NS) {
