@@ -48,7 +48,7 @@ static void make_hmi(const struct program *program)
 static void dump_run(const struct run *run)
 {
     const struct program *program = run->application->program;
-    application_gather(run->application);
+    application_refresh_shared(run->application);
     dump_memories(program, run->application->memories);
     if (!run->simulation.sequencer)
         return;

@@ -199,7 +199,7 @@ static const uint8_t *live_bytes(void *context, const struct variable *variable)
 
 char *recorder_rig_dump(struct recorder_rig *rig)
 {
-    application_gather(rig->application);
+    application_refresh_shared(rig->application);
     return dump((struct variable_source){rig->program, live_bytes, rig->application});
 }
 

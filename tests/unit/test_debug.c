@@ -47,7 +47,7 @@ static const char two_resources[] =
     "PROGRAM r WITH b : Count; END_RESOURCE END_CONFIGURATION\n";
 
 static struct rig {
-    struct inspector inspector;
+    struct debug_hook debug_hook;
     struct st_program st;
     struct debug_pause debug_pause;
     struct breakpoints *breakpoints;
@@ -58,10 +58,10 @@ static struct rig {
     char trail[256]; /* the lines of the stops */
 } rig;
 
-static void reach(struct inspector *inspector, struct scheduler *scheduler,
+static void reach(struct debug_hook *debug_hook, struct scheduler *scheduler,
                   const struct statement *statement)
 {
-    (void)inspector;
+    (void)debug_hook;
     if (!breakpoints_test(rig.breakpoints, statement, true, &rig.stop.hit) &&
         !stride_ends_at(rig.stride, statement))
         return;
@@ -70,7 +70,7 @@ static void reach(struct inspector *inspector, struct scheduler *scheduler,
              rig.st.program->lines.items[statement->line].line, rig.stop.hit.problem ? "!" : "");
     scheduler_locate(scheduler, &rig.stop.place);
     scheduler_pause(scheduler);
-    ck_assert(scheduler_take_floor(scheduler));
+    ck_assert(scheduler_own_pause(scheduler));
     if (rig.while_paused)
         rig.while_paused();
     scheduler_resume(scheduler, false);
@@ -96,14 +96,14 @@ static void start_program(void)
                                               .debug_pause = &rig.debug_pause};
     for (uint32_t i = 0; i < st->program->resources.count; i++) {
         st->schedulers[i] = scheduler_create(st->program, i, &options, &error);
-        scheduler_offer_inspector(st->schedulers[i], &rig.inspector);
+        scheduler_set_debug_hook(st->schedulers[i], &rig.debug_hook);
         ck_assert_int_eq(scheduler_start(st->schedulers[i]), SCHEDULER_RUNNING);
     }
 }
 
 static void start(const char *text, const char *moves)
 {
-    rig = (struct rig){.inspector = {reach}, .moves = moves};
+    rig = (struct rig){.debug_hook = {reach}, .moves = moves};
     st_program_compile(&rig.st, "plant.st", text, strlen(text));
     start_program();
 }
@@ -391,7 +391,7 @@ static const char *const samples[] = {
 static uint8_t *run_sample(const char *path, bool is_attached_at_times, uint32_t *size)
 {
     struct error error;
-    rig = (struct rig){.inspector = {reach}, .moves = ""};
+    rig = (struct rig){.debug_hook = {reach}, .moves = ""};
     if (loader_is_source(path)) {
         size_t length = 0;
         char *text = st_read_file(path, &length);
@@ -403,8 +403,8 @@ static uint8_t *run_sample(const char *path, bool is_attached_at_times, uint32_t
     start_program();
     struct scheduler *scheduler = rig.st.schedulers[0];
     for (int round = 0; round < 30; round++) {
-        scheduler_offer_inspector(scheduler,
-                                  is_attached_at_times && round % 3 ? &rig.inspector : NULL);
+        scheduler_set_debug_hook(scheduler,
+                                 is_attached_at_times && round % 3 ? &rig.debug_hook : NULL);
         const int64_t due = scheduler_next_due(scheduler);
         rig.st.clock.now = due == SCHEDULER_NEVER ? rig.st.clock.now + NS_PER_MS : due;
         ck_assert(scheduler_run_round(scheduler));

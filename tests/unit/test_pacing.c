@@ -15,11 +15,12 @@ START_TEST(slices_are_short_but_never_tiny_and_end_on_the_grid_point)
     const int64_t due = start + waits[_i];
     int64_t now = start;
     while (now < due) {
-        const struct pause pause = pacing_next_pause(&cyclic, now, due, due, PACING_SLICE_NS);
-        ck_assert_int_le(pause.sleep_until - now, PACING_SLICE_NS);
-        ck_assert_int_ge(pause.sleep_until - now, PACING_SLICE_NS / 2);
-        ck_assert_int_eq(pause.spin_until, pause.sleep_until);
-        now = pause.sleep_until;
+        const struct pacing_sleep sleep =
+            pacing_next_sleep(&cyclic, now, due, due, PACING_SLICE_NS);
+        ck_assert_int_le(sleep.sleep_until - now, PACING_SLICE_NS);
+        ck_assert_int_ge(sleep.sleep_until - now, PACING_SLICE_NS / 2);
+        ck_assert_int_eq(sleep.spin_until, sleep.sleep_until);
+        now = sleep.sleep_until;
     }
     ck_assert_int_eq(now, due);
 }
@@ -28,22 +29,22 @@ END_TEST
 START_TEST(a_halted_thread_wakes_every_slice)
 {
     const struct pacing pacing = {.spin_ns = MS};
-    const struct pause pause =
-        pacing_next_pause(&pacing, 5, SCHEDULER_NEVER, SCHEDULER_NEVER, PACING_SLICE_NS);
-    ck_assert_int_eq(pause.sleep_until, 5 + PACING_SLICE_NS);
-    ck_assert_int_eq(pause.spin_until, pause.sleep_until);
+    const struct pacing_sleep sleep =
+        pacing_next_sleep(&pacing, 5, SCHEDULER_NEVER, SCHEDULER_NEVER, PACING_SLICE_NS);
+    ck_assert_int_eq(sleep.sleep_until, 5 + PACING_SLICE_NS);
+    ck_assert_int_eq(sleep.spin_until, sleep.sleep_until);
 }
 END_TEST
 
 START_TEST(it_spins_only_before_a_grid_point)
 {
     const struct pacing pacing = {.spin_ns = 50 * NS_PER_US};
-    struct pause pause = pacing_next_pause(&pacing, 0, 4 * MS, 4 * MS, PACING_SLICE_NS);
-    ck_assert_int_eq(pause.sleep_until, 4 * MS - pacing.spin_ns);
-    ck_assert_int_eq(pause.spin_until, 4 * MS);
-    pause = pacing_next_pause(&pacing, 0, MS, 4 * MS, PACING_SLICE_NS);
-    ck_assert_int_eq(pause.sleep_until, MS);
-    ck_assert_int_eq(pause.spin_until, MS);
+    struct pacing_sleep sleep = pacing_next_sleep(&pacing, 0, 4 * MS, 4 * MS, PACING_SLICE_NS);
+    ck_assert_int_eq(sleep.sleep_until, 4 * MS - pacing.spin_ns);
+    ck_assert_int_eq(sleep.spin_until, 4 * MS);
+    sleep = pacing_next_sleep(&pacing, 0, MS, 4 * MS, PACING_SLICE_NS);
+    ck_assert_int_eq(sleep.sleep_until, MS);
+    ck_assert_int_eq(sleep.spin_until, MS);
 }
 END_TEST
 

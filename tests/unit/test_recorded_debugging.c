@@ -34,14 +34,14 @@ static struct {
     uint32_t write_count;
 } paused;
 
-static void write_at_times(struct inspector *inspector, struct scheduler *scheduler,
+static void write_at_times(struct debug_hook *debug_hook, struct scheduler *scheduler,
                            const struct statement *statement)
 {
-    (void)inspector;
+    (void)debug_hook;
     if (!paused.forced_name && seeded_below(&paused.random, 12) != 0)
         return;
     scheduler_pause(scheduler);
-    ck_assert(scheduler_take_floor(scheduler));
+    ck_assert(scheduler_own_pause(scheduler));
     const char *const names[] = {"total", "l.n", statement->resource == 0 ? "l.n" : "r.n"};
     if (paused.forced_name)
         recorder_rig_set(&paused.rig, paused.forced_name, 0);
@@ -54,13 +54,13 @@ static void write_at_times(struct inspector *inspector, struct scheduler *schedu
 
 static void open_paused(const char *text, uint64_t seed)
 {
-    static struct inspector inspector = {write_at_times};
+    static struct debug_hook debug_hook = {write_at_times};
     memset(&paused, 0, sizeof paused);
     paused.random = seed;
     paused.rig.options.debug_pause = &paused.debug_pause;
     recorder_rig_open(&paused.rig, text, LIMITS);
     for (uint32_t i = 0; i < paused.rig.program->resources.count; i++)
-        scheduler_offer_inspector(paused.rig.application->schedulers[i], &inspector);
+        scheduler_set_debug_hook(paused.rig.application->schedulers[i], &debug_hook);
 }
 
 START_TEST(writes_in_pauses_replay_and_erase_nothing)

@@ -3,7 +3,7 @@
 #define PLCVM_DEBUG_BREAKPOINTS_H
 
 #include "base/error.h"
-#include "core/scheduler/inspector.h"
+#include "core/scheduler/debug_hook.h"
 
 struct breakpoint_request {
     uint32_t id; /* the client's, which a hit reports */

@@ -24,7 +24,7 @@ struct moment {
 #define AFTER_THE_SCAN UINT64_MAX
 
 struct replay_debugger {
-    struct inspector inspector; /* first, so that it leads back here */
+    struct debug_hook debug_hook; /* first, so that it leads back here */
     struct reader reader;
     struct replay_debugger_options options;
     struct replay *replay;
@@ -122,10 +122,10 @@ static void survey(struct replay_debugger *replay_debugger, const struct stateme
     }
 }
 
-static void reach(struct inspector *inspector, struct scheduler *scheduler,
-                  const struct statement *statement)
+static void before_statement(struct debug_hook *debug_hook, struct scheduler *scheduler,
+                             const struct statement *statement)
 {
-    struct replay_debugger *replay_debugger = (struct replay_debugger *)inspector;
+    struct replay_debugger *replay_debugger = (struct replay_debugger *)debug_hook;
     if (!replay_debugger->is_in_scan)
         return;
     replay_debugger->now.ordinal++;
@@ -195,7 +195,7 @@ struct replay_debugger *replay_debugger_create(const struct recording *recording
         (void)error_out_of_memory(error);
         return NULL;
     }
-    replay_debugger->inspector.reach = reach;
+    replay_debugger->debug_hook.before_statement = before_statement;
     replay_debugger->reader.read = read_variable;
     replay_debugger->options = *options;
     replay_debugger->motion = MOTION_FORWARD;
@@ -223,7 +223,7 @@ void replay_debugger_destroy(struct replay_debugger *replay_debugger)
 
 static bool step(struct replay_debugger *replay_debugger, struct error *error)
 {
-    replay_offer_inspector(replay_debugger->replay, &replay_debugger->inspector);
+    replay_set_debug_hook(replay_debugger->replay, &replay_debugger->debug_hook);
     const enum replay_status status = replay_step(replay_debugger->replay, error);
     replay_debugger->is_in_scan = false;
     return status != REPLAY_FAILED;
@@ -231,7 +231,7 @@ static bool step(struct replay_debugger *replay_debugger, struct error *error)
 
 static bool seek(struct replay_debugger *replay_debugger, uint64_t scan, struct error *error)
 {
-    replay_offer_inspector(replay_debugger->replay, NULL);
+    replay_set_debug_hook(replay_debugger->replay, NULL);
     const bool has_arrived = replay_seek(replay_debugger->replay, scan, error);
     replay_debugger->is_in_scan = false;
     return has_arrived;

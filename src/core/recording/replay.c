@@ -455,9 +455,9 @@ bool replay_seek(struct replay *replay, uint64_t scan, struct error *error)
     return true;
 }
 
-void replay_offer_inspector(struct replay *replay, struct inspector *inspector)
+void replay_set_debug_hook(struct replay *replay, struct debug_hook *debug_hook)
 {
-    replay->statements.debugger = inspector;
+    replay->statements.debugger = debug_hook;
 }
 
 uint64_t replay_scan(const struct replay *replay)

@@ -5,7 +5,7 @@
 #define PLCVM_RECORDING_REPLAY_H
 
 #include "core/recording/recording.h"
-#include "core/scheduler/inspector.h"
+#include "core/scheduler/debug_hook.h"
 #include "model/symbols/symbols.h"
 
 struct replay;
@@ -32,7 +32,7 @@ struct replay_options {
     /* Ends a scan that takes longer than this by that clock, which a damaged file could cause. */
     struct clock *watchdog_clock;
     int64_t watchdog_ns;
-    /* Allows replay_offer_inspector. The replay then also enters a task that the watchdog
+    /* Allows replay_set_debug_hook. The replay then also enters a task that the watchdog
      * interrupted, rather than stop before it. */
     bool is_for_debugger;
 
@@ -75,7 +75,7 @@ enum replay_status replay_step(struct replay *replay, struct error *error);
 bool replay_seek(struct replay *replay, uint64_t scan, struct error *error);
 
 /* From the next scan on; NULL takes it away. */
-void replay_offer_inspector(struct replay *replay, struct inspector *inspector);
+void replay_set_debug_hook(struct replay *replay, struct debug_hook *debug_hook);
 
 /* The scan that it stands after or, inside one, that scan. */
 uint64_t replay_scan(const struct replay *replay);

@@ -55,16 +55,16 @@ static void follow_hang(struct replay_statements *statements, struct scheduler *
 }
 
 /* The debugger comes first, since the recorded pause also began before its writes. */
-static void reach(struct inspector *inspector, struct scheduler *scheduler,
-                  const struct statement *statement)
+static void before_statement(struct debug_hook *debug_hook, struct scheduler *scheduler,
+                             const struct statement *statement)
 {
-    struct replay_statements *statements = (struct replay_statements *)inspector;
+    struct replay_statements *statements = (struct replay_statements *)debug_hook;
     if (statements->hang.stage == HANG_CUT_OFF) {
         scheduler_expire_watchdog(scheduler); /* each task has one of its own */
         return;
     }
     if (statements->debugger)
-        statements->debugger->reach(statements->debugger, scheduler, statement);
+        statements->debugger->before_statement(statements->debugger, scheduler, statement);
     while (entry_peek(&statements->next_put) == ENTRY_PAUSED_PUT) {
         struct entry_reader ahead = statements->next_put;
         const struct entry put = entry_take(&ahead, NULL, NULL);
@@ -80,7 +80,7 @@ static void reach(struct inspector *inspector, struct scheduler *scheduler,
 bool replay_statements_load(struct replay_statements *statements, const struct program *program,
                             bool enters_hung_tasks)
 {
-    statements->inspector.reach = reach;
+    statements->debug_hook.before_statement = before_statement;
     statements->program = program;
     statements->certain_memory = enters_hung_tasks ? malloc(program->memory_size) : NULL;
     return !enters_hung_tasks || statements->certain_memory;
@@ -103,7 +103,7 @@ void replay_statements_attach(struct replay_statements *statements, struct sched
 {
     const bool is_needed = statements->debugger || statements->hang.stage != HANG_NONE ||
                            entry_peek(&statements->next_put) == ENTRY_PAUSED_PUT;
-    scheduler_offer_inspector(scheduler, is_needed ? &statements->inspector : NULL);
+    scheduler_set_debug_hook(scheduler, is_needed ? &statements->debug_hook : NULL);
 }
 
 bool replay_statements_wrote(const struct replay_statements *statements, struct memory_range range)

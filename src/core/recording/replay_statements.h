@@ -5,7 +5,7 @@
 #define PLCVM_RECORDING_REPLAY_STATEMENTS_H
 
 #include "core/recording/entry.h"
-#include "core/scheduler/inspector.h"
+#include "core/scheduler/debug_hook.h"
 
 enum hang_stage {
     HANG_NONE,
@@ -27,8 +27,8 @@ struct replayed_hang {
 
 /* It starts as all zero. */
 struct replay_statements {
-    struct inspector inspector; /* first, so that it leads back here */
-    struct inspector *debugger; /* or NULL */
+    struct debug_hook debug_hook; /* first, so that it leads back here */
+    struct debug_hook *debugger;  /* or NULL */
     const struct program *program;
     struct entry_reader first_put; /* of this round */
     struct entry_reader next_put;

@@ -96,7 +96,7 @@ const struct fault *application_fault(const struct application *application)
     return NULL;
 }
 
-void application_gather(struct application *application)
+void application_refresh_shared(struct application *application)
 {
     for (uint32_t i = 0; i < application->program->resources.count; i++) {
         exchange_enter(application->exchange, i, application->memories[i]);
@@ -104,15 +104,15 @@ void application_gather(struct application *application)
     }
 }
 
-void application_receive(struct application *application, const struct migrate_plan *plan,
-                         uint8_t *const from[], struct migrate_outcome *outcome)
+void application_migrate_from(struct application *application, const struct migrate_plan *plan,
+                              uint8_t *const from[], struct migrate_outcome *outcome)
 {
     for (uint32_t i = 0; i < application->program->resources.count; i++) {
         exchange_enter(application->exchange, i, application->memories[i]);
         migrate_apply(plan, i, from, application->memories[i], outcome);
         exchange_leave(application->exchange, i, application->memories[i]);
     }
-    application_gather(application);
+    application_refresh_shared(application);
     for (uint32_t i = 0; i < application->program->resources.count; i++)
         scheduler_sample_singles(application->schedulers[i]);
 }
@@ -127,7 +127,7 @@ static bool has_faulted(const struct application *application, uint32_t resource
 static void capture(struct application *application, const struct retained_gaps *gaps)
 {
     struct retained *retained = &application->retained;
-    application_gather(application);
+    application_refresh_shared(application);
     if (retained_begin_update(retained)) {
         for (uint32_t i = 0; i < application->program->resources.count; i++) {
             retained_capture(retained, RETAINED_SHARED, i, application->memories[i], gaps);
@@ -157,7 +157,7 @@ void application_keep_write(struct application *application, uint32_t resource,
         return;
     const uint8_t *memory = application->memories[resource];
     retained_capture_bits(&application->retained, resource, memory, bits);
-    exchange_keep(application->exchange, resource, memory, bits);
+    exchange_write_through(application->exchange, resource, memory, bits);
 }
 
 /* Shared variables are captured only by capture(), not after each round. So if any is retained, it
@@ -199,7 +199,7 @@ static bool fill_memories(struct application *application, enum start_mode mode)
         return false;
     if (retained->state == RETAINED_FILLED && mode != START_CLEAR) {
         struct migrate_outcome outcome = {0};
-        application_receive(application, retained->restore[mode], &retained->values, &outcome);
+        application_migrate_from(application, retained->restore[mode], &retained->values, &outcome);
     }
     application->has_started = true;
     capture(application, NULL);

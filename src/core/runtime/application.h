@@ -73,11 +73,11 @@ void application_retain(struct application *application);
 bool application_seal_retained(struct application *application);
 
 /* Makes the shared globals current in every resource's memory. */
-void application_gather(struct application *application);
+void application_refresh_shared(struct application *application);
 
 /* Copies values from the memories `from` into this program's, by a migration plan whose target is
  * this program. */
-void application_receive(struct application *application, const struct migrate_plan *plan,
-                         uint8_t *const from[], struct migrate_outcome *outcome);
+void application_migrate_from(struct application *application, const struct migrate_plan *plan,
+                              uint8_t *const from[], struct migrate_outcome *outcome);
 
 #endif

@@ -88,7 +88,7 @@ void change_destroy(struct change *change)
     migrate_plan_destroy(change->values);
     migrate_plan_destroy(change->retained);
     free(change->task_origins);
-    if (change->lends_retained)
+    if (change->reserves_retained)
         change->to->retained.is_lent = false;
     application_destroy(change->result == CHANGE_MADE ? change->from : change->to);
     free(change);
@@ -132,8 +132,8 @@ static void migrate_retained(const struct change *change)
 static void hand_over_retained(struct change *change)
 {
     struct retained *retained = &change->to->retained;
-    change->lends_retained = !change->to->has_started || !change->to->retains_every_round;
-    if (change->lends_retained) {
+    change->reserves_retained = !change->to->has_started || !change->to->retains_every_round;
+    if (change->reserves_retained) {
         retained->is_lent = true;
         return;
     }
@@ -148,8 +148,8 @@ static void hand_over_retained(struct change *change)
 bool change_apply(struct change *change, const int64_t wakes[PROGRAM_MAX_RESOURCES])
 {
     const bool running = is_running(change->from);
-    application_gather(change->from);
-    application_receive(change->to, change->values, change->from->memories, &change->outcome);
+    application_refresh_shared(change->from);
+    application_migrate_from(change->to, change->values, change->from->memories, &change->outcome);
     if (running && change->outcome.is_dangling)
         change->result = CHANGE_REFUSED;
     else
@@ -170,7 +170,7 @@ bool change_apply(struct change *change, const int64_t wakes[PROGRAM_MAX_RESOURC
 void change_follow(const struct change *change)
 {
     application_retain(change->from);
-    if (change->lends_retained)
+    if (change->reserves_retained)
         migrate_retained(change);
     for (size_t i = 0; i < ATTACHMENT_KIND_COUNT; i++) {
         struct attachment *attachment = change->to->attachments[i];

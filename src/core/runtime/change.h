@@ -23,7 +23,7 @@ struct change {
     enum change_result result;
     struct migrate_outcome outcome;
     /* The retained values of `to` are reserved for the runtime's owner until change_destroy. */
-    bool lends_retained;
+    bool reserves_retained;
 };
 
 /* Initialises `to` and plans the migration. The change takes ownership of `to`, even if this fails.

@@ -11,7 +11,7 @@ struct pending_stride {
 
 struct debug_slot {
     struct attachment attachment; /* first, so that a pointer to it can be cast back */
-    struct inspector inspector;
+    struct debug_hook debug_hook;
     struct application *application;
     struct breakpoints *breakpoints;
     _Atomic(const struct dispatch_group *) group;
@@ -68,11 +68,11 @@ static bool find_reason(struct debug_slot *slot, const struct statement *stateme
     return slot->is_open;
 }
 
-static void reach(struct inspector *inspector, struct scheduler *scheduler,
-                  const struct statement *statement)
+static void before_statement(struct debug_hook *debug_hook, struct scheduler *scheduler,
+                             const struct statement *statement)
 {
     struct debug_slot *slot =
-        (struct debug_slot *)((char *)inspector - offsetof(struct debug_slot, inspector));
+        (struct debug_slot *)((char *)debug_hook - offsetof(struct debug_slot, debug_hook));
     enum stop_reason reason = STOP_PAUSE;
     struct breakpoint_hit hit = {0};
     if (!find_reason(slot, statement, true, &reason, &hit))
@@ -85,7 +85,7 @@ static void reach(struct inspector *inspector, struct scheduler *scheduler,
     bool is_wanted = true;
     /* While another resource owns the pause, the reason for this stop may go away, as when its
      * breakpoint is removed. */
-    while (goes_on && is_wanted && !scheduler_take_floor(scheduler)) {
+    while (goes_on && is_wanted && !scheduler_own_pause(scheduler)) {
         goes_on = dispatch_serve_paused(thread);
         is_wanted = find_reason(slot, statement, false, &reason, &hit);
     }
@@ -112,7 +112,7 @@ bool debug_slot_attach(struct application *application, struct error *error)
     if (!slot)
         return error_out_of_memory(error);
     slot->attachment.destroy = destroy;
-    slot->inspector.reach = reach;
+    slot->debug_hook.before_statement = before_statement;
     slot->application = application;
     slot->breakpoints = breakpoints_create(application->program, error);
     application->attachments[ATTACHMENT_DEBUGGER] = &slot->attachment;
@@ -124,22 +124,22 @@ struct debug_slot *debug_slot_of(const struct application *application)
     return (struct debug_slot *)application->attachments[ATTACHMENT_DEBUGGER];
 }
 
-static void offer(struct debug_slot *slot, struct inspector *inspector)
+static void set_debug_hooks(struct debug_slot *slot, struct debug_hook *debug_hook)
 {
     for (uint32_t i = 0; i < slot->application->program->resources.count; i++)
-        scheduler_offer_inspector(slot->application->schedulers[i], inspector);
+        scheduler_set_debug_hook(slot->application->schedulers[i], debug_hook);
 }
 
 void debug_slot_open(struct debug_slot *slot, const struct dispatch_group *group)
 {
     slot->group = group;
     slot->is_open = true;
-    offer(slot, &slot->inspector);
+    set_debug_hooks(slot, &slot->debug_hook);
 }
 
 void debug_slot_close(struct debug_slot *slot)
 {
-    offer(slot, NULL);
+    set_debug_hooks(slot, NULL);
     breakpoints_clear(slot->breakpoints, PROGRAM_NONE);
     slot->wants_pause = false;
     slot->generation++;

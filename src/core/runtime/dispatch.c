@@ -11,28 +11,28 @@
 #include "core/runtime/native_slot.h"
 #include "core/runtime/pacing.h"
 #include "core/runtime/recorder_slot.h"
-#include "core/scheduler/inspector.h"
+#include "core/scheduler/debug_hook.h"
 #include "platform/os/monotonic_clock.h"
 #include "platform/os/priority_lock.h"
 #include "platform/os/thread.h"
 
 /* If a request has found no moment at which all threads sleep for this long, the thread that serves
  * it blocks until the others' rounds end. */
-#define TURN_PATIENCE_NS NS_PER_SECOND
+#define TRY_LOCK_TIMEOUT_NS NS_PER_SECOND
 
 enum {
     STACK_BYTES = 160 * 1024, /* some C libraries allow no less than 128 KiB */
     STACK_PREFAULT = 64 * 1024,
     SMALLEST_PAGE = 4096,
     /* Between two rounds, requests are served until their work exceeds this many bytes. */
-    GAP_BUDGET = 64 * 1024,
+    REQUEST_BUDGET = 64 * 1024,
 };
 
 struct dispatch {
     /* These do not change once the thread has started. */
     uint32_t resource;
     struct clock *clock;
-    struct lock *turn; /* NULL if there is only one thread */
+    struct lock *round_lock; /* NULL if there is only one thread */
     struct realtime_request requested;
     struct realtime_actual actual;
     char name[16];
@@ -120,27 +120,27 @@ static void run_round(struct dispatch *dispatch, int64_t now)
 /* Serves one request from the mailbox. Returns the work done, in bytes. */
 static size_t serve(struct dispatch *dispatch, const struct request *request)
 {
-    if (request->step == REQUEST_STOP) {
+    if (request->phase == REQUEST_STOP) {
         halt(dispatch);
         return 0;
     }
-    if (request->step == REQUEST_BEGIN) {
+    if (request->phase == REQUEST_BEGIN) {
         dispatch->clock->sleep_until(dispatch->clock, request->epoch);
         begin(dispatch, request->epoch);
-        return GAP_BUDGET;
+        return REQUEST_BUDGET;
     }
     const size_t work = request_transfer(request, dispatch->resource, dispatch->scheduler,
                                          dispatch->application->exchange);
     if (request->read_more && request->ranges[0].resource == dispatch->resource)
         request->read_more(request->read_context);
-    if (request->step == REQUEST_WRITE)
+    if (request->phase == REQUEST_WRITE)
         request_keep_write(request, dispatch->resource, dispatch->application);
-    if (request->step == REQUEST_READ || !is_running(dispatch) || !dispatch->pacing.polls)
+    if (request->phase == REQUEST_READ || !is_running(dispatch) || !dispatch->pacing.polls)
         return work;
     /* A round must run before the next write, which could otherwise hide an edge on a SINGLE
      * input. */
     dispatch->next_round = read_clock(dispatch);
-    return GAP_BUDGET;
+    return REQUEST_BUDGET;
 }
 
 /* Returns whether the mailbox was emptied. */
@@ -148,14 +148,14 @@ static bool serve_requests(struct dispatch *dispatch)
 {
     if (dispatch->application->retained.is_lent)
         return false;
-    for (size_t work = 0; work < GAP_BUDGET;) {
+    for (size_t work = 0; work < REQUEST_BUDGET;) {
         struct request *request = mailbox_take(&dispatch->mailbox);
         /* The I/O is polled after the request is taken, so that the request sees any force that was
          * set before it. */
         scheduler_poll_io(dispatch->scheduler);
         if (!request)
             return true;
-        if (request->step == REQUEST_STOP && dispatch->was_paused) {
+        if (request->phase == REQUEST_STOP && dispatch->was_paused) {
             dispatch->deferred_stop = request;
             return false;
         }
@@ -200,7 +200,7 @@ static void start(struct dispatch *dispatch, enum start_mode mode)
 {
     if (!application_start(dispatch->application, mode))
         atomic_store(&dispatch->group->halted, true);
-    if (!dispatch->turn)
+    if (!dispatch->round_lock)
         begin(dispatch, read_clock(dispatch));
 }
 
@@ -234,50 +234,50 @@ static void save(const struct dispatch *dispatch, uint8_t *bytes)
         retained->is_lent = true;
 }
 
-static void serve_alone(struct dispatch *dispatch, struct request *request)
+static void serve_exclusively(struct dispatch *dispatch, struct request *request)
 {
     const int64_t before = read_clock(dispatch);
-    if (request->step == REQUEST_START)
+    if (request->phase == REQUEST_START)
         start(dispatch, request->mode);
-    else if (request->step == REQUEST_CHANGE)
+    else if (request->phase == REQUEST_CHANGE)
         change_program(dispatch, request->change);
     else
         save(dispatch, request->bytes);
     request->pause_ns = read_clock(dispatch) - before;
 }
 
-static void release_others(const struct dispatch *dispatch, uint32_t end)
+static void unlock_others(const struct dispatch *dispatch, uint32_t end)
 {
     for (uint32_t i = 0; i < end; i++) {
-        struct lock *turn = dispatch->group->threads[i]->turn;
+        struct lock *round_lock = dispatch->group->threads[i]->round_lock;
         if (i != dispatch->resource)
-            turn->release(turn);
+            round_lock->release(round_lock);
     }
 }
 
 /* Takes another thread's round lock, and returns whether it did. It never waits for a thread whose
  * heartbeat is old, since that one may be hung. */
-static bool take_turn(const struct dispatch *other, int64_t now, bool may_wait)
+static bool lock_other(const struct dispatch *other, int64_t now, bool may_wait)
 {
-    if (priority_lock_try(other->turn))
+    if (priority_lock_try(other->round_lock))
         return true;
-    if (!may_wait || now - atomic_load(&other->heartbeat) > TURN_PATIENCE_NS / 2)
+    if (!may_wait || now - atomic_load(&other->heartbeat) > TRY_LOCK_TIMEOUT_NS / 2)
         return false;
-    other->turn->acquire(other->turn);
+    other->round_lock->acquire(other->round_lock);
     return true;
 }
 
 /* Takes the round locks of all the other threads, or none. Only one thread at a time gets here, so
  * no two can wait for each other. It never waits for a round that a debugger could pause. */
-static bool hold_others(const struct dispatch *dispatch, const struct request *request)
+static bool lock_others(const struct dispatch *dispatch, const struct request *request)
 {
     const struct dispatch_group *group = dispatch->group;
     const int64_t now = read_clock(dispatch);
-    const bool may_wait =
-        now - request->posted_at > TURN_PATIENCE_NS && !scheduler_is_inspected(dispatch->scheduler);
+    const bool may_wait = now - request->posted_at > TRY_LOCK_TIMEOUT_NS &&
+                          !scheduler_has_debug_hook(dispatch->scheduler);
     for (uint32_t i = 0; i < group->thread_count; i++) {
-        if (i != dispatch->resource && !take_turn(group->threads[i], now, may_wait)) {
-            release_others(dispatch, i);
+        if (i != dispatch->resource && !lock_other(group->threads[i], now, may_wait)) {
+            unlock_others(dispatch, i);
             return false;
         }
     }
@@ -297,7 +297,8 @@ static bool can_serve(const struct dispatch *dispatch, const struct request *req
 
 /* Serves the group's request in `slot`, if there is one. Returns false if it has to be tried
  * again. */
-static bool serve_slot(struct dispatch *dispatch, _Atomic(struct request *) *slot, bool has_run)
+static bool serve_group_request(struct dispatch *dispatch, _Atomic(struct request *) *slot,
+                                bool has_run)
 {
     struct dispatch_group *group = dispatch->group;
     if (!atomic_load(slot))
@@ -305,17 +306,17 @@ static bool serve_slot(struct dispatch *dispatch, _Atomic(struct request *) *slo
     if (atomic_exchange(&group->is_serving, true))
         return false;
     struct request *request = atomic_exchange(slot, NULL);
-    const bool is_alone =
-        request && can_serve(dispatch, request, has_run) && hold_others(dispatch, request);
-    if (is_alone) {
-        serve_alone(dispatch, request);
-        release_others(dispatch, group->thread_count);
+    const bool is_exclusive =
+        request && can_serve(dispatch, request, has_run) && lock_others(dispatch, request);
+    if (is_exclusive) {
+        serve_exclusively(dispatch, request);
+        unlock_others(dispatch, group->thread_count);
         atomic_store_explicit(&request->unserved, 0, memory_order_release);
     } else if (request) {
         atomic_store(slot, request);
     }
     atomic_store(&group->is_serving, false);
-    return is_alone || !request;
+    return is_exclusive || !request;
 }
 
 bool dispatch_is_halting(const struct dispatch *dispatch)
@@ -333,33 +334,34 @@ bool dispatch_serve_paused(struct dispatch *dispatch)
     dispatch->was_paused = true;
     serve_requests(dispatch);
     if (dispatch->application->retains_every_round)
-        serve_slot(dispatch, &dispatch->group->save, true);
+        serve_group_request(dispatch, &dispatch->group->save, true);
     if (dispatch_is_halting(dispatch))
         return false;
     dispatch->clock->sleep_until(dispatch->clock, now + PACING_BUSY_SLICE_NS);
     return true;
 }
 
-static void rest(struct dispatch *dispatch, int64_t slice_ns)
+static void sleep_between_rounds(struct dispatch *dispatch, int64_t slice_ns)
 {
     const int64_t now = read_clock(dispatch);
-    const struct pause pause = pacing_next_pause(&dispatch->pacing, now, dispatch->next_round,
-                                                 scheduler_next_due(dispatch->scheduler), slice_ns);
-    dispatch->wakes_at = pause.spin_until;
-    if (dispatch->turn)
-        dispatch->turn->release(dispatch->turn);
-    if (pause.sleep_until > now)
-        dispatch->clock->sleep_until(dispatch->clock, pause.sleep_until);
-    while (pause.spin_until > pause.sleep_until && read_clock(dispatch) < pause.spin_until)
+    const struct pacing_sleep sleep =
+        pacing_next_sleep(&dispatch->pacing, now, dispatch->next_round,
+                          scheduler_next_due(dispatch->scheduler), slice_ns);
+    dispatch->wakes_at = sleep.spin_until;
+    if (dispatch->round_lock)
+        dispatch->round_lock->release(dispatch->round_lock);
+    if (sleep.sleep_until > now)
+        dispatch->clock->sleep_until(dispatch->clock, sleep.sleep_until);
+    while (sleep.spin_until > sleep.sleep_until && read_clock(dispatch) < sleep.spin_until)
         continue;
-    if (dispatch->turn)
-        dispatch->turn->acquire(dispatch->turn);
+    if (dispatch->round_lock)
+        dispatch->round_lock->acquire(dispatch->round_lock);
 }
 
 static void dispatch_loop(struct dispatch *dispatch)
 {
-    if (dispatch->turn)
-        dispatch->turn->acquire(dispatch->turn);
+    if (dispatch->round_lock)
+        dispatch->round_lock->acquire(dispatch->round_lock);
     while (!atomic_load(&dispatch->quit)) {
         const int64_t now = read_clock(dispatch);
         atomic_store_explicit(&dispatch->heartbeat, now, memory_order_relaxed);
@@ -369,14 +371,14 @@ static void dispatch_loop(struct dispatch *dispatch)
         if (has_round)
             run_round(dispatch, now);
         bool is_idle = serve_requests(dispatch);
-        is_idle &= serve_slot(dispatch, &dispatch->group->save, has_round);
-        is_idle &= serve_slot(dispatch, &dispatch->group->transition, has_round);
+        is_idle &= serve_group_request(dispatch, &dispatch->group->save, has_round);
+        is_idle &= serve_group_request(dispatch, &dispatch->group->transition, has_round);
         poll_recorder(dispatch);
-        rest(dispatch, is_idle ? PACING_SLICE_NS : PACING_BUSY_SLICE_NS);
+        sleep_between_rounds(dispatch, is_idle ? PACING_SLICE_NS : PACING_BUSY_SLICE_NS);
     }
     halt(dispatch);
-    if (dispatch->turn)
-        dispatch->turn->release(dispatch->turn);
+    if (dispatch->round_lock)
+        dispatch->round_lock->release(dispatch->round_lock);
 }
 
 /* Touches the stack so that no scan takes a page fault on it. mlockall does the same, but may be
@@ -431,8 +433,8 @@ struct dispatch *dispatch_create(struct application *application, uint32_t resou
     sem_init(&dispatch->started, 0, 0);
 
     if (application->exchange)
-        dispatch->turn = priority_lock_create(error);
-    if (dispatch->turn || !application->exchange) {
+        dispatch->round_lock = priority_lock_create(error);
+    if (dispatch->round_lock || !application->exchange) {
         const int failure = spawn(dispatch);
         if (failure == 0)
             return dispatch;
@@ -465,7 +467,7 @@ void dispatch_destroy(struct dispatch *dispatch)
     if (!dispatch)
         return;
     dispatch_join(dispatch);
-    priority_lock_destroy(dispatch->turn);
+    priority_lock_destroy(dispatch->round_lock);
     sem_destroy(&dispatch->started);
     free(dispatch);
 }

@@ -16,13 +16,13 @@ int64_t pacing_next_round(const struct pacing *pacing, int64_t round_start, int6
     return next + length + pacing->spin_ns + CLEARANCE_NS > due ? due : next;
 }
 
-struct pause pacing_next_pause(const struct pacing *pacing, int64_t now, int64_t next_round,
-                               int64_t due, int64_t slice_ns)
+struct pacing_sleep pacing_next_sleep(const struct pacing *pacing, int64_t now, int64_t next_round,
+                                      int64_t due, int64_t slice_ns)
 {
     const int64_t wake = next_round == due ? due - pacing->spin_ns : next_round;
     if (wake <= now + slice_ns)
-        return (struct pause){wake, next_round};
+        return (struct pacing_sleep){wake, next_round};
     /* The last two slices share what is left, so that none ends just before a grid point. */
     const int64_t end = wake < now + 2 * slice_ns ? now + (wake - now) / 2 : now + slice_ns;
-    return (struct pause){end, end};
+    return (struct pacing_sleep){end, end};
 }

@@ -20,7 +20,7 @@ struct pacing {
 };
 
 /* The thread sleeps until the first time, and then busy-waits until the second. */
-struct pause {
+struct pacing_sleep {
     int64_t sleep_until;
     int64_t spin_until; /* at least sleep_until */
 };
@@ -28,7 +28,7 @@ struct pause {
 /* In both functions, `due` is the next grid point. It and `next_round` may be SCHEDULER_NEVER. */
 int64_t pacing_next_round(const struct pacing *pacing, int64_t round_start, int64_t round_end,
                           int64_t due);
-struct pause pacing_next_pause(const struct pacing *pacing, int64_t now, int64_t next_round,
-                               int64_t due, int64_t slice_ns);
+struct pacing_sleep pacing_next_sleep(const struct pacing *pacing, int64_t now, int64_t next_round,
+                                      int64_t due, int64_t slice_ns);
 
 #endif

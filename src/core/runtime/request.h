@@ -52,8 +52,8 @@ struct request {
     int64_t pause_ns; /* set by a save or change: how long no resource could run */
 
     /* Only the runtime uses the remaining members. */
-    enum request_kind step; /* what the threads are to do now */
-    int64_t epoch;          /* of REQUEST_BEGIN */
+    enum request_kind phase; /* what the threads are to do now */
+    int64_t epoch;           /* of REQUEST_BEGIN */
     int64_t posted_at;
     uint64_t cost;             /* of a save or change, in bytes */
     _Atomic uint32_t unserved; /* threads that have yet to do it */

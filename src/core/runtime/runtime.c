@@ -11,7 +11,7 @@
  * by then. */
 #define EPOCH_NOTICE_NS (2 * PACING_SLICE_NS)
 /* A change blocks reads and writes, so it waits only this long for a resource that may be hung. */
-#define CHANGE_PATIENCE_NS (3 * NS_PER_SECOND)
+#define CHANGE_TIMEOUT_NS (3 * NS_PER_SECOND)
 
 struct runtime {
     struct application *application;
@@ -71,9 +71,9 @@ const struct dispatch_group *runtime_group(const struct runtime *runtime)
     return &runtime->group;
 }
 
-bool runtime_quit(struct runtime *runtime, int64_t patience_ns)
+bool runtime_quit(struct runtime *runtime, int64_t timeout_ns)
 {
-    const int64_t deadline = monotonic_now() + patience_ns;
+    const int64_t deadline = monotonic_now() + timeout_ns;
     for (uint32_t i = 0; i < runtime->group.thread_count; i++)
         dispatch_quit(runtime->group.threads[i]);
     for (uint32_t i = 0; i < runtime->group.thread_count; i++) {
@@ -158,7 +158,7 @@ static bool is_transfer(enum request_kind kind)
 
 static bool is_starting(const struct request *request)
 {
-    return request && (request->step == REQUEST_START || request->step == REQUEST_BEGIN);
+    return request && (request->phase == REQUEST_START || request->phase == REQUEST_BEGIN);
 }
 
 static bool is_served(const struct request *request)
@@ -166,19 +166,19 @@ static bool is_served(const struct request *request)
     return atomic_load_explicit(&request->unserved, memory_order_acquire) == 0;
 }
 
-static void post(struct runtime *runtime, struct request *request, enum request_kind step)
+static void post(struct runtime *runtime, struct request *request, enum request_kind phase)
 {
-    request->step = step;
-    if (step == REQUEST_START || step == REQUEST_SAVE || step == REQUEST_CHANGE) {
+    request->phase = phase;
+    if (phase == REQUEST_START || phase == REQUEST_SAVE || phase == REQUEST_CHANGE) {
         request->posted_at = monotonic_now();
-        request->cost = step == REQUEST_CHANGE ? change_cost(request->change)
-                                               : retained_cost(&runtime->application->retained);
+        request->cost = phase == REQUEST_CHANGE ? change_cost(request->change)
+                                                : retained_cost(&runtime->application->retained);
         atomic_store(&request->unserved, 1);
-        atomic_store(step == REQUEST_SAVE ? &runtime->group.save : &runtime->group.transition,
+        atomic_store(phase == REQUEST_SAVE ? &runtime->group.save : &runtime->group.transition,
                      request);
         return;
     }
-    uint32_t addressed = is_transfer(step) ? 0 : (1U << runtime->group.thread_count) - 1;
+    uint32_t addressed = is_transfer(phase) ? 0 : (1U << runtime->group.thread_count) - 1;
     for (uint32_t i = 0; i < request->range_count; i++)
         addressed |= 1U << request->ranges[i].resource;
     atomic_store(&request->unserved, (uint32_t)__builtin_popcount(addressed));
@@ -221,10 +221,10 @@ enum scheduler_state runtime_state(struct runtime *runtime)
 
 /* Whether the current phase of the transition is complete. For a stop, `outputs_are_safe` is called
  * first, since that asks for safe outputs even if a scan hangs and never serves the stop. */
-static bool has_ended_step(const struct runtime *runtime)
+static bool has_ended_phase(const struct runtime *runtime)
 {
     const struct request *request = runtime->transition;
-    return (request->step != REQUEST_STOP || outputs_are_safe(runtime)) && is_served(request);
+    return (request->phase != REQUEST_STOP || outputs_are_safe(runtime)) && is_served(request);
 }
 
 /* No thread is running, so none can fault meanwhile. */
@@ -248,10 +248,10 @@ static void end_change(struct runtime *runtime, struct request *request)
     complete(runtime, request);
 }
 
-static void end_step(struct runtime *runtime)
+static void end_phase(struct runtime *runtime)
 {
     struct request *request = runtime->transition;
-    if (request->step == REQUEST_START && runtime->group.thread_count > 1) {
+    if (request->phase == REQUEST_START && runtime->group.thread_count > 1) {
         request->epoch = monotonic_now() + EPOCH_NOTICE_NS;
         post(runtime, request, REQUEST_BEGIN);
         return;
@@ -262,7 +262,7 @@ static void end_step(struct runtime *runtime)
     } else if (runtime_state(runtime) == SCHEDULER_RUNNING) {
         runtime->state = SCHEDULER_STOPPED;
     }
-    if (request->kind == REQUEST_RESTART && request->step == REQUEST_STOP) {
+    if (request->kind == REQUEST_RESTART && request->phase == REQUEST_STOP) {
         post_start(runtime, request);
         return;
     }
@@ -284,7 +284,7 @@ static void begin_transition(struct runtime *runtime, struct request *request)
     else if (request->kind != REQUEST_CHANGE)
         post(runtime, request, REQUEST_STOP);
     else
-        request->step = REQUEST_READ;
+        request->phase = REQUEST_READ;
 }
 
 /* A change first waits for earlier reads, writes and saves, whose addresses are the old program's.
@@ -292,7 +292,7 @@ static void begin_transition(struct runtime *runtime, struct request *request)
 static void advance_change(struct runtime *runtime, struct request *request)
 {
     const bool is_overdue = monotonic_now() > runtime->change_deadline;
-    if (request->step == REQUEST_CHANGE) {
+    if (request->phase == REQUEST_CHANGE) {
         if (is_served(request) || (is_overdue && atomic_exchange(&runtime->group.transition, NULL)))
             end_change(runtime, request);
     } else if (!runtime->transfers) {
@@ -319,7 +319,7 @@ bool runtime_submit(struct runtime *runtime, struct request *request)
         return false;
     if (request->kind == REQUEST_CHANGE) {
         runtime->changing = true;
-        runtime->change_deadline = monotonic_now() + CHANGE_PATIENCE_NS;
+        runtime->change_deadline = monotonic_now() + CHANGE_TIMEOUT_NS;
     }
     runtime->outstanding++;
     if (is_transfer(request->kind)) {
@@ -341,8 +341,8 @@ bool runtime_poll(struct runtime *runtime)
     }
     if (runtime->transition && runtime->transition->kind == REQUEST_CHANGE)
         advance_change(runtime, runtime->transition);
-    else if (runtime->transition && has_ended_step(runtime))
-        end_step(runtime);
+    else if (runtime->transition && has_ended_phase(runtime))
+        end_phase(runtime);
     while (!runtime->transition && runtime->transitions &&
            (!new_fault(runtime) || outputs_are_safe(runtime)))
         begin_transition(runtime, take_first(&runtime->transitions));

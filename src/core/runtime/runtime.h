@@ -29,8 +29,8 @@ struct application *runtime_application(const struct runtime *runtime);
 const struct dispatch_group *runtime_group(const struct runtime *runtime);
 
 /* Ends the threads after their rounds. Returns false if one is still inside a round after
- * `patience_ns`; then neither the runtime nor the program may be destroyed. */
-bool runtime_quit(struct runtime *runtime, int64_t patience_ns);
+ * `timeout_ns`; then neither the runtime nor the program may be destroyed. */
+bool runtime_quit(struct runtime *runtime, int64_t timeout_ns);
 
 /* Calls `done` for every remaining request, served or not. Meanwhile runtime_is_closing returns
  * true. */

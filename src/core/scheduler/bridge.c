@@ -58,7 +58,7 @@ static struct bridge_ring *ring_of(const struct bridge *bridge, const struct pla
     return bridge_ring(bridge, port->channel, port->end);
 }
 
-static bool make_room(struct bridge *bridge, uint32_t index, enum channel_end end)
+static bool allocate_ring(struct bridge *bridge, uint32_t index, enum channel_end end)
 {
     const struct program *program = bridge->plan->program;
     const struct channel *channel = &program->channels.items[index];
@@ -77,7 +77,7 @@ static bool prepare(struct bridge *bridge)
     bridge->rings = arena_allocate(&bridge->arena, 2 * (size_t)plan->program->channels.count + 1,
                                    sizeof *bridge->rings);
     for (uint32_t i = 0; bridge->rings && i < plan->ports.count; i++)
-        if (!make_room(bridge, plan->ports.items[i].channel, plan->ports.items[i].end))
+        if (!allocate_ring(bridge, plan->ports.items[i].channel, plan->ports.items[i].end))
             return false;
     for (uint32_t i = 0; i < bridge->side_count; i++)
         if (!prepare_side(bridge, i))
@@ -128,7 +128,7 @@ bool bridge_prepare_change(struct bridge *bridge, const struct bridge *previous,
         /* Until the run is accepted, messages can wait only in the port that is about to go. */
         if (!bridge_is_current(previous))
             return error_set(error, NULL, "the sequences are only just starting; try again");
-        if (!make_room(bridge, i, CHANNEL_SENDING))
+        if (!allocate_ring(bridge, i, CHANNEL_SENDING))
             return error_out_of_memory(error);
     }
     return true;

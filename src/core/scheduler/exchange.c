@@ -12,8 +12,8 @@ struct exchange {
     struct record_hook *record_hooks[PROGRAM_MAX_RESOURCES];
     /* The lock guards the remaining members. */
     uint64_t start;
-    uint8_t *unlent; /* `store` as it was before a round's first pause */
-    uint8_t store[]; /* indexed by address, up to the last shared byte */
+    uint8_t *before_pause; /* `store` as it was before a round's first pause */
+    uint8_t store[];       /* indexed by address, up to the last shared byte */
 };
 
 struct exchange *exchange_create(const struct program *program, struct lock *lock,
@@ -33,7 +33,7 @@ struct exchange *exchange_create(const struct program *program, struct lock *loc
     }
     exchange->program = program;
     exchange->lock = lock;
-    exchange->unlent = exchange->store + size;
+    exchange->before_pause = exchange->store + size;
     return exchange;
 }
 
@@ -115,8 +115,8 @@ void exchange_leave(struct exchange *exchange, uint32_t resource, const uint8_t 
     release(exchange);
 }
 
-void exchange_keep(struct exchange *exchange, uint32_t resource, const uint8_t *memory,
-                   struct bit_range bits)
+void exchange_write_through(struct exchange *exchange, uint32_t resource, const uint8_t *memory,
+                            struct bit_range bits)
 {
     if (!exchange)
         return;
@@ -126,22 +126,22 @@ void exchange_keep(struct exchange *exchange, uint32_t resource, const uint8_t *
         const struct bit_range common =
             bit_range_common(bits, bit_range_of_bytes(range.offset, range.size, UINT8_MAX));
         bits_copy(exchange->store, common.first, memory, common.first, common.count);
-        bits_copy(exchange->unlent, common.first, memory, common.first, common.count);
+        bits_copy(exchange->before_pause, common.first, memory, common.first, common.count);
     }
 }
 
-void exchange_lend(struct exchange *exchange, uint32_t resource, const uint8_t *memory,
-                   bool is_first)
+void exchange_leave_paused(struct exchange *exchange, uint32_t resource, const uint8_t *memory,
+                           bool is_first)
 {
     if (is_first && takes_part(exchange, resource))
-        copy(exchange->unlent, exchange->store, &exchange->program->exchanged[resource]);
+        copy(exchange->before_pause, exchange->store, &exchange->program->exchanged[resource]);
     exchange_leave(exchange, resource, memory);
 }
 
-void exchange_revoke(struct exchange *exchange, uint32_t resource)
+void exchange_roll_back(struct exchange *exchange, uint32_t resource)
 {
     if (takes_part(exchange, resource))
-        copy(exchange->store, exchange->unlent, &exchange->program->exchanged[resource]);
+        copy(exchange->store, exchange->before_pause, &exchange->program->exchanged[resource]);
 }
 
 bool exchange_covers(const struct exchange *exchange, uint32_t resource, struct memory_range range)

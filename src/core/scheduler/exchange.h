@@ -40,18 +40,18 @@ void exchange_leave(struct exchange *exchange, uint32_t resource, const uint8_t 
 
 /* Writes back at once those of `bits` that are shared, so that they stay even if the round traps.
  * The resource must have entered the exchange. */
-void exchange_keep(struct exchange *exchange, uint32_t resource, const uint8_t *memory,
-                   struct bit_range bits);
+void exchange_write_through(struct exchange *exchange, uint32_t resource, const uint8_t *memory,
+                            struct bit_range bits);
 
 /* Leaves the exchange in the middle of a round that a debugger pauses, so that others can read and
  * write the globals as they are now, until the next exchange_enter. `is_first` says that this is
- * the round's first pause, at which the old values are saved for exchange_revoke. */
-void exchange_lend(struct exchange *exchange, uint32_t resource, const uint8_t *memory,
-                   bool is_first);
+ * the round's first pause, at which the old values are saved for exchange_roll_back. */
+void exchange_leave_paused(struct exchange *exchange, uint32_t resource, const uint8_t *memory,
+                           bool is_first);
 
 /* Undoes what a paused round has published. If the round traps, it calls this before it leaves the
  * exchange. */
-void exchange_revoke(struct exchange *exchange, uint32_t resource);
+void exchange_roll_back(struct exchange *exchange, uint32_t resource);
 
 /* Whether any of the range is shared, and so is current in the resource's memory only after
  * exchange_enter. */

@@ -134,7 +134,7 @@ static inline bool run_task(struct scheduler *scheduler, struct task_state *stat
     scan.end_ns = watchdog.last_reading;
 
     /* A debugger's pause does not count as execution time, and makes no scan late. */
-    const bool is_timed = !scheduler->is_interrupted && !scheduler->is_rejoining;
+    const bool is_timed = !scheduler->is_interrupted && !scheduler->follows_pause;
     task_stats_record_scan(&state->stats,
                            (uint64_t)(is_timed ? scan.end_ns - scan.start_ns : watchdog.used_ns));
     const bool overran = is_timed && state->timing.slot_time != READINESS_NO_SLOT &&
@@ -188,7 +188,7 @@ static inline bool run_tasks(struct scheduler *scheduler, uint32_t count)
     for (uint32_t i = 0; i < count; i++)
         if (!run_task(scheduler, (struct task_state *)scheduler->ready[i]))
             break;
-    scheduler->is_rejoining &= count == 0;
+    scheduler->follows_pause &= count == 0;
     return count > 0;
 }
 
@@ -214,10 +214,10 @@ bool scheduler_repeat_round(struct scheduler *scheduler, int64_t program_time,
     }
     struct debug_pause *debug_pause = scheduler->options.debug_pause;
     if (debug_pause)
-        inspector_admit_round(scheduler);
+        debug_hook_admit_round(scheduler);
     run_tasks(scheduler, count);
     if (debug_pause)
-        inspector_end_round(scheduler);
+        debug_hook_end_round(scheduler);
     return scheduler_state(scheduler) == SCHEDULER_RUNNING;
 }
 
@@ -255,7 +255,7 @@ bool scheduler_run_round(struct scheduler *scheduler)
     if (exchange)
         exchange_enter(exchange, scheduler->resource, memory);
     const struct debug_pause *debug_pause = scheduler->options.debug_pause;
-    if (debug_pause && !inspector_admit_round(scheduler)) {
+    if (debug_pause && !debug_hook_admit_round(scheduler)) {
         exchange_leave(exchange, scheduler->resource, NULL);
         return false;
     }
@@ -267,7 +267,7 @@ bool scheduler_run_round(struct scheduler *scheduler)
         (!bridge || latch_sequences(scheduler)) && latch(scheduler) && run_ready_tasks(scheduler);
     const bool completed = (ran || io_hooks) && scheduler_state(scheduler) == SCHEDULER_RUNNING;
     if (debug_pause)
-        inspector_end_tasks(scheduler);
+        debug_hook_end_tasks(scheduler);
     if (completed && io_hooks)
         io_hooks->commit(io_hooks, scheduler, scheduler->resource, ran, scheduler->program_time);
     if (bridge && scheduler_state(scheduler) == SCHEDULER_RUNNING)
@@ -277,7 +277,7 @@ bool scheduler_run_round(struct scheduler *scheduler)
                         completed ? memory : NULL);
     record_hook_end_round(scheduler->record_hook, completed ? NULL : &scheduler->fault);
     if (debug_pause)
-        inspector_end_round(scheduler);
+        debug_hook_end_round(scheduler);
     if (exchange)
         exchange_leave(exchange, scheduler->resource, completed ? memory : NULL);
     return ran;

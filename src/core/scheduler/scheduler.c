@@ -55,7 +55,7 @@ struct scheduler *scheduler_create(const struct program *program, uint32_t resou
     else
         (void)error_out_of_memory(error);
     if (!scheduler->vm || (options->debug_pause &&
-                           !scheduler_prepare_inspection(scheduler, options->debug_pause, error))) {
+                           !scheduler_prepare_debugging(scheduler, options->debug_pause, error))) {
         scheduler_destroy(scheduler);
         return NULL;
     }
@@ -187,7 +187,7 @@ void scheduler_take_over(struct scheduler *scheduler, const struct scheduler *pr
         scheduler->probe->scan = previous->probe->scan;
     scheduler->next_due = SCHEDULER_NEVER;
     if (scheduler->options.debug_pause)
-        inspector_allow_for_pauses(scheduler);
+        debug_hook_allow_for_pauses(scheduler);
     const int64_t since = first_due > scheduler->epoch ? first_due - scheduler->epoch : 0;
     for (uint32_t i = 0; i < scheduler->enabled_count; i++) {
         struct grid *grid = &scheduler->enabled[i]->grid;

@@ -46,11 +46,10 @@ struct scheduler_options {
     void *observer_context;
     /* All of a program's resources get the same three of these. `exchange` may be NULL for a single
      * resource, `bridge` is NULL for a program without sequences, and `debug_pause` is NULL unless
-     * the program may be debugged (see core/scheduler/inspector.h). */
+     * the program may be debugged (see core/scheduler/debug_hook.h). */
     struct exchange *exchange;
     struct bridge *bridge;
-    struct debug_pause
-        *debug_pause;
+    struct debug_pause *debug_pause;
 };
 
 struct debug_pause;

@@ -1,8 +1,8 @@
-/* The private state of a scheduler, which scheduler.c, round.c and inspector.c share. */
+/* The private state of a scheduler, which scheduler.c, round.c and debug_hook.c share. */
 #ifndef PLCVM_SCHEDULER_SCHEDULER_STATE_H
 #define PLCVM_SCHEDULER_SCHEDULER_STATE_H
 
-#include "core/scheduler/inspector.h"
+#include "core/scheduler/debug_hook.h"
 #include "core/scheduler/readiness.h"
 #include "core/scheduler/watchdog.h"
 
@@ -43,15 +43,15 @@ struct scheduler {
     uint64_t call_count;
 
     /* The remaining members are used only if the option `debug_pause` is set. */
-    _Atomic(struct inspector *) offered_inspector;
-    struct inspector *inspector;
+    _Atomic(struct debug_hook *) next_debug_hook;
+    struct debug_hook *debug_hook;
     uint64_t statement_count; /* statements reached in this round */
     int64_t paused_ns;        /* how much pause time has been added to the epoch */
     bool is_interrupted;      /* this round has been paused */
     /* Set after a debugger's pause until the next round that runs a task, which must not count as
      * late: the resource may notice the end of a pause only some time afterwards. */
-    bool is_rejoining;
-    bool has_floor;
+    bool follows_pause;
+    bool owns_pause;
     bool has_halted_io;
 };
 
@@ -62,13 +62,13 @@ struct watchdog round_arm_watchdog(const struct scheduler *scheduler, int64_t li
 bool round_call(struct scheduler *scheduler, struct watchdog *watchdog, uint32_t function,
                 uint32_t instance);
 
-/* These are in inspector.c. The scheduler must have the option `debug_pause`, and must have entered
- * the exchange. inspector_admit_round returns false if a pause forbids a new round. */
-bool inspector_admit_round(struct scheduler *scheduler);
-void inspector_end_tasks(struct scheduler *scheduler);
-void inspector_end_round(struct scheduler *scheduler);
+/* These are in debug_hook.c. The scheduler must have the option `debug_pause`, and must have
+ * entered the exchange. debug_hook_admit_round returns false if a pause forbids a new round. */
+bool debug_hook_admit_round(struct scheduler *scheduler);
+void debug_hook_end_tasks(struct scheduler *scheduler);
+void debug_hook_end_round(struct scheduler *scheduler);
 
 /* Moves the epoch later by the length of the pauses that have ended since the last call. */
-void inspector_allow_for_pauses(struct scheduler *scheduler);
+void debug_hook_allow_for_pauses(struct scheduler *scheduler);
 
 #endif

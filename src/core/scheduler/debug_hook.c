@@ -1,23 +1,23 @@
-#include "core/scheduler/inspector.h"
+#include "core/scheduler/debug_hook.h"
 
 #include "core/scheduler/record_hook.h"
 #include "core/scheduler/scheduler_state.h"
 
-bool scheduler_prepare_inspection(struct scheduler *scheduler, struct debug_pause *debug_pause,
-                                  struct error *error)
+bool scheduler_prepare_debugging(struct scheduler *scheduler, struct debug_pause *debug_pause,
+                                 struct error *error)
 {
     scheduler->options.debug_pause = debug_pause;
     return vm_prepare_listening(scheduler->vm, error);
 }
 
-void scheduler_offer_inspector(struct scheduler *scheduler, struct inspector *inspector)
+void scheduler_set_debug_hook(struct scheduler *scheduler, struct debug_hook *debug_hook)
 {
-    scheduler->offered_inspector = inspector;
+    scheduler->next_debug_hook = debug_hook;
 }
 
-bool scheduler_is_inspected(const struct scheduler *scheduler)
+bool scheduler_has_debug_hook(const struct scheduler *scheduler)
 {
-    return scheduler->offered_inspector != NULL;
+    return scheduler->next_debug_hook != NULL;
 }
 
 static void on_statement(void *context, struct vm_statement place)
@@ -30,13 +30,13 @@ static void on_statement(void *context, struct vm_statement place)
                                         .call = scheduler->call_count,
                                         .ordinal = ++scheduler->statement_count,
                                         .memory = vm_memory(scheduler->vm)};
-    scheduler->inspector->reach(scheduler->inspector, scheduler, &statement);
+    scheduler->debug_hook->before_statement(scheduler->debug_hook, scheduler, &statement);
 }
 
-void inspector_allow_for_pauses(struct scheduler *scheduler)
+void debug_hook_allow_for_pauses(struct scheduler *scheduler)
 {
     const int64_t delay = scheduler->options.debug_pause->total_ns - scheduler->paused_ns;
-    scheduler->is_rejoining |= delay > 0;
+    scheduler->follows_pause |= delay > 0;
     scheduler->paused_ns += delay;
     scheduler->epoch += delay;
     scheduler->telemetry_epoch += delay;
@@ -44,14 +44,14 @@ void inspector_allow_for_pauses(struct scheduler *scheduler)
         scheduler->next_due += delay;
 }
 
-bool inspector_admit_round(struct scheduler *scheduler)
+bool debug_hook_admit_round(struct scheduler *scheduler)
 {
     if (debug_pause_is_on(scheduler->options.debug_pause))
         return false;
-    inspector_allow_for_pauses(scheduler);
-    scheduler->inspector = scheduler->offered_inspector;
+    debug_hook_allow_for_pauses(scheduler);
+    scheduler->debug_hook = scheduler->next_debug_hook;
     scheduler->statement_count = 0;
-    if (scheduler->inspector)
+    if (scheduler->debug_hook)
         vm_listen(scheduler->vm, (struct vm_listener){on_statement, scheduler});
     return true;
 }
@@ -85,18 +85,18 @@ void scheduler_pause(struct scheduler *scheduler)
         debug_pause->interrupted_rounds++;
     watchdog_pause(scheduler->watchdog);
     record_hook_pause(scheduler->record_hook, scheduler->statement_count);
-    exchange_lend(scheduler->options.exchange, scheduler->resource, vm_memory(scheduler->vm),
-                  is_first);
+    exchange_leave_paused(scheduler->options.exchange, scheduler->resource,
+                          vm_memory(scheduler->vm), is_first);
 }
 
-bool scheduler_take_floor(struct scheduler *scheduler)
+bool scheduler_own_pause(struct scheduler *scheduler)
 {
     struct debug_pause *debug_pause = scheduler->options.debug_pause;
-    if (scheduler->has_floor)
+    if (scheduler->owns_pause)
         return true;
-    if (atomic_exchange(&debug_pause->is_floor_taken, true))
+    if (atomic_exchange(&debug_pause->has_owner, true))
         return false;
-    scheduler->has_floor = true;
+    scheduler->owns_pause = true;
     debug_pause->since = clock_now(scheduler->options.clock);
     scheduler->has_halted_io = debug_pause->makes_outputs_safe && scheduler->io_hooks;
     if (scheduler->has_halted_io)
@@ -114,11 +114,11 @@ void scheduler_resume(struct scheduler *scheduler, bool will_halt)
     watchdog_resume(scheduler->watchdog);
 }
 
-void inspector_end_tasks(struct scheduler *scheduler)
+void debug_hook_end_tasks(struct scheduler *scheduler)
 {
     const bool has_trapped = scheduler_state(scheduler) != SCHEDULER_RUNNING;
     if (scheduler->is_interrupted && has_trapped)
-        exchange_revoke(scheduler->options.exchange, scheduler->resource);
+        exchange_roll_back(scheduler->options.exchange, scheduler->resource);
     if (scheduler->has_halted_io && !has_trapped)
         scheduler->io_hooks->resume(scheduler->io_hooks);
     scheduler->has_halted_io = false;
@@ -126,16 +126,16 @@ void inspector_end_tasks(struct scheduler *scheduler)
 
 /* The listener is removed after every round, because initialisation code must run without calling
  * the hook. */
-void inspector_end_round(struct scheduler *scheduler)
+void debug_hook_end_round(struct scheduler *scheduler)
 {
     struct debug_pause *debug_pause = scheduler->options.debug_pause;
     vm_listen(scheduler->vm, (struct vm_listener){0});
-    if (scheduler->has_floor) {
+    if (scheduler->owns_pause) {
         debug_pause->total_ns += clock_now(scheduler->options.clock) - debug_pause->since;
-        debug_pause->is_floor_taken = false;
-        inspector_allow_for_pauses(scheduler);
+        debug_pause->has_owner = false;
+        debug_hook_allow_for_pauses(scheduler);
     }
     if (scheduler->is_interrupted)
         debug_pause->interrupted_rounds--;
-    scheduler->has_floor = scheduler->is_interrupted = false;
+    scheduler->owns_pause = scheduler->is_interrupted = false;
 }

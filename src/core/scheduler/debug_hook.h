@@ -3,8 +3,8 @@
  *
  * From a round's first pause until its end, no other round begins on any resource, and the
  * program's time stands still. Afterwards the epoch of every resource is later by that long. */
-#ifndef PLCVM_SCHEDULER_INSPECTOR_H
-#define PLCVM_SCHEDULER_INSPECTOR_H
+#ifndef PLCVM_SCHEDULER_DEBUG_HOOK_H
+#define PLCVM_SCHEDULER_DEBUG_HOOK_H
 
 #include <stdatomic.h>
 
@@ -17,9 +17,9 @@ struct debug_pause {
     _Atomic uint32_t interrupted_rounds;
     /* Several resources may be paused at once. Only the one that owns the pause is shown to the
      * debugger and stepped. */
-    atomic_bool is_floor_taken;
-    _Atomic int64_t since;      /* when the pause last got an owner */
-    _Atomic int64_t total_ns;   /* the length of all the pauses that have ended */
+    atomic_bool has_owner;
+    _Atomic int64_t since;    /* when the pause last got an owner */
+    _Atomic int64_t total_ns; /* the length of all the pauses that have ended */
 };
 
 /* Whether any round has been paused and has not ended yet. `debug_pause` may be NULL. */
@@ -39,21 +39,21 @@ struct statement {
     const uint8_t *memory;
 };
 
-struct inspector {
+struct debug_hook {
     /* Called before each statement of a round. It must not allocate, format or log. */
-    void (*reach)(struct inspector *inspector, struct scheduler *scheduler,
-                  const struct statement *statement);
+    void (*before_statement)(struct debug_hook *debug_hook, struct scheduler *scheduler,
+                             const struct statement *statement);
 };
 
 /* Has the effect of the option `debug_pause` on a scheduler that was created without it. This
  * reallocates program memory, so it must come before any other use of the scheduler. */
-bool scheduler_prepare_inspection(struct scheduler *scheduler, struct debug_pause *debug_pause,
-                                  struct error *error);
+bool scheduler_prepare_debugging(struct scheduler *scheduler, struct debug_pause *debug_pause,
+                                 struct error *error);
 
 /* Sets the hook of a prepared scheduler, from its next round on. Any thread may call this. NULL
  * removes the hook, but a round that is under way goes on using it. */
-void scheduler_offer_inspector(struct scheduler *scheduler, struct inspector *inspector);
-bool scheduler_is_inspected(const struct scheduler *scheduler);
+void scheduler_set_debug_hook(struct scheduler *scheduler, struct debug_hook *debug_hook);
+bool scheduler_has_debug_hook(const struct scheduler *scheduler);
 
 /* The remaining functions may be called only from within the hook. */
 
@@ -71,6 +71,6 @@ void scheduler_resume(struct scheduler *scheduler, bool will_halt);
 
 /* Makes this paused round the owner of the pause until the round ends. Returns false while another
  * resource's round is the owner. */
-bool scheduler_take_floor(struct scheduler *scheduler);
+bool scheduler_own_pause(struct scheduler *scheduler);
 
 #endif
