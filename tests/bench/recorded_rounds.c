@@ -86,7 +86,7 @@ static double time_round(const struct program *program, const struct scenario *s
     require(scheduler && recorder, &error);
     struct track_set *track_set =
         records ? track_set_create(recorder, program, &scheduler, NULL, &error) : NULL;
-    scheduler_connect(scheduler, &plant.port);
+    scheduler_set_io_hooks(scheduler, &plant.port);
     scheduler_start(scheduler);
     track_set_begin(track_set, SEGMENT_START);
 

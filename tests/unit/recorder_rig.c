@@ -43,7 +43,7 @@ static struct application *load(struct recorder_rig *rig, const struct program *
     ck_assert_msg(application && recorder_slot_attach(rig->recorder, application, &error), "%s",
                   error.message);
     for (uint32_t i = 0; i < program->resources.count; i++)
-        scheduler_connect(application->schedulers[i], &rig->io_hooks);
+        scheduler_set_io_hooks(application->schedulers[i], &rig->io_hooks);
     return application;
 }
 

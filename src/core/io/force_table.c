@@ -13,7 +13,7 @@ void force_table_destroy(struct force_table *table)
             free(table->list.items[i].bytes);
         free(table->list.items);
         free(table->copies.list.items);
-        retained_gaps_free(&table->retained_gaps);
+        retained_exclusions_free(&table->retained_exclusions);
         free(table);
         table = older;
     }
@@ -103,9 +103,10 @@ struct force_table *force_table_create(const struct io_plan *plan, struct error 
     for (uint32_t i = 0; i < table->copies.list.count; i++) {
         const struct io_copy *copy = &table->copies.list.items[i];
         const struct bit_range memory = io_copy_memory(copy);
-        retained_gaps_add(&table->retained_gaps, &plan->application->retained, copy->users, memory);
+        retained_exclusions_add(&table->retained_exclusions, &plan->application->retained,
+                                copy->users, memory);
     }
-    if (!table->retained_gaps.out_of_memory)
+    if (!table->retained_exclusions.out_of_memory)
         return table;
     force_table_destroy(table);
     (void)error_out_of_memory(error);
@@ -117,7 +118,7 @@ struct force_table *force_table_create(const struct io_plan *plan, struct error 
 void force_table_offer(struct io_plan *plan, struct force_table *table)
 {
     table->older = atomic_load(&plan->offered_forces);
-    atomic_store(&plan->application->retained.forced, &table->retained_gaps);
+    atomic_store(&plan->application->retained.forced, &table->retained_exclusions);
     atomic_store(&plan->offered_forces, table);
 }
 

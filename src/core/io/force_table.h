@@ -21,7 +21,7 @@ struct force_table {
     uint64_t generation;
     VECTOR(struct forced) list;
     struct io_copies copies;
-    struct retained_gaps retained_gaps; /* so that no forced value is saved */
+    struct retained_exclusions retained_exclusions; /* so that no forced value is saved */
     struct force_table *older;
 };
 

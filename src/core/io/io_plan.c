@@ -416,6 +416,6 @@ bool io_host_attach(struct io_host *io_host, struct application *application, st
     io_plan_set_hooks(plan);
     application->attachments[ATTACHMENT_IO] = &plan->attachment;
     for (uint32_t i = 0; i < application->program->resources.count; i++)
-        scheduler_connect(application->schedulers[i], &plan->io_hooks);
+        scheduler_set_io_hooks(application->schedulers[i], &plan->io_hooks);
     return true;
 }

@@ -159,7 +159,7 @@ static bool is_for_resource(const struct hook_call *call, const struct write_slo
 static bool must_wait(const struct hook_call *call, struct write_ring *ring, uint32_t head)
 {
     const struct retained *retained = &call->plan->application->retained;
-    for (uint32_t at = atomic_load(&ring->retired); retained->is_lent && at != head; at++) {
+    for (uint32_t at = atomic_load(&ring->retired); retained->is_reserved && at != head; at++) {
         const struct write_slot *slot = write_ring_slot(ring, at);
         const struct io_copy_slice slice = call->plan->slices[slot->mapping->index];
         for (uint32_t i = slice.first; i < slice.first + slice.count; i++) {

@@ -124,15 +124,16 @@ static bool has_faulted(const struct application *application, uint32_t resource
 
 /* Captures the retained values of all resources. A round that trapped has left its resource's own
  * variables half updated, so those are skipped. It never changed those in the exchange. */
-static void capture(struct application *application, const struct retained_gaps *gaps)
+static void capture(struct application *application, const struct retained_exclusions *exclusions)
 {
     struct retained *retained = &application->retained;
     application_refresh_shared(application);
     if (retained_begin_update(retained)) {
         for (uint32_t i = 0; i < application->program->resources.count; i++) {
-            retained_capture(retained, RETAINED_SHARED, i, application->memories[i], gaps);
+            retained_capture(retained, RETAINED_SHARED, i, application->memories[i], exclusions);
             if (!has_faulted(application, i))
-                retained_capture(retained, RETAINED_UNSHARED, i, application->memories[i], gaps);
+                retained_capture(retained, RETAINED_UNSHARED, i, application->memories[i],
+                                 exclusions);
         }
         retained->state = RETAINED_FILLED;
     }

@@ -89,7 +89,7 @@ void change_destroy(struct change *change)
     migrate_plan_destroy(change->retained);
     free(change->task_origins);
     if (change->reserves_retained)
-        change->to->retained.is_lent = false;
+        change->to->retained.is_reserved = false;
     application_destroy(change->result == CHANGE_MADE ? change->from : change->to);
     free(change);
 }
@@ -134,11 +134,11 @@ static void hand_over_retained(struct change *change)
     struct retained *retained = &change->to->retained;
     change->reserves_retained = !change->to->has_started || !change->to->retains_every_round;
     if (change->reserves_retained) {
-        retained->is_lent = true;
+        retained->is_reserved = true;
         return;
     }
     /* A forced variable's unforced value exists only among the old retained values. */
-    const struct retained_gaps *forced = retained->forced;
+    const struct retained_exclusions *forced = retained->forced;
     if (forced && forced->list.count > 0)
         migrate_retained(change);
     application_retain(change->to);

@@ -146,7 +146,7 @@ static size_t serve(struct dispatch *dispatch, const struct request *request)
 /* Returns whether the mailbox was emptied. */
 static bool serve_requests(struct dispatch *dispatch)
 {
-    if (dispatch->application->retained.is_lent)
+    if (dispatch->application->retained.is_reserved)
         return false;
     for (size_t work = 0; work < REQUEST_BUDGET;) {
         struct request *request = mailbox_take(&dispatch->mailbox);
@@ -231,7 +231,7 @@ static void save(const struct dispatch *dispatch, uint8_t *bytes)
     if (application->retains_every_round)
         memcpy(bytes, retained->values, retained->layout->memory_size);
     else
-        retained->is_lent = true;
+        retained->is_reserved = true;
 }
 
 static void serve_exclusively(struct dispatch *dispatch, struct request *request)
@@ -289,7 +289,7 @@ static bool lock_others(const struct dispatch *dispatch, const struct request *r
  * served, because there will never be more time than then. */
 static bool can_serve(const struct dispatch *dispatch, const struct request *request, bool has_run)
 {
-    if (dispatch->application->retained.is_lent)
+    if (dispatch->application->retained.is_reserved)
         return false;
     return has_run || !is_running(dispatch) ||
            scheduler_next_due(dispatch->scheduler) - read_clock(dispatch) > (int64_t)request->cost;

@@ -57,26 +57,28 @@ void retained_end_update(struct retained *retained)
 }
 
 /* Saves the excluded bits before a capture or, if `back` is set, restores them after it. */
-static void copy_gaps(struct retained *retained, enum retained_part part, uint32_t resource,
-                      const struct retained_gaps *gaps, bool back)
+static void copy_exclusions(struct retained *retained, enum retained_part part, uint32_t resource,
+                            const struct retained_exclusions *exclusions, bool back)
 {
-    for (uint32_t i = 0; gaps && i < gaps->list.count; i++) {
-        const struct retained_gap *gap = &gaps->list.items[i];
-        if (gap->part != part || gap->resource != resource)
+    for (uint32_t i = 0; exclusions && i < exclusions->list.count; i++) {
+        const struct retained_exclusion *exclusion = &exclusions->list.items[i];
+        if (exclusion->part != part || exclusion->resource != resource)
             continue;
         if (back)
-            bits_copy(retained->values, gap->bits.first, gap->scratch, 0, gap->bits.count);
+            bits_copy(retained->values, exclusion->bits.first, exclusion->scratch, 0,
+                      exclusion->bits.count);
         else
-            bits_copy(gap->scratch, 0, retained->values, gap->bits.first, gap->bits.count);
+            bits_copy(exclusion->scratch, 0, retained->values, exclusion->bits.first,
+                      exclusion->bits.count);
     }
 }
 
 void retained_capture(struct retained *retained, enum retained_part part, uint32_t resource,
-                      const uint8_t *memory, const struct retained_gaps *gaps)
+                      const uint8_t *memory, const struct retained_exclusions *exclusions)
 {
-    copy_gaps(retained, part, resource, gaps, false);
+    copy_exclusions(retained, part, resource, exclusions, false);
     migrate_apply_from(retained->capture[part], resource, memory, retained->values);
-    copy_gaps(retained, part, resource, gaps, true);
+    copy_exclusions(retained, part, resource, exclusions, true);
 }
 
 /* Visits the retained parts of `bits` in a resource's memory. The plan captures a shared variable
@@ -125,35 +127,36 @@ void retained_capture_bits(struct retained *retained, uint32_t resource, const u
     retained_end_update(retained);
 }
 
-struct gap_search {
-    struct retained_gaps *gaps;
+struct exclusion_search {
+    struct retained_exclusions *exclusions;
     enum retained_part part;
 };
 
-static void add_gap(void *context, struct migrate_piece piece)
+static void add_exclusion(void *context, struct migrate_piece piece)
 {
-    const struct gap_search *search = context;
-    const struct retained_gap gap = {search->part,
-                                     piece.resource,
-                                     {piece.to_bit, piece.from.count},
-                                     calloc((piece.from.count + 7) / 8, 1)};
-    if (gap.scratch && vector_push(&search->gaps->list, gap))
+    const struct exclusion_search *search = context;
+    const struct retained_exclusion exclusion = {search->part,
+                                                 piece.resource,
+                                                 {piece.to_bit, piece.from.count},
+                                                 calloc((piece.from.count + 7) / 8, 1)};
+    if (exclusion.scratch && vector_push(&search->exclusions->list, exclusion))
         return;
-    free(gap.scratch);
-    search->gaps->out_of_memory = true;
+    free(exclusion.scratch);
+    search->exclusions->out_of_memory = true;
 }
 
-void retained_gaps_add(struct retained_gaps *gaps, const struct retained *retained,
-                       uint32_t resources, struct bit_range bits)
+void retained_exclusions_add(struct retained_exclusions *exclusions,
+                             const struct retained *retained, uint32_t resources,
+                             struct bit_range bits)
 {
     for (enum retained_part part = 0; part < RETAINED_PART_COUNT; part++)
-        migrate_visit_pieces(retained->capture[part], resources, bits, add_gap,
-                             &(struct gap_search){gaps, part});
+        migrate_visit_pieces(retained->capture[part], resources, bits, add_exclusion,
+                             &(struct exclusion_search){exclusions, part});
 }
 
-void retained_gaps_free(struct retained_gaps *gaps)
+void retained_exclusions_free(struct retained_exclusions *exclusions)
 {
-    for (uint32_t i = 0; i < gaps->list.count; i++)
-        free(gaps->list.items[i].scratch);
-    free(gaps->list.items);
+    for (uint32_t i = 0; i < exclusions->list.count; i++)
+        free(exclusions->list.items[i].scratch);
+    free(exclusions->list.items);
 }

@@ -31,7 +31,7 @@ enum retained_part {
 };
 
 /* Bits of the retained values that a capture must leave as they are. */
-struct retained_gap {
+struct retained_exclusion {
     enum retained_part part;
     uint32_t resource;
     struct bit_range bits;
@@ -40,8 +40,8 @@ struct retained_gap {
 
 /* The exclusions for all forced variables, whose forced values must not be retained. A zeroed
  * structure is empty. */
-struct retained_gaps {
-    VECTOR(struct retained_gap) list;
+struct retained_exclusions {
+    VECTOR(struct retained_exclusion) list;
     bool out_of_memory;
 };
 
@@ -53,10 +53,10 @@ struct retained {
     /* Set while the values are reserved for the runtime's owner, which reads or fills them, so that
      * no dispatch thread may touch them. A dispatch thread sets this only while no resource is in a
      * round. */
-    atomic_bool is_lent;
+    atomic_bool is_reserved;
     atomic_uint writer_count; /* threads that are bringing the values up to date */
     atomic_bool is_sealed;    /* no thread may begin another update */
-    _Atomic(const struct retained_gaps *) forced; /* or NULL; whoever sets it owns it */
+    _Atomic(const struct retained_exclusions *) forced; /* or NULL; whoever sets it owns it */
     struct migrate_plan *capture[RETAINED_PART_COUNT];
     struct migrate_plan *restore[START_CLEAR];
 };
@@ -73,10 +73,10 @@ uint64_t retained_cost(const struct retained *retained);
 bool retained_begin_update(struct retained *retained);
 void retained_end_update(struct retained *retained);
 
-/* Captures one resource's variables from its memory, except for the bits in `gaps`, which may be
- * NULL. */
+/* Captures one resource's variables from its memory, except for the bits in `exclusions`, which may
+ * be NULL. */
 void retained_capture(struct retained *retained, enum retained_part part, uint32_t resource,
-                      const uint8_t *memory, const struct retained_gaps *gaps);
+                      const uint8_t *memory, const struct retained_exclusions *exclusions);
 
 /* Whether any of these bits of a resource's memory belongs to a retained variable. */
 bool retained_covers(const struct retained *retained, uint32_t resource, struct bit_range bits);
@@ -87,8 +87,9 @@ void retained_capture_bits(struct retained *retained, uint32_t resource, const u
 
 /* Excludes some bits of program memory from captures. `resources` is a bit mask of the resources to
  * whose memories this applies. */
-void retained_gaps_add(struct retained_gaps *gaps, const struct retained *retained,
-                       uint32_t resources, struct bit_range bits);
-void retained_gaps_free(struct retained_gaps *gaps);
+void retained_exclusions_add(struct retained_exclusions *exclusions,
+                             const struct retained *retained, uint32_t resources,
+                             struct bit_range bits);
+void retained_exclusions_free(struct retained_exclusions *exclusions);
 
 #endif

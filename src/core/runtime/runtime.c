@@ -104,9 +104,9 @@ static void append(struct request **list, struct request *request)
 static void complete(struct runtime *runtime, struct request *request)
 {
     struct retained *retained = &runtime->application->retained;
-    if (request->kind == REQUEST_SAVE && retained->is_lent) {
+    if (request->kind == REQUEST_SAVE && retained->is_reserved) {
         memcpy(request->bytes, retained->values, retained->layout->memory_size);
-        retained->is_lent = false;
+        retained->is_reserved = false;
     }
     runtime->outstanding--;
     runtime->changing &= request->kind != REQUEST_CHANGE;

@@ -76,7 +76,7 @@ void scheduler_destroy(struct scheduler *scheduler)
     free(scheduler);
 }
 
-void scheduler_connect(struct scheduler *scheduler, struct io_hooks *io_hooks)
+void scheduler_set_io_hooks(struct scheduler *scheduler, struct io_hooks *io_hooks)
 {
     scheduler->io_hooks = io_hooks;
 }

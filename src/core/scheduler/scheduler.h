@@ -64,7 +64,7 @@ struct scheduler *scheduler_create(const struct program *program, uint32_t resou
 void scheduler_destroy(struct scheduler *scheduler);
 
 /* Must be called before the first start. The hooks must outlive the scheduler. */
-void scheduler_connect(struct scheduler *scheduler, struct io_hooks *io_hooks);
+void scheduler_set_io_hooks(struct scheduler *scheduler, struct io_hooks *io_hooks);
 struct io_hooks *scheduler_io_hooks(const struct scheduler *scheduler);
 
 /* Must be called before the first start. The hook must exist for as long as the scheduler is
