@@ -16,6 +16,7 @@ INSTALL_DATA := \
 	etc/vscode/package.json:$(DATADIR)/plcvm/vscode/package.json \
 	systemd/ethercat.conf:$(DATADIR)/plcvm/ethercat.conf \
 	$(foreach file,$(wildcard etc/plcvm/examples/*),$(file):$(DATADIR)/doc/plcvm/examples/$(notdir $(file))) \
+	$(foreach file,$(wildcard docs/*/*),$(file):$(DATADIR)/doc/plcvm/$(file)) \
 	systemd/plcvm.catalog:$(PREFIX)/lib/systemd/catalog/plcvm.catalog \
 	systemd/plcvm.sysusers:$(PREFIX)/lib/sysusers.d/plcvm.conf \
 	systemd/plcvm.tmpfiles:$(PREFIX)/lib/tmpfiles.d/plcvm.conf \

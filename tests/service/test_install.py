@@ -29,6 +29,7 @@ class Install(unittest.TestCase):
         for name in self.files():
             self.assertRegex(name, "^(opt/plc|etc/plcvm)/")
         self.assertIn("opt/plc/share/man/man5/plcvm.yaml.5", self.files())
+        self.assertIn("opt/plc/share/doc/plcvm/docs/reference/limits.md", self.files())
 
     def test_the_example_is_valid_with_its_commented_settings_too(self) -> None:
         self.make("install")
