@@ -6,7 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* With 0 each allocation has a block of its own, so that a sanitizer sees an overrun of it. */
+/* A build may set this to 0. Each allocation then has a block of its own, so that a sanitizer
+ * detects an overrun of it. */
 #ifndef ARENA_BLOCK_BYTES
 #define ARENA_BLOCK_BYTES (32 * 1024)
 #endif

@@ -1,4 +1,5 @@
-/* Many small allocations that are freed together. All zero is an empty arena. */
+/* An arena serves many small allocations that are freed together. A zeroed struct is an empty
+ * arena. */
 #ifndef PLCVM_BASE_ARENA_H
 #define PLCVM_BASE_ARENA_H
 
@@ -10,7 +11,8 @@ struct arena {
     struct arena_block *newest;
 };
 
-/* Each returns NULL when memory has run out. Allocations are zeroed and aligned for any scalar. */
+/* These three functions return NULL when memory has run out. What they allocate is zeroed, and
+ * aligned for any scalar. */
 void *arena_allocate(struct arena *arena, size_t count, size_t item_size);
 char *arena_copy_text(struct arena *arena, const char *text, size_t length);
 char *arena_format(struct arena *arena, const char *format, ...) PRINTF_LIKE(2);

@@ -1,4 +1,4 @@
-/* Runs of bits, counted from bit 0 of byte 0. */
+/* Ranges of bits in a byte array. Bits are numbered from the lowest bit of byte 0. */
 #ifndef PLCVM_BASE_BITS_H
 #define PLCVM_BASE_BITS_H
 
@@ -10,7 +10,7 @@ struct bit_range {
     uint32_t count;
 };
 
-/* Has a count of 0 if the two do not meet. */
+/* Returns the intersection of two ranges. Its count is 0 if they do not overlap. */
 static inline struct bit_range bit_range_common(struct bit_range a, struct bit_range b)
 {
     const uint32_t first = a.first > b.first ? a.first : b.first;
@@ -20,7 +20,8 @@ static inline struct bit_range bit_range_common(struct bit_range a, struct bit_r
     return (struct bit_range){first, end > first ? end - first : 0};
 }
 
-/* The bits of `size` bytes or, unless `mask` has all bits, the one bit that it selects. */
+/* Returns the bits of `size` bytes at `offset` if `mask` is 0xFF. Any other mask must have one bit
+ * set, and selects that bit of the byte at `offset`. */
 static inline struct bit_range bit_range_of_bytes(uint32_t offset, uint32_t size, uint8_t mask)
 {
     if (mask == UINT8_MAX)

@@ -1,4 +1,5 @@
-/* Little-endian integers at any alignment, and a cursor over untrusted bytes. */
+/* Loads and stores little-endian integers at any alignment, and reads untrusted bytes with a bounds
+ * check. */
 #ifndef PLCVM_BASE_BYTES_H
 #define PLCVM_BASE_BYTES_H
 
@@ -11,7 +12,7 @@
 #error "program memory is little-endian, and the engines use it in place"
 #endif
 
-/* `size` is at most 8 in all three. */
+/* In the next three functions, `size` is at most 8. */
 static inline uint64_t bytes_load(const uint8_t *at, size_t size)
 {
     uint64_t value = 0;
@@ -34,7 +35,8 @@ static inline uint64_t bytes_extend(uint64_t value, size_t size, bool is_signed)
     return is_signed ? (value ^ sign) - sign : value;
 }
 
-/* A read past the end yields zero or NULL and sets `overrun`, so a record is checked once. */
+/* A cursor over bytes. A read past `end` returns zero or NULL and sets `overrun`, so the caller can
+ * read a whole record and check for truncation once. */
 struct byte_reader {
     const uint8_t *bytes;
     size_t at;

@@ -1,4 +1,5 @@
-/* The one seam through which the core learns the time: monotonic nanoseconds. */
+/* The interface through which the portable core reads the time and sleeps, so that tests and
+ * simulations can replace it. Times are monotonic nanoseconds. */
 #ifndef PLCVM_BASE_CLOCK_H
 #define PLCVM_BASE_CLOCK_H
 
@@ -8,8 +9,8 @@ struct clock {
     int64_t (*now)(struct clock *clock);
     /* Returns at or after the deadline, whatever interrupts the wait. */
     void (*sleep_until)(struct clock *clock, int64_t deadline);
-    /* How long the calling thread has run on a processor. It costs a system call, unlike `now`.
-     * NULL where the system cannot tell. */
+    /* Returns how long the calling thread has run on a processor. Unlike `now`, this costs a system
+     * call. The pointer is NULL on a system that cannot measure it. */
     int64_t (*cpu_time)(struct clock *clock);
 };
 
@@ -18,7 +19,8 @@ static inline int64_t clock_now(struct clock *clock)
     return clock->now(clock);
 }
 
-/* Time moves only by sleeping, by assigning `now`, or by `tick` after each reading. */
+/* A simulated clock. Its time advances only when a caller sleeps or assigns `now`, and by `tick`
+ * after each time that it is read. */
 struct manual_clock {
     struct clock clock;
     int64_t now;

@@ -9,7 +9,7 @@ enum {
     UTF16_SAMPLE = 256,
     REPLACEMENT_CHARACTER = 0xFFFD,
     DOS_END_OF_FILE = 0x1A,
-    GREATEST_GROWTH = sizeof ENCODING_REPLACEMENT - 1, /* of one byte */
+    GREATEST_GROWTH = sizeof ENCODING_REPLACEMENT - 1, /* the most UTF-8 bytes for one input byte */
 };
 
 enum encoding {
@@ -46,14 +46,17 @@ static struct utf8_counts count_utf8(const uint8_t *bytes, size_t size)
     return counts;
 }
 
-/* A stray byte, pasted in from elsewhere, must not change how all other characters are read. */
+/* Goes by the majority, because one stray byte that was pasted in from elsewhere must not change
+ * how all other characters are decoded. */
 static bool is_mostly_utf8(const uint8_t *bytes, size_t size)
 {
     const struct utf8_counts counts = count_utf8(bytes, size);
     return counts.sequences >= counts.strays;
 }
 
-/* These files are mostly ASCII, so in UTF-16 most characters have a zero byte on the same side. */
+/* Detects UTF-16 without a byte order mark. Sources and configurations are mostly ASCII, so most of
+ * their characters have a zero byte on the same `side`: 0 for the first byte of a pair, 1 for the
+ * second. */
 static bool has_zero_bytes_at(const uint8_t *bytes, size_t size, size_t side)
 {
     const size_t pairs = size / 2 < UTF16_SAMPLE ? size / 2 : UTF16_SAMPLE;
@@ -117,7 +120,8 @@ static uint32_t take_utf16(struct decoder *decoder)
     return 0x10000 + ((first - 0xD800) << 10) + (second - 0xDC00);
 }
 
-/* What is called Latin-1 comes from Windows, which has these in place of control characters. */
+/* Files that are said to be Latin-1 mostly come from Windows, which has printable characters from
+ * 0x80 to 0x9F where Latin-1 has control characters. */
 uint32_t encoding_from_windows_1252(uint8_t byte)
 {
     static const uint16_t from_0x80[] = {

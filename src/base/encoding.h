@@ -1,4 +1,4 @@
-/* Text files as editors save them, turned into UTF-8 whose lines end in \n. */
+/* Converts text files, as various editors save them, to UTF-8 whose lines end in \n. */
 #ifndef PLCVM_BASE_ENCODING_H
 #define PLCVM_BASE_ENCODING_H
 
@@ -9,23 +9,26 @@
 #define ENCODING_REPLACEMENT "\uFFFD"
 #define ENCODING_UTF8_MARK "\uFEFF"
 
-/* What becomes of bytes that are not UTF-8, whose code page no file tells. */
+/* How to decode stray bytes, which are those that are not valid UTF-8. A file does not say which
+ * code page they come from, so the caller chooses. */
 enum strays {
     STRAYS_AS_LATIN1,
-    STRAYS_REPLACED, /* each by ENCODING_REPLACEMENT */
+    STRAYS_REPLACED, /* each becomes ENCODING_REPLACEMENT */
 };
 
-/* Reads UTF-8 and UTF-16, with or without a byte order mark, and drops a final Ctrl+Z. The caller
- * frees the text, which has a zero after its `length` bytes. NULL means out of memory. */
+/* Decodes UTF-8 or UTF-16, with or without a byte order mark, and drops a final Ctrl+Z. The caller
+ * frees the text, which has a zero after its `length` bytes. Returns NULL when memory has run
+ * out. */
 char *encoding_to_utf8(const uint8_t *bytes, size_t size, enum strays strays, size_t *length);
 
 /* Whether a file starts with a byte order mark. */
 bool encoding_has_mark(const uint8_t *bytes, size_t size);
 
-/* Whether encoding_to_utf8 meets bytes that are neither UTF-8 nor UTF-16. */
+/* Whether a file has stray bytes: it is not UTF-16, and some of it is not valid UTF-8. */
 bool encoding_has_strays(const uint8_t *bytes, size_t size);
 
-/* Windows-1252 is also the code page of a STRING. A character that it lacks stays as it is. */
+/* These convert between Unicode and Windows-1252, which is also the code page of a STRING. A
+ * character that Windows-1252 lacks is returned unchanged. */
 uint32_t encoding_from_windows_1252(uint8_t byte);
 uint32_t encoding_to_windows_1252(uint32_t character);
 

@@ -1,4 +1,4 @@
-/* Integer and string literals as IEC 61131-3 writes them. */
+/* Parses integer and string literals in the syntax of IEC 61131-3. */
 #ifndef PLCVM_BASE_LITERAL_H
 #define PLCVM_BASE_LITERAL_H
 
@@ -16,7 +16,7 @@ enum literal_status {
 
 struct literal_integer {
     uint64_t magnitude;
-    bool negative; /* never with a magnitude of 0 */
+    bool negative; /* false if the magnitude is 0 */
 };
 
 /* Reads the whole text as digits in a base up to 16, with underscores between them. */
@@ -27,21 +27,22 @@ enum literal_status literal_parse_digits(const char *text, size_t length, unsign
 enum literal_status literal_parse_integer(const char *text, size_t length,
                                           struct literal_integer *value);
 
-/* Whether an integer of `size` bytes, from 1 to 8, holds the value. */
+/* Whether the value fits an integer of `size` bytes, where `size` is from 1 to 8. */
 bool literal_integer_fits(struct literal_integer value, size_t size, bool is_signed);
 
-/* In two's complement. */
+/* Returns the value in two's complement. */
 static inline uint64_t literal_integer_bits(struct literal_integer value)
 {
     return value.negative ? 0 - value.magnitude : value.magnitude;
 }
 
-/* Reads one character of the text between a string's quotes: UTF-8, or one of $$ $' $" $L $N $P
- * $R $T, or $ and a code of two hex digits, four if `wide`. Returns the bytes taken, or 0. */
+/* Decodes one character of the text between a string's quotes. The character is UTF-8, or one of $$
+ * $' $" $L $N $P $R $T, or $ and a code of two hex digits (four if `wide`). Returns the number of
+ * bytes consumed, or 0 after setting the error. */
 size_t literal_decode_character(const char *text, size_t length, bool wide, uint32_t *character,
                                 struct error *error);
 
-/* The letter that stands for a control character after a $, or 0 if it has none. */
+/* Returns the letter that stands for a control character after a $, or 0 if there is none. */
 char literal_escape_letter(uint32_t character);
 
 #endif

@@ -1,4 +1,5 @@
-/* A lock as the portable core sees it. The operating system's layer provides one. */
+/* The interface through which the portable core uses a mutex. platform/os/priority_lock.h
+ * implements it. */
 #ifndef PLCVM_BASE_LOCK_H
 #define PLCVM_BASE_LOCK_H
 

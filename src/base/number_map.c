@@ -8,7 +8,8 @@ struct number_map_entry {
     bool used;
 };
 
-/* Keys come from files. The table's address salts the hash, so that none can be made to collide. */
+/* Keys come from untrusted files. The table's address salts the hash, so that a file cannot be
+ * crafted to make its keys collide. */
 static uint32_t hash(const struct number_map *map, uint64_t key)
 {
     const uint64_t golden_ratio = UINT64_C(0x9E3779B97F4A7C15);
@@ -18,7 +19,8 @@ static uint32_t hash(const struct number_map *map, uint64_t key)
     return (uint32_t)(mixed >> 32);
 }
 
-/* The entry that holds the key, or the free one where it belongs. Capacity is a power of two. */
+/* Returns the entry that holds the key, or else the free entry where it belongs. The capacity must
+ * be a power of two. */
 static struct number_map_entry *probe(const struct number_map *map, uint64_t key)
 {
     for (uint32_t at = hash(map, key);; at++) {

@@ -1,4 +1,4 @@
-/* A hash map from 64-bit keys to 32-bit values. All zero is empty. */
+/* A hash map from 64-bit keys to 32-bit values. A zeroed struct is an empty map. */
 #ifndef PLCVM_BASE_NUMBER_MAP_H
 #define PLCVM_BASE_NUMBER_MAP_H
 
@@ -13,7 +13,7 @@ struct number_map {
 
 bool number_map_get(const struct number_map *map, uint64_t key, uint32_t *value);
 
-/* Adds or replaces. False when memory has run out. */
+/* Adds the key, or replaces its value. Returns false when memory has run out. */
 bool number_map_put(struct number_map *map, uint64_t key, uint32_t value);
 
 void number_map_free(struct number_map *map);

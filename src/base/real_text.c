@@ -17,7 +17,7 @@ enum {
     EXPONENT_LIMIT = 9999, /* past this, any kept digits give zero or infinity */
 };
 
-/* An unsigned integer. Limbs from `count` on are zero. */
+/* A big unsigned integer, with its lowest limb first. Limbs from `count` on are zero. */
 struct big {
     size_t count;
     uint32_t limbs[BIG_LIMBS];
@@ -36,7 +36,7 @@ static void big_multiply(struct big *big, uint32_t factor)
     }
 }
 
-/* value x 2^twos x 10^tens, where a negative power counts as none. */
+/* Returns value x 2^twos x 10^tens. A negative exponent is treated as 0. */
 static struct big big_make(uint64_t value, int twos, int tens)
 {
     struct big big = {.count = 2, .limbs = {(uint32_t)value, (uint32_t)(value >> 32)}};
@@ -84,26 +84,27 @@ static void big_subtract(struct big *big, const struct big *smaller)
     }
 }
 
-/* The value is rest / scale x 10^point, and all from `below` under it to `above` over it reads
- * back as the same. Digits come off it by the free-format method of Steele and White. */
+/* The rounding interval of a real. The real is remainder / scale x 10^point, and every number from
+ * `below` under `remainder` to `above` over it parses to that same real. Digits are generated from
+ * the interval by the free-format method of Steele and White. */
 struct interval {
-    struct big rest;
+    struct big remainder;
     struct big scale;
     struct big below;
     struct big above;
-    bool closed; /* the ends belong to it, since a tie rounds to an even significand */
+    bool closed; /* the interval includes its ends, as ties round to an even significand */
     int point;
 };
 
 static bool reaches_up(const struct interval *interval)
 {
-    const int order = big_compare_sum(&interval->rest, &interval->above, &interval->scale);
+    const int order = big_compare_sum(&interval->remainder, &interval->above, &interval->scale);
     return order > 0 || (order == 0 && interval->closed);
 }
 
 static bool reaches_down(const struct interval *interval)
 {
-    const int order = big_compare(&interval->rest, &interval->below);
+    const int order = big_compare(&interval->remainder, &interval->below);
     return order < 0 || (order == 0 && interval->closed);
 }
 
@@ -112,16 +113,17 @@ static struct interval interval_around(double value, bool single)
     const int precision = single ? FLT_MANT_DIG : DBL_MANT_DIG;
     const int lowest = single ? FLT_MIN_EXP : DBL_MIN_EXP;
     int magnitude = 0;
-    /* Below a power of two the neighbour is half as far away. */
-    const bool lopsided = frexp(value, &magnitude) == 0.5 && magnitude > lowest;
+    /* At a power of two, the next lower real is half as far away as the next higher one. */
+    const bool is_asymmetric = frexp(value, &magnitude) == 0.5 && magnitude > lowest;
     const int exponent = (magnitude > lowest ? magnitude : lowest) - precision;
     const uint64_t significand = (uint64_t)ldexp(value, -exponent);
     const int twos = exponent - 2;
-    const int tens = (int)floor((magnitude - 1) * 0.30102999566398120); /* never too high */
+    /* An estimate that is never too high. */
+    const int tens = (int)floor((magnitude - 1) * 0.30102999566398120);
     struct interval interval = {
-        .rest = big_make(significand * 4, twos, -tens),
+        .remainder = big_make(significand * 4, twos, -tens),
         .scale = big_make(1, -twos, tens),
-        .below = big_make(lopsided ? 1 : 2, twos, -tens),
+        .below = big_make(is_asymmetric ? 1 : 2, twos, -tens),
         .above = big_make(2, twos, -tens),
         .closed = significand % 2 == 0,
         .point = tens,
@@ -134,17 +136,17 @@ static struct interval interval_around(double value, bool single)
 static int shortest_digits(struct interval *interval, char digits[DBL_DECIMAL_DIG])
 {
     for (int count = 0;;) {
-        big_multiply(&interval->rest, 10);
+        big_multiply(&interval->remainder, 10);
         big_multiply(&interval->below, 10);
         big_multiply(&interval->above, 10);
         char digit = '0';
-        for (; big_compare(&interval->rest, &interval->scale) >= 0; digit++)
-            big_subtract(&interval->rest, &interval->scale);
+        for (; big_compare(&interval->remainder, &interval->scale) >= 0; digit++)
+            big_subtract(&interval->remainder, &interval->scale);
         const bool down = reaches_down(interval);
         const bool up = reaches_up(interval);
         /* If either digit will do, take the nearer, and on a tie the higher, as Rust does. */
-        if (up &&
-            (!down || big_compare_sum(&interval->rest, &interval->rest, &interval->scale) >= 0))
+        if (up && (!down || big_compare_sum(&interval->remainder, &interval->remainder,
+                                            &interval->scale) >= 0))
             digit++;
         assert(count < DBL_DECIMAL_DIG);
         digits[count++] = digit;
@@ -187,7 +189,8 @@ size_t real_text_format(double value, bool single, char out[REAL_TEXT_MAX])
     return sign + write_positive(magnitude, single, out + sign);
 }
 
-/* digits x 10^exponent. It has a bounded length and no point, so no locale changes its meaning. */
+/* The number digits x 10^exponent, prepared for strtod. The text has a bounded length and no
+ * decimal point, so the locale cannot change its meaning. */
 struct decimal {
     char digits[DECISIVE_DIGITS + sizeof "1e-" + EXPONENT_DIGITS];
     size_t count;
@@ -244,7 +247,8 @@ static bool read_decimal(const char *at, const char *end, struct decimal *decima
 
 static double round_decimal(struct decimal *decimal, bool single)
 {
-    /* One more digit stands for all that were dropped: it breaks a tie as they would. */
+    /* Append one digit that stands for all dropped digits, so that a tie rounds as it would with
+     * them. */
     char *out = decimal->digits + decimal->count;
     *out++ = decimal->dropped ? '1' : '0';
     const int64_t exponent = decimal->exponent - 1;

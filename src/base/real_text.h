@@ -1,4 +1,4 @@
-/* Reals as decimal text. Neither direction allocates, so a scan may use them. */
+/* Converts reals to and from decimal text. Neither function allocates, so a scan may call them. */
 #ifndef PLCVM_BASE_REAL_TEXT_H
 #define PLCVM_BASE_REAL_TEXT_H
 
@@ -9,8 +9,8 @@ enum {
     REAL_TEXT_MAX = 352
 };
 
-/* The fewest digits that read back as the same value, never with an exponent: "100", "0.0015",
- * "-0", "inf", "NaN". `single` says that the value is a float. Returns the length. */
+/* Writes the fewest digits that read back as the same value, never with an exponent: "100",
+ * "0.0015", "-0", "inf", "NaN". `single` says that the value is a float. Returns the length. */
 size_t real_text_format(double value, bool single, char out[REAL_TEXT_MAX]);
 
 /* Reads the whole text as [sign] digits [. digits] [e [sign] digits], with a digit on at least

@@ -1,7 +1,8 @@
-/* Items of one size, from one thread to one other, neither of which ever waits.
+/* A lock-free ring buffer of fixed-size items, for one producer thread and one consumer thread.
+ * Neither thread ever waits.
  *
- * The producer fills the place that ring_vacancy gives and then calls ring_push. The consumer reads
- * what ring_peek gives and then calls ring_pop. */
+ * The producer fills in the item that ring_vacancy returns, and then calls ring_push. The consumer
+ * reads the item that ring_peek returns, and then calls ring_pop. */
 #ifndef PLCVM_BASE_RING_H
 #define PLCVM_BASE_RING_H
 
@@ -18,15 +19,16 @@ struct ring {
     uint8_t *items;
 };
 
-/* Touches every page, so that the producer meets no page fault. False when memory has run out. */
+/* Allocates the items and touches every page of them, so that the producer causes no page fault.
+ * `capacity` must be a power of two. Returns false when memory has run out. */
 bool ring_init(struct ring *ring, uint32_t capacity, size_t item_size);
 void ring_free(struct ring *ring);
 
-/* NULL unless more than `reserve` places are free. */
+/* Returns the next free item, or NULL unless more than `reserve` items are free. */
 void *ring_vacancy(struct ring *ring, uint32_t reserve);
 void ring_push(struct ring *ring);
 
-/* NULL if the ring is empty. */
+/* Returns the oldest item, or NULL if the ring is empty. */
 const void *ring_peek(const struct ring *ring);
 void ring_pop(struct ring *ring);
 

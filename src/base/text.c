@@ -110,7 +110,8 @@ static size_t smaller(size_t a, size_t b)
     return a < b ? a : b;
 }
 
-/* Edit distance in which two swapped neighbours count as one slip. */
+/* Returns the edit distance, ignoring letter case. Swapping two adjacent characters counts as one
+ * edit. */
 static size_t edit_distance(const char *a, size_t a_length, const char *b, size_t b_length)
 {
     size_t rows[3][LONGEST_SUGGESTION + 1] = {{0}};

@@ -51,7 +51,7 @@ struct scanner {
 
 /* digits [. digits], with underscores after any digit */
 struct number {
-    uint64_t whole; /* UINT64_MAX if it is more */
+    uint64_t whole; /* UINT64_MAX if the number is larger than that */
     const char *fraction;
     size_t fraction_length;
 };
@@ -105,7 +105,8 @@ static bool take_number(struct scanner *scanner, struct number *number)
     return has_digits;
 }
 
-/* Works from the last digit to the first: the result is whole only if every step is. */
+/* Converts a number's fraction of `unit` to nanoseconds. It works from the last digit to the first,
+ * because the result is a whole number only if every partial result is. */
 static bool scale_fraction(struct scanner *scanner, const struct number *number, uint64_t unit,
                            uint64_t *ns)
 {
@@ -290,7 +291,7 @@ bool time_text_parse(enum time_form form, const char *text, size_t length, int64
     return true;
 }
 
-/* Each writer appends at `out` and returns the new end. */
+/* Each of the write_ functions appends at `out`, and returns the new end of the text. */
 static char *write_number(char *out, const char *before, uint64_t value, size_t least_digits)
 {
     while (*before)
@@ -321,7 +322,7 @@ static char *write_duration(char *out, const char *sign, uint64_t ns)
     return out;
 }
 
-/* Writes what a clock shows, so 25 hours is 01:00:00 and an hour before zero is 23:00:00. */
+/* Writes the time modulo one day, so 25 hours is 01:00:00 and minus one hour is 23:00:00. */
 static char *write_time_of_day(char *out, const char *before, int64_t moment)
 {
     const uint64_t ns = (uint64_t)((moment % NS_PER_DAY + NS_PER_DAY) % NS_PER_DAY);

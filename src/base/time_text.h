@@ -1,4 +1,5 @@
-/* Durations, dates and times of day as text, in nanoseconds. Dates count from 1970-01-01. */
+/* Converts durations, dates and times of day between text and nanoseconds. Dates count from
+ * 1970-01-01. */
 #ifndef PLCVM_BASE_TIME_TEXT_H
 #define PLCVM_BASE_TIME_TEXT_H
 
@@ -23,22 +24,23 @@ enum {
     TIME_TEXT_MAX = 48
 };
 
-/* Reads the whole text, exactly (no floating point). A type prefix that fits the form, such as
- * T#, LTIME#, D#, TOD# or DATE_AND_TIME#, may stand in front, in any letter case. */
+/* Parses the whole text. The result is exact, since no floating point is used. A type prefix that
+ * fits the form, such as T#, LTIME#, D#, TOD# or DATE_AND_TIME#, may stand in front, in any letter
+ * case. */
 bool time_text_parse(enum time_form form, const char *text, size_t length, int64_t *ns,
                      struct error *error);
 
-/* Writes no prefix and does not allocate. Returns the length. */
+/* Formats a time without a type prefix, and returns the length. It does not allocate. */
 size_t time_text_format(enum time_form form, int64_t ns, char out[TIME_TEXT_MAX]);
 
-/* The same, but a duration is in every unit that it has, as TIME_TO_STRING gives it: 1m30s. */
+/* Like time_text_format, but splits a duration into units, as TIME_TO_STRING does: 1m30s. */
 size_t time_text_format_in_units(enum time_form form, int64_t ns, char out[TIME_TEXT_MAX]);
 
 struct duration_text {
     char text[TIME_TEXT_MAX];
 };
 
-/* A duration for a message. */
+/* Formats a duration and returns it by value, for use as an argument of a message. */
 static inline struct duration_text time_text_duration(int64_t ns)
 {
     struct duration_text duration;

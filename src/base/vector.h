@@ -1,4 +1,4 @@
-/* A growable array of any type. All zero is empty; free(items) releases it. */
+/* A growable array of any type. A zeroed vector is empty, and free(items) releases one. */
 #ifndef PLCVM_BASE_VECTOR_H
 #define PLCVM_BASE_VECTOR_H
 
@@ -15,12 +15,13 @@
         uint32_t capacity; \
     }
 
-/* Makes room for `extra` more items. On failure the vector is as it was. */
+/* Makes room for `extra` more items. Evaluates to false, and leaves the vector unchanged, when
+ * memory has run out. */
 #define vector_reserve(vector, extra)                                                       \
     vector_grow(&(vector)->items, &(vector)->capacity, (uint64_t)(vector)->count + (extra), \
                 sizeof(__typeof__(*(vector)->items)))
 
-/* Appends a value; yields false when memory has run out. */
+/* Appends a value. Evaluates to false when memory has run out. */
 #define vector_push(vector, ...) \
     (vector_reserve(vector, 1) ? ((vector)->items[(vector)->count++] = (__VA_ARGS__), true) : false)
 

@@ -15,7 +15,7 @@ enum {
     SHORTEST_FRENCH_LIST = 3,
     SHORTEST_MIXED_LIST = 6,
     FIRST_AFTER_LATIN = 0x250,
-    LONGEST_WORD = 64, /* the letters of a word past these are not looked at */
+    LONGEST_WORD = 64, /* further letters of a word are ignored */
 };
 
 /* The accented small letters of each language, with those of its common loan words. */
@@ -118,7 +118,8 @@ static bool is_word(const struct word *word, const char *spelling)
     return cursor.at == cursor.end;
 }
 
-/* Whether it starts as a name does, and not as "Ää" does. */
+/* Whether the word starts as a proper name does. A capital and its own small letter, as in "Ää", do
+ * not count. */
 static bool is_capitalised(const struct word *word)
 {
     const uint32_t *letters = word->letters;
@@ -126,7 +127,8 @@ static bool is_capitalised(const struct word *word)
            letters[1] != small(letters[0]);
 }
 
-/* Programs list a language's letters, as in "äöüÄÖÜß", to test or to replace them. */
+/* Whether the word is a list of one language's letters, such as "äöüÄÖÜß". Programs have such lists
+ * in order to test for those letters or to replace them. */
 static bool lists_letters(const struct word *word)
 {
     bool has_acute_e = false;
@@ -156,7 +158,7 @@ static bool is_likely_without_plain_letters(const struct word *word)
     return lists_letters(word);
 }
 
-/* Whether a letter stands where only its Central European counterpart would. */
+/* Whether a letter stands where only the Central European letter with the same byte would. */
 static bool is_misplaced(const struct word *word, size_t index)
 {
     const uint32_t letter = word->letters[index];
@@ -204,8 +206,8 @@ static bool is_high_symbol(uint32_t character)
     return is_high(character) && !is_accented(character);
 }
 
-/* Whether the symbol after a word, or the one before it, is rather a letter such as the Polish ł.
- */
+/* Whether the symbol before or after a word is more likely a letter of another code page, such as
+ * the Polish ł. */
 static bool has_symbol_for_letter(const struct word *word, uint32_t beyond)
 {
     const uint32_t last = small(word->letters[word->length - 1]);
@@ -263,7 +265,8 @@ static bool is_likely_pair(uint32_t first, uint32_t second)
         return true;
     if ((is_among(first, RARE) && second >= '@') || (is_among(second, RARE) && is_high(first)))
         return is_among(first, "‚\u00AD") && is_plain_letter(second);
-    /* Where some pairs of bytes happen to be UTF-8, those are read as such and the rest is not. */
+    /* In a file of another encoding, some pairs of bytes happen to be valid UTF-8. They give
+     * characters outside Windows-1252 next to characters inside it. */
     if ((is_high(first) && second >= FIRST_AFTER_LATIN && !is_high(second)) ||
         (is_high(second) && first >= FIRST_AFTER_LATIN && !is_high(first)))
         return false;

@@ -20,7 +20,7 @@ static uint64_t mutate_number(uint64_t number, uint64_t *seed)
     }
 }
 
-static void mutate_field(const struct field *field, uint8_t *record, const uint8_t *other,
+static void mutate_field(const struct format_field *field, uint8_t *record, const uint8_t *other,
                          uint64_t *seed)
 {
     uint8_t *at = record + field->offset;
@@ -39,7 +39,7 @@ static void mutate_table(struct program *program, uint64_t *seed)
         section = &format_sections[seeded_below(seed, FORMAT_SECTION_COUNT)];
     while (section->field_count == 0 ||
            (section->kind == SECTION_LIST && format_get_list(program, section).count == 0));
-    const struct field *field = &section->fields[seeded_below(seed, section->field_count)];
+    const struct format_field *field = &section->fields[seeded_below(seed, section->field_count)];
     if (section->kind == SECTION_RECORD) {
         mutate_field(field, (uint8_t *)program, (uint8_t *)program, seed);
         return;

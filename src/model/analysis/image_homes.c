@@ -22,7 +22,8 @@ static void mark_all(uint8_t *homes, struct memory_range bank, const struct rang
         mark(homes, bank, set->ranges.items[i], resource);
 }
 
-/* The code is looked at too, since an address may be used without a variable. */
+/* The code is searched as well as the symbols, since it may use an address that no variable is
+ * declared at. */
 uint8_t *image_homes_find(const struct program *program, struct memory_range bank)
 {
     const struct range_set no_variables = {0};

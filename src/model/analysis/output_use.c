@@ -3,10 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* What is known of a register. A bit is assigned by reading its byte, masking that and storing it
- * back, so the bits that such a store leaves as they were have to be followed. */
+/* What is known about a register's value. Code assigns a bit by loading its byte, masking it and
+ * storing it back, so the search tracks which bits such a store leaves unchanged. */
 struct known {
-    const struct operand *array; /* of a reference from INDEX */
+    const struct operand *array; /* for a reference from INDEX: the array */
     uint32_t source;             /* the address of a byte of memory, or 0 */
     uint8_t same;                /* the bits that equal the source's */
     uint8_t zeros;
@@ -26,7 +26,7 @@ struct search {
     struct declared *declared;
     struct known *registers;
     bool *is_visited;
-    uint32_t first_pointed_to; /* in the bank */
+    uint32_t first_pointed_to; /* the lowest offset in the bank whose address is taken */
 };
 
 static bool is_owned_by(const struct symbol *symbol, const char *owner)
@@ -34,7 +34,8 @@ static bool is_owned_by(const struct symbol *symbol, const char *owner)
     return strncmp(symbol->name, owner, strlen(owner)) == 0 && symbol->name[strlen(owner)] == '.';
 }
 
-/* Such a variable is named after the block's type, and not after an instance or a resource. */
+/* Whether a located variable was declared in a function block. Its name then starts with the
+ * block's type, and not with an instance or a resource. */
 static bool belongs_to_block(const struct program *program, const struct symbol *symbol)
 {
     for (uint32_t i = 0; i < program->instances.count; i++)
@@ -73,7 +74,8 @@ static void note_symbol(const struct search *search, const struct symbol *symbol
         search->declared[first].sizes |= (uint8_t)type->size;
 }
 
-/* NULL for what is reached through a pointer, whose address has been taken somewhere. */
+/* Returns the operand itself or, for an element, its outermost array. Returns NULL for memory
+ * behind a pointer, which was already noted where its address was taken. */
 static const struct operand *root_of(const struct search *search, const struct operand *operand)
 {
     return operand->space == SPACE_REFERENCE ? search->registers[operand->reg].array : operand;
@@ -114,7 +116,8 @@ static struct known known_of(const struct search *search, const struct operand *
     return (struct known){.zeros = (uint8_t)~value, .ones = value};
 }
 
-/* Of the result's low byte. The compiler puts the byte that it masks first. */
+/* Works out what is known about the low byte of an instruction's result. This relies on the
+ * compiler making the masked byte the first source operand. */
 static struct known compute(const struct search *search, const struct instruction *instruction)
 {
     const enum opcode opcode = instruction->opcode;
@@ -143,7 +146,8 @@ static void note_address(struct search *search, const struct operand *block)
         search->first_pointed_to = block->offset - search->bank.offset;
 }
 
-/* An initial value is no assignment, but a pointer that is given one lasts. */
+/* Notes the outputs that an instruction assigns. Stores by an initialiser do not count, but an
+ * address that it takes does, since the pointer outlives the initialiser. */
 static void note_instruction(struct search *search, const struct instruction *instruction,
                              bool is_initialiser)
 {
@@ -165,7 +169,8 @@ static void note_instruction(struct search *search, const struct instruction *in
     }
 }
 
-/* The verifier has bounded the depth. Callees come first, since all functions use `registers`. */
+/* Searches a function and all that it calls. Callees go first, because all functions share
+ * `registers`. The verifier has bounded the depth of this recursion. */
 static void visit(struct search *search, uint32_t index, bool is_initialiser)
 {
     if (index == PROGRAM_NONE || search->is_visited[index])
@@ -180,7 +185,8 @@ static void visit(struct search *search, uint32_t index, bool is_initialiser)
         note_instruction(search, &code[at], is_initialiser);
 }
 
-/* Bodies come first, so that a function which both kinds call has its stores counted. */
+/* Each function is visited once. Bodies go before initialisers, so that the stores of a function
+ * that both call are counted. */
 static void visit_all(struct search *search)
 {
     const struct program *program = search->program;
@@ -198,7 +204,8 @@ static void visit_all(struct search *search)
     }
 }
 
-/* A VAR_IN_OUT or REFERENCE never leaves the variable that it was given. */
+/* Whether the program has pointers that allow arithmetic. A VAR_IN_OUT or REFERENCE cannot move
+ * outside the variable that it was bound to. */
 static bool has_plain_pointers(const struct program *program)
 {
     uint32_t pointers = 0;

@@ -7,11 +7,11 @@
 #include "model/program/range_set.h"
 #include "model/verify/verify.h"
 
-/* The ranges of one space that the code names. They are placed in the order of their first use,
- * which their old addresses have no part in. */
+/* Assigns new addresses to the ranges of one operand space. Ranges are laid out in the order of
+ * their first use, so the result does not depend on their old addresses. */
 struct relocation {
     struct range_set ranges;
-    struct number_map places; /* by a range's old offset */
+    struct number_map places; /* from a range's old offset to its new one */
     uint64_t next;
 };
 
@@ -19,10 +19,10 @@ struct extraction {
     const struct program *program;
     struct sequence_image *image;
     VECTOR(uint32_t) functions;
-    struct number_map numbers; /* each function's position among those */
+    struct number_map numbers; /* from a function's index to its position in `functions` */
     struct relocation globals;
     struct relocation frames;
-    struct number_map constants; /* by old offset and size */
+    struct number_map constants; /* from a constant's old offset and size to its new offset */
     bool failed;
 };
 
@@ -63,8 +63,8 @@ static void survey(struct extraction *extraction, uint32_t body)
         for (uint32_t at = 0; at < function->count; at++)
             survey_instruction(extraction, &program->code.items[function->first + at]);
     }
-    range_set_tidy(&extraction->globals.ranges);
-    range_set_tidy(&extraction->frames.ranges);
+    range_set_normalise(&extraction->globals.ranges);
+    range_set_normalise(&extraction->frames.ranges);
     extraction->failed |=
         extraction->globals.ranges.out_of_memory || extraction->frames.ranges.out_of_memory;
 }
@@ -145,7 +145,8 @@ static void copy_instruction(struct extraction *extraction, uint32_t origin)
                           !vector_push(&extraction->image->origins, origin);
 }
 
-/* The image keeps no pointer into the program, which it may outlive. */
+/* Copies the functions into the image. The image may outlive the program, so it must not point to
+ * the program's names. */
 static void copy_code(struct extraction *extraction)
 {
     static const char name[] = "sequence";

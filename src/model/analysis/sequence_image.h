@@ -1,5 +1,6 @@
-/* One type of sequence as a small program of its own: the functions that it calls, over a memory
- * that holds only what they name.
+/* A sequence image is one type of sequence, extracted as a small program of its own. It has the
+ * functions that the sequence calls, and a memory that holds only what they use. The view is a copy
+ * of the globals that they read.
  *
  *   | unused | view of the globals | its variables | frames |
  *                                  '-- pointers reach this --'
@@ -18,20 +19,21 @@ struct view_piece {
 };
 
 struct sequence_image {
-    struct program *code;     /* verified; function 0 is the body */
-    struct instance instance; /* `self` and `own` */
+    struct program *code;     /* a verified program whose function 0 is the body */
+    struct instance instance; /* only `self` and `own` are set */
     uint32_t variables_size;
     uint32_t view_size;
     VECTOR(struct view_piece) view;
-    VECTOR(uint32_t) origins; /* for each instruction, the one in the whole program */
+    VECTOR(uint32_t) origins; /* for each instruction, its index in the whole program */
 };
 
-/* The program is verified. `image` starts as all zero, and is to be freed after a failure too. */
+/* Extracts one type of sequence from a verified program. `image` must start zeroed, and must be
+ * freed even after a failure. */
 bool sequence_image_make(struct sequence_image *image, const struct program *program, uint32_t type,
                          struct error *error);
 void sequence_image_free(struct sequence_image *image);
 
-/* Whether a sequence that is suspended in one can carry on in the other. */
+/* Whether a sequence that was suspended in one image can resume in the other. */
 bool sequence_images_match(const struct sequence_image *a, const struct sequence_image *b);
 
 #endif

@@ -6,7 +6,8 @@
 #include "base/text.h"
 #include "model/analysis/usage.h"
 
-/* A global is read from the resource through which tools reach it. */
+/* Returns the resource from whose memory sequences read a global. It is the one that tools read the
+ * global from. */
 static uint32_t supplier_of(const struct program *program, const struct usage usage[],
                             struct memory_range range)
 {
@@ -38,7 +39,8 @@ static bool plan_type(struct sequence_plan *plan, const struct usage usage[], ui
     return true;
 }
 
-/* A port that no code uses is left out. */
+/* Finds the one resource whose tasks use a port, and adds the port to the plan. A port that no code
+ * uses is left out. */
 static bool plan_port(struct sequence_plan *plan, const struct usage usage[],
                       struct planned_port port, struct error *error)
 {
@@ -66,7 +68,8 @@ static uint64_t memory_of(const struct sequence_image *image)
     return (uint64_t)image->instance.own.offset + image->instance.own.size;
 }
 
-/* A context is a little more than its memory, and each worker has one of every type besides. */
+/* Checks an estimate of the memory that sequences and channels need. Each sequence takes little
+ * more than its image's memory, and one more of each type is counted for a worker. */
 static bool check_size(const struct sequence_plan *plan, struct error *error)
 {
     const struct program *program = plan->program;
@@ -152,7 +155,8 @@ const struct planned_port *sequence_plan_port(const struct sequence_plan *plan, 
                                             sizeof wanted, compare_ports);
 }
 
-/* The verifier has bounded the depth, and the number of values. */
+/* Whether two types have the same layout and member names. The verifier has bounded the depth of
+ * this recursion, and the number of values that it visits. */
 static bool types_match(const struct program *from, uint32_t old_type, const struct program *to,
                         uint32_t new_type)
 {
@@ -221,8 +225,9 @@ static bool channels_match(const struct program *a, const struct program *b, str
     return true;
 }
 
-/* A sequence traps if it receives from a channel that a task does, and one that is waiting there
- * already would wait for ever. */
+/* Refuses a change in which a task starts to receive from a channel that a sequence may receive
+ * from. Such a sequence traps at its next RECEIVE, and one that is already waiting there would wait
+ * for ever. */
 static bool receivers_are_kept(const struct sequence_plan *from, const struct sequence_plan *to,
                                struct error *error)
 {

@@ -1,5 +1,5 @@
-/* What is worked out at load for a program's sequences: the image of each type, and which
- * resource supplies each global that they read and serves each port. */
+/* What is derived at load time for a program's sequences: the image of each type, the resource that
+ * supplies each global that they read, and the resource that serves each channel port. */
 #ifndef PLCVM_ANALYSIS_SEQUENCE_PLAN_H
 #define PLCVM_ANALYSIS_SEQUENCE_PLAN_H
 
@@ -13,7 +13,7 @@ struct planned_piece {
 
 struct planned_port {
     uint32_t channel;
-    enum channel_end end; /* the task's */
+    enum channel_end end; /* the end that the tasks use */
     uint32_t address;
     uint32_t resource;
 };
@@ -21,20 +21,20 @@ struct planned_port {
 struct sequence_plan {
     const struct program *program;
     struct sequence_image *images;       /* one for each type */
-    VECTOR(struct planned_piece) pieces; /* by type */
-    VECTOR(struct planned_port) ports;   /* by channel, and then by end */
+    VECTOR(struct planned_piece) pieces; /* sorted by type */
+    VECTOR(struct planned_port) ports;   /* sorted by channel, and then by end */
 };
 
-/* The program is verified and outlives the plan. */
+/* The program must be verified, and must outlive the plan. */
 struct sequence_plan *sequence_plan_create(const struct program *program, struct error *error);
 void sequence_plan_destroy(struct sequence_plan *plan);
 
-/* The port of the tasks that use this end of a channel, or NULL if none does. */
+/* Returns the port through which tasks use this end of a channel, or NULL if no task does. */
 const struct planned_port *sequence_plan_port(const struct sequence_plan *plan, uint32_t channel,
                                               enum channel_end end);
 
-/* Whether running sequences can carry on under another program. If not, `error` says why. Either
- * plan is NULL for a program without sequences. */
+/* Whether running sequences can continue under another program. If not, `error` says why. A program
+ * without sequences has NULL for its plan. */
 bool sequence_plans_match(const struct sequence_plan *from, const struct sequence_plan *to,
                           struct error *error);
 

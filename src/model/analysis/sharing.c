@@ -7,14 +7,14 @@
 struct analysis {
     struct program *program;
     struct range_set variables; /* overlapping symbols count as one */
-    struct range_set pointers;  /* the variables that hold one */
-    struct range_set exempt;    /* from exchange */
+    struct range_set pointers;  /* the variables that contain a pointer */
+    struct range_set exempt;    /* what is never exchanged */
     struct usage usage[PROGRAM_MAX_RESOURCES];
     struct range_set singles[PROGRAM_MAX_RESOURCES];
     struct range_set shared;
 };
 
-/* One flag for each type, for the caller to free. */
+/* Returns, for each type, whether it contains a pointer. The caller frees the array. */
 static bool *find_types_with_pointers(const struct program *program)
 {
     bool *holds = calloc((size_t)program->types.count + 1, sizeof *holds);
@@ -28,7 +28,7 @@ static bool *find_types_with_pointers(const struct program *program)
     return holds;
 }
 
-/* Empty for a variable in an instance's own memory. */
+/* Returns a global's range, or an empty range for a variable that belongs to an instance. */
 static struct memory_range global_range(const struct program *program, const struct symbol *symbol)
 {
     const uint32_t size = program->types.items[symbol->type].size;
@@ -47,11 +47,12 @@ static void find_variables(struct analysis *analysis)
             range_set_add(&analysis->pointers, global_range(program, symbol));
     }
     free(holds_pointer);
-    range_set_tidy(&analysis->variables);
-    range_set_tidy(&analysis->pointers);
+    range_set_normalise(&analysis->variables);
+    range_set_normalise(&analysis->pointers);
 }
 
-/* Where an exempt symbol overlaps an ordinary one, the ordinary one decides. */
+/* Finds the memory that is never exchanged: constants, per-resource globals and the frame area.
+ * Bytes that an ordinary symbol also covers are not exempt. */
 static void find_exempt(struct analysis *analysis)
 {
     const struct program *program = analysis->program;
@@ -62,11 +63,11 @@ static void find_exempt(struct analysis *analysis)
         const bool is_exempt = symbol->flags & (VARIABLE_READ_ONLY | VARIABLE_PER_RESOURCE);
         range_set_add(is_exempt ? &exempt : &ordinary, global_range(program, symbol));
     }
-    range_set_tidy(&exempt);
-    range_set_tidy(&ordinary);
+    range_set_normalise(&exempt);
+    range_set_normalise(&ordinary);
     range_set_add_difference(&analysis->exempt, &exempt, &ordinary);
     range_set_add(&analysis->exempt, program->frame);
-    range_set_tidy(&analysis->exempt);
+    range_set_normalise(&analysis->exempt);
     range_set_free(&exempt);
     range_set_free(&ordinary);
 }
@@ -74,10 +75,11 @@ static void find_exempt(struct analysis *analysis)
 static void add_usage(struct usage *usage, const struct range_set *more)
 {
     range_set_add_all(&usage->used, more);
-    range_set_tidy(&usage->used);
+    range_set_normalise(&usage->used);
 }
 
-/* Any pointer may start out at whatever the initialisers took the address of. */
+/* Finds what each resource uses. A resource that follows pointers also uses everything whose
+ * address an initialiser takes, since any pointer may start with such an address. */
 static void find_usage(struct analysis *analysis)
 {
     const struct program *program = analysis->program;
@@ -97,17 +99,18 @@ static void find_shared(struct analysis *analysis)
     for (uint32_t i = 0; i < analysis->program->resources.count; i++) {
         range_set_add_common(&twice, &once, &analysis->usage[i].used);
         range_set_add_all(&once, &analysis->usage[i].used);
-        range_set_tidy(&once);
+        range_set_normalise(&once);
     }
-    range_set_tidy(&twice);
+    range_set_normalise(&twice);
     range_set_add_difference(&analysis->shared, &twice, &analysis->exempt);
-    range_set_tidy(&analysis->shared);
+    range_set_normalise(&analysis->shared);
     range_set_free(&once);
     range_set_free(&twice);
 }
 
-/* Resources that share a pointer may hand each other any address that one of them has taken.
- * What this adds is used only by them, or was shared already, so one pass is enough. */
+/* Resources that share a pointer may pass each other any address that one of them has taken, so all
+ * of them use those variables. One pass is enough, because what it adds is used only by these
+ * resources, or was shared already. */
 static void follow_shared_pointers(struct analysis *analysis)
 {
     const uint32_t count = analysis->program->resources.count;
@@ -134,12 +137,13 @@ static void find_singles(struct analysis *analysis)
         range_set_add(&analysis->singles[task->resource], task->single);
     }
     for (uint32_t i = 0; i < program->resources.count; i++) {
-        range_set_tidy(&analysis->singles[i]);
+        range_set_normalise(&analysis->singles[i]);
         analysis->shared.out_of_memory |= analysis->singles[i].out_of_memory;
     }
 }
 
-/* A SINGLE input may be the output of a program in another resource. */
+/* A task's SINGLE input may be an output of a program instance in another resource. Both resources
+ * then use that variable. */
 static void find_singles_in_instances(struct analysis *analysis)
 {
     const struct program *program = analysis->program;
@@ -148,7 +152,7 @@ static void find_singles_in_instances(struct analysis *analysis)
         for (uint32_t i = 0; i < program->instances.count; i++)
             if (program->tasks.items[program->instances.items[i].task].resource == owner)
                 range_set_add(&own, program->instances.items[i].own);
-        range_set_tidy(&own);
+        range_set_normalise(&own);
         for (uint32_t i = 0; i < program->resources.count; i++) {
             range_set_add_common(&analysis->usage[owner].used, &analysis->singles[i], &own);
             range_set_add_common(&analysis->usage[i].used, &analysis->singles[i], &own);
@@ -156,10 +160,11 @@ static void find_singles_in_instances(struct analysis *analysis)
         range_set_free(&own);
     }
     for (uint32_t i = 0; i < program->resources.count; i++)
-        range_set_tidy(&analysis->usage[i].used);
+        range_set_normalise(&analysis->usage[i].used);
 }
 
-/* A resource that waits for an edge on it comes first, for it then sees every write of a tool. */
+/* Chooses the resource through which tools access a global. A resource that has it as a SINGLE
+ * input is preferred, because that resource then sees the edge of every write by a tool. */
 static uint32_t home_of(const struct analysis *analysis, const struct symbol *symbol)
 {
     const struct program *program = analysis->program;
@@ -175,7 +180,7 @@ static uint32_t home_of(const struct analysis *analysis, const struct symbol *sy
     return symbol->resource;
 }
 
-/* Changes the program only if it succeeds. */
+/* Stores the results in the program. After a failure the program is unchanged. */
 static bool publish(const struct analysis *analysis)
 {
     struct program *program = analysis->program;

@@ -9,8 +9,8 @@
 #include "base/error.h"
 #include "model/program/program.h"
 
-/* Fills in a verified program's `exchanged`, and gives each global the `resource` through which
- * tools reach it. */
+/* Fills in a verified program's `exchanged` sets, and sets each global's `resource` to the one
+ * whose memory tools read and write. */
 bool sharing_derive(struct program *program, struct error *error);
 
 #endif

@@ -11,7 +11,7 @@ struct search {
     const struct program *program;
     const struct range_set *variables;
     struct function_usage *functions;
-    /* For an INDEX, by its register: the array, followed back through any other INDEX. */
+    /* By register: the outermost array that the reference from an INDEX points into. */
     const struct operand **arrays;
     struct usage usage;
 };
@@ -25,7 +25,8 @@ static void note(const struct search *search, struct range_set *set, uint32_t of
     range_set_add(set, range_set_widen(search->variables, range));
 }
 
-/* NULL for what was reached through a pointer: its address had been taken before. */
+/* Returns the operand itself or, for an element, its outermost array. Returns NULL for memory
+ * behind a pointer, which was already noted where its address was taken. */
 static const struct operand *root_of(const struct search *search, const struct operand *block)
 {
     return block->space == SPACE_REFERENCE ? search->arrays[block->reg] : block;
@@ -69,7 +70,8 @@ static void note_instruction(struct search *search, uint32_t function,
         note_address(search, function, &operands[1]);
 }
 
-/* The verifier has bounded the depth. Callees come first, since all functions use `arrays`. */
+/* Searches a function and all that it calls. Callees go first, because all functions share
+ * `arrays`. The verifier has bounded the depth of this recursion. */
 static void visit(struct search *search, uint32_t index)
 {
     if (index == PROGRAM_NONE || search->functions[index].visited)
@@ -109,7 +111,8 @@ static void visit_resource(struct search *search, uint32_t resource)
         const struct instance *instance = &program->instances.items[i];
         if (program->tasks.items[instance->task].resource != resource)
             continue;
-        /* An initial value may go to a located variable, or be a global's address. */
+        /* The init function counts too, since it may store to a located variable or take a global's
+         * address. */
         visit_on(search, instance->init, instance->self);
         visit_on(search, instance->body, instance->self);
     }
@@ -130,9 +133,9 @@ static struct usage end_search(struct search *search)
 {
     free(search->functions);
     free(search->arrays);
-    range_set_tidy(&search->usage.used);
-    range_set_tidy(&search->usage.addressed);
-    range_set_tidy(&search->usage.written);
+    range_set_normalise(&search->usage.used);
+    range_set_normalise(&search->usage.addressed);
+    range_set_normalise(&search->usage.written);
     return search->usage;
 }
 

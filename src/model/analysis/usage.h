@@ -1,10 +1,10 @@
-/* Finds the shared memory that code names, through all that it calls. */
+/* Finds which shared memory a piece of code uses, including all the functions that it calls. */
 #ifndef PLCVM_ANALYSIS_USAGE_H
 #define PLCVM_ANALYSIS_USAGE_H
 
 #include "model/program/range_set.h"
 
-/* The sets are tidy. */
+/* All three sets are normalised, as range_set.h defines it. */
 struct usage {
     struct range_set used;
     struct range_set addressed; /* the part of `used` that a pointer may have been made to */
@@ -12,16 +12,17 @@ struct usage {
     bool follows_pointers;
 };
 
-/* The program is verified. Ranges are widened to the tidy set of `variables`. */
+/* These functions need a verified program. Each range that they find is widened to the whole of the
+ * `variables` that it overlaps, which must be a normalised set. */
 
-/* What a resource's instances, round_start and SINGLE inputs use. */
+/* Returns what a resource's instances, its round_start function and its SINGLE inputs use. */
 struct usage usage_of_resource(const struct program *program, uint32_t resource,
                                const struct range_set *variables);
 
-/* What the instances of one task use when they run. Nothing is widened. */
+/* Returns what the bodies of one task's instances use. No range is widened. */
 struct usage usage_of_task(const struct program *program, uint32_t task);
 
-/* What the resources' init functions use. */
+/* Returns what the init functions of all resources use. */
 struct usage usage_of_initialisers(const struct program *program,
                                    const struct range_set *variables);
 

@@ -1,4 +1,5 @@
-/* The .plcb container: the program model on disk. docs/container-format.md describes it. */
+/* Reads and writes the .plcb container, which is the program model on disk.
+ * docs/container-format.md describes the format. */
 #ifndef PLCVM_CONTAINER_CONTAINER_H
 #define PLCVM_CONTAINER_CONTAINER_H
 
@@ -13,13 +14,13 @@ enum {
     CONTAINER_MINOR = 0,
 };
 
-/* Whether the bytes start as a container does, however they go on. */
+/* Whether the bytes start like a container. The rest of them is not checked. */
 bool container_recognise(const uint8_t *bytes, size_t size);
 
 /* Returns a verified program that does not refer to `bytes`. */
 struct program *container_read(const uint8_t *bytes, size_t size, struct error *error);
 
-/* The program is verified. The caller frees the bytes. */
+/* Serialises a verified program. The caller frees the bytes. */
 bool container_write(const struct program *program, uint8_t **bytes, size_t *size,
                      struct error *error);
 

@@ -24,43 +24,43 @@ _Static_assert(SCALAR_COUNT <= 1 << FORMAT_SCALAR_BITS && SPACE_COUNT <= 256 >> 
         RANGE(program, image[area][IMAGE_WORD]), RANGE(program, image[area][IMAGE_DWORD]), \
         RANGE(program, image[area][IMAGE_LWORD])
 
-static const struct field memory_fields[] = {
+static const struct format_field memory_fields[] = {
     NUMBER(program, memory_size),
     NUMBER(program, shared_end),
     RANGE(program, frame),
 };
 
-static const struct field image_fields[] = {
+static const struct format_field image_fields[] = {
     UP_TO(program, separate_areas, 1),
     AREA(IMAGE_INPUTS),
     AREA(IMAGE_OUTPUTS),
     AREA(IMAGE_MARKERS),
 };
 
-static const struct field function_fields[] = {
+static const struct format_field function_fields[] = {
     TEXT(function, name),        RISING(function, first),
     NUMBER(function, count),     NUMBER(function, register_count),
     NUMBER(function, self_size),
 };
 
-static const struct field resource_fields[] = {
+static const struct format_field resource_fields[] = {
     TEXT(resource, name),
     INDEX(resource, init),
     INDEX(resource, round_start),
 };
 
-static const struct field task_fields[] = {
+static const struct format_field task_fields[] = {
     TEXT(task, name),          NUMBER(task, resource), UP_TO(task, kind, TASK_KIND_COUNT - 1),
     UP_TO(task, enabled, 1),   NUMBER(task, priority), SIGNED(task, interval_ns),
     SIGNED(task, watchdog_ns), RANGE(task, single),    UP_TO(task, single_mask, UINT8_MAX),
 };
 
-static const struct field instance_fields[] = {
+static const struct format_field instance_fields[] = {
     TEXT(instance, name),  NUMBER(instance, task), NUMBER(instance, body),
     INDEX(instance, init), NUMBER(instance, self), RANGE(instance, own),
 };
 
-static const struct field type_fields[] = {
+static const struct format_field type_fields[] = {
     TEXT(data_type, name),
     UP_TO(data_type, kind, DATA_KIND_COUNT - 1),
     UP_TO(data_type, flags, DATA_TYPE_CONTINUES | DATA_TYPE_POSITIONAL),
@@ -73,7 +73,7 @@ static const struct field type_fields[] = {
     NUMBER(data_type, member_count),
 };
 
-static const struct field member_fields[] = {
+static const struct format_field member_fields[] = {
     TEXT(data_member, name),
     NUMBER(data_member, type),
     NUMBER(data_member, offset),
@@ -81,7 +81,7 @@ static const struct field member_fields[] = {
     UP_TO(data_member, flags, UINT8_MAX),
 };
 
-static const struct field symbol_fields[] = {
+static const struct format_field symbol_fields[] = {
     TEXT(symbol, name),
     NUMBER(symbol, type),
     NUMBER(symbol, offset),
@@ -90,46 +90,46 @@ static const struct field symbol_fields[] = {
     UP_TO(symbol, bit, 7),
 };
 
-static const struct field file_fields[] = {
+static const struct format_field file_fields[] = {
     {"path", 0, sizeof(const char *), FIELD_TEXT, UINT32_MAX},
 };
 
-static const struct field line_fields[] = {
+static const struct format_field line_fields[] = {
     RISING(source_line, instruction),
     INDEX(source_line, file),
     NUMBER(source_line, line),
     NUMBER(source_line, column),
 };
 
-static const struct field sequence_fields[] = {
+static const struct format_field sequence_fields[] = {
     TEXT(sequence_type, name),
     NUMBER(sequence_type, body),
     NUMBER(sequence_type, variables),
     NUMBER(sequence_type, pool),
 };
 
-static const struct field start_fields[] = {
+static const struct format_field start_fields[] = {
     TEXT(sequence_start, name),
     NUMBER(sequence_start, type),
 };
 
-static const struct field channel_fields[] = {
+static const struct format_field channel_fields[] = {
     TEXT(channel, name),     NUMBER(channel, message), NUMBER(channel, capacity),
     NUMBER(channel, outbox), NUMBER(channel, inbox),
 };
 
-static const struct field mutex_fields[] = {
+static const struct format_field mutex_fields[] = {
     {"name", 0, sizeof(const char *), FIELD_TEXT, UINT32_MAX},
 };
 
-static const struct field use_fields[] = {
+static const struct format_field use_fields[] = {
     RISING(channel_use, start),
     NUMBER(channel_use, first),
     NUMBER(channel_use, count),
     UP_TO(channel_use, end, CHANNEL_END_COUNT - 1),
 };
 
-static const struct field local_fields[] = {
+static const struct format_field local_fields[] = {
     TEXT(local, name),
     NUMBER(local, function),
     NUMBER(local, type),
@@ -139,14 +139,14 @@ static const struct field local_fields[] = {
     UP_TO(local, bit, 7),
 };
 
-static const struct field pointee_fields[] = {
+static const struct format_field pointee_fields[] = {
     NUMBER(pointee, pointer),
     NUMBER(pointee, target),
     UP_TO(pointee, is_implied, 1),
 };
 
 #define ADVISORY .is_optional = true, .is_advisory = true
-static const struct field annotation_fields[] = {
+static const struct format_field annotation_fields[] = {
     UP_TO(annotation, is_member, 1),
     NUMBER(annotation, index),
     TEXT(annotation, key),

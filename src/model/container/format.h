@@ -1,4 +1,5 @@
-/* What the reader and the writer agree on: the frame of the file, and each section's fields. */
+/* The definition of the .plcb format that the reader and the writer share: the file's header, and
+ * the fields of each section. */
 #ifndef PLCVM_CONTAINER_FORMAT_H
 #define PLCVM_CONTAINER_FORMAT_H
 
@@ -6,7 +7,7 @@
 
 #include "model/program/program.h"
 
-/* The high bit, the line end and the Ctrl+Z show up a transfer in text mode. */
+/* A transfer in text mode changes the high bit, the line end or the Ctrl+Z, and so is detected. */
 #define FORMAT_MAGIC "\x89PLCB\r\n\x1A"
 
 enum {
@@ -21,7 +22,7 @@ enum {
     FORMAT_LENGTH_BYTES = 4,
     FORMAT_REQUIRED = 1 << 0, /* in a section's flags */
 
-    FORMAT_SCALAR_BITS = 4, /* of an operand's first byte, below its space */
+    FORMAT_SCALAR_BITS = 4, /* an operand's first byte has the scalar low and the space high */
     FORMAT_SECTION_COUNT = 21,
 };
 
@@ -29,17 +30,17 @@ enum field_kind {
     FIELD_UNSIGNED,
     FIELD_SIGNED, /* 64 bits, zigzag */
     FIELD_INDEX,  /* one more than the index, so that PROGRAM_NONE is 0 */
-    FIELD_RISING, /* the difference from the record before; one to a section at most */
+    FIELD_RISING, /* the difference from the previous record; at most one in a section */
     FIELD_TEXT,
 };
 
-/* A member of a struct in the program model. */
-struct field {
+/* Describes how one member of a struct in the program model is stored. */
+struct format_field {
     const char *name;
     size_t offset;
     size_t size;
     enum field_kind kind;
-    uint64_t most; /* as encoded */
+    uint64_t most; /* the highest valid encoded value */
 };
 
 enum section_kind {
@@ -52,18 +53,18 @@ enum section_kind {
 struct section {
     const char *tag;
     enum section_kind kind;
-    const struct field *fields;
+    const struct format_field *fields;
     size_t field_count;
-    size_t vector; /* its offset in the program */
+    size_t vector; /* the offset of the section's vector in struct program */
     size_t item_size;
     bool is_optional; /* a list that is left out when empty */
-    bool is_advisory; /* a reader that does not know it may pass over it */
+    bool is_advisory; /* a reader that does not know the section may skip it */
 };
 
-/* In the order written. */
+/* All sections, in the order in which they are written. */
 extern const struct section format_sections[FORMAT_SECTION_COUNT];
 
-/* Any VECTOR, as it lies in memory. */
+/* The memory layout of any VECTOR, so that one function can read or write every list. */
 struct format_list {
     uint8_t *items;
     uint32_t count;
@@ -74,7 +75,7 @@ struct format_list format_get_list(const struct program *program, const struct s
 void format_set_list(struct program *program, const struct section *section,
                      struct format_list list);
 
-/* Such an operand is written as its number alone. */
+/* Whether an operand of this role is stored as a bare number, without a space or a scalar. */
 static inline bool format_role_is_number(char role)
 {
     return role == 'j' || role == 'f' || role == 't';

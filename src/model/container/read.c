@@ -11,7 +11,8 @@
 
 bool container_recognise(const uint8_t *bytes, size_t size)
 {
-    /* Only the letters, so that a file mangled as text still gets this reader's diagnosis. */
+    /* Only the letters of the magic are compared, so that a file damaged by a transfer in text mode
+     * still gets this reader's error message. */
     return size >= 5 && memcmp(bytes + 1, "PLCB", 4) == 0;
 }
 
@@ -20,7 +21,8 @@ static unsigned version_at(const uint8_t *bytes, size_t at)
     return (unsigned)bytes_load(bytes + at, sizeof(uint16_t));
 }
 
-/* Another major version may frame its contents in any way, so it is looked at first. */
+/* Checks the header and the checksum. The major version is checked before the size and the
+ * checksum, because another version may store those differently. */
 static bool check_frame(const uint8_t *bytes, size_t size, struct error *error)
 {
     if (size < FORMAT_HEADER_BYTES + FORMAT_CHECKSUM_BYTES)
@@ -100,7 +102,8 @@ struct program *container_read(const uint8_t *bytes, size_t size, struct error *
         return program;
     program_destroy(program);
 
-    /* The checksum was right, so what is not understood here is most likely new. */
+    /* The checksum was right, so a container of a newer minor version most likely failed because it
+     * uses a newer feature. */
     const unsigned minor = version_at(bytes, FORMAT_MINOR_AT);
     if (minor > CONTAINER_MINOR && error->code)
         error_prefix(error,

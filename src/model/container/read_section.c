@@ -14,8 +14,8 @@ struct reader {
     struct program *program;
     const struct section *section;
     struct byte_reader input;
-    size_t item_at; /* where the value being read starts */
-    uint64_t risen; /* the rising field of the record before */
+    size_t item_at;       /* where the value being read starts */
+    uint64_t last_rising; /* the previous record's FIELD_RISING value */
     struct error *error;
 };
 
@@ -26,7 +26,8 @@ static size_t bytes_left(const struct reader *reader)
     return reader->input.end - reader->input.at;
 }
 
-/* Only the shortest encoding is accepted, so that a program has one container. */
+/* Reads an unsigned LEB128 number of at most `most`. Only the shortest encoding is accepted, so
+ * that each program has exactly one valid container. */
 static bool read_number(struct reader *reader, const char *what, uint64_t most, uint64_t *number)
 {
     reader->item_at = reader->input.at;
@@ -69,9 +70,9 @@ static bool read_text(struct reader *reader, const char *what, uint64_t length, 
     return text || error_out_of_memory(reader->error);
 }
 
-static bool read_field(struct reader *reader, const struct field *field, uint8_t *record)
+static bool read_field(struct reader *reader, const struct format_field *field, uint8_t *record)
 {
-    const uint64_t base = field->kind == FIELD_RISING ? reader->risen : 0;
+    const uint64_t base = field->kind == FIELD_RISING ? reader->last_rising : 0;
     uint64_t value = 0;
     if (!read_number(reader, field->name, field->most - base, &value))
         return false;
@@ -82,7 +83,7 @@ static bool read_field(struct reader *reader, const struct field *field, uint8_t
     if (field->kind == FIELD_INDEX)
         value--;
     if (field->kind == FIELD_RISING)
-        reader->risen += value;
+        reader->last_rising += value;
     bytes_store(record + field->offset, field->size, base + value);
     return true;
 }

@@ -1,4 +1,5 @@
-/* Decodes the contents of one known section. What the values mean is the verifier's business. */
+/* Decodes the contents of one known section. It checks only the encoding; the verifier checks what
+ * the values mean. */
 #ifndef PLCVM_CONTAINER_READ_SECTION_H
 #define PLCVM_CONTAINER_READ_SECTION_H
 

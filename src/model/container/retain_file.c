@@ -17,7 +17,7 @@ enum {
     TIME_AT = 16,
     LAYOUT_SIZE_AT = 24,
     HEADER_BYTES = 28,
-    NUMBER_BYTES = 4, /* of all but the time */
+    NUMBER_BYTES = 4, /* the size of every number except the time */
 };
 
 static uint32_t number_at(struct retain_file file, size_t at)

@@ -7,7 +7,7 @@
 #include "model/container/container.h"
 #include "model/container/format.h"
 
-/* A failure sticks, and later writes do nothing. */
+/* The output so far. After a failure, further writes do nothing. */
 struct writer {
     VECTOR(uint8_t) bytes;
     bool too_large;
@@ -52,8 +52,10 @@ static void put_text(struct writer *writer, const uint8_t *pointer)
     put_bytes(writer, text, strlen(text));
 }
 
-/* `previous` is the record before, or NULL. */
-static uint64_t encode(const struct field *field, const uint8_t *record, const uint8_t *previous)
+/* Returns the number that is stored for a field. `previous` is the record before this one, or
+ * NULL. */
+static uint64_t encode(const struct format_field *field, const uint8_t *record,
+                       const uint8_t *previous)
 {
     const uint64_t value = bytes_load(record + field->offset, field->size);
     switch (field->kind) {
@@ -72,7 +74,7 @@ static void put_record(struct writer *writer, const struct section *section, con
                        const uint8_t *previous)
 {
     for (size_t i = 0; i < section->field_count; i++) {
-        const struct field *field = &section->fields[i];
+        const struct format_field *field = &section->fields[i];
         if (field->kind == FIELD_TEXT)
             put_text(writer, record + field->offset);
         else

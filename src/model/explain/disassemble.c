@@ -14,7 +14,8 @@ enum {
     SHOWN_BYTES = 16,
 };
 
-/* The instances that run a function. With just one, its SELF operands have known addresses. */
+/* Counts the instances that run a function. If there is only one, the function's SELF operands have
+ * known addresses, and can be printed by name. */
 struct users {
     uint32_t count;
     uint32_t self;
@@ -217,7 +218,8 @@ static void print_variable(const struct listing *listing, uint32_t address, stru
         fputs(name, listing->out);
 }
 
-/* r3, count@16, @self+4, @frame+8 or @r3+2, then the scalar or size unless it is implied. */
+/* Prints an operand as r3, count@16, @self+4, @frame+8 or @r3+2. Its scalar or size follows, unless
+ * the instruction's type implies it. */
 static void print_place(const struct listing *listing, const struct users *users,
                         const struct instruction *instruction, struct operand operand)
 {
@@ -347,7 +349,7 @@ static bool print_all(const struct listing *listing)
 
 bool program_disassemble(const struct program *program, FILE *out)
 {
-    /* One more of each, since calloc may refuse to allocate nothing. */
+    /* Each array has a spare item, since calloc may return NULL for a size of 0. */
     const struct listing listing = {
         .program = program,
         .out = out,

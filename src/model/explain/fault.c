@@ -17,7 +17,7 @@ static void append(char *text, size_t size, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(text + used, size - used, format, arguments);
     va_end(arguments);
-    text_make_printable(text, strlen(text)); /* the cut may have split a character */
+    text_make_printable(text, strlen(text)); /* truncation may have split a character */
 }
 
 #define add_detail(report, ...) append((report)->message, sizeof(report)->message, __VA_ARGS__)

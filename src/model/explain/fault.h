@@ -1,4 +1,5 @@
-/* A fault: recorded as plain numbers during the scan, and put into words elsewhere. */
+/* A scan records a fault as plain numbers, because it must not format text. fault_explain later
+ * turns the numbers into a message. */
 #ifndef PLCVM_EXPLAIN_FAULT_H
 #define PLCVM_EXPLAIN_FAULT_H
 
@@ -10,15 +11,16 @@ struct fault {
     uint32_t resource;
     uint32_t task;        /* or PROGRAM_NONE */
     uint32_t instance;    /* or PROGRAM_NONE */
-    const char *sequence; /* the program's name for the one at fault, or NULL */
-    /* The index, pointer or checked integer at fault, or a real's bits as a double; for the
-     * watchdog and an overrun, the limit in nanoseconds. */
+    const char *sequence; /* the faulting sequence's name, owned by the program; or NULL */
+    /* The index, pointer or integer that failed its check, or the bits of a real as a double. For
+     * the watchdog and for an overrun, this is the limit in nanoseconds. */
     uint64_t value;
-    const char *link; /* of TRAP_IO: the entry's name, which outlasts the program; or NULL */
-    uint32_t address; /* of the array that an index missed */
-    uint32_t depth;   /* 0 if no instruction was executing */
-    uint32_t chain[PROGRAM_MAX_CALL_DEPTH];  /* that instruction, then the calls that led to it */
-    uint32_t selves[PROGRAM_MAX_CALL_DEPTH]; /* the instance of each of those; 0 if unknown */
+    /* For TRAP_IO, the name of the failed `io` entry, which outlives the program; or NULL. */
+    const char *link;
+    uint32_t address;                        /* of the array whose index was out of bounds */
+    uint32_t depth;                          /* 0 if no instruction was executing */
+    uint32_t chain[PROGRAM_MAX_CALL_DEPTH];  /* the faulting instruction, then its callers' calls */
+    uint32_t selves[PROGRAM_MAX_CALL_DEPTH]; /* each one's instance address; 0 if unknown */
 };
 
 struct fault_place {
@@ -28,7 +30,7 @@ struct fault_place {
     uint32_t column;
 };
 
-/* Its strings belong to the program. */
+/* A fault in words. The strings that it points to belong to the program. */
 struct fault_report {
     const char *code;
     const char *task;     /* or NULL */

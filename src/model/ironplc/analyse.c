@@ -1,4 +1,5 @@
-/* Follows the calls from every instance, checking stack depths and scopes on the way. */
+/* Follows the calls from every program instance, and checks stack depths and variable scopes on the
+ * way. */
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -125,8 +126,9 @@ static bool trace_stack(struct iplc_code *code, uint16_t function, struct error 
     bool sound = flow.pending ? arrive(&flow, 0, 0, error) : error_out_of_memory(error);
     while (sound && flow.pending_count > 0) {
         const uint32_t index = flow.pending[--flow.pending_count];
-        sound = follow(code, &flow, index, error) ||
-                iplc_blame(code->container, function, routine->ops.items[index].offset, error);
+        sound =
+            follow(code, &flow, index, error) ||
+            iplc_locate_error(code->container, function, routine->ops.items[index].offset, error);
     }
     code->deepest_stack = flow.deepest;
     free(flow.pending);
@@ -155,7 +157,7 @@ static bool visit(struct iplc_code *code, uint16_t function, uint32_t callers, s
         if (!visit(code, site.function, callers + 1, error))
             return false;
         if (!check_call(code, op, site, error))
-            return iplc_blame(code->container, function, op->offset, error);
+            return iplc_locate_error(code->container, function, op->offset, error);
         routine->reach = iplc_scope_span(iplc_scope_span(routine->reach, site.scope),
                                          code->routines[site.function].reach);
     }

@@ -2,7 +2,7 @@
 
 enum {
     FIRST_BUILTIN = 0x340,
-    FIRST_MUX = 0x400, /* one run of numbers for each type; the low bits count the inputs */
+    FIRST_MUX = 0x400, /* each type has MUX_RUN numbers; the low bits count the inputs */
     MUX_RUN = 0x20,
     MUX_MOST_INPUTS = 16,
 };

@@ -1,11 +1,12 @@
-/* IronPLC's numbers for built-in functions and standard blocks. */
+/* Maps IronPLC's numbers for built-in functions and standard blocks to the program model. */
 #ifndef PLCVM_IRONPLC_BUILTINS_H
 #define PLCVM_IRONPLC_BUILTINS_H
 
 #include "model/program/standard_blocks.h"
 
-/* A built-in is mostly one instruction, whose sources are read as `source`. A MUX is a SELECT
- * that `clamps` its selector. A string argument has no scalar. */
+/* Most built-in functions become one instruction, whose arguments are read as the scalar `source`.
+ * That is SCALAR_NONE for strings. A MUX becomes SELECTs, with `clamps` set because its selector is
+ * clamped to the inputs. */
 struct iplc_builtin {
     uint8_t opcode;
     uint8_t type;
@@ -14,7 +15,7 @@ struct iplc_builtin {
     bool clamps;
 };
 
-/* Each returns false for an unknown number. */
+/* These two return false for an unknown number. */
 bool iplc_builtin(uint32_t id, struct iplc_builtin *builtin);
 bool iplc_standard_block(uint32_t type_id, enum standard_block *block);
 

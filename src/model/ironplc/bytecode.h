@@ -1,4 +1,5 @@
-/* IronPLC's stack bytecode, decoded and checked: operands, jumps, stack depth, calls and scopes. */
+/* Decodes IronPLC's stack bytecode, and checks its operands, jumps, stack depth, calls and
+ * scopes. */
 #ifndef PLCVM_IRONPLC_BYTECODE_H
 #define PLCVM_IRONPLC_BYTECODE_H
 
@@ -100,38 +101,40 @@ enum {
 };
 
 struct iplc_op {
-    uint32_t offset; /* in its function */
+    uint32_t offset; /* in bytes from the start of its function */
     uint32_t operands[IPLC_OPERANDS];
-    uint32_t target; /* of a jump, as an index of an op */
-    uint16_t depth;  /* of the stack before it */
+    uint32_t target; /* for a jump: the index of the op that it goes to */
+    uint16_t depth;  /* of the stack before this op runs */
     uint8_t class;   /* enum iplc_class */
     uint8_t variant;
     bool reachable;
     bool is_target;
 };
 
-/* A function that can run. Its ops end with a RET_VOID for running off the end. */
+/* A decoded function that some instance can reach. A RET_VOID is appended to its ops, for code that
+ * runs off the end. */
 struct iplc_routine {
     VECTOR(struct iplc_op) ops;
-    uint32_t order;             /* its number in the program, after all that it calls */
-    uint32_t first_initialised; /* the first instance that it is the init of, counted from 1 */
+    uint32_t order;             /* its index in the program; callees have lower ones */
+    uint32_t first_initialised; /* the first instance whose init it is, counted from 1; or 0 */
     bool visiting;
     bool has_returned;
     bool returns_unevenly;
     uint32_t result_count;
-    struct iplc_scope touched; /* spans the unshared variables that it names */
-    struct iplc_scope reach;   /* spans the scopes of all that it calls */
+    struct iplc_scope touched; /* covers the unshared variables that it names */
+    struct iplc_scope reach;   /* covers the scopes of all functions that it calls */
 };
 
 struct iplc_code {
     const struct iplc_container *container;
-    struct iplc_routine *routines; /* by function; one that nothing reaches has no ops */
+    struct iplc_routine *routines; /* by function; an unreachable one has no ops */
     VECTOR(uint16_t) order;
     uint32_t op_count;
     uint32_t deepest_stack;
 };
 
-/* `code` starts with only its container set, and is to be freed after a failure too. */
+/* Decodes and checks every reachable function. `code` must start with only its container set, and
+ * must be freed even after a failure. */
 bool iplc_analyse(struct iplc_code *code, struct error *error);
 void iplc_code_free(struct iplc_code *code);
 
@@ -141,12 +144,13 @@ bool iplc_decode(struct iplc_code *code, uint16_t function, struct error *error)
 /* Whether the first operand is a variable. */
 bool iplc_names_variable(const struct iplc_op *op);
 
-/* What an op does to the stack, unless it is a CALL. */
+/* Gives the number of values that an op pops and pushes. For a CALL the result is wrong, since that
+ * depends on the callee. */
 void iplc_stack_effect(const struct iplc_op *op, uint32_t *popped, uint32_t *pushed);
 
-/* Puts the function and the op's place in front of an error. Returns false. */
-bool iplc_blame(const struct iplc_container *container, uint16_t function, uint32_t offset,
-                struct error *error);
+/* Prefixes an error with the function and the op's position. Returns false. */
+bool iplc_locate_error(const struct iplc_container *container, uint16_t function, uint32_t offset,
+                       struct error *error);
 
 static inline bool iplc_is_jump(const struct iplc_op *op)
 {
@@ -158,7 +162,7 @@ static inline bool iplc_is_return(const struct iplc_op *op)
     return op->class == IPLC_RET || op->class == IPLC_RET_VOID;
 }
 
-/* The smallest scope that holds both. */
+/* Returns the smallest scope that contains both. */
 struct iplc_scope iplc_scope_span(struct iplc_scope a, struct iplc_scope b);
 
 #endif

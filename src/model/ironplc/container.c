@@ -15,7 +15,7 @@ enum {
     TASK_ENABLED = 0x01,
 };
 
-/* Where the header keeps its fields. A section has an offset and then a size. */
+/* The offsets of the header's fields. For a section, the header has an offset and then a size. */
 enum {
     AT_VERSION = 4,
     AT_FLAGS = 7,
@@ -31,7 +31,7 @@ enum {
     AT_FUNCTION_COUNT = 208,
 };
 
-/* Tasks and blocks both begin with their id. */
+/* Compares tasks or blocks. Both structures begin with a 16-bit id. */
 static int compare_ids(const void *a, const void *b)
 {
     return *(const uint16_t *)a - *(const uint16_t *)b;
@@ -151,7 +151,8 @@ static bool read_blocks(struct iplc_container *container, struct byte_reader *re
 static bool read_types(struct iplc_container *container, struct byte_reader *reader,
                        struct error *error)
 {
-    /* First come field lists, which nothing needs in order to run. */
+    /* The section starts with lists of fields, which are skipped because running does not need
+     * them. */
     for (uint32_t left = bytes_read_u16(reader); left > 0; left--) {
         bytes_take(reader, 2);
         const size_t field_count = bytes_read_u8(reader);
@@ -197,7 +198,7 @@ static bool read_code(struct iplc_container *container, struct byte_reader *read
     reader->overrun = code_start > reader->end;
     for (uint32_t i = 0; i < container->functions.count && !reader->overrun; i++) {
         struct iplc_function *function = &container->functions.items[i];
-        bytes_take(reader, 2); /* its id: calls go by position */
+        bytes_take(reader, 2); /* its id, unused since calls name a function by position */
         const uint64_t start = (uint64_t)code_start + bytes_read_u32(reader);
         function->code.size = bytes_read_u32(reader);
         bytes_take(reader, 2);
@@ -205,7 +206,7 @@ static bool read_code(struct iplc_container *container, struct byte_reader *read
         function->parameter_count = bytes_read_u16(reader);
         if (start + function->code.size > reader->end)
             return error_set(error, IPLC_MALFORMED, "function %" PRIu32 " lies outside it", i);
-        /* Functions that shared their bytes could make a small file any amount of work. */
+        /* If functions could overlap, a small file could cause any amount of decoding work. */
         total_size += function->code.size;
         if (code_start + total_size > reader->end)
             return error_set(error, IPLC_MALFORMED, "function %" PRIu32 " overlaps another", i);

@@ -1,4 +1,4 @@
-/* An IronPLC container's tables, as read from the file. They point into the file's bytes. */
+/* The tables of an IronPLC container, as read from the file. They point into the file's bytes. */
 #ifndef PLCVM_IRONPLC_CONTAINER_H
 #define PLCVM_IRONPLC_CONTAINER_H
 
@@ -22,7 +22,7 @@ enum iplc_task_type {
     IPLC_FREEWHEELING
 };
 
-/* Of constants and of array elements alike. */
+/* The type of a constant or of an array's elements. */
 enum iplc_type {
     IPLC_I32,
     IPLC_U32,
@@ -64,7 +64,8 @@ struct iplc_array {
     uint32_t count;
 };
 
-/* A user's function block: a call copies the instance's fields into variables, and back. */
+/* A user-defined function block. A call copies the instance's fields into the block's variables,
+ * and back afterwards. */
 struct iplc_block {
     uint16_t type_id;
     uint16_t function;
@@ -106,7 +107,7 @@ struct iplc_line {
     uint16_t file;
     uint16_t line;
     uint16_t column;
-    uint16_t position; /* in the file, which breaks ties when sorting */
+    uint16_t position; /* the entry's index in the file, which breaks ties when sorting */
 };
 
 struct iplc_enum {
@@ -141,18 +142,19 @@ struct iplc_container {
     struct arena arena;
 };
 
-/* `container` starts as all zero; its arena is to be freed after a failure too. */
+/* Reads all sections. `container` must start zeroed, and its arena must be freed even after a
+ * failure. */
 bool iplc_read(struct iplc_container *container, const uint8_t *bytes, size_t size,
                struct error *error);
 bool iplc_read_debug(struct iplc_container *container, struct byte_reader *reader,
                      struct error *error);
 
-/* Each returns NULL if there is none. */
+/* These three return NULL if nothing has that id or name. */
 const struct iplc_task *iplc_find_task(const struct iplc_container *container, uint16_t id);
 const struct iplc_block *iplc_find_block(const struct iplc_container *container, uint16_t type_id);
 const struct iplc_enum *iplc_find_enum(const struct iplc_container *container, const char *name);
 
-/* Sizes a table. Yields false when memory has run out. */
+/* Allocates a table of `length` zeroed items. Evaluates to false when memory has run out. */
 #define iplc_allocate(container, table, length)                                                \
     ((container)->table.count = (length),                                                      \
      (container)->table.items = arena_allocate(&(container)->arena, (container)->table.count,  \

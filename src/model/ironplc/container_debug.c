@@ -1,4 +1,5 @@
-/* The debug section: a directory of tagged tables, each of which starts with its length. */
+/* Reads the debug section of an IronPLC container. The section has a directory of tagged tables,
+ * and each table starts with its number of entries. */
 #include <stdlib.h>
 
 #include "base/text.h"
@@ -20,7 +21,7 @@ struct debug_reader {
     bool out_of_memory;
 };
 
-/* Never NULL or empty, and safe to print. */
+/* Reads a text that is preceded by its length. The result is printable, and never NULL or empty. */
 static const char *read_text(struct debug_reader *reader, size_t length_bytes)
 {
     const size_t length = (size_t)bytes_read(&reader->in, length_bytes);
@@ -147,7 +148,7 @@ static bool read_enums(struct debug_reader *reader, uint16_t count)
     return true;
 }
 
-/* False when memory has run out. A table of an unknown kind is passed over. */
+/* Reads one table, or skips it if its tag is unknown. Returns false when memory has run out. */
 static bool read_table(struct debug_reader *reader, uint16_t tag)
 {
     switch (tag) {

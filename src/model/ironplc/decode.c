@@ -1,4 +1,4 @@
-/* Decodes one function's bytes into ops, and checks each op by itself. */
+/* Decodes one function's bytes into ops, and makes the checks that concern a single op. */
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -40,8 +40,8 @@ void iplc_stack_effect(const struct iplc_op *op, uint32_t *popped, uint32_t *pus
     }
 }
 
-bool iplc_blame(const struct iplc_container *container, uint16_t function, uint32_t offset,
-                struct error *error)
+bool iplc_locate_error(const struct iplc_container *container, uint16_t function, uint32_t offset,
+                       struct error *error)
 {
     const struct iplc_function *entry = &container->functions.items[function];
     return error_locate(
@@ -129,7 +129,7 @@ static bool decode_op(const struct iplc_container *container, struct iplc_routin
             return error_set(error, "V9011", "the code ends in the middle of an instruction");
         if (!check_operand(container, routine, op, kinds[i], op->operands[i], error))
             return false;
-        if (kinds[i] == 'j') /* an offset until resolve_jumps */
+        if (kinds[i] == 'j') /* a byte offset, until resolve_jumps makes it an index */
             op->target = (uint32_t)(reader->at + bytes_extend(op->operands[i], 2, true));
     }
     return check_op(container, op, error);
@@ -153,7 +153,7 @@ static bool resolve_jumps(const struct iplc_container *container, uint16_t funct
                                                sizeof *op, compare_offset);
         if (!target) {
             error_format(error, "V9003", "the jump does not land on an instruction");
-            return iplc_blame(container, function, op->offset, error);
+            return iplc_locate_error(container, function, op->offset, error);
         }
         op->target = (uint32_t)(target - routine->ops.items);
     }
@@ -170,7 +170,7 @@ bool iplc_decode(struct iplc_code *code, uint16_t function, struct error *error)
         struct iplc_op op = {.offset = (uint32_t)reader.at, .class = IPLC_RET_VOID};
         last = reader.at == reader.end;
         if (!last && !decode_op(container, routine, &reader, &op, error))
-            return iplc_blame(container, function, op.offset, error);
+            return iplc_locate_error(container, function, op.offset, error);
         if (++code->op_count > PROGRAM_MAX_INSTRUCTIONS)
             return error_set(error, IPLC_MALFORMED, "the code exceeds the limit of %d instructions",
                              PROGRAM_MAX_INSTRUCTIONS);

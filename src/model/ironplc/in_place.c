@@ -1,6 +1,7 @@
-/* IronPLC calls a block by copying the instance into the block's variables and back. Where nothing
- * could tell the difference, the body works on the instance itself. The variables then serve only
- * the dump, which shows the last call's, so most calls need not fill them in. */
+/* Decides which function blocks can run in place. IronPLC calls a block by copying the instance
+ * into the block's variables, and back afterwards. Where a program cannot observe the difference,
+ * the body works directly on the instance. The variables are then needed only for the dump, which
+ * shows the values of the last call, so most calls need not fill them in. */
 #include "model/ironplc/builtins.h"
 #include "model/ironplc/layout.h"
 
@@ -17,7 +18,7 @@ static bool follows_nonzero_constant(const struct iplc_container *container,
     return (uint32_t)bytes_load(value.bytes, value.size) != 0;
 }
 
-static bool builtin_is_calm(uint32_t id)
+static bool builtin_is_simple(uint32_t id)
 {
     struct iplc_builtin builtin = {0};
     iplc_builtin(id, &builtin);
@@ -26,9 +27,9 @@ static bool builtin_is_calm(uint32_t id)
             (builtin.opcode != OP_POW && builtin.opcode != OP_DIV && builtin.opcode != OP_MOD));
 }
 
-/* Whether a reachable op neither traps, nor loops, nor touches the data region. */
-static bool is_calm(const struct iplc_layout *layout, const struct iplc_routine *routine,
-                    uint32_t at)
+/* Whether a reachable op is simple: it cannot trap, loop or access the data region. */
+static bool is_simple(const struct iplc_layout *layout, const struct iplc_routine *routine,
+                      uint32_t at)
 {
     const struct iplc_op *op = &routine->ops.items[at];
     if (iplc_is_jump(op))
@@ -37,9 +38,9 @@ static bool is_calm(const struct iplc_layout *layout, const struct iplc_routine 
         return op->variant >= IPLC_FIRST_REAL_VARIANT ||
                follows_nonzero_constant(layout->container, op);
     if (op->class == IPLC_CALL)
-        return layout->bodies[op->operands[0]].is_calm;
+        return layout->bodies[op->operands[0]].is_simple;
     if (op->class == IPLC_BUILTIN)
-        return builtin_is_calm(op->operands[0]);
+        return builtin_is_simple(op->operands[0]);
     return op->class == IPLC_LOAD_CONST || op->class == IPLC_LOAD_BOOL ||
            op->class == IPLC_LOAD_VAR || op->class == IPLC_STORE_VAR ||
            (op->class >= IPLC_TRUNC && op->class <= IPLC_STACK_OP);
@@ -88,7 +89,7 @@ static bool has_variables_to_itself(const struct iplc_layout *layout,
     return block->field_count > 0;
 }
 
-/* The scheduler calls these functions, and reads or writes these variables. */
+/* Marks the functions that the scheduler calls, and the variables that it reads or writes. */
 static void note_outside_users(struct iplc_layout *layout)
 {
     const struct iplc_container *container = layout->container;
@@ -109,31 +110,32 @@ void iplc_choose_in_place(struct iplc_layout *layout, const struct iplc_code *co
     for (uint32_t i = 0; i < code->order.count; i++) {
         const uint16_t function = code->order.items[i];
         const struct iplc_routine *routine = &code->routines[function];
-        bool calm = true;
+        bool simple = true;
         for (uint32_t at = 0; at < routine->ops.count; at++) {
             const struct iplc_op *op = &routine->ops.items[at];
-            /* A reference can lead to any variable. */
+            /* A reference can point to any variable, so then no block runs in place. */
             if (op->class == IPLC_LOAD_INDIRECT || op->class == IPLC_STORE_INDIRECT ||
                 op->class == IPLC_LOAD_ARRAY_DEREF || op->class == IPLC_STORE_ARRAY_DEREF)
                 return;
             note_users(layout, function, op);
-            calm = calm && (!op->reachable || is_calm(layout, routine, at));
+            simple = simple && (!op->reachable || is_simple(layout, routine, at));
         }
-        layout->bodies[function].is_calm = calm;
+        layout->bodies[function].is_simple = simple;
     }
     for (uint32_t i = 0; i < layout->container->functions.count; i++) {
         struct iplc_body *body = &layout->bodies[i];
-        body->works_in_place = body->block && body->is_calm && !body->has_other_callers &&
+        body->works_in_place = body->block && body->is_simple && !body->has_other_callers &&
                                has_variables_to_itself(layout, body->block);
     }
 }
 
-/* While the data is not raw, every instance lies at a fixed place inside the data region. */
-static bool is_calm_block_op(const struct iplc_layout *layout, const struct iplc_op *op)
+/* Whether an op accesses or calls a block without any chance of a trap. Unless `data_is_raw` is
+ * set, every instance lies at a fixed offset inside the data region. */
+static bool is_simple_block_op(const struct iplc_layout *layout, const struct iplc_op *op)
 {
     const struct iplc_block *block = user_block_called(layout, op);
     return op->class >= IPLC_FB_LOAD_INSTANCE && op->class <= IPLC_FB_CALL &&
-           (!block || layout->bodies[block->function].is_calm);
+           (!block || layout->bodies[block->function].is_simple);
 }
 
 bool iplc_same_call_follows(const struct iplc_layout *layout, const struct iplc_routine *routine,
@@ -146,7 +148,7 @@ bool iplc_same_call_follows(const struct iplc_layout *layout, const struct iplc_
         if (!op->reachable)
             continue;
         if (layout->data_is_raw || iplc_is_return(op) ||
-            !(is_calm(layout, routine, at) || is_calm_block_op(layout, op)))
+            !(is_simple(layout, routine, at) || is_simple_block_op(layout, op)))
             return false;
         if (op->class == IPLC_FB_CALL && op->operands[0] == call->operands[0] &&
             farthest_target <= at)

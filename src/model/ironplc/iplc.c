@@ -2,7 +2,8 @@
 
 #include "model/ironplc/translation.h"
 
-/* Contents widen along chains of assignments, one link per pass at worst. */
+/* In the worst case, each pass widens a slot's content by only one more step along a chain of
+ * assignments. At this pass, all slots are given their full width instead. */
 enum {
     MOST_NARROWING_PASSES = 8
 };
@@ -33,7 +34,8 @@ static struct task import_task(const struct iplc_layout *layout, const struct ip
     return task;
 }
 
-/* IronPLC keeps a function's variables outside the instance that calls it; here they count in. */
+/* IronPLC keeps a function's variables outside the scope of the instance that calls it. Here they
+ * become part of the instance's own range. */
 static struct instance import_instance(const struct iplc_code *code,
                                        const struct iplc_layout *layout,
                                        const struct iplc_instance *source, struct program *program)
@@ -80,8 +82,8 @@ static bool complete(const struct iplc_code *code, const struct iplc_layout *lay
     return iplc_add_symbols(layout, program);
 }
 
-static struct program *translate_until_settled(const struct iplc_code *code,
-                                               struct iplc_layout *layout, struct error *error)
+static struct program *translate_until_stable(const struct iplc_code *code,
+                                              struct iplc_layout *layout, struct error *error)
 {
     for (uint32_t pass = 1;; pass++) {
         if (pass == MOST_NARROWING_PASSES)
@@ -109,7 +111,7 @@ struct program *iplc_import(const uint8_t *bytes, size_t size, struct error *err
     struct program *program = NULL;
     if (iplc_read(&container, bytes, size, error) && iplc_analyse(&code, error) &&
         iplc_layout_init(&layout, &code, error))
-        program = translate_until_settled(&code, &layout, error);
+        program = translate_until_stable(&code, &layout, error);
     iplc_layout_free(&layout);
     iplc_code_free(&code);
     arena_free(&container.arena);

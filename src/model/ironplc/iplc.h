@@ -7,10 +7,10 @@
 #include "base/error.h"
 #include "model/program/program.h"
 
-/* Whether the bytes start as such a container does, however they go on. */
+/* Whether the bytes start like an IronPLC container. The rest of them is not checked. */
 bool iplc_recognise(const uint8_t *bytes, size_t size);
 
-/* The result is not verified yet, and does not refer to `bytes`. */
+/* Returns a program that is not verified yet, and does not refer to `bytes`. */
 struct program *iplc_import(const uint8_t *bytes, size_t size, struct error *error);
 
 #endif

@@ -184,7 +184,8 @@ static bool survey_op(struct iplc_layout *layout, const struct iplc_op *op, bool
     return true;
 }
 
-/* Notes the constants that straight-line initialisation stores. False once it branches or calls. */
+/* Records the constants that an init function stores before its first jump or call. Returns false
+ * if it has a jump or a call. */
 static bool find_initial_values(struct iplc_layout *layout, const struct iplc_routine *init)
 {
     const struct iplc_op *constant = NULL;
@@ -208,7 +209,8 @@ static bool find_initial_values(struct iplc_layout *layout, const struct iplc_ro
     return true;
 }
 
-/* A variable can be written from outside, with any value of its declared type. */
+/* Starts each slot's content from its declared type, since a tool can write any value of that
+ * type. */
 static void admit_declared_types(struct iplc_layout *layout)
 {
     const struct iplc_container *container = layout->container;
@@ -239,7 +241,7 @@ bool iplc_layout_init(struct iplc_layout *layout, const struct iplc_code *code, 
         const struct iplc_routine *routine = &code->routines[function];
         for (uint32_t at = 0; at < routine->ops.count; at++)
             if (!survey_op(layout, &routine->ops.items[at], &has_indirect, error))
-                return iplc_blame(container, function, routine->ops.items[at].offset, error);
+                return iplc_locate_error(container, function, routine->ops.items[at].offset, error);
     }
     if (has_indirect)
         widen_variables(layout);

@@ -1,6 +1,9 @@
-/* Names for IronPLC's variables. Its dump has one line for each slot, where an array or a block
- * shows only its offset; the listing shows elements, fields, enumerations and dates instead.
- * Hidden symbols and members tell an online change of the state that neither shows. */
+/* Makes the symbols and types for IronPLC's variables.
+ *
+ * The dump must match IronPLC's, which has one line for each slot and shows only the offset of an
+ * array or a block. The listing that other tools use shows elements, fields, enumerations and dates
+ * instead. So a variable may get a symbol for each. Hidden symbols and members describe the
+ * remaining state, for an online change. */
 #include "base/text.h"
 #include "model/ironplc/translation.h"
 
@@ -103,7 +106,7 @@ static uint32_t enum_type(struct naming *naming, const struct iplc_enum *definit
     return remember(naming, key, type);
 }
 
-/* The type of a slot that holds a plain value. */
+/* Returns the type of a slot that holds a plain value. */
 static uint32_t slot_type(struct naming *naming, uint32_t index)
 {
     const struct iplc_variable *variable = &naming->container->variables.items[index];
@@ -118,7 +121,8 @@ static uint32_t slot_type(struct naming *naming, uint32_t index)
                                            : elementary(naming, kind, size);
 }
 
-/* ironplcvm prints whatever it does not know as the slot's low 32 bits. */
+/* Returns the type with which a slot is dumped. ironplcvm prints a type that it does not know as
+ * the slot's low 32 bits. */
 static uint32_t dumped_type(struct naming *naming, uint32_t index)
 {
     const struct iplc_variable *variable = &naming->container->variables.items[index];
@@ -164,7 +168,8 @@ static bool is_reference(const struct iplc_variable *variable)
     return variable->name && text_same_name(variable->type_name, "REF_TO");
 }
 
-/* Of a slot that stands for something whose parts are unknown, such as a structure. */
+/* Returns the type of a slot that stands for something whose parts the container does not describe,
+ * such as a structure. */
 static uint32_t undescribed_type(struct naming *naming)
 {
     const uint64_t key = key_of(KEY_UNDESCRIBED, 0, 0);
@@ -238,7 +243,8 @@ static uint32_t field_type(struct naming *naming, uint32_t index)
 static struct data_type describe_user_block(struct naming *naming, const struct iplc_block *block)
 {
     uint32_t types[UINT8_MAX];
-    for (uint32_t i = 0; i < block->field_count; i++) /* first, since an enumeration adds members */
+    /* First, since making an enumeration adds members. */
+    for (uint32_t i = 0; i < block->field_count; i++)
         types[i] = field_type(naming, block->first_variable + i);
     const struct data_type type = {.size = (uint32_t)block->field_count * IPLC_SLOT,
                                    .first_member = naming->program->members.count};
@@ -268,7 +274,8 @@ static uint32_t block_type(struct naming *naming, const char *name, uint32_t typ
     return remember(naming, key, type);
 }
 
-/* The array or block that a variable holds the offset of, if that is known and never changes. */
+/* Returns the type of the array or block whose offset a variable holds. Returns PROGRAM_NONE unless
+ * the type is known and the offset never changes. */
 static uint32_t aggregate_type(struct naming *naming, uint32_t index)
 {
     const struct iplc_variable *variable = &naming->container->variables.items[index];

@@ -1,4 +1,5 @@
-/* Walks each function's ops, and itself translates jumps, calls and plain variables. */
+/* Walks the ops of each function. Jumps, calls and plain variables are translated here, and other
+ * ops in the other translate_*.c files. */
 #include <stdlib.h>
 
 #include "model/ironplc/translation.h"
@@ -21,7 +22,8 @@ static void restore_stack(struct translation *translation, uint32_t depth)
                               IPLC_HOLDS_ANY);
 }
 
-/* Registers do not survive where paths join, so what is on the stack then waits in memory. */
+/* Stores the stack in the frame. This is needed where paths join, because registers are not live
+ * there. */
 static void save_stack(struct translation *translation)
 {
     const uint32_t depth = translation->depth;
@@ -155,7 +157,7 @@ static uint32_t first_line_of(const struct iplc_container *container, uint16_t f
     return low;
 }
 
-/* Takes the line entries up to an op's offset. */
+/* Adds the line entries from `*next` up to an op's offset to the line map. */
 static void mark_lines(struct translation *translation, uint16_t function, uint32_t offset,
                        uint32_t *next)
 {
@@ -186,7 +188,7 @@ static void begin_function(struct translation *translation, uint16_t function)
     translation->first_string_buffer = translation->string_buffer_count;
     translation->depth = 0;
     memset(translation->saved, 0, sizeof translation->saved);
-    /* One label for each op, so that a jump's target is its label too. */
+    /* Make one label for each op, so that the index of a jump's target is also its label. */
     for (uint32_t i = 0; i < translation->code->routines[function].ops.count; i++)
         builder_label(builder);
 }
@@ -218,14 +220,15 @@ static bool translate_function(struct translation *translation, uint16_t functio
         falls_in = op->class != IPLC_JMP && !iplc_is_return(op);
         if (translation->refusal) {
             error_format(error, IPLC_MALFORMED, "%s", translation->refusal);
-            return iplc_blame(translation->container, function, op->offset, error);
+            return iplc_locate_error(translation->container, function, op->offset, error);
         }
     }
     builder_end_function(&translation->builder);
     return true;
 }
 
-/* Becomes the last function. */
+/* Emits the function that sets the two uptime variables before each round. It must be the program's
+ * last function. */
 static void write_uptime(struct translation *translation)
 {
     struct builder *builder = &translation->builder;

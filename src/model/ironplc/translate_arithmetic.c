@@ -1,4 +1,4 @@
-/* Constants, operators and built-in functions. */
+/* Translates IronPLC's constants, operators and built-in functions. */
 #include "model/ironplc/translation.h"
 
 static const enum scalar signed_types[] = {SCALAR_I32, SCALAR_I64, SCALAR_F32, SCALAR_F64};
@@ -16,7 +16,8 @@ void translate_constant(struct translation *translation, uint32_t index)
                                       bytes_load(constant->value.bytes, constant->value.size)));
 }
 
-/* IronPLC sign-extends every 32-bit result, an unsigned one too. */
+/* Emits an instruction and pushes its result. IronPLC sign-extends every 32-bit result, even an
+ * unsigned one. */
 static void push_result(struct translation *translation, struct instruction instruction)
 {
     struct builder *builder = &translation->builder;
@@ -31,7 +32,7 @@ static void push_result(struct translation *translation, struct instruction inst
     }
 }
 
-/* An instruction whose sources are the top of the stack. */
+/* Returns an instruction whose `count` sources are popped from the stack. */
 static struct instruction pop_sources(struct translation *translation, enum opcode opcode,
                                       enum scalar type, uint32_t count, enum scalar source)
 {
@@ -57,7 +58,8 @@ static void translate_logic(struct translation *translation, const struct iplc_o
     translation_push_truth(translation, result);
 }
 
-/* IronPLC's index arithmetic is full of `- 0` and `* 1`. */
+/* Pushes the left operand of `+ 0`, `- 0` or `* 1`, which are common in IronPLC's index arithmetic.
+ * Returns false for any other instruction. */
 static bool drop_identity(struct translation *translation, const struct instruction *instruction)
 {
     const struct operand *operands = instruction->operands;

@@ -1,4 +1,5 @@
-/* References, arrays and function blocks: all that is reached through a variable's value. */
+/* Translates accesses to references, arrays and function blocks, all of which are reached through
+ * the value of a variable. */
 #include "model/ironplc/translation.h"
 
 enum {
@@ -23,7 +24,8 @@ static struct operand scaled(struct translation *translation, struct operand bas
     return builder_compute(builder, OP_ADD, SCALAR_I64, base, distance);
 }
 
-/* A reference is a variable's number, or all ones for NULL. */
+/* Returns the slot that a reference points to. A reference is a variable's number, or all ones for
+ * NULL. */
 static struct operand referenced_slot(struct translation *translation, struct operand reference)
 {
     const uint32_t count = translation->container->variables.count;
@@ -51,7 +53,8 @@ static bool inside_data(const struct translation *translation, uint64_t offset, 
     return offset + size <= translation->container->data_size;
 }
 
-/* Bytes of the data region at an offset that is known only at run time. */
+/* Returns `size` bytes of the data region, at an offset that is known and checked only at run
+ * time. */
 static struct operand data_at(struct translation *translation, struct operand offset, uint64_t size)
 {
     struct builder *builder = &translation->builder;
@@ -68,7 +71,7 @@ static struct operand data_at(struct translation *translation, struct operand of
     return builder_deref(builder, address, (uint32_t)size, TRAP_DATA_REGION);
 }
 
-/* The offset that a variable holds, as a constant if nothing can ever change it. */
+/* Returns the offset that a variable holds. It is a constant if nothing can ever change it. */
 static struct iplc_value base_of(struct translation *translation, uint32_t variable)
 {
     struct iplc_slot *slot = &translation->layout->slots[variable];
@@ -101,8 +104,9 @@ struct operand translation_whole(struct translation *translation, uint32_t varia
     return block_at(translation, base_of(translation, variable), size);
 }
 
-/* What the `size` bytes at `skip` from a base hold. Unless the base is fixed, they could be any
- * bytes of the data region, and `anything` stands in. Valid until the next call. */
+/* Returns the layout's record of what the `size` bytes at `skip` from a base hold. If the base is
+ * not constant they could be any bytes of the data region, and the result is `anything`. The
+ * pointer is valid until the next call. */
 static enum iplc_content *content_at(struct translation *translation, struct iplc_value base,
                                      uint32_t skip, uint64_t size, enum iplc_content *anything)
 {
@@ -205,8 +209,8 @@ static void call_standard_block(struct translation *translation, enum standard_b
         builder_move(&translation->builder, operand_field(to_extend, 0, SCALAR_I64), to_extend);
 }
 
-/* Field by field if they are few: a processor stalls on a wide read of what was just written in
- * narrow pieces. */
+/* Copies a block's fields. A few fields are copied one by one, because a processor stalls on a wide
+ * read of what was just written in narrow pieces. */
 static void copy_fields(struct translation *translation, const struct iplc_block *block,
                         struct operand to, struct operand from)
 {
@@ -237,7 +241,7 @@ static void call_user_block(struct translation *translation, const struct iplc_o
         builder_emit(builder, OP_CALL, SCALAR_NONE, function);
         return;
     }
-    /* Fields and variables are copied as bytes, so they must agree on which bytes count. */
+    /* Fields and variables are copied as bytes, so both must keep the same bytes up to date. */
     for (uint32_t i = 0; i < block->field_count; i++) {
         enum iplc_content anything;
         enum iplc_content *field =

@@ -1,5 +1,6 @@
-/* Strings. IronPLC's have a header and a length; here the text stands in the header's place and
- * ends with a zero. On the stack a string is the number of a buffer, as in IronPLC. */
+/* Translates IronPLC's string operations. Its strings have a header with a length. Here the text
+ * starts where that header was, and ends with a zero. On the stack, a string is the number of a
+ * temporary buffer, as it is in IronPLC. */
 #include "model/ironplc/translation.h"
 
 static enum scalar character_of(uint32_t width)
@@ -12,7 +13,8 @@ static void trap(struct translation *translation, enum trap trap)
     builder_emit(&translation->builder, OP_TRAP, SCALAR_NONE, operand_number(trap));
 }
 
-/* The bytes that a result may take, with its zero. IronPLC cuts every result to this. */
+/* Returns the size of a temporary buffer, including the final zero. IronPLC truncates every result
+ * to that length. */
 static uint32_t buffer_size(const struct translation *translation, uint32_t width)
 {
     const uint32_t declared = translation->container->string_buffer_size;
@@ -68,7 +70,9 @@ static struct operand pop_buffer(struct translation *translation, uint32_t width
     return buffer(translation, number, width);
 }
 
-/* `width` is 0 or what the string must have, and becomes what the operation goes on with. */
+/* Returns the string at an offset in the data region. On entry, `*width` is the character size that
+ * the string must have, or 0 for any. On return, it is the size that the operation uses. A wrong or
+ * undeclared string becomes a trap. */
 static struct operand string_at(struct translation *translation, uint32_t offset, uint32_t *width)
 {
     struct iplc_string string;
@@ -129,7 +133,8 @@ static void translate_array_of_strings(struct translation *translation, const st
                      pop_buffer(translation, string.width));
 }
 
-/* Strings come from the op's operands, and integers from the stack, in the model's order. */
+/* Translates a string function. Its strings are at `offsets`, and its integers are on the stack in
+ * the order of the instruction's operands. */
 static void translate_function(struct translation *translation, enum opcode opcode,
                                const uint32_t offsets[2])
 {

@@ -74,7 +74,7 @@ struct operand translation_integer(struct translation *translation, int64_t valu
     return builder_constant(&translation->builder, SCALAR_I64, (uint64_t)value);
 }
 
-/* Through memory, where the same bytes may be read as another type. */
+/* Reads a value's bytes as another scalar, by way of scratch memory. */
 static struct operand reinterpret(struct builder *builder, struct operand source,
                                   enum scalar scalar)
 {
@@ -137,7 +137,8 @@ void translation_flush(struct translation *translation)
     translation->flushed = translation->depth;
 }
 
-/* A copy that DUP left behind reads the variable, so that the store is the only reader. */
+/* If the top of the stack is a copy of the stored register, left by a DUP, makes it read the target
+ * instead. The store is then the register's only reader, so the engines can fuse it. */
 static void redirect_copy(struct translation *translation, struct operand stored,
                           struct operand target)
 {

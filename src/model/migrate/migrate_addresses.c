@@ -1,25 +1,25 @@
-/* Finds the integers in which a program keeps addresses, which no plan can relocate.
+/* Finds the integers in which a program keeps addresses, which a migration cannot relocate.
  *
- * An address is followed through one function's registers. Each function is read once, on one of
- * its instances, since all have the same types. So one that passes through a temporary variable,
- * or is stored through a pointer, goes unnoticed. */
+ * The search follows an address only through the registers of one function. Each function is read
+ * once, on one of its instances, since all instances have the same types. So an address that passes
+ * through a temporary variable, or is stored through a pointer, goes unnoticed. */
 #include <stdlib.h>
 
 #include "model/migrate/migrate_plan.h"
 
 struct register_use {
     bool is_address;
-    uint32_t refers_to; /* of a reference: an array's first element, or 0 */
+    uint32_t refers_to; /* for a reference: the address of its array's first element, or 0 */
 };
 
 struct search {
     const struct migrate_plan *plan;
     migrate_address_listener *listen;
     void *context;
-    struct migrate_place *selves; /* by function; the offset is 0 while no instance is known */
+    struct migrate_address *selves; /* by function; the offset is 0 while no instance is known */
     struct register_use *registers;
-    struct migrate_place self;
-    struct number_map told;
+    struct migrate_address self;
+    struct number_map reported;
     char name[SYMBOLS_NAME_MAX];
 };
 
@@ -29,10 +29,11 @@ static bool pair_moves(const struct migrate_plan *plan, const struct migrate_pai
         return true;
     if (pair->element)
         return pair->to_first != 0 || pair->element->from->size != pair->element->to->size;
-    for (uint32_t i = 0; pair->links && i < pair->from->member_count; i++) {
-        const struct migrate_match link = pair->links[i];
-        if (!link.pair || plan->from->members.items[pair->from->first_member + i].offset !=
-                              plan->to->members.items[pair->to->first_member + link.partner].offset)
+    for (uint32_t i = 0; pair->matches && i < pair->from->member_count; i++) {
+        const struct migrate_match match = pair->matches[i];
+        if (!match.pair ||
+            plan->from->members.items[pair->from->first_member + i].offset !=
+                plan->to->members.items[pair->to->first_member + match.partner].offset)
             return true;
     }
     return false;
@@ -41,9 +42,9 @@ static bool pair_moves(const struct migrate_plan *plan, const struct migrate_pai
 static bool anything_moves(const struct migrate_plan *plan)
 {
     for (uint32_t i = 0; i < plan->from->symbols.count; i++) {
-        const struct migrate_match link = plan->links[i];
-        if (!link.pair ||
-            plan->from->symbols.items[i].offset != plan->to->symbols.items[link.partner].offset)
+        const struct migrate_match match = plan->matches[i];
+        if (!match.pair ||
+            plan->from->symbols.items[i].offset != plan->to->symbols.items[match.partner].offset)
             return true;
     }
     for (uint32_t i = 0; i < plan->pairs.count; i++)
@@ -52,8 +53,8 @@ static bool anything_moves(const struct migrate_plan *plan)
     return false;
 }
 
-/* The offset is 0 if the operand is at no known place. */
-static struct migrate_place place_of(const struct search *search, const struct operand *operand)
+/* Returns an operand's address. The offset is 0 if that is not known. */
+static struct migrate_address place_of(const struct search *search, const struct operand *operand)
 {
     uint32_t base = 0;
     if (operand->space == SPACE_SELF)
@@ -61,10 +62,10 @@ static struct migrate_place place_of(const struct search *search, const struct o
     else if (operand->space == SPACE_REFERENCE)
         base = search->registers[operand->reg].refers_to;
     const bool is_known = base != 0 || operand->space == SPACE_MEMORY;
-    return (struct migrate_place){search->self.resource, is_known ? base + operand->offset : 0};
+    return (struct migrate_address){search->self.resource, is_known ? base + operand->offset : 0};
 }
 
-static const struct data_type *type_at(struct search *search, struct migrate_place place)
+static const struct data_type *type_at(struct search *search, struct migrate_address place)
 {
     return place.offset != 0 ? migrate_name_at(search->plan, place, search->name) : NULL;
 }
@@ -78,7 +79,8 @@ static bool is_address(struct search *search, const struct operand *operand)
     return type && type->kind == DATA_POINTER && !(type->flags & DATA_TYPE_POSITIONAL);
 }
 
-/* The difference of two addresses is a length. */
+/* Whether an instruction's result is an address. The difference of two addresses is a length, and
+ * does not count. */
 static bool gives_address(struct search *search, const struct instruction *instruction)
 {
     const struct operand *operands = instruction->operands;
@@ -100,12 +102,12 @@ static bool gives_address(struct search *search, const struct instruction *instr
 
 static bool note_store(struct search *search, const struct operand *target, uint32_t instruction)
 {
-    const struct migrate_place place = place_of(search, target);
+    const struct migrate_address place = place_of(search, target);
     const struct data_type *type = type_at(search, place);
     if (!type || type->kind == DATA_POINTER || !scalar_is_integer(data_kind_scalar(type->kind)) ||
-        number_map_get(&search->told, place.offset, &(uint32_t){0}))
+        number_map_get(&search->reported, place.offset, &(uint32_t){0}))
         return true;
-    return number_map_put(&search->told, place.offset, 0) &&
+    return number_map_put(&search->reported, place.offset, 0) &&
            search->listen(search->context, search->name,
                           program_line_at(search->plan->from, instruction));
 }
@@ -115,7 +117,7 @@ static bool read_instruction(struct search *search, uint32_t index)
     const struct instruction *instruction = &search->plan->from->code.items[index];
     const struct operand *operands = instruction->operands;
     if (opcode_is_call(instruction->opcode)) {
-        struct migrate_place *callee = &search->selves[operands[0].offset];
+        struct migrate_address *callee = &search->selves[operands[0].offset];
         if (callee->offset == 0)
             *callee = place_of(search, &operands[1]);
     } else if (instruction->opcode == OP_INDEX) {
@@ -151,15 +153,15 @@ bool migrate_find_kept_addresses(const struct migrate_plan *plan, migrate_addres
     bool goes_on = search.selves != NULL;
     for (uint32_t i = 0; goes_on && i < program->instances.count; i++) {
         const struct instance *instance = &program->instances.items[i];
-        const struct migrate_place self = {program->tasks.items[instance->task].resource,
-                                           instance->self};
+        const struct migrate_address self = {program->tasks.items[instance->task].resource,
+                                             instance->self};
         search.selves[instance->body] = self;
         if (instance->init != PROGRAM_NONE)
             search.selves[instance->init] = self;
     }
     for (uint32_t i = program->functions.count; goes_on && i-- > 0;)
         goes_on = read_function(&search, program->callees_first[i]);
-    number_map_free(&search.told);
+    number_map_free(&search.reported);
     free(search.selves);
     return goes_on;
 }

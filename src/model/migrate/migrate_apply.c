@@ -1,4 +1,4 @@
-/* Executes a carry plan. This runs between two rounds. */
+/* Applies a migration plan. This runs between two rounds, so it must not allocate or wait. */
 #include <string.h>
 
 #include "base/bytes.h"
@@ -14,13 +14,13 @@ struct migrator {
     struct migrate_outcome *outcome;
 };
 
-static void note_misfit(const struct migrator *migrator, uint32_t from)
+static void note_overflow(const struct migrator *migrator, uint32_t from)
 {
     struct migrate_outcome *outcome = migrator->outcome;
-    if (outcome->misfit_count < MIGRATE_LISTED_MISFITS)
-        outcome->misfits[outcome->misfit_count] =
-            (struct migrate_place){migrator->from_resource, from};
-    outcome->misfit_count++;
+    if (outcome->overflow_count < MIGRATE_LISTED_OVERFLOWS)
+        outcome->overflows[outcome->overflow_count] =
+            (struct migrate_address){migrator->from_resource, from};
+    outcome->overflow_count++;
 }
 
 static uint64_t load_number(const struct migrator *migrator, const struct data_type *type,
@@ -110,7 +110,7 @@ static bool convert_text(const struct migrator *migrator, const struct migrate_p
     return kept == length;
 }
 
-/* The address that a pointer holds, or 0. */
+/* Returns the address that a pointer holds, or 0 for a null pointer. */
 static uint32_t load_address(const uint8_t *memory, const struct data_type *type, uint32_t at)
 {
     const uint32_t value = (uint32_t)bytes_load(memory + at, sizeof value);
@@ -145,11 +145,12 @@ static void migrate_pointer(const struct migrator *migrator, const struct migrat
         outcome->is_dangling)
         return;
     outcome->is_dangling = true;
-    outcome->pointer = (struct migrate_place){migrator->from_resource, from};
+    outcome->pointer = (struct migrate_address){migrator->from_resource, from};
     outcome->target = address;
 }
 
-/* A VAR_IN_OUT that was last bound to a temporary refers to nothing until the next call. */
+/* Migrates the hidden pointer of a VAR_IN_OUT, unless the new program has already initialised it.
+ * If it was last bound to a temporary, it stays null until the next call. */
 static void migrate_binding(const struct migrator *migrator, const struct migrate_pair *pair,
                             uint32_t from, uint32_t to)
 {
@@ -189,8 +190,8 @@ static void migrate_elements(const struct migrator *migrator, const struct migra
                       to + i * element->to->size);
 }
 
-static void take_step(const struct migrator *migrator, const struct migrate_step *step,
-                      uint32_t from, uint32_t to)
+static void apply_step(const struct migrator *migrator, const struct migrate_step *step,
+                       uint32_t from, uint32_t to)
 {
     from += step->from;
     to += step->to;
@@ -242,10 +243,10 @@ static void migrate_value(const struct migrator *migrator, const struct migrate_
         break;
     default:
         for (uint32_t i = 0; i < pair->steps.list.count; i++)
-            take_step(migrator, &pair->steps.list.items[i], from, to);
+            apply_step(migrator, &pair->steps.list.items[i], from, to);
     }
     if (!fits)
-        note_misfit(migrator, from);
+        note_overflow(migrator, from);
 }
 
 void migrate_apply(const struct migrate_plan *plan, uint32_t resource, uint8_t *const from[],
@@ -257,7 +258,7 @@ void migrate_apply(const struct migrate_plan *plan, uint32_t resource, uint8_t *
         const struct migrate_step *step = &plan->steps[resource].list.items[i];
         migrator.from_resource = step->resource;
         migrator.from = from[step->resource];
-        take_step(&migrator, step, 0, 0);
+        apply_step(&migrator, step, 0, 0);
     }
 }
 
@@ -270,5 +271,5 @@ void migrate_apply_from(const struct migrate_plan *plan, uint32_t resource, cons
     migrator.to = to;
     for (uint32_t i = 0; i < plan->steps[0].list.count; i++)
         if (plan->steps[0].list.items[i].resource == resource)
-            take_step(&migrator, &plan->steps[0].list.items[i], 0, 0);
+            apply_step(&migrator, &plan->steps[0].list.items[i], 0, 0);
 }

@@ -1,5 +1,6 @@
-/* Inputs go by their address. So do markers that have a name in neither program, while the named
- * ones follow their names. migrate_outputs.h has the rules for outputs. */
+/* Plans the migration of the process image. Inputs are copied by address. So are markers that
+ * neither program names, while named markers migrate by name. migrate_outputs.h has the rules for
+ * outputs. */
 #include <stdlib.h>
 
 #include "model/analysis/image_homes.h"
@@ -15,13 +16,13 @@ bool migrate_is_input(const struct program *program, uint32_t offset)
 }
 
 static void leave_out_named(const struct program *program, struct memory_range range,
-                            struct image_fate *fates)
+                            struct image_action *actions)
 {
     for (uint32_t i = 0; i < program->symbols.count; i++) {
         const struct symbol *symbol = &program->symbols.items[i];
         const uint32_t end = symbol->offset + program->types.items[symbol->type].size;
         for (uint32_t at = symbol->offset; at < end && migrate_range_holds(range, at); at++)
-            fates[at - range.offset].copied &=
+            actions[at - range.offset].copied &=
                 (uint8_t)(symbol->flags & VARIABLE_BIT ? ~(1U << symbol->bit) : 0);
     }
 }
@@ -41,9 +42,10 @@ static void add_bits(struct migrate_plan *plan, struct migrate_steps *steps,
     }
 }
 
-/* Every resource gets each byte from the one that had it, since its users may have changed. */
+/* Gives every new resource each byte from the old resource that held it, because other resources
+ * may use the byte now. */
 static void add_steps(struct migrate_plan *plan, struct memory_range from, struct memory_range to,
-                      const struct image_fate *fates, const uint8_t *homes)
+                      const struct image_action *actions, const uint8_t *homes)
 {
     for (uint32_t i = 0; i < plan->to->resources.count; i++) {
         for (uint32_t at = 0; at < from.size; at++) {
@@ -52,10 +54,11 @@ static void add_steps(struct migrate_plan *plan, struct memory_range from, struc
                                         .from = from.offset + at,
                                         .to = to.offset + at,
                                         .size = 1};
-            add_bits(plan, &plan->steps[i], step, fates[at].copied);
-            /* No code can reach address 0, so it always holds zeros. */
+            add_bits(plan, &plan->steps[i], step, actions[at].copied);
+            /* Bits are cleared by copying from address 0, which no code can write and so always
+             * holds zeros. */
             step.from = 0;
-            add_bits(plan, &plan->steps[i], step, fates[at].cleared);
+            add_bits(plan, &plan->steps[i], step, actions[at].cleared);
         }
     }
 }
@@ -67,20 +70,20 @@ static void plan_range(struct migrate_plan *plan, enum image_area area, enum ima
     from.size = to.size = from.size < to.size ? from.size : to.size;
     if (from.size == 0)
         return;
-    struct image_fate *fates = calloc(from.size, sizeof *fates);
+    struct image_action *actions = calloc(from.size, sizeof *actions);
     uint8_t *homes = image_homes_find(plan->from, from);
     const bool has_memory =
-        fates && homes && (area != IMAGE_OUTPUTS || migrate_decide_outputs(plan, unit, fates));
+        actions && homes && (area != IMAGE_OUTPUTS || migrate_decide_outputs(plan, unit, actions));
     for (uint32_t at = 0; has_memory && area != IMAGE_OUTPUTS && at < from.size; at++)
-        fates[at].copied = UINT8_MAX;
+        actions[at].copied = UINT8_MAX;
     if (has_memory && area == IMAGE_MARKERS) {
-        leave_out_named(plan->from, from, fates);
-        leave_out_named(plan->to, to, fates);
+        leave_out_named(plan->from, from, actions);
+        leave_out_named(plan->to, to, actions);
     }
     if (has_memory)
-        add_steps(plan, from, to, fates, homes);
+        add_steps(plan, from, to, actions, homes);
     plan->out_of_memory |= !has_memory;
-    free(fates);
+    free(actions);
     free(homes);
 }
 

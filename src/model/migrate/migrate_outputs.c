@@ -11,7 +11,8 @@ enum {
     ADDRESSES_TEXT_MAX = 48
 };
 
-/* One bank of outputs in both programs. The arrays have an item for each byte of the longer. */
+/* Compares one bank of outputs, which is the range of one unit such as %QW, in both programs. Each
+ * array has an item for each byte of the larger bank. */
 struct comparison {
     const struct migrate_plan *plan;
     enum image_unit unit;
@@ -20,10 +21,11 @@ struct comparison {
     uint32_t size;
     struct output_use *old;
     struct output_use *new;
-    struct image_fate *fates;
+    struct image_action *actions;
 };
 
-/* Where a variable lies in a bank. It has no bytes if it lies elsewhere. */
+/* The bytes of a bank that a variable occupies. The span is empty for a variable outside the
+ * bank. */
 struct span {
     uint32_t first;
     uint32_t end;
@@ -41,14 +43,15 @@ static struct span span_of(const struct program *program, const struct symbol *s
                          (uint8_t)(symbol->flags & VARIABLE_BIT ? 1U << symbol->bit : UINT8_MAX)};
 }
 
-/* Whether any bits that are put at its address make a value of its type. */
+/* Whether a variable is writable, and every bit pattern is a valid value of its type. */
 static bool takes_any_bits(const struct program *program, const struct symbol *symbol)
 {
     return program->types.items[symbol->type].kind <= DATA_LTIME &&
            !(symbol->flags & VARIABLE_READ_ONLY);
 }
 
-/* The bits that the old program assigned by their address, and the new one does not assign. */
+/* Returns the bits that the old program assigned by address, and that the new one does not
+ * assign. */
 static uint8_t dropped(const struct comparison *comparison, uint32_t at)
 {
     const struct output_use *old = &comparison->old[at];
@@ -57,7 +60,8 @@ static uint8_t dropped(const struct comparison *comparison, uint32_t at)
     return (old->by_address | pointed_to) & ~new->assigned;
 }
 
-/* A variable that only gives a name to what was assigned by address takes over the value. */
+/* A new variable takes over the old value if it only gives a name to bits that both programs
+ * assign. */
 static void decide_added(const struct comparison *comparison, const struct symbol *symbol)
 {
     const struct span span = span_of(comparison->plan->to, symbol, comparison->new_bank);
@@ -68,18 +72,19 @@ static void decide_added(const struct comparison *comparison, const struct symbo
             (old->assigned & ~old->named & comparison->new[at].assigned &span.mask) == span.mask;
     }
     for (uint32_t at = span.first; takes_over && at < span.end; at++)
-        comparison->fates[at].copied |= span.mask;
+        comparison->actions[at].copied |= span.mask;
 }
 
-/* The new symbol that gets an old one's value, or NULL. */
+/* Returns the new symbol that receives an old symbol's value, or NULL. */
 static const struct symbol *partner_of(const struct migrate_plan *plan, uint32_t index)
 {
-    const struct migrate_match link = plan->links[index];
-    return link.pair && !plan->is_added[link.partner] ? &plan->to->symbols.items[link.partner]
-                                                      : NULL;
+    const struct migrate_match match = plan->matches[index];
+    return match.pair && !plan->is_added[match.partner] ? &plan->to->symbols.items[match.partner]
+                                                        : NULL;
 }
 
-/* A variable that merely overlaps a dropped address must not keep that on. */
+/* Clears the bits of a kept variable that the old program assigned by address and the new one does
+ * not. Migrating the variable would otherwise leave them on. */
 static void decide_kept(const struct comparison *comparison, const struct symbol *from,
                         const struct symbol *to)
 {
@@ -89,7 +94,7 @@ static void decide_kept(const struct comparison *comparison, const struct symbol
     if (old.first != new.first || old.mask != new.mask || !takes_any_bits(plan->to, to))
         return;
     for (uint32_t at = old.first; at < old.end && at < new.end; at++)
-        comparison->fates[at].cleared |= dropped(comparison, at) & old.mask;
+        comparison->actions[at].cleared |= dropped(comparison, at) & old.mask;
 }
 
 static void decide(const struct comparison *comparison)
@@ -99,7 +104,7 @@ static void decide(const struct comparison *comparison)
         const struct output_use *old = &comparison->old[at];
         const struct output_use *new = &comparison->new[at];
         const uint8_t untouched = ~old->named & ~dropped(comparison, at);
-        comparison->fates[at].copied = (new->assigned | untouched) & ~new->named;
+        comparison->actions[at].copied = (new->assigned | untouched) & ~new->named;
     }
     for (uint32_t i = 0; i < plan->to->symbols.count; i++)
         if (plan->is_added[i])
@@ -111,7 +116,7 @@ static void decide(const struct comparison *comparison)
     }
 }
 
-/* It is to be freed after a failure too. */
+/* Fills in a comparison, which must be freed even after a failure. */
 static bool compare(struct comparison *comparison, const struct migrate_plan *plan,
                     enum image_unit unit)
 {
@@ -125,8 +130,8 @@ static bool compare(struct comparison *comparison, const struct migrate_plan *pl
                                       size,
                                       output_use_find(plan->from, old, size),
                                       output_use_find(plan->to, new, size),
-                                      calloc((size_t)size + 1, sizeof *comparison->fates)};
-    if (!comparison->old || !comparison->new || !comparison->fates)
+                                      calloc((size_t)size + 1, sizeof *comparison->actions)};
+    if (!comparison->old || !comparison->new || !comparison->actions)
         return false;
     decide(comparison);
     return true;
@@ -136,17 +141,17 @@ static void free_comparison(const struct comparison *comparison)
 {
     free(comparison->old);
     free(comparison->new);
-    free(comparison->fates);
+    free(comparison->actions);
 }
 
 bool migrate_decide_outputs(const struct migrate_plan *plan, enum image_unit unit,
-                            struct image_fate *fates)
+                            struct image_action *actions)
 {
     struct comparison comparison;
     const bool is_compared = compare(&comparison, plan, unit);
     for (uint32_t at = 0;
          is_compared && at < comparison.old_bank.size && at < comparison.new_bank.size; at++)
-        fates[at] = comparison.fates[at];
+        actions[at] = comparison.actions[at];
     free_comparison(&comparison);
     return is_compared;
 }
@@ -155,8 +160,8 @@ static uint8_t goes_off(const struct comparison *comparison, uint32_t at)
 {
     if (at >= comparison->old_bank.size)
         return 0;
-    const struct image_fate fate = comparison->fates[at];
-    return (uint8_t)(fate.cleared | ~(fate.copied | comparison->new[at].named));
+    const struct image_action action = comparison->actions[at];
+    return (uint8_t)(action.cleared | ~(action.copied | comparison->new[at].named));
 }
 
 static bool all_go_off(const struct comparison *comparison, uint32_t first, uint32_t count)
@@ -179,8 +184,8 @@ static bool report_bits(const struct comparison *comparison, uint32_t at, output
     return true;
 }
 
-/* Names whole bytes from `at` on as the old program did: one value of its size, or else the bytes
- * up to the next such value. Returns how many it has named. */
+/* Writes the address of whole bytes from `at` on, in the form that the old program used: one value
+ * of its width, or else the bytes up to the next such value. Returns the number of bytes named. */
 static uint32_t name_bytes(const struct comparison *comparison, uint32_t at,
                            char text[ADDRESSES_TEXT_MAX])
 {
@@ -237,13 +242,14 @@ static bool is_assigned(const struct output_use *uses, struct span span)
     return false;
 }
 
-/* Whether any of it that the old program assigned is neither assigned nor cleared now. */
+/* Whether the new program does not assign a variable, and some bit that the old program assigned is
+ * not cleared. */
 static bool is_left_as_it_was(const struct comparison *comparison, struct span old, struct span new)
 {
     if (new.first == new.end || is_assigned(comparison->new, new))
         return false;
     for (uint32_t at = old.first; at < old.end; at++)
-        if (comparison->old[at].assigned & ~comparison->fates[at].cleared & old.mask)
+        if (comparison->old[at].assigned & ~comparison->actions[at].cleared & old.mask)
             return true;
     return false;
 }

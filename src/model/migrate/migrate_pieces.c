@@ -1,4 +1,4 @@
-/* Finds where a carry plan copies a part of the old program's memory to. */
+/* Finds where a migration plan copies a part of the old program's memory to. */
 #include "model/migrate/migrate_plan.h"
 
 struct search {

@@ -1,4 +1,4 @@
-/* Pairs the symbols of two programs, and lists the steps that carry them. */
+/* Matches the symbols of two programs, and lists the steps that migrate their values. */
 #include "model/migrate/migrate_plan.h"
 
 #include <stdlib.h>
@@ -77,7 +77,8 @@ uint64_t migrate_cost(const struct migrate_plan *plan)
     return cost;
 }
 
-/* An IronPLC variable may have a listed symbol, its raw slot and a hidden one, all of one name. */
+/* An IronPLC variable may have three symbols of one name: a listed one, its raw slot and a hidden
+ * one. Each kind is matched in a scope of its own. */
 static uint32_t scope_of(const struct symbol *symbol)
 {
     if (!(symbol->flags & VARIABLE_NOT_LISTED))
@@ -85,7 +86,8 @@ static uint32_t scope_of(const struct symbol *symbol)
     return symbol->flags & VARIABLE_NOT_DUMPED ? 1 : 2;
 }
 
-/* A symbol such as var[3] has only its number, which the next compilation gives to another. */
+/* Indexes symbols by name. A symbol such as var[3] is left out, since it has only a number, which
+ * the next compilation may give to another variable. */
 static struct name_index index_symbols(struct migrate_plan *plan, const struct program *program)
 {
     struct name_index names = {0};
@@ -108,7 +110,7 @@ static bool is_shared(const struct program *program, const struct symbol *symbol
     return range_set_meets(&program->exchanged[symbol->resource], range);
 }
 
-static void link_symbol(struct migrate_plan *plan, uint32_t index, uint32_t partner)
+static void match_symbol(struct migrate_plan *plan, uint32_t index, uint32_t partner)
 {
     const struct symbol *from = &plan->from->symbols.items[index];
     const struct symbol *to = &plan->to->symbols.items[partner];
@@ -119,7 +121,7 @@ static void link_symbol(struct migrate_plan *plan, uint32_t index, uint32_t part
                                 .to_mask = mask_of(to),
                                 .pair = migrate_pair_types(plan, from->type, to->type,
                                                            migrate_wants(plan, false, to->flags))};
-    plan->links[index] = (struct migrate_match){step.pair, partner};
+    plan->matches[index] = (struct migrate_match){step.pair, partner};
     plan->is_added[partner] = migrate_is_incompatible(step.pair, from->flags, to->flags);
     if (is_shared(plan->from, from) ? plan->options.only_unshared : plan->options.only_shared)
         return;
@@ -128,7 +130,7 @@ static void link_symbol(struct migrate_plan *plan, uint32_t index, uint32_t part
         migrate_add_step(plan, &plan->steps[to->resource], step, 0);
 }
 
-static void link_symbols(struct migrate_plan *plan)
+static void match_symbols(struct migrate_plan *plan)
 {
     struct name_index old_names = index_symbols(plan, plan->from);
     struct name_index new_names = index_symbols(plan, plan->to);
@@ -138,13 +140,13 @@ static void link_symbols(struct migrate_plan *plan)
         const uint32_t partner = name_index_find(&new_names, scope_of(symbol), symbol->name);
         if (partner != PROGRAM_NONE &&
             name_index_find(&old_names, scope_of(symbol), symbol->name) == i)
-            link_symbol(plan, i, partner);
+            match_symbol(plan, i, partner);
     }
     name_index_free(&old_names);
     name_index_free(&new_names);
 }
 
-static int compare_extents(const void *left, const void *right)
+static int compare_ranges(const void *left, const void *right)
 {
     const struct migrate_symbol_range *a = left;
     const struct migrate_symbol_range *b = right;
@@ -153,33 +155,33 @@ static int compare_extents(const void *left, const void *right)
     return (a->symbol > b->symbol) - (a->symbol < b->symbol);
 }
 
-static void sort_extents(struct migrate_plan *plan)
+static void sort_old_ranges(struct migrate_plan *plan)
 {
     const struct program *from = plan->from;
     for (uint32_t i = 0; i < from->symbols.count; i++) {
         const struct symbol *symbol = &from->symbols.items[i];
-        plan->extents[i] = (struct migrate_symbol_range){
+        plan->old_ranges[i] = (struct migrate_symbol_range){
             symbol->offset, symbol->offset + from->types.items[symbol->type].size, i};
     }
-    qsort(plan->extents, from->symbols.count, sizeof *plan->extents, compare_extents);
+    qsort(plan->old_ranges, from->symbols.count, sizeof *plan->old_ranges, compare_ranges);
     for (uint32_t i = 1; i < from->symbols.count; i++)
-        if (plan->extents[i].reach < plan->extents[i - 1].reach)
-            plan->extents[i].reach = plan->extents[i - 1].reach;
+        if (plan->old_ranges[i].reach < plan->old_ranges[i - 1].reach)
+            plan->old_ranges[i].reach = plan->old_ranges[i - 1].reach;
 }
 
 static bool fill(struct migrate_plan *plan)
 {
     const size_t old_count = (size_t)plan->from->symbols.count + 1;
-    plan->links = arena_allocate(&plan->arena, old_count, sizeof *plan->links);
-    plan->extents = arena_allocate(&plan->arena, old_count, sizeof *plan->extents);
+    plan->matches = arena_allocate(&plan->arena, old_count, sizeof *plan->matches);
+    plan->old_ranges = arena_allocate(&plan->arena, old_count, sizeof *plan->old_ranges);
     plan->is_added =
         arena_allocate(&plan->arena, (size_t)plan->to->symbols.count + 1, sizeof *plan->is_added);
-    if (!plan->links || !plan->extents || !plan->is_added)
+    if (!plan->matches || !plan->old_ranges || !plan->is_added)
         return false;
-    link_symbols(plan);
+    match_symbols(plan);
     if (!plan->out_of_memory)
         migrate_plan_image(plan);
-    sort_extents(plan);
+    sort_old_ranges(plan);
     return !plan->out_of_memory;
 }
 

@@ -1,7 +1,8 @@
-/* Follows an address into the new program.
+/* Translates an address in the old program to the new one.
  *
- * A structure and its first member start at one address, and may part. The pointer's type then
- * decides; if it names none of the things that start there, they must all go to one place. */
+ * A structure and its first member start at the same address, but may have different addresses in
+ * the new program. The pointer's target type then decides. If that type fits none of the
+ * candidates, they must all move to the same address. */
 #include <string.h>
 
 #include "base/text.h"
@@ -12,8 +13,8 @@ struct search {
     const struct migrate_plan *plan;
     const char *pointer_name; /* such as "REF_TO Motor" */
     uint32_t candidates;
-    uint32_t agreed;  /* 0 once they disagree, or one is gone */
-    uint32_t by_type; /* where a candidate of the pointer's target type went */
+    uint32_t agreed;  /* the candidates' new address; 0 if they differ, or one is gone */
+    uint32_t by_type; /* the new address of a candidate of the pointer's target type */
 };
 
 static bool is_target_type(const char *pointer_name, const struct data_type *type)
@@ -22,7 +23,8 @@ static bool is_target_type(const char *pointer_name, const struct data_type *typ
     return keyword && text_same_name(keyword + strlen("TO "), type->name);
 }
 
-/* `moved` is 0 for one that is gone, and `type` is NULL for an address inside a value. */
+/* Adds a candidate with the new address `moved`, which is 0 if it is gone. `type` is NULL if the
+ * address lies inside a value and not at its start. */
 static void offer(struct search *search, const struct data_type *type, uint32_t moved)
 {
     search->agreed = search->candidates++ == 0 || search->agreed == moved ? moved : 0;
@@ -48,23 +50,24 @@ static void descend_members(struct search *search, const struct migrate_pair *pa
     const struct migrate_plan *plan = search->plan;
     for (uint32_t i = 0; i < pair->from->member_count; i++) {
         const struct data_member *member = &plan->from->members.items[pair->from->first_member + i];
-        const struct migrate_match link = pair->links[i];
+        const struct migrate_match match = pair->matches[i];
         if (offset - member->offset >= plan->from->types.items[member->type].size)
             continue;
-        if (link.pair)
-            to += plan->to->members.items[pair->to->first_member + link.partner].offset;
-        descend(search, link.pair, offset - member->offset, to);
+        if (match.pair)
+            to += plan->to->members.items[pair->to->first_member + match.partner].offset;
+        descend(search, match.pair, offset - member->offset, to);
         return;
     }
     if (offset > 0)
         offer(search, NULL, pair->method == MIGRATE_BYTES ? to + offset : 0);
 }
 
-/* The address is `offset` bytes into a value that now starts at `to`. */
+/* Finds the candidates for an address that is `offset` bytes into a value which now starts at
+ * `to`. */
 static void descend(struct search *search, const struct migrate_pair *pair, uint32_t offset,
                     uint32_t to)
 {
-    /* Whoever holds the address of a value that is widened would go on reading the old type. */
+    /* A pointer to a widened value cannot be kept, since it would go on reading the old type. */
     if (!pair || pair->method == MIGRATE_MISMATCH ||
         (pair->widens && !data_kind_is_aggregate(pair->from->kind))) {
         offer(search, NULL, 0);
@@ -80,7 +83,7 @@ static void descend(struct search *search, const struct migrate_pair *pair, uint
         offer(search, NULL, offset < pair->to->size ? to + offset : 0);
 }
 
-/* Whether the resource's memory has the variable's true value. */
+/* Whether this resource's memory holds the variable's current value. */
 static bool is_within_reach(const struct program *program, const struct symbol *symbol,
                             uint32_t resource)
 {
@@ -94,16 +97,16 @@ static void search_symbol(struct search *search, uint32_t index, uint32_t addres
 {
     const struct migrate_plan *plan = search->plan;
     const struct symbol *from = &plan->from->symbols.items[index];
-    const struct migrate_match link = plan->links[index];
+    const struct migrate_match match = plan->matches[index];
     if (address - from->offset >= plan->from->types.items[from->type].size ||
         ((from->flags & VARIABLE_PER_RESOURCE) && from->resource != from_resource))
         return;
-    const struct symbol *to = link.pair ? &plan->to->symbols.items[link.partner] : NULL;
+    const struct symbol *to = match.pair ? &plan->to->symbols.items[match.partner] : NULL;
     if (!to || (is_within_reach(plan->from, from, from_resource) &&
                 !is_within_reach(plan->to, to, to_resource)))
         offer(search, NULL, 0);
     else
-        descend(search, link.pair, address - from->offset, to->offset);
+        descend(search, match.pair, address - from->offset, to->offset);
 }
 
 static uint32_t relocate_in_image(const struct migrate_plan *plan, uint32_t address)
@@ -121,13 +124,13 @@ static uint32_t relocate_in_image(const struct migrate_plan *plan, uint32_t addr
     return 0;
 }
 
-/* How many extents start at the address or before it. */
-static uint32_t extents_up_to(const struct migrate_plan *plan, uint32_t address)
+/* Returns how many old symbols start at or before the address. */
+static uint32_t ranges_up_to(const struct migrate_plan *plan, uint32_t address)
 {
     uint32_t after = 0;
     for (uint32_t high = plan->from->symbols.count; after < high;) {
         const uint32_t middle = after + (high - after) / 2;
-        if (plan->extents[middle].offset <= address)
+        if (plan->old_ranges[middle].offset <= address)
             after = middle + 1;
         else
             high = middle;
@@ -135,12 +138,13 @@ static uint32_t extents_up_to(const struct migrate_plan *plan, uint32_t address)
     return after;
 }
 
-const struct symbol *migrate_symbol_at(const struct migrate_plan *plan, struct migrate_place place)
+const struct symbol *migrate_symbol_at(const struct migrate_plan *plan,
+                                       struct migrate_address place)
 {
     const struct symbol *first = NULL;
-    uint32_t after = extents_up_to(plan, place.offset);
-    while (after-- > 0 && plan->extents[after].reach > place.offset) {
-        const struct symbol *symbol = &plan->from->symbols.items[plan->extents[after].symbol];
+    uint32_t after = ranges_up_to(plan, place.offset);
+    while (after-- > 0 && plan->old_ranges[after].reach > place.offset) {
+        const struct symbol *symbol = &plan->from->symbols.items[plan->old_ranges[after].symbol];
         if (place.offset - symbol->offset < plan->from->types.items[symbol->type].size &&
             (!(symbol->flags & VARIABLE_PER_RESOURCE) || symbol->resource == place.resource) &&
             (!first || symbol < first))
@@ -152,10 +156,10 @@ const struct symbol *migrate_symbol_at(const struct migrate_plan *plan, struct m
 uint32_t migrate_relocate(const struct migrate_plan *plan, const struct data_type *pointer,
                           uint32_t address, uint32_t from_resource, uint32_t to_resource)
 {
-    uint32_t after = extents_up_to(plan, address);
+    uint32_t after = ranges_up_to(plan, address);
     struct search search = {.plan = plan, .pointer_name = pointer->name};
-    while (after-- > 0 && plan->extents[after].reach > address)
-        search_symbol(&search, plan->extents[after].symbol, address, from_resource, to_resource);
+    while (after-- > 0 && plan->old_ranges[after].reach > address)
+        search_symbol(&search, plan->old_ranges[after].symbol, address, from_resource, to_resource);
     if (search.candidates == 0)
         return relocate_in_image(plan, address);
     return search.by_type != 0 ? search.by_type : search.agreed;

@@ -1,4 +1,4 @@
-/* Says in names what a carry plan keeps, adds and loses. */
+/* Reports by name what a migration plan keeps, adds and loses. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
@@ -13,27 +13,27 @@ enum {
 
 struct reporter {
     const struct migrate_plan *plan;
-    enum migrate_verdict verdict;
+    enum migrate_verdict status;
     migrate_listener *listen;
     void *context;
     bool has_ended;
     char name[SYMBOLS_NAME_MAX];
 };
 
-/* Puts a part after the first `length` bytes of the name. Returns the new length. */
+/* Appends `mark` and `part` to the first `length` bytes of the name. Returns the new length. */
 static size_t extend(struct reporter *reporter, size_t length, const char *mark, const char *part)
 {
     snprintf(reporter->name + length, sizeof reporter->name - length, "%s%s", mark, part);
     return length + strlen(reporter->name + length);
 }
 
-static void tell(struct reporter *reporter, enum migrate_verdict verdict, const char *reason)
+static void emit(struct reporter *reporter, enum migrate_verdict status, const char *reason)
 {
-    if (verdict == reporter->verdict && !reporter->has_ended)
-        reporter->has_ended = !reporter->listen(reporter->context, verdict, reporter->name, reason);
+    if (status == reporter->status && !reporter->has_ended)
+        reporter->has_ended = !reporter->listen(reporter->context, status, reporter->name, reason);
 }
 
-static void tell_lost(struct reporter *reporter, const struct data_type *type,
+static void emit_lost(struct reporter *reporter, const struct data_type *type,
                       const struct migrate_pair *pair)
 {
     char reason[REASON_MAX] = "the new program does not have it";
@@ -46,11 +46,11 @@ static void tell_lost(struct reporter *reporter, const struct data_type *type,
     else if (pair)
         snprintf(reason, sizeof reason, "its type was %s and is now %s", type->name,
                  pair->to->name);
-    tell(reporter, MIGRATE_LOST, reason);
+    emit(reporter, MIGRATE_LOST, reason);
 }
 
-/* The elements of an array from one position up to another. */
-static void tell_elements(struct reporter *reporter, size_t length, enum migrate_verdict verdict,
+/* Reports the elements of an array from position `first` up to, but not including, `end`. */
+static void emit_elements(struct reporter *reporter, size_t length, enum migrate_verdict status,
                           const struct data_type *array, uint32_t first, uint32_t end)
 {
     if (first == end)
@@ -59,14 +59,14 @@ static void tell_elements(struct reporter *reporter, size_t length, enum migrate
     snprintf(range, sizeof range, "%" PRId64 "..%" PRId64 "]", array->low + first,
              array->low + (end - 1));
     extend(reporter, length, "[", range);
-    tell(reporter, verdict, verdict == MIGRATE_LOST ? "the new array does not have them" : NULL);
+    emit(reporter, status, status == MIGRATE_LOST ? "the new array does not have them" : NULL);
 }
 
-static void tell_outside(struct reporter *reporter, size_t length, enum migrate_verdict verdict,
+static void emit_outside(struct reporter *reporter, size_t length, enum migrate_verdict status,
                          const struct data_type *array, uint32_t first, uint32_t count)
 {
-    tell_elements(reporter, length, verdict, array, 0, first);
-    tell_elements(reporter, length, verdict, array, first + count,
+    emit_elements(reporter, length, status, array, 0, first);
+    emit_elements(reporter, length, status, array, first + count,
                   (uint32_t)(array->high - array->low) + 1);
 }
 
@@ -80,35 +80,35 @@ static void report_members(struct reporter *reporter, size_t length,
     for (uint32_t i = 0; i < pair->from->member_count; i++) {
         const struct data_member *member = &plan->from->members.items[pair->from->first_member + i];
         const struct data_type *type = &plan->from->types.items[member->type];
-        const struct migrate_match link = pair->links[i];
+        const struct migrate_match match = pair->matches[i];
         if (!migrate_is_reported(type, member->flags))
             continue;
         const size_t longer = extend(reporter, length, ".", member->name);
-        if (!link.pair || pair->is_added[link.partner])
-            tell_lost(reporter, type, link.pair);
+        if (!match.pair || pair->is_added[match.partner])
+            emit_lost(reporter, type, match.pair);
         else
-            report_inside(reporter, longer, link.pair);
+            report_inside(reporter, longer, match.pair);
     }
     for (uint32_t i = 0; i < pair->to->member_count; i++) {
         const struct data_member *member = &plan->to->members.items[pair->to->first_member + i];
         if (pair->is_added[i] && !(member->flags & (VARIABLE_NOT_LISTED | VARIABLE_READ_ONLY))) {
             extend(reporter, length, ".", member->name);
-            tell(reporter, MIGRATE_ADDED, NULL);
+            emit(reporter, MIGRATE_ADDED, NULL);
         }
     }
 }
 
 static void report_inside(struct reporter *reporter, size_t length, const struct migrate_pair *pair)
 {
-    if (reporter->has_ended || !((reporter->verdict == MIGRATE_ADDED && pair->adds) ||
-                                 (reporter->verdict == MIGRATE_LOST && pair->loses)))
+    if (reporter->has_ended || !((reporter->status == MIGRATE_ADDED && pair->adds) ||
+                                 (reporter->status == MIGRATE_LOST && pair->loses)))
         return;
     if (pair->from->kind != DATA_ARRAY) {
         report_members(reporter, length, pair);
         return;
     }
-    tell_outside(reporter, length, MIGRATE_LOST, pair->from, pair->from_first, pair->count);
-    tell_outside(reporter, length, MIGRATE_ADDED, pair->to, pair->to_first, pair->count);
+    emit_outside(reporter, length, MIGRATE_LOST, pair->from, pair->from_first, pair->count);
+    emit_outside(reporter, length, MIGRATE_ADDED, pair->to, pair->to_first, pair->count);
     report_inside(reporter, extend(reporter, length, "[*]", ""), pair->element);
 }
 
@@ -118,22 +118,22 @@ static void report_symbols(struct reporter *reporter)
     for (uint32_t i = 0; i < plan->from->symbols.count; i++) {
         const struct symbol *symbol = &plan->from->symbols.items[i];
         const struct data_type *type = &plan->from->types.items[symbol->type];
-        const struct migrate_match link = plan->links[i];
+        const struct migrate_match match = plan->matches[i];
         if (!migrate_is_reported(type, symbol->flags))
             continue;
         const size_t length = extend(reporter, 0, "", symbol->name);
-        if (!link.pair || plan->is_added[link.partner]) {
-            tell_lost(reporter, type, link.pair);
+        if (!match.pair || plan->is_added[match.partner]) {
+            emit_lost(reporter, type, match.pair);
         } else {
-            tell(reporter, MIGRATE_KEPT, NULL);
-            report_inside(reporter, length, link.pair);
+            emit(reporter, MIGRATE_KEPT, NULL);
+            report_inside(reporter, length, match.pair);
         }
     }
     for (uint32_t i = 0; i < plan->to->symbols.count; i++) {
         const struct symbol *symbol = &plan->to->symbols.items[i];
         if (plan->is_added[i] && !(symbol->flags & (VARIABLE_NOT_LISTED | VARIABLE_READ_ONLY))) {
             extend(reporter, 0, "", symbol->name);
-            tell(reporter, MIGRATE_ADDED, NULL);
+            emit(reporter, MIGRATE_ADDED, NULL);
         }
     }
 }
@@ -144,7 +144,7 @@ enum retention {
     RETENTION_PERSISTENT,
 };
 
-/* Of one variable in the old program and in the new. */
+/* How one variable is retained in the old program and in the new. */
 struct retentions {
     enum retention from;
     enum retention to;
@@ -163,7 +163,7 @@ static void report_retention(struct reporter *reporter, size_t length,
 {
     const struct migrate_plan *plan = reporter->plan;
     if (retentions.to < retentions.from) {
-        tell(reporter, MIGRATE_KEPT,
+        emit(reporter, MIGRATE_KEPT,
              retentions.to == RETENTION_NONE
                  ? "it is no longer retained, so the next start or restart initialises it"
                  : "it is RETAIN now and not PERSISTENT, so a cold restart initialises it");
@@ -171,15 +171,15 @@ static void report_retention(struct reporter *reporter, size_t length,
         report_retention(reporter, extend(reporter, length, "[*]", ""), pair->element, retentions);
     } else if (data_kind_is_aggregate(pair->from->kind)) {
         for (uint32_t i = 0; i < pair->from->member_count && !reporter->has_ended; i++) {
-            const struct migrate_match link = pair->links[i];
+            const struct migrate_match match = pair->matches[i];
             const struct data_member *from =
                 &plan->from->members.items[pair->from->first_member + i];
-            if (!link.pair || pair->is_added[link.partner] ||
-                !migrate_is_reported(link.pair->from, from->flags))
+            if (!match.pair || pair->is_added[match.partner] ||
+                !migrate_is_reported(match.pair->from, from->flags))
                 continue;
             const uint8_t to_flags =
-                plan->to->members.items[pair->to->first_member + link.partner].flags;
-            report_retention(reporter, extend(reporter, length, ".", from->name), link.pair,
+                plan->to->members.items[pair->to->first_member + match.partner].flags;
+            report_retention(reporter, extend(reporter, length, ".", from->name), match.pair,
                              (struct retentions){retention_of(from->flags, retentions.from),
                                                  retention_of(to_flags, retentions.to)});
         }
@@ -190,15 +190,15 @@ void migrate_report_dropped_retain(const struct migrate_plan *plan, migrate_list
                                    void *context)
 {
     struct reporter reporter = {
-        .plan = plan, .verdict = MIGRATE_KEPT, .listen = listen, .context = context};
+        .plan = plan, .status = MIGRATE_KEPT, .listen = listen, .context = context};
     for (uint32_t i = 0; i < plan->from->symbols.count && !reporter.has_ended; i++) {
         const struct symbol *from = &plan->from->symbols.items[i];
-        const struct migrate_match link = plan->links[i];
-        if (!link.pair || plan->is_added[link.partner] ||
-            !migrate_is_reported(link.pair->from, from->flags))
+        const struct migrate_match match = plan->matches[i];
+        if (!match.pair || plan->is_added[match.partner] ||
+            !migrate_is_reported(match.pair->from, from->flags))
             continue;
-        const uint8_t to_flags = plan->to->symbols.items[link.partner].flags;
-        report_retention(&reporter, extend(&reporter, 0, "", from->name), link.pair,
+        const uint8_t to_flags = plan->to->symbols.items[match.partner].flags;
+        report_retention(&reporter, extend(&reporter, 0, "", from->name), match.pair,
                          (struct retentions){retention_of(from->flags, RETENTION_NONE),
                                              retention_of(to_flags, RETENTION_NONE)});
     }
@@ -223,8 +223,8 @@ static bool step_inwards(struct symbols_path *path, uint32_t address)
     return false;
 }
 
-const struct data_type *migrate_name_at(const struct migrate_plan *plan, struct migrate_place place,
-                                        char name[SYMBOLS_NAME_MAX])
+const struct data_type *migrate_name_at(const struct migrate_plan *plan,
+                                        struct migrate_address place, char name[SYMBOLS_NAME_MAX])
 {
     const struct symbol *symbol = migrate_symbol_at(plan, place);
     if (!symbol)
@@ -236,30 +236,30 @@ const struct data_type *migrate_name_at(const struct migrate_plan *plan, struct 
     return path.variable.type;
 }
 
-static void report_misfits(struct reporter *reporter, const struct migrate_outcome *outcome)
+static void report_overflows(struct reporter *reporter, const struct migrate_outcome *outcome)
 {
-    for (uint32_t i = 0; i < outcome->misfit_count && i < MIGRATE_LISTED_MISFITS; i++) {
+    for (uint32_t i = 0; i < outcome->overflow_count && i < MIGRATE_LISTED_OVERFLOWS; i++) {
         const struct data_type *type =
-            migrate_name_at(reporter->plan, outcome->misfits[i], reporter->name);
-        tell(reporter, MIGRATE_LOST,
+            migrate_name_at(reporter->plan, outcome->overflows[i], reporter->name);
+        emit(reporter, MIGRATE_LOST,
              type && value_is_text(type->kind) ? "its text is cut to the new length"
                                                : "the new type does not have its value");
     }
-    if (outcome->misfit_count > MIGRATE_LISTED_MISFITS) {
+    if (outcome->overflow_count > MIGRATE_LISTED_OVERFLOWS) {
         snprintf(reporter->name, sizeof reporter->name, "%" PRIu32 " more values",
-                 outcome->misfit_count - MIGRATE_LISTED_MISFITS);
-        tell(reporter, MIGRATE_LOST, "they do not fit their new types");
+                 outcome->overflow_count - MIGRATE_LISTED_OVERFLOWS);
+        emit(reporter, MIGRATE_LOST, "they do not fit their new types");
     }
 }
 
 void migrate_report(const struct migrate_plan *plan, const struct migrate_outcome *outcome,
-                    enum migrate_verdict verdict, migrate_listener *listen, void *context)
+                    enum migrate_verdict status, migrate_listener *listen, void *context)
 {
     struct reporter reporter = {
-        .plan = plan, .verdict = verdict, .listen = listen, .context = context};
+        .plan = plan, .status = status, .listen = listen, .context = context};
     report_symbols(&reporter);
-    if (verdict == MIGRATE_LOST)
-        report_misfits(&reporter, outcome);
+    if (status == MIGRATE_LOST)
+        report_overflows(&reporter, outcome);
 }
 
 void migrate_explain_dangling(const struct migrate_plan *plan,
@@ -268,7 +268,7 @@ void migrate_explain_dangling(const struct migrate_plan *plan,
     char pointer[SYMBOLS_NAME_MAX] = "";
     char target[SYMBOLS_NAME_MAX];
     migrate_name_at(plan, outcome->pointer, pointer);
-    if (migrate_name_at(plan, (struct migrate_place){outcome->pointer.resource, outcome->target},
+    if (migrate_name_at(plan, (struct migrate_address){outcome->pointer.resource, outcome->target},
                         target))
         error_format(error, NULL,
                      "%.160s refers to %.160s, which has no certain place in the new program",

@@ -72,7 +72,8 @@ static bool is_long_form(enum data_kind from, enum data_kind to)
            (from == DATA_TOD && to == DATA_LTOD) || (from == DATA_DT && to == DATA_LDT);
 }
 
-/* For two kinds that differ. The new one must hold every value of the old one exactly. */
+/* Chooses the method for two different kinds. They match only if the new kind holds every value of
+ * the old one exactly. */
 static enum migrate_method pair_widening(const struct migrate_plan *plan,
                                          const struct data_type *from, const struct data_type *to)
 {
@@ -132,7 +133,8 @@ static uint32_t length_of(const struct data_type *array)
     return (uint32_t)((uint64_t)array->high - (uint64_t)array->low) + 1;
 }
 
-/* Without declared bounds, a new length could mean any shift or shape. */
+/* Finds the indexes that both arrays have. Arrays whose declared bounds are unknown must have equal
+ * lengths, since another length could mean any shift or shape. */
 static bool find_common_elements(struct migrate_pair *pair)
 {
     const struct data_type *from = pair->from;
@@ -170,7 +172,7 @@ static enum migrate_method pair_arrays(struct migrate_plan *plan, struct migrate
                                                                            : MIGRATE_ELEMENTS;
 }
 
-static void link_members(struct migrate_plan *plan, struct migrate_pair *pair, bool wanted)
+static void match_members(struct migrate_plan *plan, struct migrate_pair *pair, bool wanted)
 {
     struct name_index names = index_members(plan, plan->to, pair->to);
     memset(pair->is_added, true, pair->to->member_count);
@@ -182,7 +184,7 @@ static void link_members(struct migrate_plan *plan, struct migrate_pair *pair, b
             const struct data_member *to = member_of(plan->to, pair->to, partner);
             inner = migrate_pair_types(plan, from->type, to->type,
                                        migrate_wants(plan, wanted, to->flags));
-            pair->links[i] = (struct migrate_match){inner, partner};
+            pair->matches[i] = (struct migrate_match){inner, partner};
             pair->is_added[partner] = migrate_is_incompatible(inner, from->flags, to->flags);
         }
         const bool is_migrated = inner && !pair->is_added[partner];
@@ -197,12 +199,13 @@ static void link_members(struct migrate_plan *plan, struct migrate_pair *pair, b
     name_index_free(&names);
 }
 
-/* The position of the old member of that name, if it is a time and the new type has it too. */
+/* Returns the position of the old member with that name, or PROGRAM_NONE unless it is a time and
+ * the new type has it too. */
 static uint32_t find_time(const struct migrate_plan *plan, const struct migrate_pair *pair,
                           const char *name)
 {
     for (uint32_t i = 0; i < pair->from->member_count; i++) {
-        const struct migrate_pair *inner = pair->links[i].pair;
+        const struct migrate_pair *inner = pair->matches[i].pair;
         if (inner && data_kind_is_time(inner->from->kind) &&
             strcmp(member_of(plan->from, pair->from, i)->name, name) == 0)
             return i;
@@ -228,7 +231,7 @@ static void resume_instant(const struct migrate_plan *plan, const struct migrate
     step->from = member_of(plan->from, pair->from, output)->offset;
     if (is_timer) {
         step->kind = MIGRATE_STEP_RESUME;
-        step->pair = pair->links[output].pair;
+        step->pair = pair->matches[output].pair;
     }
 }
 
@@ -236,22 +239,22 @@ static void resume_instant(const struct migrate_plan *plan, const struct migrate
 static uint32_t add_member_steps(struct migrate_plan *plan, struct migrate_pair *pair)
 {
     uint32_t count = 0;
-    uint32_t expected = PROGRAM_NONE; /* the new member that would follow without a break */
+    uint32_t expected = PROGRAM_NONE; /* the new member that follows the previous step's */
     for (uint32_t i = 0; i < pair->from->member_count; i++) {
-        const struct migrate_match link = pair->links[i];
-        const uint32_t padding = link.partner == expected ? MIGRATE_WIDEST_PADDING : 0;
+        const struct migrate_match match = pair->matches[i];
+        const uint32_t padding = match.partner == expected ? MIGRATE_WIDEST_PADDING : 0;
         expected = PROGRAM_NONE;
-        if (!link.pair)
+        if (!match.pair)
             continue;
         const struct data_member *from = member_of(plan->from, pair->from, i);
-        const struct data_member *to = member_of(plan->to, pair->to, link.partner);
-        struct migrate_step step = {.from = from->offset, .to = to->offset, .pair = link.pair};
+        const struct data_member *to = member_of(plan->to, pair->to, match.partner);
+        struct migrate_step step = {.from = from->offset, .to = to->offset, .pair = match.pair};
         if (!migrate_choose_step(&step, from->flags, to->flags))
             continue;
         if (plan->options.restarts_clock)
             resume_instant(plan, pair, to, &step);
         migrate_add_step(plan, &pair->steps, step, padding);
-        expected = link.partner + 1;
+        expected = match.partner + 1;
         count++;
     }
     return count;
@@ -271,7 +274,8 @@ static bool is_union(const struct program *program, const struct data_type *type
            member_of(program, type, 0)->offset == member_of(program, type, 1)->offset;
 }
 
-/* Blocks of different types may have the same members, as TON and TOF do. */
+/* Pairs two structures or blocks. Blocks must have the same type name, because different ones may
+ * have the same members, as TON and TOF do. */
 static enum migrate_method pair_members(struct migrate_plan *plan, struct migrate_pair *pair,
                                         bool wanted)
 {
@@ -280,11 +284,11 @@ static enum migrate_method pair_members(struct migrate_plan *plan, struct migrat
     if (((from->flags | to->flags) & DATA_TYPE_POSITIONAL) ||
         (from->kind == DATA_BLOCK && !text_same_name(from->name, to->name)))
         return MIGRATE_MISMATCH;
-    pair->links = allocate(plan, from->member_count, sizeof *pair->links);
+    pair->matches = allocate(plan, from->member_count, sizeof *pair->matches);
     pair->is_added = allocate(plan, to->member_count, sizeof *pair->is_added);
     if (plan->out_of_memory)
         return MIGRATE_MISMATCH;
-    link_members(plan, pair, wanted);
+    match_members(plan, pair, wanted);
     /* A wider value would overwrite the bytes of the members that it overlaps. */
     if (pair->widens && is_union(plan->to, to))
         return MIGRATE_MISMATCH;

@@ -11,7 +11,8 @@
 struct packer {
     const struct program *program;
     struct program *layout;
-    struct number_map packed; /* by type and whether it is retained as a whole */
+    /* From a type, and whether all of it is retained, to its packed type. */
+    struct number_map packed;
     bool out_of_memory;
 };
 
@@ -24,7 +25,8 @@ static const char *copy_name(struct packer *packer, const char *name)
 
 static uint32_t pack_type(struct packer *packer, uint32_t index, bool is_retained);
 
-/* Like all that pack a type, returns PROGRAM_NONE if nothing in it is retained. */
+/* Returns a variable's type in the layout. Like pack_type, it returns PROGRAM_NONE if nothing in it
+ * is retained. */
 static uint32_t pack_variable(struct packer *packer, uint32_t type, uint8_t flags, bool enclosing)
 {
     if (flags & VARIABLE_READ_ONLY)
@@ -34,7 +36,8 @@ static uint32_t pack_variable(struct packer *packer, uint32_t type, uint8_t flag
                          (enclosing && !(flags & VARIABLE_NON_RETAIN)));
 }
 
-/* A type that loses nothing keeps its offsets, so that one copy takes all of it. */
+/* Packs the retained members, and returns whether there are any. A type that is retained in full
+ * keeps its offsets, so that one copy moves all of it. */
 static bool pack_members(struct packer *packer, struct data_type *type, bool is_retained)
 {
     const struct program *program = packer->program;
@@ -127,8 +130,8 @@ static void pack_symbols(struct packer *packer)
     }
 }
 
-/* Every program has a resource and a task; these never run. */
-static bool frame_layout(struct program *layout)
+/* Starts an empty layout. The verifier requires a resource and a task, although these never run. */
+static bool init_layout(struct program *layout)
 {
     layout->memory_size = layout->shared_end = layout->frame.offset = PROGRAM_NULL_BYTES;
     return vector_push(&layout->resources,
@@ -139,7 +142,7 @@ static bool frame_layout(struct program *layout)
 struct program *retain_layout_create(const struct program *program, struct error *error)
 {
     struct packer packer = {.program = program, .layout = program_create()};
-    packer.out_of_memory = !packer.layout || !frame_layout(packer.layout);
+    packer.out_of_memory = !packer.layout || !init_layout(packer.layout);
     if (!packer.out_of_memory)
         pack_symbols(&packer);
     number_map_free(&packer.packed);

@@ -1,6 +1,6 @@
-/* Writes a program's code, for the importer and the compiler alike.
+/* Emits a program's code. The IronPLC importer and the compiler both use it.
  *
- * A failure sticks: later calls do nothing, and builder_finish reports the first cause. */
+ * After a failure, further calls do nothing, and builder_finish reports the first cause. */
 #ifndef PLCVM_PROGRAM_BUILDER_H
 #define PLCVM_PROGRAM_BUILDER_H
 
@@ -9,38 +9,40 @@
 #include "model/program/program.h"
 #include "model/program/trap.h"
 
-/* Start from {.program = program}. */
+/* Initialise a builder as {.program = program}. */
 struct builder {
     struct program *program;
     const char *failure;
-    bool lacks_memory;          /* that is the failure */
-    uint32_t frame_size;        /* handed out so far; the front end places the area in memory */
-    struct function function;   /* the one being written */
-    VECTOR(uint32_t) labels;    /* where each of its labels stands */
-    struct number_map integers; /* scalar constants by their bits */
+    bool lacks_memory;        /* the failure is that memory ran out */
+    uint32_t frame_size;      /* allocated so far; the front end gives the frame area its address */
+    struct function function; /* the one being written */
+    VECTOR(uint32_t) labels;  /* the position of each of that function's labels */
+    struct number_map integers; /* from a scalar constant's bits to its offset in the pool */
 };
 
-/* Releases the builder, not the program. */
+/* Frees the builder but not the program, and reports any failure. */
 bool builder_finish(struct builder *builder, struct error *error);
 
-/* Records that memory ran out unless `allocated`, which it returns. */
+/* Records that memory ran out if `allocated` is false. Returns `allocated`. */
 bool builder_allocated(struct builder *builder, bool allocated);
 
 /* Functions are numbered in the order written. `name` must live as long as the program. */
 void builder_begin_function(struct builder *builder, const char *name, uint32_t self_size);
 uint32_t builder_end_function(struct builder *builder);
 
-/* Applies to the instructions that follow. */
+/* Sets the source position of the instructions that follow. */
 void builder_line(struct builder *builder, uint32_t file, uint32_t line, uint32_t column);
 
-/* A label is the operand of jumps, in the function that made it. */
+/* Makes a label for jumps within the current function. builder_place puts it at the next
+ * instruction. */
 struct operand builder_label(struct builder *builder);
 void builder_place(struct builder *builder, struct operand label);
 
 struct operand builder_register(struct builder *builder, enum scalar scalar);
 struct operand builder_reference(struct builder *builder, uint32_t size);
 
-/* Scratch memory that nothing else uses, aligned for any scalar. */
+/* Allocates scratch memory in the frame area. Nothing else uses it, and it is aligned for any
+ * scalar. */
 struct operand builder_frame(struct builder *builder, uint32_t size);
 
 /* `bits` is an integer, which wraps to the scalar, or a real's bits. */
@@ -69,11 +71,13 @@ void builder_jump(struct builder *builder, struct operand label);
 void builder_jump_if(struct builder *builder, struct operand condition, bool wanted,
                      struct operand label);
 
-/* An element of `size` bytes, as a block. A constant index inside the bounds costs nothing. */
+/* Returns an array's element of `size` bytes, as a block. A constant index within the bounds emits
+ * no instruction. */
 struct operand builder_index(struct builder *builder, struct operand array, struct operand index,
                              int64_t low, uint32_t size);
 
-/* The block of `size` bytes at a pointer. */
+/* Returns the block of `size` bytes that a pointer points to. A pointer out of scope raises the
+ * trap `outside`. */
 struct operand builder_deref(struct builder *builder, struct operand pointer, uint32_t size,
                              enum trap outside);
 

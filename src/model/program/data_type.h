@@ -1,4 +1,5 @@
-/* The IEC types of variables, as tools need them. Code knows only scalars. */
+/* The IEC types of variables, which tools need in order to show and set values. Instructions know
+ * only scalars. */
 #ifndef PLCVM_PROGRAM_DATA_TYPE_H
 #define PLCVM_PROGRAM_DATA_TYPE_H
 
@@ -72,19 +73,20 @@ struct data_type {
     uint32_t element;      /* the type an ARRAY holds, or the integer under an ENUM or SUBRANGE */
     int64_t low;           /* bounds of an ARRAY or SUBRANGE */
     int64_t high;          /* also the characters that a STRING or WSTRING holds, before the zero */
-    int64_t tick_ns;       /* what 1 means in a time kind */
+    int64_t tick_ns;       /* for a time kind: the nanoseconds that a value of 1 stands for */
     uint32_t first_member; /* the members of a STRUCT or BLOCK, or the values of an ENUM */
     uint32_t member_count;
 };
 
 enum variable_flag {
     VARIABLE_READ_ONLY = 1 << 0,
-    /* IronPLC's dump differs from what an engineer wants to browse; these tell the two apart. */
+    /* These hide a variable from --dump-vars, and from the lists that other tools show. They are
+     * separate because the dump must match IronPLC's, which is not useful to browse. */
     VARIABLE_NOT_DUMPED = 1 << 1,
     VARIABLE_NOT_LISTED = 1 << 2,
     /* A BOOL that is one bit of its byte. */
     VARIABLE_BIT = 1 << 3,
-    /* As declared. NON_RETAIN exempts a member of something retained. */
+    /* These three are set as declared. NON_RETAIN exempts a member of a retained variable. */
     VARIABLE_RETAIN = 1 << 4,
     VARIABLE_NON_RETAIN = 1 << 5,
     VARIABLE_PERSISTENT = 1 << 6,
@@ -95,7 +97,7 @@ enum variable_flag {
 struct data_member {
     const char *name;
     uint32_t type;   /* unused in an ENUM */
-    uint32_t offset; /* likewise */
+    uint32_t offset; /* unused in an ENUM */
     int64_t value;   /* of an ENUM's member */
     uint8_t flags;   /* enum variable_flag */
 };

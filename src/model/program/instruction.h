@@ -1,11 +1,12 @@
-/* The register code: operands, and the one table of instructions. */
+/* The register code of the program model: its operands, and the table that defines all
+ * instructions. */
 #ifndef PLCVM_PROGRAM_INSTRUCTION_H
 #define PLCVM_PROGRAM_INSTRUCTION_H
 
 #include <stdbool.h>
 #include <stdint.h>
 
-/* What the machine computes with. A truth value is a U8 holding 0 or 1. */
+/* The types that instructions compute with. A truth value is a U8 that holds 0 or 1. */
 enum scalar {
     SCALAR_NONE, /* a block of bytes, a string or a reference */
     SCALAR_I8,
@@ -52,9 +53,10 @@ enum space {
     SPACE_COUNT
 };
 
-/* Each register is written by one instruction, which every path to a use passes through. None
- * is live where a backward jump lands, so values that a loop carries stay in memory. A reference
- * register has no scalar, and its `size` is how many bytes it was checked for. */
+/* Each register is written by exactly one instruction, which lies on every path to a use. No
+ * register is live at the target of a backward jump, so values that survive an iteration of a loop
+ * stay in memory. A reference register has no scalar, and its `size` is the number of bytes that it
+ * was checked for. */
 struct operand {
     uint8_t space;  /* enum space */
     uint8_t scalar; /* enum scalar */
@@ -229,7 +231,8 @@ static inline struct operand operand_block(enum space space, uint32_t offset, ui
     return (struct operand){.space = (uint8_t)space, .offset = offset, .size = size};
 }
 
-/* `size` bytes at `offset` inside a block, or inside what a reference register refers to. */
+/* Returns `size` bytes at `offset` inside a block, or inside what a reference register refers
+ * to. */
 struct operand operand_part(struct operand whole, uint32_t offset, uint32_t size);
 struct operand operand_field(struct operand whole, uint32_t offset, enum scalar scalar);
 

@@ -7,7 +7,8 @@
 #define FNV_OFFSET UINT64_C(0xCBF29CE484222325)
 #define FNV_PRIME UINT64_C(0x100000001B3)
 
-/* Leaves `key` at the name's own, or at a free one for it. */
+/* Returns the name's entry, or NULL. `*key` becomes that entry's key in `by_hash`, or else a free
+ * key for the name. */
 static struct name_entry *probe(const struct name_index *index, uint32_t scope, const char *name,
                                 uint64_t *key)
 {

@@ -1,4 +1,5 @@
-/* Finds the position of a name, in any letter case, within a scope. All zero is empty. */
+/* A hash index from a name in a numbered scope to a position. Names match in any letter case. A
+ * zeroed struct is an empty index. */
 #ifndef PLCVM_PROGRAM_NAME_INDEX_H
 #define PLCVM_PROGRAM_NAME_INDEX_H
 
@@ -16,10 +17,11 @@ struct name_index {
     struct number_map by_hash;
 };
 
-/* The name outlives the index. False when memory has run out. */
+/* Adds a name, which must outlive the index. Returns false when memory has run out. */
 bool name_index_add(struct name_index *index, uint32_t scope, const char *name, uint32_t position);
 
-/* PROGRAM_NONE for a name that was never added, or more than once. */
+/* Returns the name's position, or PROGRAM_NONE if it was never added or was added more than
+ * once. */
 uint32_t name_index_find(const struct name_index *index, uint32_t scope, const char *name);
 
 void name_index_free(struct name_index *index);

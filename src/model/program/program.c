@@ -76,7 +76,8 @@ const struct source_line *program_line_at(const struct program *program, uint32_
     return known && line->instruction >= program->functions.items[function].first ? line : NULL;
 }
 
-/* The jump that closes a WHILE has the loop's line, and leads straight to that line again. */
+/* The jump that closes a WHILE loop does not count as a statement. It has the loop's line and leads
+ * straight to that line, so a debugger would stop there twice. */
 const struct source_line *program_statement_at(const struct program *program, uint32_t instruction)
 {
     const struct source_line *line = program_line_at(program, instruction);

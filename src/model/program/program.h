@@ -21,7 +21,7 @@
 #define PROGRAM_NONE UINT32_MAX /* no function, file or other index */
 
 #define PROGRAM_MIN_INTERVAL_NS NS_PER_US
-#define PROGRAM_MAX_INTERVAL_NS (366 * NS_PER_DAY) /* of a watchdog too */
+#define PROGRAM_MAX_INTERVAL_NS (366 * NS_PER_DAY) /* also the longest watchdog timeout */
 
 enum {
     PROGRAM_NULL_BYTES = 8,
@@ -85,6 +85,7 @@ enum task_kind {
     TASK_KIND_COUNT
 };
 
+/* A task runs program instances on one resource. */
 struct task {
     const char *name;
     uint32_t resource;
@@ -111,12 +112,13 @@ struct symbol {
     const char *name; /* may hold dots */
     uint32_t type;
     uint32_t offset;
-    uint32_t resource; /* whose memory holds it */
+    uint32_t resource; /* the resource whose memory holds the variable */
     uint8_t flags;     /* enum variable_flag */
     uint8_t bit;
 };
 
-/* Covers the instructions up to the next entry or the end of the function. Sorted. */
+/* An entry of the line map, which is sorted by instruction. It covers the instructions up to the
+ * next entry or the end of the function. */
 struct source_line {
     uint32_t instruction;
     uint32_t file; /* or PROGRAM_NONE */
@@ -126,15 +128,15 @@ struct source_line {
 
 enum local_place {
     LOCAL_IN_MEMORY, /* `offset` is an address */
-    LOCAL_IN_FRAME,  /* it counts from the frame area */
-    LOCAL_IN_SELF,   /* from the instance that the function was called on */
+    LOCAL_IN_FRAME,  /* `offset` counts from the start of the frame area */
+    LOCAL_IN_SELF,   /* `offset` counts from the function's instance */
     LOCAL_PLACE_COUNT
 };
 
-/* The local that stands for a function's instance, and so for all the members of that. */
+/* The name of the local that stands for a function's instance, and so for all of its members. */
 #define LOCAL_THIS "THIS"
 
-/* A name that a function's code has for a variable. Only a debugger needs it. */
+/* A variable as it is named inside one function. Only the debugger needs these. */
 struct local {
     const char *name;
     uint32_t function;
@@ -145,14 +147,14 @@ struct local {
     uint8_t bit;
 };
 
-/* What a POINTER type points to, where that is known. */
+/* Links a POINTER type to the type that it points to, where that is known. */
 struct pointee {
     uint32_t pointer;
     uint32_t target;
     bool is_implied; /* a variable's name stands for the target, as with VAR_IN_OUT */
 };
 
-/* One setting of an @hmi; see widget.h. Those of one declaration follow one another. */
+/* One setting of an @hmi annotation; see widget.h. The settings of one declaration are adjacent. */
 struct annotation {
     bool is_member;
     uint32_t index; /* of the symbol, or of the member of a type */
@@ -194,9 +196,10 @@ struct program {
 
     struct arena names;
 
-    /* Set by program_verify, and NULL until then: the functions, each after all that it calls. */
+    /* The indexes of all functions, each after all that it calls. program_verify sets this, and it
+     * is NULL until then. */
     uint32_t *callees_first;
-    /* Set by sharing_derive: what each resource has in common with any other. */
+    /* For each resource, the memory that it shares with any other. sharing_derive sets this. */
     struct range_set exchanged[PROGRAM_MAX_RESOURCES];
 };
 
@@ -205,14 +208,16 @@ void program_destroy(struct program *program);
 
 const char *task_kind_name(enum task_kind kind);
 
-/* The function that holds an instruction, and the line it came from or NULL. */
+/* These return the function that holds an instruction, and the instruction's source line or
+ * NULL. */
 uint32_t program_function_at(const struct program *program, uint32_t instruction);
 const struct source_line *program_line_at(const struct program *program, uint32_t instruction);
 
-/* The line of the statement that begins with an instruction, or NULL. */
+/* Returns the line of the statement that begins at an instruction, or NULL if none begins there. */
 const struct source_line *program_statement_at(const struct program *program, uint32_t instruction);
 
-/* A scalar in the constant pool: an integer extended to 64 bits, or a real's bits. */
+/* Reads a scalar from the constant pool. Returns an integer extended to 64 bits, or a real's
+ * bits. */
 uint64_t program_constant(const struct program *program, struct operand constant);
 
 #endif

@@ -17,7 +17,8 @@ static uint32_t greater(uint32_t a, uint32_t b)
     return a > b ? a : b;
 }
 
-/* The position of the first range that ends after the address, or the count. */
+/* Returns the index of the first range that ends after the address, or the count if there is
+ * none. */
 static uint32_t seek(const struct range_set *set, uint32_t address)
 {
     uint32_t low = 0;
@@ -105,7 +106,7 @@ static void merge(struct range_set *set, uint32_t reach)
     set->ranges.count = (uint32_t)(last - ranges) + 1;
 }
 
-void range_set_tidy(struct range_set *set)
+void range_set_normalise(struct range_set *set)
 {
     merge(set, 0);
 }

@@ -1,4 +1,5 @@
-/* What the program model holds for sequences: their tables, and what SUSPEND can ask for.
+/* The program model's tables for sequences, and the operations that a SUSPEND instruction can
+ * request.
  *
  * Code names a channel or mutex by a handle, which is its index plus 1. */
 #ifndef PLCVM_PROGRAM_SEQUENCES_H
@@ -17,8 +18,8 @@ enum {
 
 #define SEQUENCE_NO_DEADLINE INT64_MAX
 
-/* X(name): what the subject and the block are. The answer is 1 or 0 unless noted. Containers store
- * the position in this list: add at the end only. */
+/* The operations of SUSPEND. Each comment says what the subject and block operands are. The answer
+ * is 1 or 0 unless noted. Containers store the position in this list, so add at the end only. */
 #define SEQUENCE_OPERATIONS(X)                                                         \
     X(YIELD)                                                                           \
     X(SLEEP)                                                                           \
@@ -59,22 +60,24 @@ enum {
     SUSPEND_DEADLINE,
 };
 
-/* The first type is the launcher. It runs once at each start, and STARTs the others. */
+/* A type of sequence. The program's first type is the launcher, which runs once at each start and
+ * STARTs the other sequences. */
 struct sequence_type {
     const char *name;
     uint32_t body;
     uint32_t variables; /* the data type of what the body is called on */
-    uint32_t pool;      /* how many SPAWN can have at once */
+    uint32_t pool;      /* how many spawned sequences of this type can exist at once */
 };
 
-/* A sequence that the configuration names. With all that it spawns it forms a family. */
+/* A sequence that the program's CONFIGURATION names. It and all sequences that it spawns are called
+ * a family. */
 struct sequence_start {
     const char *name;
     uint32_t type;
 };
 
-/* A task sends to an outbox and receives from an inbox: ports in shared memory, at these addresses
- * or, given 0, absent. */
+/* A channel. Tasks send to its outbox and receive from its inbox, which are ports at these
+ * addresses in shared memory. An address of 0 means that there is no such port. */
 struct channel {
     const char *name;
     uint32_t message; /* a data type */
@@ -83,8 +86,9 @@ struct channel {
     uint32_t inbox;
 };
 
-/* A port is a ring of the channel's capacity. Both counters are U64 and only rise: the sender
- * writes PUT and the messages, and the receiver TAKEN. CLOSED is a byte of an outbox. */
+/* The offsets within a port, which is a ring buffer of the channel's capacity. Both counters are
+ * U64 and only rise. The sender writes PUT and the messages, and the receiver writes TAKEN. CLOSED
+ * is one byte, used only in an outbox. */
 enum {
     PORT_PUT = 0,
     PORT_TAKEN = 8,
@@ -99,7 +103,8 @@ enum channel_end {
     CHANNEL_END_COUNT
 };
 
-/* A family may use one end of these channels. Only reports rely on this. Sorted by start. */
+/* Records that the family of `start` may use one end of `count` channels from `first`. Only reports
+ * rely on this. The list is sorted by start. */
 struct channel_use {
     uint32_t start;
     uint32_t first;

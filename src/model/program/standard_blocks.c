@@ -34,7 +34,7 @@ static void set(struct builder *builder, struct operand field, uint64_t value)
     builder_move(builder, field, builder_constant(builder, field.scalar, value));
 }
 
-/* `a AND NOT b`, of truth values, is `b < a`. */
+/* Computes `a AND NOT b`, which for truth values equals `b < a`. */
 static struct operand and_not(struct builder *builder, struct operand a, struct operand b)
 {
     return builder_compute(builder, OP_LT, SCALAR_U32, b, a);
@@ -66,7 +66,8 @@ static void timer_advance(struct builder *builder, const struct timer *timer, st
     builder_move(builder, timer->elapsed, timer->preset);
 }
 
-/* TON delays Q's change to TRUE, and TOF its change to FALSE. */
+/* Emits TON if `delayed` is true, and TOF if it is false. `delayed` is the value of Q that is set
+ * only after the delay. */
 static void emit_delay(struct builder *builder, const struct timer *timer, bool delayed)
 {
     const struct operand idle = builder_label(builder);
@@ -93,7 +94,7 @@ static void emit_delay(struct builder *builder, const struct timer *timer, bool 
     builder_place(builder, end);
 }
 
-/* After the pulse, ET stays at PT until IN falls. */
+/* Emits TP. After the pulse, ET stays at PT until IN falls. */
 static void emit_pulse(struct builder *builder, const struct timer *timer)
 {
     const struct operand pulsing = builder_label(builder);
@@ -117,7 +118,7 @@ static void emit_pulse(struct builder *builder, const struct timer *timer)
     builder_move(builder, timer->was_in, timer->in);
 }
 
-/* A field that the block lacks has no space. */
+/* The fields of CTU, CTD or CTUD. A field that the block lacks has SPACE_NONE. */
 struct counter {
     struct operand up, down, reset, load, preset, reached, empty, value, was_up, was_down;
 };

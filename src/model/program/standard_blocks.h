@@ -1,5 +1,5 @@
-/* The standard function blocks of IEC 61131-3, written out as code where they are called.
- * So they exist once, for every front end, field layout and engine. */
+/* The standard function blocks of IEC 61131-3. Their code is emitted inline at each call, so one
+ * definition serves every front end, field layout and engine. */
 #ifndef PLCVM_PROGRAM_STANDARD_BLOCKS_H
 #define PLCVM_PROGRAM_STANDARD_BLOCKS_H
 
@@ -30,7 +30,7 @@ enum {
     BLOCK_MAX_FIELDS = 10
 };
 
-/* Inputs come first, then outputs, then private state. */
+/* Describes a block. Its fields are the inputs, then the outputs, then the private state. */
 struct standard_block_info {
     const char *name;
     uint32_t input_count;
@@ -44,7 +44,8 @@ struct standard_block_info {
 
 const struct standard_block_info *standard_block_info(enum standard_block block);
 
-/* Emits one call. `fields` are the instance's, in the order of the block's info. */
+/* Emits one call. `fields` are the instance's fields, in the order of standard_block_info.
+ * `tick_ns` is the unit of its durations. */
 void standard_block_emit(struct builder *builder, enum standard_block block,
                          const struct operand fields[BLOCK_MAX_FIELDS], int64_t tick_ns);
 

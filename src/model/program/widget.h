@@ -1,4 +1,5 @@
-/* How a variable is to be shown: the settings that @hmi(...) in a source and the YAML share. */
+/* The settings that say how the HMI shows a variable. Both @hmi(...) in a source and the YAML
+ * configuration use them. */
 #ifndef PLCVM_PROGRAM_WIDGET_H
 #define PLCVM_PROGRAM_WIDGET_H
 
@@ -10,7 +11,8 @@ enum {
     WIDGET_MAX_DECIMALS = 12,
 };
 
-/* The compiler adds an annotation with this key to a declaration of which it dropped a setting. */
+/* When the compiler drops an invalid setting, it adds an annotation with this key to that
+ * declaration. */
 #define WIDGET_MISTAKE_KEY "mistake"
 
 enum widget_kind {
@@ -34,7 +36,7 @@ enum widget_key {
     WIDGET_KEY_WIDGET,
     WIDGET_KEY_ORDER,
     WIDGET_KEY_DECIMALS,
-    WIDGET_KEY_MIN, /* from here on, they are quantities */
+    WIDGET_KEY_MIN, /* this key and the later ones take quantities */
     WIDGET_KEY_MAX,
     WIDGET_KEY_LOW,
     WIDGET_KEY_HIGH,
@@ -43,10 +45,10 @@ enum widget_key {
 
 struct widget_setting {
     const char *text; /* as written, or NULL if it is not set */
-    double number;    /* what that means: a kind, a count, or a quantity with durations in ms */
+    double number;    /* parsed: a kind, a count, or a quantity (durations in ms) */
 };
 
-/* All zero sets nothing. */
+/* In a zeroed struct, nothing is set. */
 struct widget_settings {
     struct widget_setting of[WIDGET_KEY_COUNT];
 };
@@ -54,7 +56,8 @@ struct widget_settings {
 const char *widget_kind_name(enum widget_kind kind);
 const char *widget_key_name(enum widget_key key);
 
-/* Keeps the pointer to `text`. `type` is that of the declaration, which the setting must suit. */
+/* Parses and stores one setting, which must suit the declaration's `type`. `text` is not copied, so
+ * it must outlive the settings. */
 bool widget_set(struct widget_settings *settings, const char *key, const char *text,
                 const struct data_type *type, struct error *error);
 
@@ -64,7 +67,8 @@ bool widget_check_ranges(const struct widget_settings *settings, struct error *e
 /* Whether values of the type lie on a scale: numbers, bit strings and durations. */
 bool widget_is_quantity(const struct data_type *type);
 
-/* An aggregate suits every kind, and passes it on to those of its parts that do. */
+/* Whether a kind of widget can show a type. An aggregate suits every kind, and passes the kind on
+ * to those of its parts that suit it. */
 bool widget_kind_suits(enum widget_kind kind, const struct data_type *type);
 
 #endif

@@ -15,7 +15,8 @@ struct entry {
     uint32_t furthest; /* of the entries up to this one, the one that ends last */
 };
 
-/* Sorted by offset; among equals the preferred one comes last. */
+/* The entries are sorted by offset. Among those with the same offset, the preferred one comes
+ * last. */
 struct address_map {
     const struct program *program;
     uint32_t count;

@@ -1,4 +1,5 @@
-/* Variables by address, in a verified program: a reading aid, so it may miss where they overlap. */
+/* Finds variables by address in a verified program. It serves only to make listings readable, so it
+ * may miss a variable where several overlap. */
 #ifndef PLCVM_SYMBOLS_ADDRESS_MAP_H
 #define PLCVM_SYMBOLS_ADDRESS_MAP_H
 
@@ -6,12 +7,13 @@
 
 struct address_map;
 
-/* NULL when memory has run out. The program outlives the map. */
+/* Returns NULL when memory has run out. The program must outlive the map. */
 struct address_map *address_map_create(const struct program *program);
 void address_map_destroy(struct address_map *map);
 
-/* Names the variable that a range stands for, in any resource. Where several have exactly that
- * range, it is the innermost for a `scalar` and else the outermost. */
+/* Writes the name of the variable at a range, whatever its resource. If several nested variables
+ * have exactly that range, it takes the innermost when `scalar` is set, and otherwise the
+ * outermost. */
 bool address_map_name(const struct address_map *map, struct memory_range range, bool scalar,
                       char name[SYMBOLS_NAME_MAX]);
 

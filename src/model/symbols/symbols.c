@@ -118,7 +118,8 @@ static bool follow_subscripts(struct symbols_path *path, const char **text, stru
     return true;
 }
 
-/* Leaves `text` at the step that failed. */
+/* Follows all fields and subscripts in `text`. After a failure, `text` points to the one that
+ * failed. */
 static bool follow(struct symbols_path *path, const char **text, struct error *error)
 {
     while (**text != '\0') {
@@ -131,7 +132,8 @@ static bool follow(struct symbols_path *path, const char **text, struct error *e
     return true;
 }
 
-/* A symbol that is `wanted` with an instance in front, or else a slip away from it. */
+/* Returns a symbol to suggest: one that is `wanted` with an instance in front, or else one with a
+ * similar spelling. Returns NULL if there is none. */
 static const char *near_symbol(const struct program *program, const char *wanted)
 {
     struct text_suggestion near = {.wanted = wanted};
@@ -149,7 +151,7 @@ static const char *near_symbol(const struct program *program, const char *wanted
 
 static bool refuse_name(const struct program *program, const char *name, struct error *error)
 {
-    /* The slip may be in a symbol that fields or indexes follow, so try each shorter name. */
+    /* The typo may be in a symbol that fields or indexes follow, so try each shorter name too. */
     char wanted[NEAR_NAME_MAX];
     snprintf(wanted, sizeof wanted, "%s", name);
     for (size_t length = strlen(wanted); length > 0; length--) {
@@ -165,8 +167,8 @@ static bool refuse_name(const struct program *program, const char *name, struct 
 bool symbols_find(const struct program *program, const char *name, struct variable *variable,
                   char spelling[SYMBOLS_NAME_MAX], struct error *error)
 {
-    /* Several symbols may begin the name. If none leads to its end, the one that got furthest
-     * explains why. */
+    /* Several symbols may match the start of the name. If none resolves all of it, the error comes
+     * from the one that got furthest. */
     const char *furthest = NULL;
     struct error explanation;
     for (size_t pass = 0; pass < COUNT_OF(search_order); pass++) {

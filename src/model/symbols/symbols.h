@@ -1,4 +1,4 @@
-/* Variables by name, in a verified program. */
+/* Finds and lists the variables of a verified program by name. */
 #ifndef PLCVM_SYMBOLS_SYMBOLS_H
 #define PLCVM_SYMBOLS_SYMBOLS_H
 
@@ -9,7 +9,8 @@ enum {
     SYMBOLS_NAME_MAX = 1024
 }; /* with the ending zero; a longer name is cut */
 
-/* A symbol, or a field or element inside one. It has the flags of all that contain it. */
+/* A symbol, or a field or element inside one. Its flags include those of everything that contains
+ * it. */
 struct variable {
     const struct data_type *type;
     uint32_t offset;
@@ -18,7 +19,7 @@ struct variable {
     uint8_t bit;
 };
 
-/* The bits that it has of each of its bytes. */
+/* Returns the mask of the bits that a variable occupies in each of its bytes. */
 static inline uint8_t variable_mask(const struct variable *variable)
 {
     return (uint8_t)(variable->flags & VARIABLE_BIT ? 1U << variable->bit : UINT8_MAX);
@@ -33,7 +34,8 @@ bool symbols_find(const struct program *program, const char *name, struct variab
 /* Returns false to end the walk, which then returns false too. */
 typedef bool symbols_visitor(void *context, const char *name, const struct variable *variable);
 
-/* Visits every value that is no aggregate, in order, leaving out whatever has a `skipped` flag. */
+/* Visits, in order, every value that is not an aggregate. Anything with one of the `skipped` flags
+ * is left out. */
 bool symbols_walk(const struct program *program, uint8_t skipped, symbols_visitor *visit,
                   void *context);
 bool symbols_walk_inside(const struct program *program, const char *name,

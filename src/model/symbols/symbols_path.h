@@ -1,11 +1,12 @@
-/* A variable together with its name, followed step by step from a symbol inwards. */
+/* A path is a variable together with its full name. It starts at a symbol, and descends into
+ * members and elements. */
 #ifndef PLCVM_SYMBOLS_SYMBOLS_PATH_H
 #define PLCVM_SYMBOLS_SYMBOLS_PATH_H
 
 #include "model/symbols/symbols.h"
 
-/* Copies of a path share one buffer, and each step overwrites what lies past `length`. So a copy
- * taken before a step can go on in another direction. */
+/* Copies of a path share one name buffer, and each descent overwrites only what lies past `length`.
+ * So a copy that was taken before a descent can later descend in another direction. */
 struct symbols_path {
     const struct program *program;
     struct variable variable;
@@ -24,7 +25,7 @@ struct symbols_path symbols_path_member(struct symbols_path path, const struct d
 /* `position` counts from 0, whatever the array's bounds. */
 struct symbols_path symbols_path_element(struct symbols_path path, uint64_t position);
 
-/* Ends the shared buffer at this path's name, and returns it. */
+/* Terminates the shared buffer at the end of this path's name, and returns it. */
 const char *symbols_path_name(const struct symbols_path *path);
 
 #endif

@@ -1,4 +1,4 @@
-/* The walks through all values of a program, or of one variable. */
+/* Walks through all values of a program or of one variable, and finds an array by its address. */
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -6,7 +6,8 @@
 #include "model/symbols/symbols_path.h"
 
 enum {
-    /* Members may overlap, so a small table of types can hold countless paths to one address. */
+    /* Limits the search for an array. Members may overlap, so a small table of types can have
+     * countless paths to one address. */
     SEARCH_STEPS = 1 << 20
 };
 
@@ -15,9 +16,10 @@ struct walk {
     symbols_visitor *visit;
     void *context;
     uint64_t visits;
-    /* For each type, whether it was found to hold nothing to visit, so that time goes only into
-     * visits. NULL until there is such a type; without memory the walk is merely slower. */
-    bool *barren;
+    /* For each type, whether it was found to contain nothing to visit, so that it is not walked
+     * again. This is NULL until there is such a type. If the allocation fails, the walk is merely
+     * slower. */
+    bool *has_no_values;
 };
 
 static bool walk_path(struct walk *walk, const struct symbols_path *path);
@@ -32,7 +34,7 @@ static bool walk_elements(struct walk *walk, const struct symbols_path *path)
         if (!walk_path(walk, &element))
             return false;
         if (walk->visits == visits)
-            break; /* the other elements are as empty */
+            break; /* the other elements have nothing to visit either */
     }
     return true;
 }
@@ -59,16 +61,16 @@ static bool walk_path(struct walk *walk, const struct symbols_path *path)
         return walk->visit(walk->context, symbols_path_name(path), &path->variable);
     }
     const ptrdiff_t index = type - path->program->types.items;
-    if (walk->barren && walk->barren[index])
+    if (walk->has_no_values && walk->has_no_values[index])
         return true;
     const uint64_t visits = walk->visits;
     if (!(type->kind == DATA_ARRAY ? walk_elements : walk_members)(walk, path))
         return false;
     if (walk->visits == visits) {
-        if (!walk->barren)
-            walk->barren = calloc(path->program->types.count, sizeof *walk->barren);
-        if (walk->barren)
-            walk->barren[index] = true;
+        if (!walk->has_no_values)
+            walk->has_no_values = calloc(path->program->types.count, sizeof *walk->has_no_values);
+        if (walk->has_no_values)
+            walk->has_no_values[index] = true;
     }
     return true;
 }
@@ -84,7 +86,7 @@ bool symbols_walk(const struct program *program, uint8_t skipped, symbols_visito
             symbols_path_of(program, &program->symbols.items[i], buffer);
         going = walk_path(&walk, &path);
     }
-    free(walk.barren);
+    free(walk.has_no_values);
     return going;
 }
 
@@ -96,7 +98,7 @@ bool symbols_walk_inside(const struct program *program, const char *name,
     char buffer[SYMBOLS_NAME_MAX];
     const struct symbols_path path = symbols_path_start(program, name, variable, buffer);
     const bool finished = walk_path(&walk, &path);
-    free(walk.barren);
+    free(walk.has_no_values);
     return finished;
 }
 
@@ -112,7 +114,8 @@ static bool covers(uint32_t offset, uint32_t size, struct memory_range range)
            range.offset - offset <= size - range.size;
 }
 
-/* The path covers the range, which is not empty. */
+/* Looks in `path` for an array with exactly the wanted range. The path must cover that range, which
+ * must not be empty. */
 static bool search_array(struct search *search, struct symbols_path path)
 {
     const struct data_type *types = path.program->types.items;

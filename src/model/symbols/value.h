@@ -1,4 +1,5 @@
-/* Values as IEC literals: TRUE, -4, 16#00FF, 6.5, T#250ms, D#2024-02-29, 'text', "wide". */
+/* Converts values to and from IEC literals, such as TRUE, -4, 16#00FF, 6.5, T#250ms, D#2024-02-29,
+ * 'text', "wide". */
 #ifndef PLCVM_SYMBOLS_VALUE_H
 #define PLCVM_SYMBOLS_VALUE_H
 
@@ -10,13 +11,15 @@ enum value_style {
     VALUE_PLAIN_TEXT, /* the same, but quotes and dollars inside a string are not escaped */
 };
 
-/* In both, `bytes` are the variable's own type->size bytes, and it is no aggregate. */
+/* In both functions, `bytes` are the variable's own type->size bytes, and the variable must not be
+ * an aggregate. */
 
 /* Returns printable UTF-8 for the caller to free, or NULL when memory has run out. */
 char *value_format(const struct program *program, const struct variable *variable,
                    const uint8_t *bytes, enum value_style style);
 
-/* Refuses a value that does not fit. For a VARIABLE_BIT it gives a byte holding that bit alone. */
+/* Parses a literal into `bytes`, and refuses a value that does not fit. For a VARIABLE_BIT it
+ * writes a byte in which only that bit can be set. */
 bool value_parse(const struct program *program, const struct variable *variable, const char *text,
                  uint8_t *bytes, struct error *error);
 

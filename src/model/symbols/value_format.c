@@ -1,4 +1,4 @@
-/* From a value to its literal. */
+/* Formats a value as an IEC literal. */
 #include <assert.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -22,7 +22,8 @@ static bool is_surrogate(uint32_t code)
     return code >= 0xD800 && code < 0xE000;
 }
 
-/* Joins a UTF-16 pair; a lone surrogate comes back as it is. */
+/* Reads the next character of a string. A UTF-16 surrogate pair is joined, and a lone surrogate is
+ * returned unchanged. */
 static uint32_t take_character(const uint8_t *bytes, size_t size, size_t count, size_t *at)
 {
     const uint32_t code = (uint32_t)bytes_load(bytes + (*at)++ * size, size);
@@ -105,7 +106,8 @@ static const char *member_name(const struct program *program, const struct data_
     return NULL;
 }
 
-/* Returns the buffer, or text that lives as long as the program. */
+/* Formats a value that is not text. Returns `buffer`, or a string that lives as long as the
+ * program. */
 static const char *format_scalar(const struct program *program, const struct variable *variable,
                                  const uint8_t *bytes, char buffer[REAL_TEXT_MAX])
 {

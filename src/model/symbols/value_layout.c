@@ -53,7 +53,7 @@ void value_time_text(const struct data_type *type, int64_t ticks, char out[VALUE
         snprintf(out, VALUE_TIME_TEXT_MAX, "%s#%s", prefix, text);
     } else if (form == TIME_FORM_DURATION && type->tick_ns == NS_PER_MS) {
         snprintf(out, VALUE_TIME_TEXT_MAX, "%s#%" PRId64 "ms", prefix, ticks);
-    } else { /* past 292 years: no literal, but still the truth */
+    } else { /* past 292 years there is no valid literal, so show the exact product */
         snprintf(out, VALUE_TIME_TEXT_MAX, "%s#%" PRId64 "*%" PRId64 "ns", prefix, ticks,
                  type->tick_ns);
     }

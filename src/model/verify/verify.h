@@ -1,4 +1,5 @@
-/* The trust boundary. What is proved here, no engine or tool checks again. */
+/* The verifier, which is the trust boundary for programs. Engines and tools rely on what it proves,
+ * and do not check that again. */
 #ifndef PLCVM_VERIFY_VERIFY_H
 #define PLCVM_VERIFY_VERIFY_H
 

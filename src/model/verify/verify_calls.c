@@ -4,11 +4,12 @@
 
 #include "model/verify/verify_parts.h"
 
-/* What a function does, with all that it calls. */
+/* A summary of a function together with all the functions that it calls. */
 struct reach {
     uint32_t depth; /* 0 until visited */
     bool visiting;
-    /* The span of the unshared addresses that it names; empty if `end` is 0. */
+    /* The lowest and the end address of the unshared memory that it uses. There is none if `end` is
+     * 0. */
     uint32_t begin;
     uint32_t end;
 };

@@ -21,7 +21,7 @@ struct function_check {
      * counts as coming from the function's entry. Positions here count from 1, entry being 0. */
     uint32_t *entered_from;
     struct register_state *registers;
-    uint32_t *live; /* in the order written */
+    uint32_t *live; /* the live registers, in the order in which they were written */
     uint32_t live_count;
 };
 
@@ -133,7 +133,7 @@ static const char *operand_problem(const struct function_check *check, char role
     }
 }
 
-/* The rules that tie one operand to another. */
+/* Checks the rules that relate one operand to another. Returns the problem, or NULL. */
 static const char *relation_problem(const struct program *program,
                                     const struct instruction *instruction)
 {
@@ -189,7 +189,8 @@ static void find_jumps(struct function_check *check, const struct instruction *c
     }
 }
 
-/* A jump that lands here has passed over whatever was written since it set off. */
+/* Marks as dead the registers that a jump to `at` can bypass, which are those written after the
+ * earliest such jump. */
 static void forget_bypassed_registers(struct function_check *check, uint32_t at)
 {
     while (check->live_count > 0) {

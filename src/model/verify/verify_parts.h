@@ -6,17 +6,18 @@
 
 #define VERIFY_MALFORMED "V6002"
 
-/* Types, symbols, files and lines. */
+/* Checks types, symbols, locals, annotations, files and lines. */
 bool verify_symbols(const struct program *program, struct error *error);
 
-/* One function's operands, registers and jumps. */
+/* Checks one function's operands, registers and jumps. */
 bool verify_function(const struct program *program, const struct function *function,
                      struct error *error);
 
-/* Recursion, call depth and each instance's scope. Fills in `callees_first`. */
+/* Checks for recursion, and checks the call depth and each instance's scope. Fills in
+ * `callees_first`. */
 bool verify_calls(struct program *program, struct error *error);
 
-/* The tables of sequences, and what tasks and sequences each may do. */
+/* Checks the tables of sequences, that no task waits, and that no sequence writes a global. */
 bool verify_sequences(const struct program *program, struct error *error);
 
 bool verify_name(const char *name, const char *what, uint32_t index, struct error *error);

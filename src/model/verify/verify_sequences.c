@@ -133,7 +133,8 @@ static void mark_entries(const struct program *program, uint8_t *runners)
         mark(runners, program->sequences.items[i].body, RUN_BY_SEQUENCE);
 }
 
-/* Also passes on who runs it to what it calls. */
+/* Returns why the tasks or sequences that run a function may not do so, or NULL. It also marks the
+ * function's callees as run by them, so callers must be checked first. */
 static const char *function_problem(const struct program *program, uint32_t index, uint8_t *runners,
                                     bool *is_fixed)
 {

@@ -4,10 +4,11 @@
 
 #include "model/verify/verify_parts.h"
 
-/* Members may overlap, so size alone does not bound the work of walking a type. */
+/* The most values that one type may hold. Members may overlap, so a type's size alone does not
+ * bound the work of walking it. */
 #define MAX_VALUES (UINT64_C(2) * PROGRAM_MAX_MEMORY)
 
-struct type_extent {
+struct type_measure {
     uint32_t depth;
     uint64_t values;
 };
@@ -22,7 +23,7 @@ static bool size_suits_kind(const struct data_type *type)
 }
 
 static const char *members_problem(const struct program *program, uint32_t index,
-                                   struct type_extent *extents)
+                                   struct type_measure *measures)
 {
     const struct data_type *type = &program->types.items[index];
     for (uint32_t i = 0; i < type->member_count; i++) {
@@ -30,15 +31,15 @@ static const char *members_problem(const struct program *program, uint32_t index
         if (member->type >= index || (member->flags & VARIABLE_BIT) ||
             !verify_fits(member->offset, program->types.items[member->type].size, type->size))
             return "a member does not lie inside it";
-        if (extents[member->type].depth >= extents[index].depth)
-            extents[index].depth = extents[member->type].depth + 1;
-        extents[index].values += extents[member->type].values;
+        if (measures[member->type].depth >= measures[index].depth)
+            measures[index].depth = measures[member->type].depth + 1;
+        measures[index].values += measures[member->type].values;
     }
     return NULL;
 }
 
 static const char *array_problem(const struct program *program, uint32_t index,
-                                 struct type_extent *extents)
+                                 struct type_measure *measures)
 {
     const struct data_type *type = &program->types.items[index];
     const uint64_t last = (uint64_t)type->high - (uint64_t)type->low;
@@ -48,8 +49,8 @@ static const char *array_problem(const struct program *program, uint32_t index,
     if ((last + 1) * element->size != type->size ||
         ((type->flags & DATA_TYPE_CONTINUES) && element->kind != DATA_ARRAY))
         return "its size or rank disagrees with its elements";
-    extents[index].depth = extents[type->element].depth + 1;
-    extents[index].values = (last + 1) * extents[type->element].values;
+    measures[index].depth = measures[type->element].depth + 1;
+    measures[index].values = (last + 1) * measures[type->element].values;
     return NULL;
 }
 
@@ -65,13 +66,13 @@ static bool rests_on_integer(const struct program *program, uint32_t index)
 }
 
 static const char *type_problem(const struct program *program, uint32_t index,
-                                struct type_extent *extents)
+                                struct type_measure *measures)
 {
     const struct data_type *type = &program->types.items[index];
     if (type->kind >= DATA_KIND_COUNT || type->size > PROGRAM_MAX_MEMORY ||
         !verify_fits(type->first_member, type->member_count, program->members.count))
         return "its kind, size or members are impossible";
-    extents[index] = (struct type_extent){.depth = 1, .values = 1};
+    measures[index] = (struct type_measure){.depth = 1, .values = 1};
     switch (type->kind) {
     case DATA_STRING:
     case DATA_WSTRING:
@@ -83,16 +84,16 @@ static const char *type_problem(const struct program *program, uint32_t index,
     case DATA_SUBRANGE:
         return rests_on_integer(program, index) ? NULL : "it does not rest on an integer type";
     case DATA_ARRAY:
-        return array_problem(program, index, extents);
+        return array_problem(program, index, measures);
     case DATA_STRUCT:
     case DATA_BLOCK:
-        return members_problem(program, index, extents);
+        return members_problem(program, index, measures);
     default:
         return size_suits_kind(type) ? NULL : "its size does not suit its kind";
     }
 }
 
-static bool verify_types(const struct program *program, struct type_extent *extents,
+static bool verify_types(const struct program *program, struct type_measure *measures,
                          struct error *error)
 {
     uint64_t members = 0;
@@ -105,10 +106,10 @@ static bool verify_types(const struct program *program, struct type_extent *exte
             return false;
         members += type->member_count;
         const char *problem = members > PROGRAM_MAX_MEMORY ? "there are too many members"
-                                                           : type_problem(program, i, extents);
-        if (!problem && extents[i].depth > PROGRAM_MAX_TYPE_DEPTH)
+                                                           : type_problem(program, i, measures);
+        if (!problem && measures[i].depth > PROGRAM_MAX_TYPE_DEPTH)
             problem = "it nests deeper than the limit of 256";
-        if (!problem && extents[i].values > MAX_VALUES)
+        if (!problem && measures[i].values > MAX_VALUES)
             problem = "it holds too many values; the limit is 536870912";
         if (problem)
             return error_set(error, VERIFY_MALFORMED, "type %s: %s", type->name, problem);
@@ -185,7 +186,7 @@ static bool verify_lines(const struct program *program, struct error *error)
     return true;
 }
 
-/* What the texts mean is left to the HMI, which checks each as it reads it. */
+/* Only the indexes are checked here. The HMI checks each key and value when it reads them. */
 static bool verify_annotations(const struct program *program, struct error *error)
 {
     for (uint32_t i = 0; i < program->annotations.count; i++) {
@@ -199,9 +200,9 @@ static bool verify_annotations(const struct program *program, struct error *erro
 
 bool verify_symbols(const struct program *program, struct error *error)
 {
-    struct type_extent *extents = calloc((size_t)program->types.count + 1, sizeof *extents);
-    bool verified = extents ? verify_types(program, extents, error) : error_out_of_memory(error);
-    free(extents);
+    struct type_measure *measures = calloc((size_t)program->types.count + 1, sizeof *measures);
+    bool verified = measures ? verify_types(program, measures, error) : error_out_of_memory(error);
+    free(measures);
     for (uint32_t i = 0; verified && i < program->symbols.count; i++)
         verified = verify_symbol(program, i, error);
     for (uint32_t i = 0; verified && i < program->locals.count; i++)
