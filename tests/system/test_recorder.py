@@ -36,6 +36,15 @@ CONFIGURATION c RESOURCE r ON PLC TASK t(INTERVAL := T#1ms, PRIORITY := 1);
 PROGRAM p WITH t : Main; SEQUENCE s : Feed; END_RESOURCE END_CONFIGURATION
 """
 
+# Each resource has outputs of its own, with and without a variable, and they share a byte.
+OWN_OUTPUTS = """PROGRAM A VAR n AT %QW1 : INT; END_VAR n := n + 1; %QX0.0 := TRUE; END_PROGRAM
+PROGRAM B VAR n : INT; END_VAR n := n + 1; %QW2 := n; %QX0.1 := TRUE; END_PROGRAM
+CONFIGURATION c
+RESOURCE one ON PLC TASK ta(INTERVAL := T#2ms, PRIORITY := 1); PROGRAM a WITH ta : A; END_RESOURCE
+RESOURCE two ON PLC TASK tb(INTERVAL := T#2ms, PRIORITY := 1); PROGRAM b WITH tb : B; END_RESOURCE
+END_CONFIGURATION
+"""
+
 
 def live_dump(daemon: Daemon) -> str:
     return "".join(f"{each['name']}: {each['value']}\n" for each in daemon.ask("vars")["variables"])
@@ -119,6 +128,30 @@ class Live(ReplayTest, ChangingTest):
             daemon.wait_for_scans(2)
             result = self.replay(daemon.ask("record", action="save")["path"])
             self.assertIn("bit for bit", result.stderr)
+
+    def assert_only_a_changed_output_differs(self, daemon: Daemon) -> None:
+        recording = daemon.ask("record", action="save")["path"]
+        for old, new, verdict in [
+            ("", "", "the outputs are the same"),
+            ("%QW2 := n;", "%QW2 := -n;", "byte [45] of the outputs is"),
+            ("%QW2 := n;", "%QW2 := n; %QW3 := 1;", "byte 6 of the outputs is 16#01"),
+            ("INT; END_VAR n := n + 1; %QX", "INT; END_VAR n := n + 2; %QX", r"a\.n is"),
+        ]:
+            self.compile(OWN_OUTPUTS.replace(old, new))
+            self.assertRegex(self.replay(recording, "--against", self.container).stderr, verdict)
+
+    def test_two_resources_are_compared_from_a_snapshot(self) -> None:
+        self.settings("recorder: {window: 100ms}")
+        daemon = self.boot(OWN_OUTPUTS)
+        daemon.wait_for_scans(200)
+        self.assert_only_a_changed_output_differs(daemon)
+
+    def test_two_resources_are_compared_across_a_change(self) -> None:
+        daemon = self.boot(OWN_OUTPUTS)
+        daemon.wait_for_scans(20)
+        daemon.ask("reload")
+        daemon.wait_for_scans(20)
+        self.assert_only_a_changed_output_differs(daemon)
 
     def test_the_messages_of_sequences_reach_a_corrected_program(self) -> None:
         self.settings("recorder: {window: 30ms}")

@@ -4,18 +4,51 @@
 #include <stdlib.h>
 
 #include "core/recording/variable_match.h"
+#include "model/analysis/image_homes.h"
+#include "model/program/range_set.h"
 #include "model/symbols/value.h"
 
-/* One program's outputs of one unit, of which the other's may have more or fewer. */
+/* One program's outputs of one unit after a resource's round. The other program may have more or
+ * fewer. */
 struct outputs {
     const struct program *program;
-    const uint8_t *memory;
+    const uint8_t *const *memories;
+    const uint8_t *homes;
     struct memory_range range;
+    uint32_t resource;
 };
+
+bool output_source_init(struct output_source *source, const struct program *program)
+{
+    *source = (struct output_source){.program = program};
+    for (size_t unit = 0; unit < IMAGE_UNIT_COUNT; unit++) {
+        source->homes[unit] = image_homes_find(program, program->image[IMAGE_OUTPUTS][unit]);
+        if (!source->homes[unit])
+            return false;
+    }
+    return true;
+}
+
+void output_source_free(struct output_source *source)
+{
+    for (size_t unit = 0; unit < IMAGE_UNIT_COUNT; unit++)
+        free(source->homes[unit]);
+}
+
+static bool is_used(struct outputs outputs, uint32_t at)
+{
+    return at < outputs.range.size &&
+           (outputs.homes[at] == outputs.resource ||
+            range_set_meets(&outputs.program->exchanged[outputs.resource],
+                            (struct memory_range){outputs.range.offset + at, 1}));
+}
 
 static uint8_t output_byte(struct outputs outputs, uint32_t at)
 {
-    return at < outputs.range.size ? outputs.memory[outputs.range.offset + at] : 0;
+    if (at >= outputs.range.size)
+        return 0;
+    const uint32_t holder = is_used(outputs, at) ? outputs.resource : outputs.homes[at];
+    return outputs.memories[holder][outputs.range.offset + at];
 }
 
 /* The other's bytes at the same addresses, read as that variable; for the caller to free. */
@@ -50,21 +83,22 @@ static void describe_difference(struct outputs was, struct outputs is, uint32_t 
     free(then);
 }
 
-static struct outputs outputs_of(struct output_source source, size_t unit)
+static struct outputs outputs_of(const struct output_source *source, size_t unit, uint32_t resource)
 {
-    return (struct outputs){source.program, source.memory,
-                            source.program->image[IMAGE_OUTPUTS][unit]};
+    return (struct outputs){source->program, source->memories, source->homes[unit],
+                            source->program->image[IMAGE_OUTPUTS][unit], resource};
 }
 
-bool outputs_differ(struct output_source recorded, struct output_source corrected,
+bool outputs_differ(const struct output_source *recorded, const struct output_source *corrected,
                     uint32_t resource, char text[OUTPUTS_TEXT_MAX])
 {
-    for (size_t unit = 0; unit < (recorded.program->separate_areas ? IMAGE_UNIT_COUNT : 1);
+    for (size_t unit = 0; unit < (recorded->program->separate_areas ? IMAGE_UNIT_COUNT : 1);
          unit++) {
-        const struct outputs was = outputs_of(recorded, unit);
-        const struct outputs is = outputs_of(corrected, unit);
+        const struct outputs was = outputs_of(recorded, unit, resource);
+        const struct outputs is = outputs_of(corrected, unit, resource);
         for (uint32_t at = 0; at < was.range.size || at < is.range.size; at++) {
-            if (output_byte(was, at) == output_byte(is, at))
+            if (output_byte(was, at) == output_byte(is, at) ||
+                !(is_used(was, at) || is_used(is, at)))
                 continue;
             if (text)
                 describe_difference(was, is, resource, at, text);

@@ -8,13 +8,21 @@ enum {
     OUTPUTS_TEXT_MAX = 2 * SYMBOLS_NAME_MAX
 };
 
+/* A program's outputs, each of which is current only in the memories of the resources that use it.
+ */
 struct output_source {
     const struct program *program;
-    const uint8_t *memory; /* of one resource */
+    const uint8_t *memories[PROGRAM_MAX_RESOURCES]; /* for the caller to fill in */
+    uint8_t *homes[IMAGE_UNIT_COUNT];               /* see image_homes.h */
 };
 
-/* Unless it is NULL, `text` is given the first difference: "motor is FALSE, and was TRUE". */
-bool outputs_differ(struct output_source recorded, struct output_source corrected,
+/* Returns false when memory has run out. It is to be freed then too. */
+bool output_source_init(struct output_source *source, const struct program *program);
+void output_source_free(struct output_source *source);
+
+/* Compares the outputs that `resource` uses in either program, as they are after its round. Unless
+ * it is NULL, `text` is given the first difference: "motor is FALSE, and was TRUE". */
+bool outputs_differ(const struct output_source *recorded, const struct output_source *corrected,
                     uint32_t resource, char text[OUTPUTS_TEXT_MAX]);
 
 #endif

@@ -15,10 +15,12 @@ struct replay_comparison {
     struct exchange *exchange;
     struct manual_clock still;
     const struct fault *fault;
+    struct output_source outputs;
 
     struct replay *replay;
     const struct segment *segment; /* which these were made for: */
     struct variable_matches variable_matches;
+    struct output_source recorded_outputs;
     uint32_t *task_map; /* by recorded task; PROGRAM_NONE for one that is gone */
     uint32_t *tasks;
 
@@ -150,12 +152,10 @@ static void on_commit(void *context, const struct replay_round *round)
 {
     struct replay_comparison *comparison = context;
     struct replay_comparison_difference *first = &comparison->summary.first;
-    const struct output_source was = {comparison->segment->program,
-                                      recorded_memory(comparison, round->resource)};
-    const struct output_source is = {comparison->program, memory_of(comparison, round->resource)};
     const bool is_first = comparison->summary.differing_scans == 0;
     if (comparison->is_skipping || comparison->fault || round->has_paused_puts ||
-        !outputs_differ(was, is, round->resource, is_first ? first->text : NULL))
+        !outputs_differ(&comparison->recorded_outputs, &comparison->outputs, round->resource,
+                        is_first ? first->text : NULL))
         return;
     comparison->summary.differing_scans++;
     if (is_first) {
@@ -229,6 +229,18 @@ static void take_messages(struct replay_comparison *comparison)
     }
 }
 
+static bool find_outputs(struct replay_comparison *comparison)
+{
+    output_source_free(&comparison->recorded_outputs);
+    if (!output_source_init(&comparison->recorded_outputs, comparison->segment->program))
+        return false;
+    for (uint32_t i = 0; i < comparison->program->resources.count; i++) {
+        comparison->recorded_outputs.memories[i] = recorded_memory(comparison, i);
+        comparison->outputs.memories[i] = memory_of(comparison, i);
+    }
+    return true;
+}
+
 static bool enter_segment(struct replay_comparison *comparison, struct error *error)
 {
     const struct segment *segment = replay_segment(comparison->replay);
@@ -242,7 +254,8 @@ static bool enter_segment(struct replay_comparison *comparison, struct error *er
         comparison->summary.has_outputs |= segment->program->image[IMAGE_OUTPUTS][unit].size > 0;
     const bool is_entered =
         check_fit(segment->program, comparison->program, error) &&
-        (match_tasks(comparison, segment->program) || error_out_of_memory(error)) &&
+        ((match_tasks(comparison, segment->program) && find_outputs(comparison)) ||
+         error_out_of_memory(error)) &&
         (runs_on || take_values(comparison, segment->origin, error));
     if (is_entered)
         take_messages(comparison);
@@ -267,7 +280,8 @@ static bool create_schedulers(struct replay_comparison *comparison,
     }
     comparison->tasks =
         calloc((size_t)comparison->program->tasks.count + 1, sizeof *comparison->tasks);
-    return comparison->tasks || error_out_of_memory(error);
+    return (comparison->tasks && output_source_init(&comparison->outputs, comparison->program)) ||
+           error_out_of_memory(error);
 }
 
 struct replay_comparison *replay_comparison_create(const struct recording *recording,
@@ -306,6 +320,8 @@ void replay_comparison_destroy(struct replay_comparison *comparison)
         scheduler_destroy(comparison->schedulers[i]);
     exchange_destroy(comparison->exchange);
     variable_matches_free(&comparison->variable_matches);
+    output_source_free(&comparison->outputs);
+    output_source_free(&comparison->recorded_outputs);
     free(comparison->task_map);
     free(comparison->tasks);
     free(comparison);
