@@ -214,7 +214,7 @@ static void serve_connection(const struct served_map *map, const uint8_t *stream
             stream += sent > 0 ? sent : 0;
             size -= sent > 0 ? (size_t)sent : 0;
         }
-        is_open = client_take_turn(&client, map, 0);
+        is_open = client_serve(&client, map, 0);
         uint8_t bytes[sizeof client.replies];
         const ssize_t count = recv(ends[0], bytes, sizeof bytes, 0);
         if (count > 0)

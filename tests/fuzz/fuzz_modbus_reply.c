@@ -1,6 +1,6 @@
 /* The input is a byte of settings, a request of five bytes, and all that comes back to the Modbus
- * client. An answer must fit the request, and must not depend on how the bytes are cut. A sound
- * reply must be found behind zeros and an echo, and an echo alone must never pass for one. */
+ * client. An answer must match the request, and must not depend on how the bytes are split. A valid
+ * reply must be found after zeros and an echo, and an echo alone must never be taken for one. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,8 +15,9 @@ enum {
     HEADER = 1 + WIRE_SHORT_PDU,
 };
 
-/* From memory of the exact size, so that a sanitizer sees a read past it. Leaves `pdu` NULL. */
-static struct reply find(const struct frame *frame, const uint8_t *bytes, size_t size,
+/* Parses a copy of the exact size, so that a sanitizer sees a read past its end. The result's `pdu`
+ * is NULL. */
+static struct reply find(const struct modbus_frame *frame, const uint8_t *bytes, size_t size,
                          bool is_final)
 {
     uint8_t *copy = fuzz_copy(bytes, size);
@@ -35,8 +36,9 @@ static struct reply find(const struct frame *frame, const uint8_t *bytes, size_t
     return reply;
 }
 
-/* Gives the bytes one at a time, and stops at the first verdict, as the client does. */
-static struct reply find_bytewise(const struct frame *frame, const uint8_t *bytes, size_t size)
+/* Passes the bytes one at a time, and stops at the first definite result, as the client does. */
+static struct reply find_bytewise(const struct modbus_frame *frame, const uint8_t *bytes,
+                                  size_t size)
 {
     for (size_t part = 0; part < size; part++) {
         const struct reply reply = find(frame, bytes, part, false);
@@ -46,14 +48,15 @@ static struct reply find_bytewise(const struct frame *frame, const uint8_t *byte
     return find(frame, bytes, size, true);
 }
 
-static void check_sound_reply(const struct frame *frame, const uint8_t *request, size_t zeros)
+static void check_sound_reply(const struct modbus_frame *frame, const uint8_t *request,
+                              size_t zeros)
 {
     uint8_t pdu[WIRE_MAX_PDU];
     memset(pdu, 0xA5, sizeof pdu);
     memcpy(pdu, request, request[0] > WIRE_READ_INPUT_REGISTERS ? WIRE_SHORT_PDU : 1);
     if (request[0] <= WIRE_READ_INPUT_REGISTERS)
         pdu[WIRE_READ_SIZE_AT] = (uint8_t)(frame->reply_size - WIRE_READ_DATA_AT);
-    struct frame answer = *frame;
+    struct modbus_frame answer = *frame;
     frame_request(&answer, pdu, frame->reply_size);
 
     uint8_t bytes[FRAME_MAX_RECEIVED] = {0};
@@ -68,7 +71,7 @@ static void check_sound_reply(const struct frame *frame, const uint8_t *request,
     }
     memcpy(bytes + size, answer.bytes, answer.size);
     if (find_bytewise(frame, bytes, size + answer.size).kind != REPLY_ANSWER)
-        fuzz_fail("a sound reply is not found");
+        fuzz_fail("a valid reply is not found");
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -78,12 +81,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         return 0;
     uint8_t request[WIRE_SHORT_PDU + 3] = {functions[data[1] % sizeof functions], [5] = 2};
     memcpy(request + 1, data + 2, WIRE_SHORT_PDU - 1);
-    struct frame frame = {.is_rtu = data[0] & IS_RTU,
-                          .unit = 1,
-                          .transaction = 2,
-                          .reply_size = WIRE_SHORT_PDU,
-                          .echo = (enum echo)((data[0] & ECHO_MASK) % 3),
-                          .expects_late_replies = data[0] & EXPECTS_LATE};
+    struct modbus_frame frame = {.is_rtu = data[0] & IS_RTU,
+                                 .unit = 1,
+                                 .transaction = 2,
+                                 .reply_size = WIRE_SHORT_PDU,
+                                 .echo = (enum echo)((data[0] & ECHO_MASK) % 3),
+                                 .expects_late_replies = data[0] & EXPECTS_LATE};
     if (request[0] <= WIRE_READ_INPUT_REGISTERS) {
         const uint32_t quantity = 1 + (uint8_t)(data[5] - 1) % WIRE_MAX_READ_REGISTERS;
         wire_store(request + WIRE_QUANTITY_AT, quantity);

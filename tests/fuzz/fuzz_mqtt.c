@@ -88,8 +88,8 @@ static void try_topic(struct topic *topic, const uint8_t *payload, size_t size)
             fuzz_fail("a refusal gives no reason");
         return;
     }
-    for (const struct field *field = topic->fields; field < topic->fields + topic->field_count;
-         field++) {
+    for (const struct topic_field *field = topic->fields;
+         field < topic->fields + topic->field_count; field++) {
         memset(field->range->data, 0, field->range->size);
         if (field->is_given)
             memcpy(field->range->data, field->value, field->range->size);
@@ -130,7 +130,7 @@ static void try_mesh(const uint8_t *payload, size_t size, int64_t now_ns)
     if (!message)
         return;
     const struct mesh_arrival arrival = {now_ns - (int64_t)size * NS_PER_MS, now_ns};
-    const int64_t sent_ns = mesh_peer_hear(&mesh->sources->peer, &header, &mesh->patience, arrival);
+    const int64_t sent_ns = mesh_peer_hear(&mesh->sources->peer, &header, &mesh->timeouts, arrival);
     if (sent_ns < 0 || sent_ns > now_ns)
         fuzz_fail("values are from the future, or from before the clock began");
     for (size_t i = 0; sent_ns && i < mesh->import_count; i++) {
@@ -142,7 +142,7 @@ static void try_mesh(const uint8_t *payload, size_t size, int64_t now_ns)
             fuzz_fail("a value is newer than its message");
     }
     int64_t changes_ns = INT64_MAX;
-    mesh_peer_judge(&mesh->sources->peer, &mesh->patience, now_ns, &changes_ns);
+    mesh_peer_quality(&mesh->sources->peer, &mesh->timeouts, now_ns, &changes_ns);
     json_decref(message);
 }
 

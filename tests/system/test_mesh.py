@@ -192,7 +192,8 @@ class Outages(MeshTest):
         sender.process.send_signal(signal.SIGCONT)
         wait_for_value(receiver, "good", "TRUE")
 
-        # For this one, only a last will or a farewell can make a peer lost.
+        # This node's timeouts are so long that only a last will or a final message makes a peer
+        # lost.
         patient = self.start_node("patient", RECEIVER, f"{SUBSCRIPTIONS}, max_age: 1h")
         wait_for_value(patient, "quality", GOOD)
         end(sender.process)

@@ -38,7 +38,7 @@ PROGRAM slow WITH a : Slow; PROGRAM fast WITH b : Fast;
 END_RESOURCE
 END_CONFIGURATION
 """
-# It sees every round, which a test that polls would not.
+# The program checks every round, which a test that polls could not.
 WATCHER = program(
     """count : DINT; twice : DINT; quality : USINT; good : BOOL; age : TIME; age_ms : LINT;
     good_rounds : DINT; stale_rounds : DINT; oldest_good : LINT; largest_stale : DINT;""",

@@ -363,7 +363,7 @@ class Rtu(ClientTest):
         awake = threading.Event()
         self.addCleanup(awake.set)
 
-        # It dozes off over `b`, while the client starts anew with `a`.
+        # The device stops answering at `b`, while the client starts again with `a`.
         def doze(frame: bytes) -> bytes:
             if frame[4] == 22:
                 awake.wait()

@@ -8,7 +8,7 @@ from field import FieldTest, entry, program, text_of, wait_for_health, wait_for_
 from harness import Daemon, wait_for
 from modbus_peers import IGNORE, SerialBus, TcpDevice, Unit
 
-# With this back-off, whatever waits for one makes its test time out.
+# This back-off is so long that a test times out if anything waits for it.
 CLIENT = "driver: modbus-client, poll: 10ms"
 NO_SECOND_CHANCE = "backoff_min: 1h"
 QUICK = "backoff_max: 30ms"

@@ -124,7 +124,7 @@ START_TEST(silence_degrades_and_then_loses_the_chain)
 {
     struct ec_health health = new_health();
     for (int64_t ms = 0; ms < 100; ms++) {
-        const enum ec_verdict later = ms < 99 ? EC_DEGRADED : EC_LOST;
+        const enum ec_health_status later = ms < 99 ? EC_DEGRADED : EC_LOST;
         ck_assert_int_eq(ec_health_note(&health, false, ms * MS, (ms + 1) * MS),
                          ms < 20 ? EC_HEALTHY : later);
     }

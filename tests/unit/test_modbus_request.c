@@ -1,4 +1,4 @@
-/* The Modbus server's framing and replies, in wire bytes. */
+/* Tests the Modbus server's framing and replies, byte for byte. */
 #include <stdlib.h>
 
 #include "drivers/common/endpoint.h"

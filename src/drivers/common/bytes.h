@@ -1,5 +1,5 @@
-/* Little-endian integers and a cursor over untrusted bytes. They are inline, so nothing is linked.
- */
+/* Gives drivers the little-endian helpers and the byte reader of base/bytes.h. These are all
+ * inline, so a driver still links against nothing of plcvm's. */
 #ifndef PLCVM_DRIVERS_COMMON_BYTES_H
 #define PLCVM_DRIVERS_COMMON_BYTES_H
 

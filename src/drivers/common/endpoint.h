@@ -17,19 +17,19 @@ struct endpoint {
 
 bool endpoint_parse(const char *text, uint16_t default_port, struct endpoint *endpoint);
 
-/* A getter like the host's. */
+/* Reads an endpoint from the configuration, in the manner of the host's getters. */
 bool endpoint_get(struct plcvm_host *host, const struct plcvm_config *config, const char *key,
                   uint16_t default_port, struct endpoint *endpoint);
 
-/* Both judge by the spelling, and ask no name server. */
+/* Both look only at the text, and never ask a name server. */
 bool endpoint_is_numeric(const struct endpoint *endpoint);
 bool endpoint_is_loopback(const struct endpoint *endpoint);
 
-/* Each gives a non-blocking socket, or -1 and the cause. */
+/* Each returns a non-blocking socket, or -1 with a message in `*cause`. */
 int endpoint_connect(const struct endpoint *endpoint, int timeout_ms, const char **cause);
 int endpoint_listen(const struct endpoint *endpoint, const char **cause);
 
-/* Sends small messages at once. */
+/* Sets TCP_NODELAY, so that small messages are sent at once. */
 void endpoint_set_no_delay(int descriptor);
 
 #endif

@@ -1,4 +1,4 @@
-/* Small helps for reading an entry of the `io:` list. */
+/* Helpers for reading an entry of the `io:` list. */
 #ifndef PLCVM_DRIVERS_COMMON_ENTRY_H
 #define PLCVM_DRIVERS_COMMON_ENTRY_H
 
@@ -11,7 +11,7 @@
 #define SECOND (1000 * MILLISECOND)
 #define HOUR (3600 * SECOND)
 
-/* Zeroed memory, or NULL after recording the error. */
+/* Returns zeroed memory, or NULL after reporting the error to the host. */
 static inline void *entry_allocate(struct plcvm_host *host, const struct plcvm_config *where,
                                    size_t count, size_t size)
 {
@@ -30,7 +30,8 @@ static inline size_t entry_count_items(struct plcvm_host *host, const struct plc
     return count;
 }
 
-/* For a driver whose inputs can turn stale one by one, which the host does not see. */
+/* Returns whether the entry has `stale: zero`. A driver needs this if single inputs can turn stale,
+ * since the host applies the rule only when the whole instance fails. */
 static inline bool entry_zeroes_stale(struct plcvm_host *host, const struct plcvm_config *entry)
 {
     const char *rule = "hold";

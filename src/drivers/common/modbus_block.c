@@ -16,23 +16,23 @@ enum block_order block_get_order(struct plcvm_host *host, const struct plcvm_con
     return (enum block_order)order;
 }
 
-bool block_get_plan(struct plcvm_host *host, const struct plcvm_config *item,
-                    enum block_order order, struct block_plan *plan)
+bool block_get_config(struct plcvm_host *host, const struct plcvm_config *item,
+                      enum block_order order, struct block_config *config)
 {
     size_t table = 0;
     int64_t address = 0;
     int64_t count = 1;
-    *plan = (struct block_plan){.order = block_get_order(host, item, order)};
+    *config = (struct block_config){.order = block_get_order(host, item, order)};
     const bool has_table = host->get_choice(host, item, "table", block_table_names, &table);
     const bool has_address =
         host->get_integer(host, item, "address", 0, WIRE_TABLE_SIZE - 1, &address);
     const bool has_count = host->get_integer(host, item, "count", 1, WIRE_TABLE_SIZE, &count);
-    const bool has_at = host->get_address(host, item, "at", &plan->at);
-    const bool has_variable = host->get_text(host, item, "variable", &plan->variable);
-    host->get_bool(host, item, "wide", &plan->is_wide);
-    plan->table = (enum wire_table)table;
-    plan->address = (uint32_t)address;
-    plan->count = (uint32_t)count;
+    const bool has_at = host->get_address(host, item, "at", &config->at);
+    const bool has_variable = host->get_text(host, item, "variable", &config->variable);
+    host->get_bool(host, item, "wide", &config->is_wide);
+    config->table = (enum wire_table)table;
+    config->address = (uint32_t)address;
+    config->count = (uint32_t)count;
 
     if (!has_table || !has_address)
         host->reject(host, item, NULL, "a block needs 'table' and 'address'");
@@ -50,7 +50,7 @@ static size_t value_size(const struct plcvm_range *range)
     return range->size / range->count;
 }
 
-static enum block_form form_of(const struct block_plan *plan, const struct plcvm_range *range)
+static enum block_form form_of(const struct block_config *config, const struct plcvm_range *range)
 {
     if (range->kind == PLCVM_RAW)
         return BLOCK_PLAIN;
@@ -60,8 +60,9 @@ static enum block_form form_of(const struct block_plan *plan, const struct plcvm
         return BLOCK_STRING;
     if (strcmp(range->type, "WSTRING") == 0)
         return BLOCK_WSTRING;
-    /* An enumeration that names no integer rests on DINT, and devices keep one in a register. */
-    if (range->is_enumeration && value_size(range) > 2 && !plan->is_wide) {
+    /* An enumeration without a declared base type is a DINT, but devices keep one in a single
+     * register. */
+    if (range->is_enumeration && value_size(range) > 2 && !config->is_wide) {
         if (range->least >= 0 && range->most <= UINT16_MAX)
             return BLOCK_UNSIGNED;
         if (range->least >= INT16_MIN && range->most <= INT16_MAX)
@@ -72,54 +73,55 @@ static enum block_form form_of(const struct block_plan *plan, const struct plcvm
     return strcmp(range->type, "SINT") == 0 ? BLOCK_SIGNED : BLOCK_UNSIGNED;
 }
 
-/* How many bits or registers a value takes, or 0 if the table cannot hold it. */
-static uint32_t size_in_table(const struct block_plan *plan, const struct plcvm_range *range)
+/* Returns how many bits or registers one value takes, or 0 if the table cannot hold it. */
+static uint32_t size_in_table(const struct block_config *config, const struct plcvm_range *range)
 {
-    const bool is_bit = plan->variable ? range->kind == PLCVM_BOOL : plan->at.unit == 'X';
-    if (is_bit != wire_holds_bits(plan->table) || range->kind == PLCVM_LITERAL)
+    const bool is_bit = config->variable ? range->kind == PLCVM_BOOL : config->at.unit == 'X';
+    if (is_bit != wire_holds_bits(config->table) || range->kind == PLCVM_LITERAL)
         return 0;
-    const enum block_form form = form_of(plan, range);
+    const enum block_form form = form_of(config, range);
     if (is_bit || form == BLOCK_UNSIGNED || form == BLOCK_SIGNED)
         return 1;
-    /* The zero that ends the longest text needs no register. */
+    /* A WSTRING's terminating zero needs no register. */
     return (uint32_t)(value_size(range) / 2 - (form == BLOCK_WSTRING));
 }
 
-static const char *contents_of(const struct block_plan *plan)
+static const char *contents_of(const struct block_config *config)
 {
-    if (wire_holds_bits(plan->table))
+    if (wire_holds_bits(config->table))
         return "bits";
-    return plan->variable ? "numbers, enumerations or texts" : "numbers of 16, 32 or 64 bits";
+    return config->variable ? "numbers, enumerations or texts" : "numbers of 16, 32 or 64 bits";
 }
 
 bool block_map(struct plcvm_host *host, const struct plcvm_config *where,
-               const struct block_plan *plan, unsigned access, struct block *block)
+               const struct block_config *config, unsigned access, struct block *block)
 {
-    struct plcvm_range *range = plan->variable
-                                    ? host->map_values(host, where, plan->variable, access)
-                                    : host->map_image(host, where, plan->at, plan->count, access);
+    struct plcvm_range *range =
+        config->variable ? host->map_values(host, where, config->variable, access)
+                         : host->map_image(host, where, config->at, config->count, access);
     if (!range)
         return false;
-    const uint32_t per_value = size_in_table(plan, range);
+    const uint32_t per_value = size_in_table(config, range);
     if (per_value == 0) {
-        host->reject(host, where, plan->variable ? "variable" : "at", "%s hold %s, which %s is not",
-                     block_table_names[plan->table], contents_of(plan), range->name);
+        host->reject(host, where, config->variable ? "variable" : "at",
+                     "%s hold %s, which %s is not", block_table_names[config->table],
+                     contents_of(config), range->name);
         return false;
     }
     const uint32_t quantity = range->count * per_value;
-    if (plan->address + quantity > WIRE_TABLE_SIZE) {
+    if (config->address + quantity > WIRE_TABLE_SIZE) {
         host->reject(host, where, "address", "the block ends at %u, past the last address, 65535",
-                     plan->address + quantity - 1);
+                     config->address + quantity - 1);
         return false;
     }
     *block = (struct block){
-        .table = plan->table,
-        .address = plan->address,
+        .table = config->table,
+        .address = config->address,
         .quantity = quantity,
         .per_value = per_value,
-        .order = plan->order,
+        .order = config->order,
         .range = range,
-        .form = form_of(plan, range),
+        .form = form_of(config, range),
     };
     return true;
 }
@@ -139,8 +141,8 @@ static void copy_bits(uint8_t *to, uint32_t to_bit, const uint8_t *from, uint32_
     }
 }
 
-/* Where a byte of the registers lies among the little-endian values. Sizes are powers of two, so
- * each reversal flips bits of the offset. */
+/* Converts the offset of a byte in the registers to its offset in the little-endian values. Sizes
+ * are powers of two, so reversing the words or the bytes only flips bits of the offset. */
 static uint32_t offset_in_values(const struct block *block, uint32_t offset_on_wire)
 {
     const uint32_t words = block->order & BLOCK_CDAB ? 0 : block->per_value * 2 - 2;
@@ -153,7 +155,8 @@ static size_t character_size(const struct block *block)
     return block->form == BLOCK_WSTRING ? 2 : 1;
 }
 
-/* The bytes of a text before its ending zero, which is at the latest its last character. */
+/* Returns the number of bytes before the terminating zero. The last character of the buffer always
+ * counts as that zero. */
 static size_t text_length(const struct block *block, const uint8_t *text)
 {
     const size_t width = character_size(block);
@@ -163,21 +166,23 @@ static size_t text_length(const struct block *block, const uint8_t *text)
     return length;
 }
 
-/* Where a byte of a text's registers lies in the text. Characters keep their order whatever the
- * order of words, and the first of two is in the high byte unless bytes are swapped. */
+/* Converts the offset of a byte in a text's registers to its offset in the text. The order of words
+ * does not apply to texts. The first of two characters is in the high byte, unless bytes are
+ * swapped. */
 static size_t offset_in_text(const struct block *block, size_t offset_on_wire)
 {
     return offset_on_wire ^ ((block->form == BLOCK_WSTRING) != !!(block->order & BLOCK_BADC));
 }
 
-/* How many of the registers lie in the same text as the first. */
+/* Returns how many of the registers from `first` on belong to the same text. */
 static uint32_t within_text(const struct block *block, uint32_t first, uint32_t quantity)
 {
     const uint32_t left = block->per_value - first % block->per_value;
     return quantity < left ? quantity : left;
 }
 
-/* What an earlier, longer text has left behind the ending zero is not shown. */
+/* Zeros are sent after the terminating zero, since the rest of an earlier, longer text may lie
+ * there. */
 static void encode_texts(const struct block *block, const uint8_t *values, uint32_t first,
                          uint8_t *wire, uint32_t quantity)
 {
@@ -198,7 +203,8 @@ static void clear_behind_text(const struct block *block, uint8_t *text)
     memset(text + length, 0, value_size(block->range) - length);
 }
 
-/* The last register of a STRING of odd length has room for one character too many. */
+/* Returns false if a text is too long. That can happen because the last register of a STRING of odd
+ * length has room for one character too many. */
 static bool decode_texts(const struct block *block, uint8_t *values, uint32_t first,
                          const uint8_t *wire, uint32_t quantity)
 {
@@ -227,7 +233,7 @@ static uint16_t register_of(const struct block *block, const uint8_t *value)
         block, (uint16_t)bytes_extend(bytes_load(value, size), size, block->form == BLOCK_SIGNED));
 }
 
-/* Returns whether the value has kept all of the register. */
+/* Returns false if the register's value does not fit the variable. */
 static bool store_register(const struct block *block, uint8_t *value, uint16_t word)
 {
     bytes_store(value, value_size(block->range),

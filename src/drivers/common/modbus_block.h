@@ -5,7 +5,7 @@
 #include "drivers/common/modbus_wire.h"
 #include "plcvm/driver.h"
 
-/* How a value's bytes, A the most significant, follow each other on the wire. */
+/* The order of a value's bytes on the wire, where A is the most significant. */
 enum block_order {
     BLOCK_ABCD = 0,
     BLOCK_CDAB = 1, /* the bit for swapped words */
@@ -26,15 +26,16 @@ enum block_form {
 struct block {
     enum wire_table table;
     uint32_t address;
-    uint32_t quantity;  /* of bits or registers */
-    uint32_t per_value; /* how many of those make one value: 1, 2 or 4, but for a text */
+    uint32_t quantity; /* of bits or registers */
+    /* Bits or registers in one value: 1, 2 or 4, or any number for a text. */
+    uint32_t per_value;
     enum block_order order;
     struct plcvm_range *range;
     enum block_form form;
 };
 
-/* What the configuration says of a block. */
-struct block_plan {
+/* A block as the configuration describes it. */
+struct block_config {
     enum wire_table table;
     uint32_t address;
     enum block_order order;
@@ -49,11 +50,12 @@ extern const char *const block_table_names[];
 enum block_order block_get_order(struct plcvm_host *host, const struct plcvm_config *config,
                                  enum block_order fallback);
 
-/* Both return false after recording an error. */
-bool block_get_plan(struct plcvm_host *host, const struct plcvm_config *item,
-                    enum block_order order, struct block_plan *plan);
+/* These read a block's keys and map its range. Both return false after reporting an error to the
+ * host. */
+bool block_get_config(struct plcvm_host *host, const struct plcvm_config *item,
+                      enum block_order order, struct block_config *config);
 bool block_map(struct plcvm_host *host, const struct plcvm_config *where,
-               const struct block_plan *plan, unsigned access, struct block *block);
+               const struct block_config *config, unsigned access, struct block *block);
 
 bool block_overlaps(const struct block *a, const struct block *b);
 
@@ -62,9 +64,9 @@ static inline bool block_holds_text(const struct block *block)
     return block->form == BLOCK_STRING || block->form == BLOCK_WSTRING;
 }
 
-/* Both move `quantity` bits or registers between position `first` of `values`, which are laid out
- * like the block's range, and position `at` of `wire`. Decoding returns false, and leaves
- * `values` unfit for use, if a number needs more than its 8 bits or a text is too long. */
+/* Both convert `quantity` bits or registers between position `first` of `values`, which is laid out
+ * like the block's range, and position `at` of `wire`. Decoding returns false if a number does not
+ * fit its variable or a text is too long, and `values` must then be discarded. */
 void block_encode(const struct block *block, const uint8_t *values, uint32_t first, uint8_t *wire,
                   uint32_t at, uint32_t quantity);
 bool block_decode(const struct block *block, uint8_t *values, uint32_t first, const uint8_t *wire,

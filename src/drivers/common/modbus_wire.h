@@ -30,7 +30,7 @@ enum wire_exception {
     WIRE_NO_SUCH_UNIT = 11,
 };
 
-/* In the order of the functions that read them. */
+/* The tables are in the order of the function codes that read them. */
 enum wire_table {
     WIRE_COILS,
     WIRE_DISCRETE_INPUTS,

@@ -27,12 +27,14 @@ static void send_frame(void *context, const uint8_t *frame, size_t size)
     (void)send(adapter->socket, frame, size, 0);
 }
 
-/* A socket that is bound to one EtherType is not shown the frames that leave, its own or others. */
+/* A socket that is bound to one EtherType never receives outgoing frames, so the master does not
+ * see its own requests. */
 static size_t receive_frame(void *context, uint8_t frame[EC_FRAME_MAX], int64_t deadline_ns)
 {
     const struct ec_adapter *adapter = context;
     for (;;) {
-        /* Taken first, so that being preempted past the deadline does not lose a reply. */
+        /* The time is read first, so that being preempted past the deadline does not lose a
+         * reply. */
         const int64_t left_ns = deadline_ns - now(context);
         const ssize_t size = recv(adapter->socket, frame, EC_FRAME_MAX, 0);
         if (size > 0)
@@ -88,13 +90,14 @@ static bool read_address(const struct ec_adapter *adapter, uint8_t mac[EC_MAC_SI
     if (answer.ifr_hwaddr.sa_family != ARPHRD_ETHER)
         return ec_fail(error, "%s is not an Ethernet adapter", adapter->name);
     memcpy(mac, answer.ifr_hwaddr.sa_data, EC_MAC_SIZE);
-    /* So that a capture tells requests from replies. */
+    /* Slaves set this bit, so clearing it lets a packet capture tell requests from replies. */
     mac[0] &= (uint8_t)~EC_MAC_PASSED;
     return true;
 }
 
-/* Two masters would fight over the chain. A fan-out group of one keeps a second plcvm out, and only
- * those who may send frames can hold it. Kernels before 5.11 go without. */
+/* Keeps a second plcvm off the adapter, since two masters would disturb each other. The lock is a
+ * fan-out group with one member, which only a process that may send frames can hold. Kernels before
+ * 5.11 lack this, and get no lock. */
 static bool claim(const struct ec_adapter *adapter, int index, struct ec_error *error)
 {
     const struct fanout_args group = {

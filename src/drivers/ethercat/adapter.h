@@ -1,4 +1,4 @@
-/* A network adapter as the master's port, through a packet socket. */
+/* Connects the master to a network adapter through a packet socket. */
 #ifndef PLCVM_DRIVERS_ETHERCAT_ADAPTER_H
 #define PLCVM_DRIVERS_ETHERCAT_ADAPTER_H
 
@@ -10,7 +10,7 @@ struct ec_adapter {
     int socket; /* -1 while closed */
 };
 
-/* The adapter is to be closed even on failure. */
+/* Call ec_adapter_close after a failure too. */
 bool ec_adapter_open(struct ec_adapter *adapter, struct ec_port *port, struct ec_error *error);
 void ec_adapter_close(struct ec_adapter *adapter);
 

@@ -1,9 +1,10 @@
 #include "drivers/ethercat/bus.h"
 
 enum {
-    /* Frames on their way at once; their replies must fit into the socket's buffer. */
+    /* The most frames in flight at once. Their replies must fit into the socket's buffer. */
     WINDOW = 16,
-    /* A flood must not keep a real-time thread reading. */
+    /* The most unexpected frames to skip, so that a flood cannot keep a real-time thread
+     * reading. */
     MOST_STRAYS = 256,
 };
 
@@ -26,7 +27,7 @@ static bool collect(struct ec_bus *bus, struct ec_frame *awaited, size_t count, 
 }
 
 bool ec_bus_transfer(struct ec_bus *bus, struct ec_datagram *datagrams, size_t count,
-                     int64_t patience_ns)
+                     int64_t timeout_ns)
 {
     for (size_t sent = 0; sent < count;) {
         struct ec_frame frames[WINDOW];
@@ -39,7 +40,7 @@ bool ec_bus_transfer(struct ec_bus *bus, struct ec_datagram *datagrams, size_t c
             bus->port.send(bus->port.context, bytes, ec_frame_build(frame, bus->port.mac, bytes));
             sent += frame->count;
         }
-        if (!collect(bus, frames, frame_count, ec_bus_now(bus) + patience_ns))
+        if (!collect(bus, frames, frame_count, ec_bus_now(bus) + timeout_ns))
             return false;
     }
     return true;

@@ -30,7 +30,7 @@ void ec_chain_clear(struct ec_chain *chain)
         free(slave->eeprom);
     free(chain->slaves);
     free(chain->requests);
-    *chain = (struct ec_chain){.bus = chain->bus, .patience_ns = chain->patience_ns};
+    *chain = (struct ec_chain){.bus = chain->bus, .timeout_ns = chain->timeout_ns};
 }
 
 uint16_t ec_station_of(const struct ec_slave *slave)
@@ -38,7 +38,8 @@ uint16_t ec_station_of(const struct ec_slave *slave)
     return (uint16_t)(FIRST_STATION + slave->index);
 }
 
-/* Every request may be repeated. The wait doubles, so that a slow adapter gets through too. */
+/* Repeats lost frames, which is safe for every request that is sent this way. The wait doubles each
+ * time, so that a slow adapter works too. */
 bool ec_chain_send(struct ec_chain *chain, struct ec_datagram *datagrams, size_t count,
                    struct ec_error *error)
 {
@@ -46,7 +47,7 @@ bool ec_chain_send(struct ec_chain *chain, struct ec_datagram *datagrams, size_t
         if (ec_bus_transfer(&chain->bus, datagrams, count, wait_ns))
             return true;
         waited_ns += wait_ns;
-        if (waited_ns >= chain->patience_ns)
+        if (waited_ns >= chain->timeout_ns)
             return ec_fail(error, "frames do not come back");
     }
 }
@@ -61,18 +62,18 @@ bool ec_chain_count(struct ec_chain *chain, size_t *count, struct ec_error *erro
     return true;
 }
 
-void ec_round_begin(struct ec_chain *chain)
+void ec_batch_begin(struct ec_chain *chain)
 {
     chain->request_count = 0;
     EC_EACH_SLAVE (slave, chain)
         slave->request = NULL;
 }
 
-uint8_t *ec_round_add(struct ec_chain *chain, struct ec_slave *slave, enum ec_command command,
+uint8_t *ec_batch_add(struct ec_chain *chain, struct ec_slave *slave, enum ec_command command,
                       uint16_t offset, size_t size)
 {
     assert(!slave->request && size <= sizeof slave->data);
-    /* By position, a datagram is for the slave at which its address has counted up to 0. */
+    /* Each slave increments a position address, and the one that finds it at 0 is addressed. */
     const uint16_t target = command == EC_APWR ? (uint16_t)-slave->index : ec_station_of(slave);
     slave->request = &chain->requests[chain->request_count++];
     *slave->request =
@@ -80,7 +81,7 @@ uint8_t *ec_round_add(struct ec_chain *chain, struct ec_slave *slave, enum ec_co
     return memset(slave->data, 0, size);
 }
 
-bool ec_round_try(struct ec_chain *chain, struct ec_error *error)
+bool ec_batch_try(struct ec_chain *chain, struct ec_error *error)
 {
     return ec_chain_send(chain, chain->requests, chain->request_count, error);
 }
@@ -90,9 +91,9 @@ bool ec_slave_answered(const struct ec_slave *slave)
     return slave->request && slave->request->working_counter == 1;
 }
 
-bool ec_round_run(struct ec_chain *chain, struct ec_error *error)
+bool ec_batch_run(struct ec_chain *chain, struct ec_error *error)
 {
-    if (!ec_round_try(chain, error))
+    if (!ec_batch_try(chain, error))
         return false;
     EC_EACH_SLAVE (slave, chain)
         if (slave->request && !ec_slave_answered(slave))
@@ -104,22 +105,22 @@ bool ec_round_run(struct ec_chain *chain, struct ec_error *error)
 
 bool ec_chain_read(struct ec_chain *chain, uint16_t offset, size_t size, struct ec_error *error)
 {
-    ec_round_begin(chain);
+    ec_batch_begin(chain);
     EC_EACH_SLAVE (slave, chain)
-        ec_round_add(chain, slave, EC_FPRD, offset, size);
-    return ec_round_run(chain, error);
+        ec_batch_add(chain, slave, EC_FPRD, offset, size);
+    return ec_batch_run(chain, error);
 }
 
 bool ec_chain_write(struct ec_chain *chain, uint16_t offset, size_t size, uint16_t value,
                     struct ec_error *error)
 {
-    ec_round_begin(chain);
+    ec_batch_begin(chain);
     EC_EACH_SLAVE (slave, chain)
-        bytes_store(ec_round_add(chain, slave, EC_FPWR, offset, size), size, value);
-    return ec_round_run(chain, error);
+        bytes_store(ec_batch_add(chain, slave, EC_FPWR, offset, size), size, value);
+    return ec_batch_run(chain, error);
 }
 
-bool ec_slave_blame(const struct ec_slave *slave, struct ec_error *error)
+bool ec_slave_prefix_error(const struct ec_slave *slave, struct ec_error *error)
 {
     if (slave->sii.name[0] == '\0')
         return ec_fail(error, "position %zu: %s", slave->index + 1, error->message);

@@ -1,5 +1,5 @@
-/* The slaves that were found, and register access to all of them at once: a round holds at most
- * one request for each, so a long chain starts as quickly as a short one. */
+/* The slaves that were found, and access to their registers. Requests are sent in batches with at
+ * most one for each slave, so a long chain starts as quickly as a short one. */
 #ifndef PLCVM_DRIVERS_ETHERCAT_CHAIN_H
 #define PLCVM_DRIVERS_ETHERCAT_CHAIN_H
 
@@ -14,8 +14,9 @@ enum ec_progress {
 };
 
 struct ec_slave {
-    size_t index;   /* messages count positions from 1 */
-    bool is_simple; /* has no processor, so it enters any state and can object to nothing */
+    size_t index; /* messages count positions from 1 */
+    /* It has no processor, so it enters any state that is requested and never refuses. */
+    bool is_simple;
     uint8_t fmmu_count;
     uint8_t sync_count;
     struct sii sii;
@@ -25,9 +26,9 @@ struct ec_slave {
 
     uint8_t *eeprom;
     size_t eeprom_size;
-    bool has_command; /* it has taken the state request or EEPROM command that is under way */
+    bool has_command; /* it has accepted the current state request or EEPROM command */
 
-    struct ec_datagram *request; /* in this round, or NULL */
+    struct ec_datagram *request; /* its request in the current batch, or NULL */
     uint8_t data[ESC_MAX_FMMUS * ESC_FMMU_SIZE];
 };
 
@@ -37,7 +38,7 @@ struct ec_chain {
     size_t count;
     struct ec_datagram *requests;
     size_t request_count;
-    int64_t patience_ns; /* how long lost requests are repeated */
+    int64_t timeout_ns; /* how long lost requests are repeated */
 };
 
 #define EC_EACH_SLAVE(slave, chain)                \
@@ -49,29 +50,30 @@ void ec_chain_clear(struct ec_chain *chain);
 
 uint16_t ec_station_of(const struct ec_slave *slave);
 
-void ec_round_begin(struct ec_chain *chain);
-/* Returns the slave's `data`, cleared. */
-uint8_t *ec_round_add(struct ec_chain *chain, struct ec_slave *slave, enum ec_command command,
+void ec_batch_begin(struct ec_chain *chain);
+/* Adds a slave's request to the batch. Returns its zeroed `data`, which the caller fills for a
+ * write. */
+uint8_t *ec_batch_add(struct ec_chain *chain, struct ec_slave *slave, enum ec_command command,
                       uint16_t offset, size_t size);
-/* Fails if the frames do not come back. */
-bool ec_round_try(struct ec_chain *chain, struct ec_error *error);
-/* Also fails if a slave did not answer. */
-bool ec_round_run(struct ec_chain *chain, struct ec_error *error);
+/* Sends the batch. It fails only if the frames do not come back. */
+bool ec_batch_try(struct ec_chain *chain, struct ec_error *error);
+/* As ec_batch_try, but it also fails if a slave did not answer. */
+bool ec_batch_run(struct ec_chain *chain, struct ec_error *error);
 bool ec_slave_answered(const struct ec_slave *slave);
 
-/* Whole rounds, with the same request for every slave. */
+/* These send a batch with the same request for every slave. */
 bool ec_chain_read(struct ec_chain *chain, uint16_t offset, size_t size, struct ec_error *error);
 bool ec_chain_write(struct ec_chain *chain, uint16_t offset, size_t size, uint16_t value,
                     struct ec_error *error);
 
-/* Datagrams to no slave in particular. */
+/* These send datagrams that are not addressed to one slave. */
 bool ec_chain_send(struct ec_chain *chain, struct ec_datagram *datagrams, size_t count,
                    struct ec_error *error);
 bool ec_chain_count(struct ec_chain *chain, size_t *count, struct ec_error *error);
 
-/* Puts the position and the name in front of the cause, and returns false. */
-bool ec_slave_blame(const struct ec_slave *slave, struct ec_error *error);
+/* Prefixes the error with the slave's position and name, and returns false. */
+bool ec_slave_prefix_error(const struct ec_slave *slave, struct ec_error *error);
 #define ec_slave_fail(slave, error, ...) \
-    (ec_error_format(error, __VA_ARGS__), ec_slave_blame(slave, error))
+    (ec_error_format(error, __VA_ARGS__), ec_slave_prefix_error(slave, error))
 
 #endif

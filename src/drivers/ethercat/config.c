@@ -19,7 +19,7 @@ static const struct side {
     [EC_INPUTS] = {"inputs", "input_bits", 'I', PLCVM_FEED},
 };
 
-/* Where a module without an address goes: the byte after the module before it. */
+/* The default address of a module: the byte after the previous module. */
 struct cursor {
     uint64_t next_byte[EC_DIRECTIONS];
 };

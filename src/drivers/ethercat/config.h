@@ -14,7 +14,8 @@ struct ec_config {
     struct plcvm_range *(*ranges)[EC_DIRECTIONS]; /* for each module; NULL where it has no bits */
 };
 
-/* Also maps the modules into the process image. The config is to be cleared even on failure. */
+/* Reads the keys, and maps the modules into the process image. Call ec_config_clear after a failure
+ * too. */
 bool ec_config_read(struct ec_config *config, struct plcvm_host *host,
                     const struct plcvm_config *entry);
 void ec_config_clear(struct ec_config *config);

@@ -1,4 +1,4 @@
-/* The EtherCAT driver: paces the master, and carries its image to and from the host. */
+/* The EtherCAT driver paces the master, and copies its image to and from the host's ranges. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -82,7 +82,7 @@ static void *create(struct plcvm_host *host, const struct plcvm_config *entry)
     return NULL;
 }
 
-/* The rest of a module's last byte is nobody's, and stays zero. */
+/* The unused bits of a module's last byte are cleared. */
 static void copy_bits(uint8_t *to, const uint8_t *from, uint32_t bits)
 {
     memcpy(to, from, ec_bytes_for(bits));
@@ -111,7 +111,8 @@ static void publish_inputs(struct ethercat *self)
     self->host->publish(self->host);
 }
 
-/* Once for a chain, however often it fails to start. */
+/* Logs the modules that were found. The same chain is logged only once, however often it fails to
+ * start. */
 static void announce(struct ethercat *self)
 {
     const struct ec_chain *chain = &self->master.chain;
@@ -126,7 +127,8 @@ static void announce(struct ethercat *self)
     }
 }
 
-/* Also once for a chain, but only after the configuration has supplied missing sizes. */
+/* Warns once for each chain of modules without a watchdog. It must run after the configuration has
+ * supplied missing sizes. */
 static void warn_of_watchdogs(struct ethercat *self)
 {
     const struct ec_chain *chain = &self->master.chain;
@@ -163,13 +165,14 @@ static void describe(struct ethercat *self, const char *state)
     self->described_ns = host_now(self->host);
 }
 
-/* A pulled cable is a better explanation than the silence that it causes. */
+/* If the link is down, this replaces the error, since a pulled cable explains more than the lost
+ * frames do. */
 static bool has_link(const struct ethercat *self, struct ec_error *error)
 {
     return self->mock || ec_adapter_check_link(&self->adapter, error);
 }
 
-static void rest(struct ethercat *self, int64_t duration_ns)
+static void sleep_for(struct ethercat *self, int64_t duration_ns)
 {
     self->host->wait(self->host, NULL, 0, host_now(self->host) + duration_ns);
 }
@@ -189,7 +192,7 @@ static bool start_chain(struct ethercat *self, struct ec_error *error)
         const enum ec_progress progress = ec_master_start_step(master, error);
         if (progress != EC_WAITING)
             return progress == EC_DONE;
-        rest(self, master->phase >= EC_TO_SAFEOP ? master->settings.period_ns : STEP_PAUSE_NS);
+        sleep_for(self, master->phase >= EC_TO_SAFEOP ? master->settings.period_ns : STEP_PAUSE_NS);
     }
 }
 
@@ -218,7 +221,8 @@ static bool connect_chain(void *instance)
     return true;
 }
 
-/* Cycles keep to a grid and skip what they missed. A change of state gets one out of turn. */
+/* Waits for the next cycle. Cycles stay on a fixed grid, and missed ones are skipped. A change of
+ * the program's state causes an extra cycle at once. */
 static int64_t await_cycle(struct ethercat *self)
 {
     const int64_t period_ns = self->config.settings.period_ns;
@@ -229,7 +233,8 @@ static int64_t await_cycle(struct ethercat *self)
     return now_ns;
 }
 
-/* Simple terminals stay in OP when their watchdog runs out, so nothing else would tell. */
+/* Warns if the outputs were late enough to trip the modules' watchdog. Simple terminals stay in OP
+ * when that happens, so nothing else would reveal it. */
 static void note_delivery(struct ethercat *self, int64_t now_ns)
 {
     const int64_t gap_ns = now_ns - self->delivered_ns;
@@ -241,26 +246,26 @@ static void note_delivery(struct ethercat *self, int64_t now_ns)
     self->delivered_ns = now_ns;
 }
 
-static bool is_beyond_waiting(struct ethercat *self, struct ec_error *error)
+static bool needs_restart(struct ethercat *self, struct ec_error *error)
 {
     return ec_master_diagnose(&self->master, error) || !has_link(self, error) ||
-           self->health.verdict == EC_LOST;
+           self->health.status == EC_LOST;
 }
 
-static bool judge(struct ethercat *self, bool is_good, int64_t start_ns)
+static bool update_health(struct ethercat *self, bool is_good, int64_t start_ns)
 {
-    const enum ec_verdict before = self->health.verdict;
+    const enum ec_health_status before = self->health.status;
     const int64_t end_ns = host_now(self->host);
-    const enum ec_verdict verdict = ec_health_note(&self->health, is_good, start_ns, end_ns);
+    const enum ec_health_status status = ec_health_note(&self->health, is_good, start_ns, end_ns);
     struct ec_error error;
-    if (!is_good && is_beyond_waiting(self, &error))
+    if (!is_good && needs_restart(self, &error))
         return self->host->fail(self->host, "%s", error.message);
-    if (verdict == EC_DEGRADED && !is_good)
+    if (status == EC_DEGRADED && !is_good)
         self->host->degrade(self->host, "%s", error.message);
-    else if (verdict == EC_DEGRADED && before == EC_HEALTHY)
+    else if (status == EC_DEGRADED && before == EC_HEALTHY)
         self->host->degrade(self->host, "an exchange took %" PRId64 "us",
                             (end_ns - self->health.waiting_since_ns) / EC_MICROSECOND);
-    else if (verdict != before)
+    else if (status != before)
         self->host->recover(self->host);
     return true;
 }
@@ -283,7 +288,7 @@ static bool service(void *instance)
     }
     if (start_ns - self->described_ns >= EC_SECOND)
         describe(self, "OP");
-    return judge(self, is_good, start_ns);
+    return update_health(self, is_good, start_ns);
 }
 
 static void disconnect_chain(void *instance)
@@ -294,7 +299,7 @@ static void disconnect_chain(void *instance)
             describe(self, "not in OP");
         ec_master_stop(&self->master);
         while (ec_master_stop_step(&self->master) == EC_WAITING)
-            rest(self, STEP_PAUSE_NS);
+            sleep_for(self, STEP_PAUSE_NS);
     }
     self->is_started = false;
     ec_adapter_close(&self->adapter);

@@ -4,7 +4,8 @@
 
 #include "drivers/common/bytes.h"
 
-/* Control, address and data are neighbours, so one datagram commands and one collects. */
+/* The control, address and data registers are adjacent, so one datagram starts a read and one
+ * collects its result. */
 enum {
     ADDRESS_AT = ESC_EEPROM_ADDRESS - ESC_EEPROM_CONTROL,
     DATA_AT = ESC_EEPROM_DATA - ESC_EEPROM_CONTROL,
@@ -20,18 +21,18 @@ static bool is_read(const struct ec_slave *slave)
     return sii_is_complete(slave->eeprom, slave->eeprom_size);
 }
 
-/* A busy interface ignores the command, which then comes again. */
+/* A busy interface ignores the command, so it is repeated until the slave accepts it. */
 static bool command_reads(struct ec_chain *chain, struct ec_error *error)
 {
-    ec_round_begin(chain);
+    ec_batch_begin(chain);
     EC_EACH_SLAVE (slave, chain) {
         if (slave->has_command || is_read(slave))
             continue;
-        uint8_t *command = ec_round_add(chain, slave, EC_FPWR, ESC_EEPROM_CONTROL, DATA_AT);
+        uint8_t *command = ec_batch_add(chain, slave, EC_FPWR, ESC_EEPROM_CONTROL, DATA_AT);
         bytes_store(command, 2, ESC_EEPROM_READ);
         bytes_store(command + ADDRESS_AT, 4, slave->eeprom_size / 2);
     }
-    if (!ec_round_try(chain, error))
+    if (!ec_batch_try(chain, error))
         return false;
     EC_EACH_SLAVE (slave, chain)
         slave->has_command |= ec_slave_answered(slave);
@@ -69,11 +70,11 @@ static bool take_result(struct ec_slave *slave, struct ec_error *error)
 
 static bool collect_results(struct ec_chain *chain, int64_t *advanced_ns, struct ec_error *error)
 {
-    ec_round_begin(chain);
+    ec_batch_begin(chain);
     EC_EACH_SLAVE (slave, chain)
         if (slave->has_command)
-            ec_round_add(chain, slave, EC_FPRD, ESC_EEPROM_CONTROL, DATA_AT + LONGEST_READ);
-    if (!ec_round_run(chain, error))
+            ec_batch_add(chain, slave, EC_FPRD, ESC_EEPROM_CONTROL, DATA_AT + LONGEST_READ);
+    if (!ec_batch_run(chain, error))
         return false;
     EC_EACH_SLAVE (slave, chain) {
         const size_t before = slave->eeprom_size;
@@ -90,7 +91,7 @@ static bool parse_all(struct ec_chain *chain, struct ec_error *error)
     EC_EACH_SLAVE (slave, chain) {
         if (!sii_parse(slave->eeprom, slave->eeprom_size, &slave->sii, error)) {
             ec_error_format(error, "its EEPROM is not valid: %s", error->message);
-            return ec_slave_blame(slave, error);
+            return ec_slave_prefix_error(slave, error);
         }
     }
     return true;

@@ -3,7 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-/* Written aside first, so that the old message may be a part of the new one. */
+/* The message is formatted into a copy, so that the old message may be one of the arguments. */
 void ec_error_format(struct ec_error *error, const char *format, ...)
 {
     struct ec_error next;

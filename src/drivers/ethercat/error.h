@@ -1,4 +1,4 @@
-/* How the master reports a failure: it fills one of these and never logs. */
+/* The master never logs. It reports a failure by filling a struct ec_error. */
 #ifndef PLCVM_DRIVERS_ETHERCAT_ERROR_H
 #define PLCVM_DRIVERS_ETHERCAT_ERROR_H
 

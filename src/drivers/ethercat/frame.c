@@ -56,7 +56,7 @@ static unsigned length_field(const struct ec_datagram *datagram, bool more)
     return datagram->size | (more ? EC_MORE_FOLLOWS : 0U);
 }
 
-/* Reads go out as zeros, since a broadcast read ORs into them. */
+/* The data of a read is sent as zeros, since slaves OR their data into a broadcast read. */
 static void put(uint8_t *at, const struct ec_datagram *datagram, uint8_t index, bool more)
 {
     at[0] = (uint8_t)datagram->command;

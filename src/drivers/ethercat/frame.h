@@ -28,7 +28,8 @@ enum {
     EC_DATA_MAX = EC_FRAME_MAX - EC_FRAME_HEADER - 2 * EC_DATAGRAM_OVERHEAD - EC_TAG_SIZE,
 };
 
-/* By position (AP), by station address (FP), to all (B), and in the logical image (L). */
+/* Slaves are addressed by position (AP), by station address (FP), by broadcast (B), or in the
+ * logical image (L). */
 enum ec_command {
     EC_NOP = 0,
     EC_APWR = 2,
@@ -59,15 +60,15 @@ static inline uint32_t ec_address(uint16_t slave, uint16_t offset)
     return (uint32_t)offset << 16 | slave;
 }
 
-/* How many of these datagrams go into one frame. */
+/* Returns how many of these datagrams fit into one frame. */
 size_t ec_frame_fit(const struct ec_datagram *datagrams, size_t count);
 
 /* Returns the size. */
 size_t ec_frame_build(const struct ec_frame *frame, const uint8_t source[EC_MAC_SIZE],
                       uint8_t bytes[EC_FRAME_MAX]);
 
-/* Takes the data and working counters if `bytes`, which may hold anything, is this frame's reply.
- * Changes nothing otherwise. */
+/* If `bytes`, which may hold anything, is the reply to this frame, copies its data and working
+ * counters and returns true. Otherwise it changes nothing. */
 bool ec_frame_accept(const struct ec_frame *frame, const uint8_t *bytes, size_t size);
 
 #endif

@@ -1,10 +1,11 @@
 #include "drivers/ethercat/health.h"
 
-/* So that a loose plug does not fill the journal. */
-#define CALM_NS INT64_C(1000000000)
+/* The chain stays degraded for this long after an overdue exchange, so that a loose plug does not
+ * fill the journal. */
+#define RECOVERY_NS INT64_C(1000000000)
 
-enum ec_verdict ec_health_note(struct ec_health *health, bool is_good, int64_t start_ns,
-                               int64_t end_ns)
+enum ec_health_status ec_health_note(struct ec_health *health, bool is_good, int64_t start_ns,
+                                     int64_t end_ns)
 {
     if (health->bad_in_a_row == 0)
         health->waiting_since_ns = start_ns;
@@ -14,12 +15,13 @@ enum ec_verdict ec_health_note(struct ec_health *health, bool is_good, int64_t s
     if (is_overdue)
         health->overdue_ns = end_ns;
 
-    /* One exchange alone may have been long because the thread was held up. */
+    /* A single bad exchange never counts as lost, since it may have been long only because the
+     * thread was delayed. */
     if (waited_ns >= health->timeout_ns && health->bad_in_a_row > 1)
-        health->verdict = EC_LOST;
+        health->status = EC_LOST;
     else if (is_overdue)
-        health->verdict = EC_DEGRADED;
-    else if (end_ns - health->overdue_ns >= CALM_NS)
-        health->verdict = EC_HEALTHY;
-    return health->verdict;
+        health->status = EC_DEGRADED;
+    else if (end_ns - health->overdue_ns >= RECOVERY_NS)
+        health->status = EC_HEALTHY;
+    return health->status;
 }

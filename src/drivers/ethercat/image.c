@@ -4,7 +4,8 @@
 #include <stdlib.h>
 
 /* A slave adds 1 to the working counter of each datagram that it reads from or writes to. */
-static void place(struct ec_image *image, enum ec_command command, uint32_t offset, uint32_t size)
+static void add_to_datagram(struct ec_image *image, enum ec_command command, uint32_t offset,
+                            uint32_t size)
 {
     assert(size <= EC_DATA_MAX);
     size_t count = image->datagram_count;
@@ -40,7 +41,7 @@ bool ec_image_init(struct ec_image *image, const struct ec_module *modules, size
             const uint32_t bytes = ec_bytes_for(modules[i].bits[direction]);
             image->offsets[i][direction] = offset;
             if (bytes > 0)
-                place(image, direction == EC_OUTPUTS ? EC_LWR : EC_LRD, offset, bytes);
+                add_to_datagram(image, direction == EC_OUTPUTS ? EC_LWR : EC_LRD, offset, bytes);
             offset += bytes;
         }
     }
@@ -68,9 +69,9 @@ static bool counters_agree(const struct ec_image *image, enum ec_command command
     return true;
 }
 
-struct ec_outcome ec_image_exchange(struct ec_image *image, struct ec_bus *bus, int64_t patience_ns)
+struct ec_outcome ec_image_exchange(struct ec_image *image, struct ec_bus *bus, int64_t timeout_ns)
 {
-    if (!ec_bus_transfer(bus, image->datagrams, image->datagram_count, patience_ns))
+    if (!ec_bus_transfer(bus, image->datagrams, image->datagram_count, timeout_ns))
         return (struct ec_outcome){0};
     return (struct ec_outcome){
         .came_back = true,
@@ -88,7 +89,8 @@ void ec_image_explain(const struct ec_image *image, struct ec_outcome outcome,
         ec_error_format(error, "frames do not come back");
         return;
     }
-    /* From the last, since missing modules explain every other counter. */
+    /* The last datagram counts the modules. It is checked first, since a missing module explains
+     * every other wrong counter. */
     for (size_t i = image->datagram_count; i-- > 0;) {
         const struct ec_datagram *datagram = &image->datagrams[i];
         if (datagram->working_counter == image->expected[i])

@@ -1,7 +1,7 @@
 /* The chain's logical image and its cyclic exchange.
  *
  * Outputs come first, then inputs, and every module starts at a whole byte. They travel in separate
- * write and read datagrams, which all slaves take, whereas some refuse the combined one. No module
+ * write and read datagrams, because some slaves refuse the combined read-write command. No module
  * is split between two datagrams, so its data is always from one moment. */
 #ifndef PLCVM_DRIVERS_ETHERCAT_IMAGE_H
 #define PLCVM_DRIVERS_ETHERCAT_IMAGE_H
@@ -30,8 +30,8 @@ static inline bool ec_outcome_is_good(struct ec_outcome outcome)
     return outcome.outputs_taken && outcome.inputs_given && outcome.all_in_op;
 }
 
-/* There is at least one module, and none has more than EC_DATA_MAX bytes in one direction. The
- * image must not move afterwards, and is to be cleared even on failure. */
+/* There must be at least one module, and none may have more than EC_DATA_MAX bytes in one
+ * direction. The image must not be moved afterwards. Call ec_image_clear after a failure too. */
 bool ec_image_init(struct ec_image *image, const struct ec_module *modules, size_t count);
 void ec_image_clear(struct ec_image *image);
 
@@ -41,8 +41,7 @@ static inline uint8_t *ec_image_data(const struct ec_image *image, size_t module
     return image->bytes + image->offsets[module][direction];
 }
 
-struct ec_outcome ec_image_exchange(struct ec_image *image, struct ec_bus *bus,
-                                    int64_t patience_ns);
+struct ec_outcome ec_image_exchange(struct ec_image *image, struct ec_bus *bus, int64_t timeout_ns);
 
 /* Says what was wrong with the last exchange. */
 void ec_image_explain(const struct ec_image *image, struct ec_outcome outcome,

@@ -32,18 +32,18 @@ static void put_sync(uint8_t *at, const struct sii_sync *sync, bool enabled)
 
 bool ec_map_mailboxes(struct ec_chain *chain, struct ec_error *error)
 {
-    ec_round_begin(chain);
+    ec_batch_begin(chain);
     EC_EACH_SLAVE (slave, chain) {
         if (!slave->sii.has_mailbox)
             continue;
-        uint8_t *at = ec_round_add(chain, slave, EC_FPWR, ESC_SYNCS, MAILBOX_SYNCS * ESC_SYNC_SIZE);
+        uint8_t *at = ec_batch_add(chain, slave, EC_FPWR, ESC_SYNCS, MAILBOX_SYNCS * ESC_SYNC_SIZE);
         for (size_t i = 0; i < MAILBOX_SYNCS; i++)
             put_sync(at + i * ESC_SYNC_SIZE, &slave->sii.syncs[i], true);
     }
-    return ec_round_run(chain, error);
+    return ec_batch_run(chain, error);
 }
 
-/* One past the last sync manager that process data needs. */
+/* Returns the index after the last sync manager that process data needs. */
 static size_t syncs_needed(const struct sii *sii)
 {
     size_t end = sii->sync_count;
@@ -62,7 +62,7 @@ static void add_syncs(struct ec_chain *chain, struct ec_slave *slave, bool in_op
         end--;
     if (end <= first)
         return;
-    uint8_t *at = ec_round_add(chain, slave, EC_FPWR, (uint16_t)(ESC_SYNCS + first * ESC_SYNC_SIZE),
+    uint8_t *at = ec_batch_add(chain, slave, EC_FPWR, (uint16_t)(ESC_SYNCS + first * ESC_SYNC_SIZE),
                                (end - first) * ESC_SYNC_SIZE);
     for (size_t i = first; i < end; i++, at += ESC_SYNC_SIZE) {
         const struct sii_sync *sync = &slave->sii.syncs[i];
@@ -71,8 +71,9 @@ static void add_syncs(struct ec_chain *chain, struct ec_slave *slave, bool in_op
     }
 }
 
-/* Buffers that touch share an FMMU, as slaves have few. Whole bytes are mapped even for a terminal
- * with two bits, since not every controller can map less. Returns the new count. */
+/* Appends the FMMUs of one direction, and returns the new count. Adjacent buffers share an FMMU,
+ * since slaves have few. Whole bytes are mapped even for a terminal with two bits, since not every
+ * controller can map less. */
 static size_t put_fmmus(uint8_t *fmmus, size_t count, const struct sii *sii,
                         enum ec_direction direction, uint32_t logical)
 {
@@ -111,14 +112,14 @@ static bool add_fmmus(struct ec_chain *chain, struct ec_slave *slave, const stru
                              slave->fmmu_count);
     const size_t size = count * ESC_FMMU_SIZE;
     if (size > 0)
-        memcpy(ec_round_add(chain, slave, EC_FPWR, ESC_FMMUS, size), fmmus, size);
+        memcpy(ec_batch_add(chain, slave, EC_FPWR, ESC_FMMUS, size), fmmus, size);
     return true;
 }
 
 bool ec_map_process_data(struct ec_chain *chain, const struct ec_image *image,
                          struct ec_error *error)
 {
-    ec_round_begin(chain);
+    ec_batch_begin(chain);
     EC_EACH_SLAVE (slave, chain) {
         if (syncs_needed(&slave->sii) > slave->sync_count)
             return ec_slave_fail(slave, error,
@@ -126,13 +127,13 @@ bool ec_map_process_data(struct ec_chain *chain, const struct ec_image *image,
                                  syncs_needed(&slave->sii), slave->sync_count);
         add_syncs(chain, slave, false);
     }
-    if (!ec_round_run(chain, error))
+    if (!ec_batch_run(chain, error))
         return false;
-    ec_round_begin(chain);
+    ec_batch_begin(chain);
     EC_EACH_SLAVE (slave, chain)
         if (!add_fmmus(chain, slave, image, error))
             return false;
-    return ec_round_run(chain, error);
+    return ec_batch_run(chain, error);
 }
 
 static bool has_op_only(const struct ec_slave *slave)
@@ -145,9 +146,9 @@ static bool has_op_only(const struct ec_slave *slave)
 
 bool ec_map_switch_outputs(struct ec_chain *chain, bool on, struct ec_error *error)
 {
-    ec_round_begin(chain);
+    ec_batch_begin(chain);
     EC_EACH_SLAVE (slave, chain)
         if (has_op_only(slave))
             add_syncs(chain, slave, on);
-    return ec_round_run(chain, error);
+    return ec_batch_run(chain, error);
 }

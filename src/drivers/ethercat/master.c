@@ -5,10 +5,11 @@
 #include "drivers/ethercat/mapping.h"
 #include "drivers/ethercat/state.h"
 
-/* Requests are repeated for the timeout, within limits that let the daemon end promptly. */
-#define LEAST_PATIENCE_NS (150 * EC_MILLISECOND)
-#define START_PATIENCE_NS EC_SECOND
-#define STOP_PATIENCE_NS (600 * EC_MILLISECOND)
+/* Lost requests are repeated for the configured timeout, within these limits, which let the daemon
+ * end promptly. */
+#define LEAST_TIMEOUT_NS (150 * EC_MILLISECOND)
+#define START_TIMEOUT_NS EC_SECOND
+#define STOP_TIMEOUT_NS (600 * EC_MILLISECOND)
 #define FIRST_DATA_NS (2 * EC_SECOND)
 #define LOWERING_NS (200 * EC_MILLISECOND)
 #define WAIT_DECAY 32
@@ -46,8 +47,9 @@ static int64_t longest_wait_ns(const struct ec_master *master)
     return master->settings.watchdog_ns / EC_CYCLES_PER_WATCHDOG;
 }
 
-/* A lost frame costs one period. The wait grows at once when replies take longer, and shrinks
- * slowly, so that a slow or uneven adapter stretches the cycle instead of losing frames. */
+/* Returns how long to wait for the next reply, which is normally one period. The wait grows at once
+ * when replies take longer, and shrinks slowly, so that a slow or uneven adapter stretches the
+ * cycle instead of losing frames. */
 static int64_t next_wait_ns(const struct ec_master *master, int64_t taken_ns)
 {
     const int64_t last_ns = master->reply_wait_ns;
@@ -67,7 +69,7 @@ struct ec_outcome ec_master_exchange(struct ec_master *master)
 
 static bool find_slaves(struct ec_chain *chain, struct ec_error *error)
 {
-    /* Another master may have closed ports, or turned on second addresses. */
+    /* Another master may have closed ports, or enabled alias addresses. */
     uint8_t zero = 0;
     struct ec_datagram defaults[] = {
         {EC_BWR, ec_address(0, ESC_LOOP_CONTROL), &zero, 1, 0},
@@ -84,10 +86,10 @@ static bool find_slaves(struct ec_chain *chain, struct ec_error *error)
                        EC_MAX_MODULES);
     if (!ec_chain_allocate(chain, count, error))
         return false;
-    ec_round_begin(chain);
+    ec_batch_begin(chain);
     EC_EACH_SLAVE (slave, chain)
-        bytes_store(ec_round_add(chain, slave, EC_APWR, ESC_STATION, 2), 2, ec_station_of(slave));
-    return ec_round_run(chain, error);
+        bytes_store(ec_batch_add(chain, slave, EC_APWR, ESC_STATION, 2), 2, ec_station_of(slave));
+    return ec_batch_run(chain, error);
 }
 
 static bool read_controllers(struct ec_chain *chain, struct ec_error *error)
@@ -105,8 +107,9 @@ static bool read_controllers(struct ec_chain *chain, struct ec_error *error)
     return true;
 }
 
-/* Not every slave has these registers, so their counters say nothing. An enabled sync manager
- * keeps its settings; hence the second write. */
+/* Not every slave has these registers, so the working counters are not checked. The sync managers
+ * are cleared twice, because an enabled one keeps its settings and the first write only disables
+ * it. */
 static bool reset_slaves(struct ec_chain *chain, struct ec_error *error)
 {
     uint8_t zeros[ESC_MAX_FMMUS * ESC_FMMU_SIZE] = {0};
@@ -131,7 +134,7 @@ static bool check_slaves(struct ec_master *master, struct ec_error *error)
             return ec_slave_fail(slave, error, "it is not in the configuration, which lists %zu",
                                  settings->module_count);
         if (!ec_module_match(&settings->modules[slave->index], &slave->sii, error))
-            return ec_slave_blame(slave, error);
+            return ec_slave_prefix_error(slave, error);
         if (slave->is_simple && slave->sii.needs_clocks)
             return ec_slave_fail(slave, error,
                                  "it needs distributed clocks, which are not supported");
@@ -147,15 +150,15 @@ static bool check_slaves(struct ec_master *master, struct ec_error *error)
 static bool set_watchdogs(struct ec_master *master, uint16_t offset, int64_t value,
                           struct ec_error *error)
 {
-    ec_round_begin(&master->chain);
+    ec_batch_begin(&master->chain);
     EC_EACH_SLAVE (slave, &master->chain)
         if (master->settings.modules[slave->index].bits[EC_OUTPUTS] > 0)
-            bytes_store(ec_round_add(&master->chain, slave, EC_FPWR, offset, 2), 2,
+            bytes_store(ec_batch_add(&master->chain, slave, EC_FPWR, offset, 2), 2,
                         (uint64_t)value);
-    return ec_round_run(&master->chain, error);
+    return ec_batch_run(&master->chain, error);
 }
 
-/* Some slaves read their own EEPROM on the way to PREOP. */
+/* The EEPROM is handed back to the slaves, since some read it on the way to PREOP. */
 static bool prepare_preop(struct ec_master *master, struct ec_error *error)
 {
     return set_watchdogs(master, ESC_WATCHDOG_DIVIDER, ESC_DIVIDER_100US, error) &&
@@ -226,8 +229,8 @@ void ec_master_start(struct ec_master *master, struct ec_port port)
 {
     ec_chain_clear(&master->chain);
     master->chain.bus.port = port;
-    master->chain.patience_ns =
-        within(master->settings.timeout_ns, LEAST_PATIENCE_NS, START_PATIENCE_NS);
+    master->chain.timeout_ns =
+        within(master->settings.timeout_ns, LEAST_TIMEOUT_NS, START_TIMEOUT_NS);
     master->outcome = (struct ec_outcome){0};
     master->reply_wait_ns = longest_wait_ns(master);
     enter(master, EC_FINDING);
@@ -249,12 +252,12 @@ bool ec_master_diagnose(struct ec_master *master, struct ec_error *error)
     ec_image_explain(&master->image, master->outcome, error);
     if (!master->outcome.came_back || master->outcome.all_in_op)
         return false;
-    master->chain.patience_ns = longest_wait_ns(master) / 2;
+    master->chain.timeout_ns = longest_wait_ns(master) / 2;
     return ec_state_find_dropout(&master->chain, error);
 }
 
-/* Slaves with a processor make their outputs safe on leaving OP. Simple ones would hold theirs
- * until the watchdog, which clears them, so they get the zeros now. */
+/* Slaves with a processor make their outputs safe when they leave OP. Simple ones would hold theirs
+ * until the watchdog clears them, so they are sent zeros now. */
 static void switch_off(struct ec_master *master)
 {
     EC_EACH_SLAVE (slave, &master->chain)
@@ -269,8 +272,8 @@ static void switch_off(struct ec_master *master)
 
 void ec_master_stop(struct ec_master *master)
 {
-    master->chain.patience_ns =
-        within(master->settings.timeout_ns, LEAST_PATIENCE_NS, STOP_PATIENCE_NS);
+    master->chain.timeout_ns =
+        within(master->settings.timeout_ns, LEAST_TIMEOUT_NS, STOP_TIMEOUT_NS);
     if (master->phase >= EC_TO_SAFEOP)
         switch_off(master);
     master->lowering_to = ESC_SAFEOP;

@@ -1,5 +1,5 @@
-/* The master: takes a chain from power-up to OP, exchanges its image, and takes it down again.
- * It knows only a port, never sleeps and never logs: the caller paces the steps. */
+/* The master takes a chain from power-up to OP, exchanges its image, and shuts it down again. It
+ * uses only a struct ec_port, and never sleeps or logs. The caller paces the steps. */
 #ifndef PLCVM_DRIVERS_ETHERCAT_MASTER_H
 #define PLCVM_DRIVERS_ETHERCAT_MASTER_H
 
@@ -11,14 +11,14 @@ struct ec_settings {
     size_t module_count;
     int64_t period_ns;
     int64_t watchdog_ns; /* at least EC_CYCLES_PER_WATCHDOG periods */
-    int64_t timeout_ns;  /* how long silence is borne */
+    int64_t timeout_ns;  /* how long the chain may fail to answer */
 };
 
 enum {
     EC_CYCLES_PER_WATCHDOG = 4
 };
 
-/* In the order in which they come. */
+/* The phases of the start-up, in order. */
 enum ec_phase {
     EC_FINDING,
     EC_TO_INIT,
@@ -46,20 +46,22 @@ struct ec_master {
     int64_t reply_wait_ns;
 };
 
-/* The master must not move afterwards, and is to be cleared even on failure. */
+/* The master must not be moved afterwards. Call ec_master_clear after a failure too. */
 bool ec_master_init(struct ec_master *master, struct ec_settings settings);
 void ec_master_clear(struct ec_master *master);
 
-/* The way up. The caller keeps the image's outputs current between steps. */
+/* These start the chain. The caller keeps the image's outputs current between steps. */
 void ec_master_start(struct ec_master *master, struct ec_port port);
 enum ec_progress ec_master_start_step(struct ec_master *master, struct ec_error *error);
 
 struct ec_outcome ec_master_exchange(struct ec_master *master);
 
-/* After a bad exchange, gives the cause. True if waiting cannot mend it. */
+/* Finds the cause of a bad exchange. Returns true if it will not go away by itself, so that the
+ * chain must be restarted. */
 bool ec_master_diagnose(struct ec_master *master, struct ec_error *error);
 
-/* The way down, from any phase, for the slaves that still answer. Outputs go off first. */
+/* These shut down the slaves that still answer, from any phase. The outputs are switched off
+ * first. */
 void ec_master_stop(struct ec_master *master);
 enum ec_progress ec_master_stop_step(struct ec_master *master);
 

@@ -26,7 +26,7 @@ static void add_name(uint8_t **at, const char *name)
     memcpy(strings + 2, name, length);
 }
 
-/* Each direction has the sync manager of its own number. */
+/* The number of each direction's sync manager is its enum ec_direction. */
 static void add_syncs(uint8_t **at, const struct ec_module *module)
 {
     uint8_t *sync = add_category(at, SII_SYNCS, EC_DIRECTIONS * SII_RECORD_SIZE);

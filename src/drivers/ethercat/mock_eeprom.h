@@ -9,7 +9,7 @@ enum {
     EC_MOCK_BUFFER_SIZE = 0x600,
 };
 
-/* Where in the slave's memory its outputs or inputs are. */
+/* Returns the address of the outputs or inputs in the slave's memory. */
 static inline uint16_t ec_mock_buffer(enum ec_direction direction)
 {
     return (uint16_t)(ESC_PROCESS_MEMORY + direction * EC_MOCK_BUFFER_SIZE);

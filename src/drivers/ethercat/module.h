@@ -29,11 +29,12 @@ static inline enum sii_sync_type ec_sync_type(enum ec_direction direction)
     return direction == EC_OUTPUTS ? SII_OUTPUTS : SII_INPUTS;
 }
 
-/* With the codes and sizes of a well-known model, or else with none. */
+/* Returns a module with the codes and sizes of a known model, or without any if the name is
+ * unknown. */
 struct ec_module ec_module_named(const char *name);
 
-/* Whether the device with that EEPROM is this module. Sizes that `sii` lacks become the module's.
- */
+/* Checks that the device with that EEPROM is this module. Sizes that `sii` lacks are filled in from
+ * the module. */
 bool ec_module_match(const struct ec_module *module, struct sii *sii, struct ec_error *error);
 
 #endif

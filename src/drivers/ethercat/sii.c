@@ -14,7 +14,8 @@ static struct byte_reader categories_of(const uint8_t *bytes, size_t size)
     return (struct byte_reader){.bytes = bytes, .at = SII_CATEGORIES, .end = size};
 }
 
-/* False at the end of the list, and if the bytes end first, which sets `overrun`. */
+/* Returns false at the end of the list. It also does so if the bytes end first, which sets the
+ * list's `overrun`. */
 static bool next_category(struct byte_reader *list, uint16_t *type, struct byte_reader *body)
 {
     *type = bytes_read_u16(list);
@@ -47,7 +48,7 @@ bool sii_is_complete(const uint8_t *bytes, size_t size)
 {
     if (size < SII_CATEGORIES)
         return false;
-    /* Devices that leave their size at 0 have categories all the same. */
+    /* Some devices leave their size at 0 and have categories nevertheless. */
     const size_t kilobits = bytes_load(bytes + SII_KILOBITS, 2) + 1;
     return size >= SII_MAX_SIZE || (kilobits > 1 && size >= kilobits * BYTES_PER_KILOBIT) ||
            has_end_mark(bytes, size);
@@ -75,7 +76,7 @@ static void read_name(struct byte_reader list, struct sii *sii)
         sii->name[i] = (char)(text[i] >= ' ' && text[i] <= '~' ? text[i] : '?');
 }
 
-/* Older devices leave the type open; the control byte tells it too. */
+/* Older devices leave the type unset, so it is then derived from the control byte. */
 static enum sii_sync_type type_of(const uint8_t *record)
 {
     if (bytes_load(record + ESC_SYNC_START, 2) == 0 || record[SII_SYNC_TYPE] > SII_INPUTS)
@@ -107,7 +108,7 @@ static bool read_syncs(struct byte_reader list, struct sii *sii, struct ec_error
     return true;
 }
 
-/* The fixed part names the mailboxes even where the list of sync managers does not. */
+/* The EEPROM's fixed header gives the mailboxes even if the list of sync managers omits them. */
 static void read_mailboxes(const uint8_t *bytes, struct sii *sii)
 {
     static const struct sii_sync usual[] = {
@@ -116,12 +117,12 @@ static void read_mailboxes(const uint8_t *bytes, struct sii *sii)
         {.type = SII_MAILBOX_IN, .control = ESC_CONTROL_INTERRUPT | ESC_CONTROL_MAILBOX},
     };
     for (size_t i = 0; i < 2; i++) {
-        const uint8_t *place = bytes + SII_MAILBOXES + 4 * i;
-        const uint32_t length = (uint32_t)bytes_load(place + 2, 2);
+        const uint8_t *mailbox = bytes + SII_MAILBOXES + 4 * i;
+        const uint32_t length = (uint32_t)bytes_load(mailbox + 2, 2);
         if (sii->syncs[i].type != SII_UNUSED || length == 0 || length == UINT16_MAX)
             continue;
         sii->syncs[i] = usual[i];
-        sii->syncs[i].start = (uint16_t)bytes_load(place, 2);
+        sii->syncs[i].start = (uint16_t)bytes_load(mailbox, 2);
         sii->syncs[i].bits = 8 * length;
         if (sii->sync_count <= i)
             sii->sync_count = i + 1;
@@ -130,7 +131,7 @@ static void read_mailboxes(const uint8_t *bytes, struct sii *sii)
                        sii->syncs[1].type == SII_MAILBOX_IN && sii->syncs[1].bits > 0;
 }
 
-/* A PDO that is not in use by default names a sync manager that cannot exist. */
+/* A PDO that is not in use by default has an impossible sync manager number, and is skipped. */
 static bool add_pdo(struct byte_reader *body, const struct sii *sii, enum sii_sync_type type,
                     uint32_t bits[ESC_MAX_SYNCS], struct ec_error *error)
 {
@@ -169,8 +170,9 @@ static bool read_pdos(struct byte_reader list, enum sii_category category, enum 
     return true;
 }
 
-/* Many slaves with a mailbox tell their sizes only through that. Their data is in the first sync
- * manager of its direction. Without a mailbox, one that is not enabled is not in use. */
+/* Marks the sync manager whose size the configuration may supply. Many slaves with a mailbox report
+ * their sizes only through it, and have their data in the first sync manager of each direction. In
+ * a slave without a mailbox, a sync manager that is not enabled is unused. */
 static void mark_missing_size(struct sii *sii, enum sii_sync_type type)
 {
     if (sii_bits(sii, type) > 0)

@@ -77,13 +77,13 @@ static inline uint32_t ec_bytes_for(uint32_t bits)
     return (bits + 7) / 8;
 }
 
-/* Whether the first `size` bytes of an EEPROM hold all that there is to read. */
+/* Returns whether the first `size` bytes of an EEPROM hold all that there is to read. */
 bool sii_is_complete(const uint8_t *bytes, size_t size);
 
-/* The bytes may hold anything. */
+/* Parses an EEPROM. The bytes are untrusted and may hold anything. */
 bool sii_parse(const uint8_t *bytes, size_t size, struct sii *sii, struct ec_error *error);
 
-/* The size of the inputs or outputs, in which each sync manager starts at a whole byte. */
+/* Returns the size of the inputs or outputs, in which each sync manager starts at a whole byte. */
 uint32_t sii_bits(const struct sii *sii, enum sii_sync_type type);
 
 /* Whether the EEPROM has a sync manager for the inputs or outputs, but no size for them. */
@@ -92,9 +92,9 @@ bool sii_lacks_size(const struct sii *sii, enum sii_sync_type type);
 /* Sets the size of the inputs or outputs if the EEPROM lacks it, and does nothing otherwise. */
 void sii_supply_size(struct sii *sii, enum sii_sync_type type, uint32_t bits);
 
-/* Whether there are outputs that the controller's watchdog will not switch off. It is started only
- * by writes to a sync manager with the watchdog bit. The master cannot add that bit, since a slave
- * may refuse any control byte but its own. */
+/* Returns whether the slave has outputs that its watchdog will not switch off. Only writes to a
+ * sync manager with the watchdog bit arm it. The master cannot add that bit, since a slave may
+ * refuse any control byte but its own. */
 bool sii_lacks_watchdog(const struct sii *sii);
 
 #endif

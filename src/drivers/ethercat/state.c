@@ -125,10 +125,10 @@ static bool is_in(const struct ec_slave *slave, enum esc_state state)
 /* A slave that does not answer gets the status 0. */
 static bool read_states(struct ec_chain *chain, struct ec_error *error)
 {
-    ec_round_begin(chain);
+    ec_batch_begin(chain);
     EC_EACH_SLAVE (slave, chain)
-        ec_round_add(chain, slave, EC_FPRD, ESC_AL_STATUS, STATUS_SIZE);
-    if (!ec_round_try(chain, error))
+        ec_batch_add(chain, slave, EC_FPRD, ESC_AL_STATUS, STATUS_SIZE);
+    if (!ec_batch_try(chain, error))
         return false;
     EC_EACH_SLAVE (slave, chain) {
         slave->status = ec_slave_answered(slave) ? (uint16_t)bytes_load(slave->data, 2) : 0;
@@ -147,27 +147,28 @@ static bool all_answered(const struct ec_chain *chain, struct ec_error *error)
 
 static void add_request(struct ec_chain *chain, struct ec_slave *slave, unsigned control)
 {
-    bytes_store(ec_round_add(chain, slave, EC_FPWR, ESC_AL_CONTROL, 2), 2, control);
+    bytes_store(ec_batch_add(chain, slave, EC_FPWR, ESC_AL_CONTROL, 2), 2, control);
 }
 
-/* A slave takes no request until its processor has read the previous one. A simple slave would
- * show an acknowledgement as an error. */
+/* Requests the state of each slave that has not yet accepted the request, which it does only once
+ * its processor has read the previous one. Errors are not acknowledged on a simple slave, since it
+ * would copy that bit to its status as an error. */
 static bool request(struct ec_chain *chain, enum esc_state target, struct ec_error *error)
 {
-    ec_round_begin(chain);
+    ec_batch_begin(chain);
     EC_EACH_SLAVE (slave, chain) {
         const bool acknowledge = target == ESC_INIT && !slave->is_simple;
         if (!slave->has_command)
             add_request(chain, slave, target | (acknowledge ? ESC_STATE_ERROR : 0U));
     }
-    if (!ec_round_try(chain, error))
+    if (!ec_batch_try(chain, error))
         return false;
     EC_EACH_SLAVE (slave, chain)
         slave->has_command |= ec_slave_answered(slave);
     return true;
 }
 
-/* No shorter than the defaults for device descriptions. */
+/* These are no shorter than the default timeouts of EtherCAT device descriptions. */
 static int64_t time_allowed_ns(enum esc_state target)
 {
     return (target == ESC_INIT || target == ESC_PREOP ? 5 : 10) * EC_SECOND;
@@ -198,13 +199,13 @@ enum ec_progress ec_state_lower(struct ec_chain *chain, enum esc_state target)
     struct ec_error ignored;
     if (!read_states(chain, &ignored))
         return EC_FAILED;
-    ec_round_begin(chain);
+    ec_batch_begin(chain);
     EC_EACH_SLAVE (slave, chain)
         if ((slave->status & ESC_STATE_MASK) > target)
             add_request(chain, slave, target | (slave->status & ESC_STATE_ERROR));
     if (chain->request_count == 0)
         return EC_DONE;
-    return ec_round_try(chain, &ignored) ? EC_WAITING : EC_FAILED;
+    return ec_batch_try(chain, &ignored) ? EC_WAITING : EC_FAILED;
 }
 
 bool ec_state_find_dropout(struct ec_chain *chain, struct ec_error *error)

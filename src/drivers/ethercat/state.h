@@ -9,10 +9,11 @@
 enum ec_progress ec_state_step(struct ec_chain *chain, enum esc_state target, int64_t elapsed_ns,
                                struct ec_error *error);
 
-/* Asks the slaves that are above a state to go down to it. Done when none is above it. */
+/* Asks the slaves that are above a state to go down to it. Returns EC_DONE when none is above
+ * it. */
 enum ec_progress ec_state_lower(struct ec_chain *chain, enum esc_state target);
 
-/* Whether a slave is missing or out of OP; the error then names the first. */
+/* Returns whether a slave is missing or has left OP. The error then names the first such slave. */
 bool ec_state_find_dropout(struct ec_chain *chain, struct ec_error *error);
 
 #endif

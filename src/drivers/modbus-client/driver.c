@@ -32,7 +32,7 @@ static void *create(struct plcvm_host *host, const struct plcvm_config *config)
     return NULL;
 }
 
-/* The line opens when it is first used. */
+/* This opens nothing, since the line is opened when it is first used. */
 static bool begin_polling(void *instance)
 {
     poll_reset(instance);
@@ -43,7 +43,7 @@ static bool service(void *instance)
 {
     struct device *device = instance;
     struct plcvm_host *host = device->host;
-    struct unit *unit = &device->unit;
+    struct modbus_unit *unit = &device->unit;
     const bool has_new_state = host->wait(host, NULL, 0, poll_due_ns(device));
 
     line_take(unit->line);

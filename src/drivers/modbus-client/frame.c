@@ -24,7 +24,7 @@ static uint16_t checksum(const uint8_t *bytes, size_t size)
     return (uint16_t)sum;
 }
 
-void frame_request(struct frame *frame, const uint8_t *pdu, size_t size)
+void frame_request(struct modbus_frame *frame, const uint8_t *pdu, size_t size)
 {
     uint8_t *bytes = frame->bytes;
     if (frame->is_rtu) {
@@ -44,7 +44,7 @@ void frame_request(struct frame *frame, const uint8_t *pdu, size_t size)
     frame->size = WIRE_HEADER_SIZE + size;
 }
 
-static const uint8_t *request_pdu(const struct frame *frame)
+static const uint8_t *request_pdu(const struct modbus_frame *frame)
 {
     return frame->bytes + (frame->is_rtu ? RTU_PDU_AT : WIRE_HEADER_SIZE);
 }
@@ -64,7 +64,7 @@ static struct reply incomplete(size_t size)
     return (struct reply){.kind = size > 0 ? REPLY_PARTIAL : REPLY_NONE};
 }
 
-/* The size of a reply's PDU, from its first two bytes. */
+/* Returns the size of a reply's PDU, given its first two bytes. */
 static size_t pdu_size(const uint8_t *pdu)
 {
     if (pdu[0] & WIRE_EXCEPTION_FLAG)
@@ -73,7 +73,7 @@ static size_t pdu_size(const uint8_t *pdu)
                                                : WIRE_SHORT_PDU;
 }
 
-static struct reply check_pdu(const struct frame *frame, const uint8_t *pdu, size_t end)
+static struct reply check_pdu(const struct modbus_frame *frame, const uint8_t *pdu, size_t end)
 {
     const uint8_t *request = request_pdu(frame);
     const size_t size = pdu_size(pdu);
@@ -88,24 +88,24 @@ static struct reply check_pdu(const struct frame *frame, const uint8_t *pdu, siz
     return (struct reply){.kind = REPLY_ANSWER, .pdu = pdu, .end = end};
 }
 
-/* Whether the bytes are the request's as far as both go. */
-static bool begins_like_request(const struct frame *frame, const uint8_t *bytes, size_t size)
+/* Returns whether the bytes equal the request, up to the length of the shorter. */
+static bool begins_like_request(const struct modbus_frame *frame, const uint8_t *bytes, size_t size)
 {
     return memcmp(bytes, frame->bytes, size < frame->size ? size : frame->size) == 0;
 }
 
-static bool could_be_echo(const struct frame *frame)
+static bool could_be_echo(const struct modbus_frame *frame)
 {
     return frame->echo != ECHO_ABSENT || !frame_reply_equals_request(*request_pdu(frame));
 }
 
-static bool is_late(const struct frame *frame, const uint8_t *header)
+static bool is_late(const struct modbus_frame *frame, const uint8_t *header)
 {
     const uint16_t behind = (uint16_t)(frame->transaction - wire_load(header));
     return frame->expects_late_replies && behind > 0 && behind <= MOST_LATE;
 }
 
-static struct reply find_on_tcp(const struct frame *frame, const uint8_t *bytes, size_t size)
+static struct reply find_on_tcp(const struct modbus_frame *frame, const uint8_t *bytes, size_t size)
 {
     if (could_be_echo(frame) && begins_like_request(frame, bytes, size)) {
         if (size < frame->size)
@@ -136,7 +136,8 @@ static struct reply find_on_tcp(const struct frame *frame, const uint8_t *bytes,
     }
 }
 
-/* An RS-485 transceiver that changes direction can give a zero byte, and no unit is 0. */
+/* An RS-485 transceiver can produce a zero byte when it changes direction. No frame starts with
+ * one, since no unit has the id 0. */
 static size_t skip_zeros(const uint8_t *bytes, size_t at, size_t size)
 {
     while (at < size && bytes[at] == 0)
@@ -144,9 +145,10 @@ static size_t skip_zeros(const uint8_t *bytes, size_t at, size_t size)
     return at;
 }
 
-/* A sound frame of another unit is a late reply, and this unit's may still follow it. */
-static struct reply find_rtu_frame(const struct frame *frame, const uint8_t *bytes, size_t at,
-                                   size_t size, bool is_final)
+/* A valid frame from another unit is a late reply. It is skipped, since this unit's reply may still
+ * follow. */
+static struct reply find_rtu_frame(const struct modbus_frame *frame, const uint8_t *bytes,
+                                   size_t at, size_t size, bool is_final)
 {
     bool has_other = false;
     for (at = skip_zeros(bytes, at, size); at < size;) {
@@ -158,7 +160,7 @@ static struct reply find_rtu_frame(const struct frame *frame, const uint8_t *byt
         const size_t end = at + FRAME_RTU_OVERHEAD + pdu_size(pdu);
         if (end > size)
             break;
-        /* The checksum of a frame that ends with its own is zero. */
+        /* The checksum of a frame including its own checksum is zero. */
         if (checksum(bytes + at, end - at) != 0)
             return is_own ? garbled("the reply is damaged (Invalid CRC)")
                           : garbled("the reply is from another unit");
@@ -170,14 +172,14 @@ static struct reply find_rtu_frame(const struct frame *frame, const uint8_t *byt
                                  : incomplete(size - at);
 }
 
-static struct reply find_on_rtu(const struct frame *frame, const uint8_t *bytes, size_t size,
+static struct reply find_on_rtu(const struct modbus_frame *frame, const uint8_t *bytes, size_t size,
                                 bool is_final)
 {
     size_t at = skip_zeros(bytes, 0, size);
     const bool may_be_echo =
         could_be_echo(frame) && begins_like_request(frame, bytes + at, size - at);
     const bool has_echo = may_be_echo && size - at >= frame->size;
-    /* Now and then a short reply, checksum and all, is how its request begins. */
+    /* A short reply, including its checksum, can happen to equal the start of its request. */
     const bool awaits_echo =
         frame->echo == ECHO_PRESENT || (frame->echo == ECHO_UNKNOWN && !is_final);
     if (has_echo)
@@ -189,7 +191,7 @@ static struct reply find_on_rtu(const struct frame *frame, const uint8_t *bytes,
     return reply;
 }
 
-struct reply frame_find_reply(const struct frame *frame, const uint8_t *bytes, size_t size,
+struct reply frame_find_reply(const struct modbus_frame *frame, const uint8_t *bytes, size_t size,
                               bool is_final)
 {
     return frame->is_rtu ? find_on_rtu(frame, bytes, size, is_final)

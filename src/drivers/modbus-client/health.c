@@ -5,10 +5,11 @@
 #include "drivers/common/entry.h"
 #include "drivers/modbus-client/transfer.h"
 
-/* A refusal takes the line no longer than an answer, so such a block is asked again sooner. */
+/* An exception occupies the line no longer than an answer does, so a refused block is retried
+ * sooner than an unanswered one. */
 #define LONGEST_BACKOFF_IF_REFUSED_NS SECOND
 
-/* The host has checked these keys, and has the same defaults. */
+/* The host has already validated these keys. The defaults here must match its own. */
 struct health_rules health_get_rules(struct plcvm_host *host, const struct plcvm_config *entry)
 {
     const char *reaction = "warn";
@@ -81,7 +82,7 @@ static void show_quality(const struct block_health *health)
             (uint8_t)(quality->kind == PLCVM_BOOL ? health->state == BLOCK_OK : health->state);
 }
 
-void health_publish(const struct transfer_list *list, const struct unit *unit)
+void health_publish(const struct transfer_list *list, const struct modbus_unit *unit)
 {
     struct plcvm_host *host = unit->host;
     enum plcvm_loss loss = PLCVM_LOST_FLAGGED;

@@ -16,11 +16,11 @@ enum {
 /* The serial line specification's defaults. */
 static const struct serial_settings default_serial = {19200, 'E', 1};
 
-/* Instances have no other way to find each other. */
+/* The list of lines is global, because driver instances have no other way to find each other. */
 static pthread_mutex_t lines_lock = PTHREAD_MUTEX_INITIALIZER;
 static struct line *lines;
 
-/* libmodbus would silently use 9600 for any other. */
+/* libmodbus would silently use 9600 baud in place of any other rate. */
 static bool is_known_baud(int64_t baud)
 {
     static const int64_t known[] = {300,   600,   1200,   2400,   4800,   9600,   19200,
@@ -31,7 +31,7 @@ static bool is_known_baud(int64_t baud)
     return false;
 }
 
-/* Returns whether the entry gives any of them. */
+/* Reads the serial settings, and returns whether the entry gives any of them. */
 static bool get_serial(struct plcvm_host *host, const struct plcvm_config *config,
                        struct serial_settings *serial)
 {
@@ -88,7 +88,8 @@ static void configure(struct plcvm_host *host, const struct plcvm_config *config
         line->connect_delay_ns = delay_ns;
 }
 
-/* Two names of one port, as under /dev/serial/by-id, are one line if it is plugged in. */
+/* Recognises two names of one port, such as a link under /dev/serial/by-id. This works only while
+ * the port is plugged in. */
 static bool is_same_port(const char *a, const char *b)
 {
     char *real_a = realpath(a, NULL);
@@ -123,7 +124,7 @@ static struct line *find_or_add(const char *name, bool is_serial, const struct e
         .next = lines,
     };
     pthread_mutex_init(&line->lock, NULL);
-    pthread_cond_init(&line->turn_changed, NULL);
+    pthread_cond_init(&line->released, NULL);
     lines = line;
     return line;
 }
@@ -159,7 +160,7 @@ void line_leave(struct line *line)
             link = &(*link)->next;
         *link = line->next;
         line_close(line);
-        pthread_cond_destroy(&line->turn_changed);
+        pthread_cond_destroy(&line->released);
         pthread_mutex_destroy(&line->lock);
         free(line->name);
         free(line);
@@ -171,16 +172,16 @@ void line_take(struct line *line)
 {
     pthread_mutex_lock(&line->lock);
     const unsigned ticket = line->next_ticket++;
-    while (line->turn != ticket)
-        pthread_cond_wait(&line->turn_changed, &line->lock);
+    while (line->now_serving != ticket)
+        pthread_cond_wait(&line->released, &line->lock);
     pthread_mutex_unlock(&line->lock);
 }
 
 void line_give(struct line *line)
 {
     pthread_mutex_lock(&line->lock);
-    line->turn++;
-    pthread_cond_broadcast(&line->turn_changed);
+    line->now_serving++;
+    pthread_cond_broadcast(&line->released);
     pthread_mutex_unlock(&line->lock);
 }
 
@@ -246,7 +247,7 @@ void line_close(struct line *line)
     line->port = NULL;
     line->descriptor = -1;
     line->has_timed_out = line->has_answered = false;
-    /* The next adapter may be another. */
+    /* Another adapter may be plugged in before the line is opened again. */
     if (line->is_rtu)
         line->echo = ECHO_UNKNOWN;
     errno = cause;

@@ -1,5 +1,6 @@
-/* A line is a TCP connection or a serial port. Entries that name the same one share it, and their
- * workers take turns in the order of asking. So each unit has its own health and back-off. */
+/* A line is a TCP connection or a serial port. Entries that name the same one share it, so that
+ * each unit on it can have its own entry, health and back-off. Their workers get exclusive use of
+ * the line in the order in which they ask for it. */
 #ifndef PLCVM_DRIVERS_MODBUS_CLIENT_LINE_H
 #define PLCVM_DRIVERS_MODBUS_CLIENT_LINE_H
 
@@ -26,46 +27,51 @@ struct line {
     struct line *next;
     unsigned users;
 
+    /* These make a ticket lock. */
     pthread_mutex_t lock;
-    pthread_cond_t turn_changed;
+    pthread_cond_t released;
     unsigned next_ticket;
-    unsigned turn;
+    unsigned now_serving;
 
-    /* These belong to the worker whose turn it is. */
+    /* Only the worker that has taken the line may use the rest. */
     int descriptor; /* -1 while closed */
-    modbus_t *port; /* of an open serial line; it sets the port up, and restores it */
+    modbus_t *port; /* libmodbus only sets up a serial port, and restores it */
     uint16_t transaction;
     int64_t used_ns; /* when the last exchange ended */
     enum echo echo;
-    int64_t echo_ns; /* when that was last seen to be so */
-    /* Of the connection that is open: */
+    int64_t echo_ns; /* when `echo` was last confirmed */
+    /* These describe the connection that is open. */
     bool has_timed_out;
     bool has_answered; /* since it was opened or last timed out */
     uint8_t answered_unit;
 };
 
-/* The line that an entry names, or NULL after recording an error. It opens nothing. */
+/* Returns the line that an entry names, or NULL after reporting an error to the host. It does not
+ * open the line. */
 struct line *line_join(struct plcvm_host *host, const struct plcvm_config *config);
 void line_leave(struct line *line);
 
+/* These acquire and release exclusive use of the line. */
 void line_take(struct line *line);
 void line_give(struct line *line);
 
-/* Returns NULL once the line is open and its `connect_delay` is over, or else why it could not. */
+/* Opens the line unless it is open, and waits for its `connect_delay`. Returns NULL, or why it
+ * failed. */
 const char *line_open(struct line *line, int64_t timeout_ns);
 void line_close(struct line *line);
 
-/* Lets the units that are waiting have their turns, for at least that long. */
+/* Releases the line for at least that long, so that waiting units can use it, and takes it
+ * again. */
 void line_yield(struct line *line, int64_t pause_ns);
-/* Keeps the line silent. */
+/* Sleeps without releasing the line, which thus stays silent. */
 void line_pause(int64_t pause_ns);
 
 bool line_is_readable(const struct line *line, int64_t within_ns);
-/* Both close the line and set errno if they fail. The second returns -1 then, and never waits. */
+/* On failure both close the line and set errno, and line_receive returns -1. It never waits. */
 bool line_send(struct line *line, const uint8_t *bytes, size_t size);
 ssize_t line_receive(struct line *line, uint8_t *bytes, size_t size);
 
-/* How long that many bytes occupy the line. */
+/* Returns how long that many bytes take on a serial line, or 0 on TCP. */
 int64_t line_time_ns(const struct line *line, size_t bytes);
 
 #endif

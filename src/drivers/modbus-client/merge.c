@@ -2,7 +2,7 @@
 
 #include "drivers/common/entry.h"
 
-static int compare_places(const void *left, const void *right)
+static int compare_addresses(const void *left, const void *right)
 {
     const struct block *a = &(*(struct transfer *const *)left)->block;
     const struct block *b = &(*(struct transfer *const *)right)->block;
@@ -24,7 +24,7 @@ bool merge_configure(struct plcvm_host *host, const struct plcvm_config *config,
         return false;
     for (size_t i = 0; i < count; i++)
         sorted[i] = &list->items[i];
-    qsort(sorted, count, sizeof(struct transfer *), compare_places);
+    qsort(sorted, count, sizeof(struct transfer *), compare_addresses);
     for (size_t i = 1; i < count; i++) {
         sorted[i]->below = sorted[i - 1];
         sorted[i - 1]->above = sorted[i];
@@ -39,8 +39,9 @@ static bool may_merge(const struct transfer *transfer, int64_t now_ns)
            now_ns >= transfer->apart_until_ns;
 }
 
-/* Takes the block in if it touches or overlaps the span, and the request is not too long then. */
-static bool take_in(struct merged_read *read, const struct transfer *transfer, uint32_t most)
+/* Extends the read by a block that touches or overlaps its span, unless the request would get too
+ * long. */
+static bool extend(struct merged_read *read, const struct transfer *transfer, uint32_t most)
 {
     const struct block *block = &transfer->block;
     struct wire_span *span = &read->span;
@@ -66,9 +67,9 @@ struct merged_read merge_around(const struct transfer_list *list, struct transfe
         transfer, 1, {block->table, block->address, block->quantity}, transfer->was_merged};
     if (!may_merge(transfer, now_ns))
         return read;
-    while (may_merge(read.first->below, now_ns) && take_in(&read, read.first->below, most))
+    while (may_merge(read.first->below, now_ns) && extend(&read, read.first->below, most))
         read.first = read.first->below;
-    while (may_merge(transfer->above, now_ns) && take_in(&read, transfer->above, most))
+    while (may_merge(transfer->above, now_ns) && extend(&read, transfer->above, most))
         transfer = transfer->above;
     return read;
 }

@@ -6,8 +6,8 @@
 #include "drivers/common/entry.h"
 #include "drivers/modbus-client/merge.h"
 
-/* How long blocks are read one by one after the unit has not served them merged. A refusal may
- * have been a passing one, and costs little to meet again. */
+/* How long blocks are read one by one after a merged read has failed. A refusal may be temporary
+ * and is cheap to meet again, whereas an ignored request costs a timeout. */
 #define APART_IF_REFUSED_NS (60 * SECOND)
 #define APART_IF_IGNORED_NS HOUR
 
@@ -21,13 +21,14 @@ static bool has_failed(const struct transfer *transfer)
     return transfer->health.state == BLOCK_FAILED;
 }
 
-/* Asking for it will probably cost a time-out, so all else goes first. */
+/* Returns whether the unit leaves this block unanswered. Another request for it will probably cost
+ * a timeout, so all other blocks go first. */
 static bool is_ignored(const struct transfer *transfer)
 {
     return has_failed(transfer) && transfer->health.is_unanswered;
 }
 
-/* A block whose last request got a reply, or that has had none; or NULL. Reads come first. */
+/* Returns a block whose last request, if any, got a reply; or NULL. It prefers read blocks. */
 static struct transfer *find_answered(const struct device *device)
 {
     for (size_t i = 0; i < device->blocks.count; i++)
@@ -36,11 +37,12 @@ static struct transfer *find_answered(const struct device *device)
     return NULL;
 }
 
-/* Returns false if the failure is the unit's, and not only the block's. */
-static bool settle_failure(struct device *device, struct transfer *transfer, struct wire_span span,
+/* Records a failed request. Returns false if the whole unit has failed, and true if only the block
+ * has. */
+static bool record_failure(struct device *device, struct transfer *transfer, struct wire_span span,
                            enum unit_outcome outcome, const char *cause)
 {
-    const struct unit *unit = &device->unit;
+    const struct modbus_unit *unit = &device->unit;
     char problem[HEALTH_PROBLEM_SIZE];
     snprintf(problem, sizeof problem, "%s %s %u to %u: %s",
              transfer->is_write ? "writing" : "reading", block_table_names[span.table],
@@ -56,13 +58,13 @@ static bool settle_failure(struct device *device, struct transfer *transfer, str
     return device->host->fail(device->host, "%s unit %u, %s", unit->line->name, unit->id, problem);
 }
 
-static void settle_success(const struct device *device, struct transfer *transfer)
+static void record_success(const struct device *device, struct transfer *transfer)
 {
     transfer->health.is_unanswered = false;
     health_succeed(&device->rules, transfer);
 }
 
-/* A block that is likely to fail again gets no retries at the others' cost. */
+/* A block that is likely to fail again gets no retries, which would delay the others. */
 static bool deserves_retries(const struct transfer *transfer)
 {
     return !has_failed(transfer) && !transfer->health.is_unanswered;
@@ -74,7 +76,8 @@ static bool has_changed(const struct transfer *transfer)
     return memcmp(transfer->copy, range->data, range->size) != 0;
 }
 
-/* A unit that has refused one value may well take another. */
+/* A failed block is written at once if its value changes, since a unit that refused one value may
+ * accept another. */
 static bool needs_writing(const struct device *device, const struct transfer *transfer)
 {
     if (transfer->block.range->is_blank || is_ignored(transfer))
@@ -85,27 +88,28 @@ static bool needs_writing(const struct device *device, const struct transfer *tr
            (device->is_whole_poll && pace_needs_refresh(&device->pace, transfer->written_ns));
 }
 
-/* A refusal does not stop the writing: the other outputs, perhaps safe values, must get there. */
+/* Writing goes on after a refusal, because the other outputs, which may be safe values, must still
+ * reach the device. */
 static bool write_block(struct device *device, struct transfer *transfer)
 {
     transfer->is_written = true;
-    transfer->written_ns = pace_turn(&device->pace);
+    transfer->written_ns = pace_cycle_ns(&device->pace);
     memcpy(transfer->copy, transfer->block.range->data, transfer->block.range->size);
     for (uint32_t first = 0; first < transfer->block.quantity; first += transfer->per_request) {
-        struct question question = transfer_write_question(transfer, first);
+        struct query query = transfer_write_query(transfer, first);
         const enum unit_outcome outcome =
-            unit_ask(&device->unit, &question, deserves_retries(transfer));
+            unit_ask(&device->unit, &query, deserves_retries(transfer));
         if (outcome == UNIT_ANSWERED || (unit_has_replied(outcome) && !transfer->is_written))
             continue;
         transfer->is_written = false;
-        if (!settle_failure(device, transfer, transfer_span(transfer, first), outcome,
+        if (!record_failure(device, transfer, transfer_span(transfer, first), outcome,
                             device->unit.problem))
             return false;
         if (!unit_has_replied(outcome))
             break;
     }
     if (transfer->is_written)
-        settle_success(device, transfer);
+        record_success(device, transfer);
     return true;
 }
 
@@ -129,24 +133,25 @@ static bool write_outputs(struct device *device)
     return true;
 }
 
-/* Safe outputs do not wait for the end of a long poll. */
+/* Writes the outputs at once if the program's state has changed, so that safe outputs do not wait
+ * for the end of a long poll. */
 static bool follow_state(struct device *device)
 {
     return !device->host->wait(device->host, NULL, 0, now(device)) || write_outputs(device);
 }
 
-/* The program gets all of a block or nothing. */
+/* Copies a block that has been read to its range, unless any of its values does not fit. */
 static void deliver(struct device *device, struct transfer *transfer, bool fits)
 {
     const struct block *block = &transfer->block;
     if (!fits || !device->host->fits(device->host, block->range, transfer->copy)) {
-        settle_failure(device, transfer,
+        record_failure(device, transfer,
                        (struct wire_span){block->table, block->address, block->quantity},
                        UNIT_REFUSED, "the value does not fit the variable");
         return;
     }
     memcpy(block->range->data, transfer->copy, block->range->size);
-    settle_success(device, transfer);
+    record_success(device, transfer);
 }
 
 static bool read_block(struct device *device, struct transfer *transfer, bool may_retry)
@@ -157,31 +162,32 @@ static bool read_block(struct device *device, struct transfer *transfer, bool ma
         if (!follow_state(device))
             return false;
         const struct wire_span span = transfer_span(transfer, first);
-        struct question question = unit_read_question(span);
+        struct query query = unit_read_query(span);
         const enum unit_outcome outcome =
-            unit_ask(&device->unit, &question, may_retry && deserves_retries(transfer));
+            unit_ask(&device->unit, &query, may_retry && deserves_retries(transfer));
         if (outcome != UNIT_ANSWERED)
-            return settle_failure(device, transfer, span, outcome, device->unit.problem);
+            return record_failure(device, transfer, span, outcome, device->unit.problem);
         fits &= block_decode(&transfer->block, transfer->copy, first,
-                             question.reply + WIRE_READ_DATA_AT, 0, span.quantity);
+                             query.reply + WIRE_READ_DATA_AT, 0, span.quantity);
     }
     deliver(device, transfer, fits);
     return true;
 }
 
-/* Finds the block that the unit would not serve. If there is none, it minds the merging itself. */
+/* Reads the blocks of a failed merged read one by one, to find the one at fault. If all succeed,
+ * the unit objects to the merging itself, which is then suspended. */
 static bool read_apart(struct device *device, const struct merged_read *read,
                        enum unit_outcome outcome)
 {
     const bool has_retried = outcome == UNIT_BUSY && read->is_proven;
-    bool has_culprit = false;
+    bool has_failed_block = false;
     struct transfer *transfer = read->first;
     for (size_t i = 0; i < read->count; i++, transfer = transfer->above) {
         if (!read_block(device, transfer, !has_retried))
             return false;
-        has_culprit |= has_failed(transfer);
+        has_failed_block |= has_failed(transfer);
     }
-    if (has_culprit || outcome == UNIT_BUSY)
+    if (has_failed_block || outcome == UNIT_BUSY)
         return true;
     const int64_t until_ns =
         now(device) + (outcome == UNIT_REFUSED ? APART_IF_REFUSED_NS : APART_IF_IGNORED_NS);
@@ -191,15 +197,16 @@ static bool read_apart(struct device *device, const struct merged_read *read,
     return true;
 }
 
-/* Until the unit has answered such a request, its silence may be about the request alone. */
+/* If the unit has never answered this merged read, silence may only mean that it ignores such a
+ * request, so the blocks are then read separately. */
 static bool read_merged(struct device *device, const struct merged_read *read)
 {
     if (!follow_state(device))
         return false;
-    struct question question = unit_read_question(read->span);
-    const enum unit_outcome outcome = unit_ask(&device->unit, &question, read->is_proven);
+    struct query query = unit_read_query(read->span);
+    const enum unit_outcome outcome = unit_ask(&device->unit, &query, read->is_proven);
     if (outcome == UNIT_UNREACHABLE || (read->is_proven && !unit_has_replied(outcome)))
-        return settle_failure(device, read->first, read->span, outcome, device->unit.problem);
+        return record_failure(device, read->first, read->span, outcome, device->unit.problem);
     if (outcome != UNIT_ANSWERED)
         return read_apart(device, read, outcome);
     struct transfer *transfer = read->first;
@@ -208,7 +215,7 @@ static bool read_merged(struct device *device, const struct merged_read *read)
         transfer->is_due = false;
         transfer->was_merged = true;
         deliver(device, transfer,
-                block_decode(block, transfer->copy, 0, question.reply + WIRE_READ_DATA_AT,
+                block_decode(block, transfer->copy, 0, query.reply + WIRE_READ_DATA_AT,
                              block->address - read->span.address, block->quantity));
     }
     return true;
@@ -225,7 +232,8 @@ static void mark_due_reads(const struct device *device)
     }
 }
 
-/* After a failure each block is asked for by itself, to find one that the unit ignores. */
+/* After a failure of the entry the blocks are not merged, so that one which the unit ignores can be
+ * identified. */
 static bool read_inputs(struct device *device)
 {
     for (size_t i = 0; i < device->blocks.read_count; i++) {
@@ -240,8 +248,8 @@ static bool read_inputs(struct device *device)
     return true;
 }
 
-/* Asks for a block other than those that met silence. One that is to be written is only read here,
- * so that the writes keep their order. */
+/* Checks that the unit is there, by asking for a block other than the unanswered ones. A write
+ * block is only read here, so that the writes keep their order. */
 static bool check_presence(struct device *device)
 {
     bool has_unanswered = false;
@@ -253,13 +261,13 @@ static bool check_presence(struct device *device)
     if (!transfer->is_write)
         return read_block(device, transfer, true);
     const struct wire_span span = {transfer->block.table, transfer->block.address, 1};
-    struct question question = unit_read_question(span);
-    const enum unit_outcome outcome = unit_ask(&device->unit, &question, true);
+    struct query query = unit_read_query(span);
+    const enum unit_outcome outcome = unit_ask(&device->unit, &query, true);
     return unit_has_replied(outcome) ||
-           settle_failure(device, transfer, span, outcome, device->unit.problem);
+           record_failure(device, transfer, span, outcome, device->unit.problem);
 }
 
-/* The failed block whose next attempt comes first, or NULL. */
+/* Returns the failed block whose next attempt comes first, or NULL. */
 static struct transfer *next_retry(const struct device *device)
 {
     struct transfer *next = NULL;
@@ -272,7 +280,8 @@ static struct transfer *next_retry(const struct device *device)
     return next;
 }
 
-/* Only one in a poll, so that the other blocks never wait for more than one time-out. */
+/* Retries at most one unanswered block in a poll, so that the other blocks never wait for more than
+ * one timeout. */
 static bool retry_ignored(struct device *device)
 {
     struct transfer *transfer = next_retry(device);
@@ -285,7 +294,7 @@ static bool retry_ignored(struct device *device)
     return true;
 }
 
-/* The unit may have restarted, so all is written anew. */
+/* The unit may have restarted, so all outputs are written again. */
 void poll_reset(struct device *device)
 {
     const bool has_tried_all = !find_answered(device);
@@ -310,7 +319,7 @@ bool poll_run(struct device *device, bool has_new_state)
 {
     const int64_t start_ns = now(device);
     device->is_whole_poll = has_new_state || start_ns >= device->pace.due_ns;
-    pace_begin_turn(&device->pace, start_ns);
+    pace_begin_cycle(&device->pace, start_ns);
     mark_due_reads(device);
     bool is_present = (!device->is_recovering || check_presence(device)) && write_outputs(device) &&
                       read_inputs(device);

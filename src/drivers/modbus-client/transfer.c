@@ -4,7 +4,7 @@
 
 #include "drivers/common/entry.h"
 
-/* What an entry says for all its blocks. */
+/* The entry's settings that apply to all its blocks. */
 struct defaults {
     enum block_order order;
     int64_t max_bits;
@@ -48,9 +48,9 @@ static bool configure_writing(struct plcvm_host *host, const struct plcvm_config
 static bool configure_one(struct plcvm_host *host, const struct plcvm_config *item,
                           const struct defaults *defaults, bool writing, struct transfer *transfer)
 {
-    struct block_plan plan;
-    if (!block_get_plan(host, item, defaults->order, &plan) ||
-        !block_map(host, item, &plan, writing ? PLCVM_OBSERVE : PLCVM_FEED, &transfer->block))
+    struct block_config config;
+    if (!block_get_config(host, item, defaults->order, &config) ||
+        !block_map(host, item, &config, writing ? PLCVM_OBSERVE : PLCVM_FEED, &transfer->block))
         return false;
     transfer->per_request = request_limit(&transfer->block, defaults, writing);
     if (transfer->per_request == 0) {
@@ -117,25 +117,25 @@ struct wire_span transfer_span(const struct transfer *transfer, uint32_t first)
                               least(transfer->per_request, block->quantity - first)};
 }
 
-struct question transfer_write_question(const struct transfer *transfer, uint32_t first)
+struct query transfer_write_query(const struct transfer *transfer, uint32_t first)
 {
     const struct wire_span span = transfer_span(transfer, first);
     const bool coils = span.table == WIRE_COILS;
-    struct question question = {.request = {coils ? WIRE_WRITE_COILS : WIRE_WRITE_REGISTERS},
-                                .request_size = WIRE_SHORT_PDU,
-                                .reply_size = WIRE_SHORT_PDU};
-    uint8_t *data = question.request + WIRE_WRITE_DATA_AT;
-    wire_store(question.request + WIRE_ADDRESS_AT, span.address);
+    struct query query = {.request = {coils ? WIRE_WRITE_COILS : WIRE_WRITE_REGISTERS},
+                          .request_size = WIRE_SHORT_PDU,
+                          .reply_size = WIRE_SHORT_PDU};
+    uint8_t *data = query.request + WIRE_WRITE_DATA_AT;
+    wire_store(query.request + WIRE_ADDRESS_AT, span.address);
     block_encode(&transfer->block, transfer->copy, first, data, 0, span.quantity);
     if (transfer->single) {
-        question.request[0] = coils ? WIRE_WRITE_COIL : WIRE_WRITE_REGISTER;
-        wire_store(question.request + WIRE_QUANTITY_AT,
+        query.request[0] = coils ? WIRE_WRITE_COIL : WIRE_WRITE_REGISTER;
+        wire_store(query.request + WIRE_QUANTITY_AT,
                    coils ? (size_t)data[0] * WIRE_COIL_ON : wire_load(data));
     } else {
         const size_t size = wire_data_size(span.table, span.quantity);
-        wire_store(question.request + WIRE_QUANTITY_AT, span.quantity);
-        question.request[WIRE_WRITE_SIZE_AT] = (uint8_t)size;
-        question.request_size = WIRE_WRITE_DATA_AT + size;
+        wire_store(query.request + WIRE_QUANTITY_AT, span.quantity);
+        query.request[WIRE_WRITE_SIZE_AT] = (uint8_t)size;
+        query.request_size = WIRE_WRITE_DATA_AT + size;
     }
-    return question;
+    return query;
 }

@@ -1,5 +1,5 @@
-/* The blocks of an entry, and the requests that each is cut into. No number is split between two.
- */
+/* A transfer is one block under an entry's `read:` or `write:`. A long block takes several
+ * requests, but no number is ever split between two. */
 #ifndef PLCVM_DRIVERS_MODBUS_CLIENT_TRANSFER_H
 #define PLCVM_DRIVERS_MODBUS_CLIENT_TRANSFER_H
 
@@ -11,7 +11,7 @@ struct transfer {
     struct block block;
     bool is_write;
     uint32_t per_request; /* bits or registers */
-    /* Laid out like the range: what was last sent, or what has come of a read so far. */
+    /* The values last sent, or those read so far, laid out like the range. */
     uint8_t *copy;
     struct block_health health;
 
@@ -25,8 +25,8 @@ struct transfer {
     /* Its neighbours in the order of tables and addresses; NULL at the ends or with merging off. */
     struct transfer *below;
     struct transfer *above;
-    int64_t apart_until_ns; /* before which it is merged with no other */
-    bool was_merged;        /* the last answer for it came to a merged read */
+    int64_t apart_until_ns; /* it is not merged before this time */
+    bool was_merged;        /* it was last read as a part of a merged read */
 };
 
 struct transfer_list {
@@ -42,10 +42,10 @@ bool transfers_configure(struct plcvm_host *host, const struct plcvm_config *con
                          struct transfer_list *list);
 void transfers_free(struct transfer_list *list);
 
-/* What the request covers that starts at position `first` of the block. */
+/* Returns the span of the request that starts at position `first` of the block. */
 struct wire_span transfer_span(const struct transfer *transfer, uint32_t first);
 
-/* That request for a write, with the values of `copy`. */
-struct question transfer_write_question(const struct transfer *transfer, uint32_t first);
+/* Builds that request for a write block, with the values in `copy`. */
+struct query transfer_write_query(const struct transfer *transfer, uint32_t first);
 
 #endif

@@ -26,7 +26,8 @@ static bool receive(struct client *client)
     return true;
 }
 
-/* Returns false on garbage, but only once the requests before it have had their replies. */
+/* Serves the requests that have arrived whole. Returns false if the stream is not Modbus, but only
+ * after the replies to earlier requests have been sent. */
 static bool answer(struct client *client, const struct served_map *map, int64_t now_ns)
 {
     while (client->replies_size + WIRE_MAX_FRAME <= sizeof client->replies) {
@@ -37,7 +38,7 @@ static bool answer(struct client *client, const struct served_map *map, int64_t 
             return framing == REQUEST_PARTIAL || client->replies_size > 0;
         client->replies_size +=
             request_serve(map, client->received, size, client->replies + client->replies_size);
-        /* So that the next request sees it. */
+        /* Fetch again, so that the next request sees what was written. */
         if (request_is_write(client->received))
             map->host->fetch(map->host);
         client->received_size -= size;
@@ -60,7 +61,7 @@ static bool send_replies(struct client *client)
     return true;
 }
 
-bool client_take_turn(struct client *client, const struct served_map *map, int64_t now_ns)
+bool client_serve(struct client *client, const struct served_map *map, int64_t now_ns)
 {
     if (!has_work(client) && !receive(client))
         return false;

@@ -1,4 +1,5 @@
-/* One client's connection. It never blocks, and does a bounded amount of work in a turn. */
+/* One client's connection to the server. It never blocks, and each call does a bounded amount of
+ * work. */
 #ifndef PLCVM_DRIVERS_MODBUS_SERVER_CLIENT_H
 #define PLCVM_DRIVERS_MODBUS_SERVER_CLIENT_H
 
@@ -17,10 +18,10 @@ struct client {
     size_t replies_size;
 };
 
-/* What to poll for. A client that does not take its replies is not read from. */
+/* Returns the events to poll for. A client that does not read its replies is not read from. */
 short client_events(const struct client *client);
 
-/* Returns false when the connection is over. */
-bool client_take_turn(struct client *client, const struct served_map *map, int64_t now_ns);
+/* Receives, serves and sends what it can. Returns false when the connection is to be closed. */
+bool client_serve(struct client *client, const struct served_map *map, int64_t now_ns);
 
 #endif

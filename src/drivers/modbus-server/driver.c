@@ -14,7 +14,7 @@
 
 enum {
     DEFAULT_MAX_CLIENTS = 32,
-    /* Leaves the rest of the daemon enough of the usual 1024 descriptors. */
+    /* This leaves the rest of the daemon enough of the usual 1024 descriptors. */
     MOST_CLIENTS = 512,
     PROBE_SECONDS = 10,
     PROBES = 5,
@@ -85,7 +85,7 @@ static bool start_listening(void *instance)
     return true;
 }
 
-/* The last client takes its place. */
+/* Closes a connection, and moves the last client to its index. */
 static void drop_client(struct server *server, size_t index)
 {
     close(server->clients[index].socket);
@@ -94,7 +94,8 @@ static void drop_client(struct server *server, size_t index)
     describe(server);
 }
 
-/* Connections that have never asked anything must not lock out one that would. */
+/* If the server is full, drops the oldest connection that has never sent a request, so that such
+ * connections cannot lock out a real client. */
 static bool make_room(struct server *server)
 {
     if (server->client_count < server->max_clients)
@@ -110,8 +111,8 @@ static bool make_room(struct server *server)
     return oldest != NULL;
 }
 
-/* A client that loses its power closes nothing, and without `idle_timeout` would keep its place
- * for ever. */
+/* Turns on TCP keep-alive. A client that loses power does not close its connection, and without
+ * `idle_timeout` would occupy its slot for ever. */
 static void probe_when_silent(int socket)
 {
     setsockopt(socket, SOL_SOCKET, SO_KEEPALIVE, &(int){1}, sizeof(int));
@@ -179,7 +180,7 @@ static bool service(void *instance)
     for (size_t i = server->client_count; i-- > 0;) {
         struct client *client = &server->clients[i];
         const bool is_over =
-            server->polled[i].revents && !client_take_turn(client, &server->map, now_ns);
+            server->polled[i].revents && !client_serve(client, &server->map, now_ns);
         if (is_over ||
             (server->idle_timeout_ns && now_ns - client->active_ns > server->idle_timeout_ns))
             drop_client(server, i);

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-/* Offsets in a PDU. A reply begins as its request does. */
+/* Offsets in a PDU. A reply begins with the same fields as its request. */
 enum {
     TYPE_AT = 1,
     ACCESS_AT = 2,

@@ -10,7 +10,7 @@ enum {
     IDENTITY_MAX_TEXT = 244, /* so that one fits a reply */
 };
 
-/* By object id. Object 0 is never NULL, which stands for one that does not exist. */
+/* The texts by object id, with NULL for an object that does not exist. Object 0 always exists. */
 struct identity {
     const char *objects[IDENTITY_OBJECTS];
 };
@@ -19,7 +19,7 @@ struct identity {
 void identity_configure(struct plcvm_host *host, const struct plcvm_config *config,
                         struct identity *identity);
 
-/* Fills a reply's PDU but for its first byte. */
+/* Serves a request's PDU. It fills the reply's PDU except for the function code. */
 enum wire_exception identity_serve(const struct identity *identity, const uint8_t *pdu, size_t size,
                                    uint8_t *reply, size_t *reply_size);
 

@@ -2,7 +2,7 @@
 
 #include "drivers/common/entry.h"
 
-static const struct block_plan openplc_plans[] = {
+static const struct block_config openplc_blocks[] = {
     {WIRE_COILS, .address = 0, .at = {'Q', 'X', 0}, .count = 8192},
     {WIRE_DISCRETE_INPUTS, .address = 0, .at = {'I', 'X', 0}, .count = 8192},
     {WIRE_INPUT_REGISTERS, .address = 0, .at = {'I', 'W', 0}, .count = 1024},
@@ -13,17 +13,17 @@ static const struct block_plan openplc_plans[] = {
 };
 
 enum {
-    OPENPLC_BLOCKS = sizeof openplc_plans / sizeof *openplc_plans
+    OPENPLC_BLOCKS = sizeof openplc_blocks / sizeof *openplc_blocks
 };
 
 static bool add_block(struct served_map *map, const struct plcvm_config *where,
-                      const struct block_plan *plan, bool read_only)
+                      const struct block_config *wanted, bool read_only)
 {
     struct plcvm_host *host = map->host;
     struct served_block *served = &map->blocks[map->count];
-    served->read_only = read_only || map->read_only || !wire_is_writable(plan->table);
+    served->read_only = read_only || map->read_only || !wire_is_writable(wanted->table);
     const unsigned access = served->read_only ? PLCVM_OBSERVE : PLCVM_OBSERVE | PLCVM_WRITE;
-    if (!block_map(host, where, plan, access, &served->block))
+    if (!block_map(host, where, wanted, access, &served->block))
         return false;
     for (size_t i = 0; i < map->count; i++) {
         const struct block *earlier = &map->blocks[i].block;
@@ -43,17 +43,18 @@ static bool add_configured(struct served_map *map, const struct plcvm_config *it
 {
     bool read_only = false;
     map->host->get_bool(map->host, item, "read_only", &read_only);
-    struct block_plan plan;
-    return block_get_plan(map->host, item, order, &plan) && add_block(map, item, &plan, read_only);
+    struct block_config wanted;
+    return block_get_config(map->host, item, order, &wanted) &&
+           add_block(map, item, &wanted, read_only);
 }
 
 static bool add_openplc(struct served_map *map, const struct plcvm_config *config,
                         enum block_order order)
 {
     for (size_t i = 0; i < OPENPLC_BLOCKS; i++) {
-        struct block_plan plan = openplc_plans[i];
-        plan.order = order;
-        if (!add_block(map, config, &plan, false))
+        struct block_config wanted = openplc_blocks[i];
+        wanted.order = order;
+        if (!add_block(map, config, &wanted, false))
             return false;
     }
     return true;

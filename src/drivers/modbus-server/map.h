@@ -1,4 +1,5 @@
-/* Which addresses show what: the configuration's `map:`, or else OpenPLC's. */
+/* Builds the server's address map from the configuration's `map:` or, if there is none, in
+ * OpenPLC's layout. */
 #ifndef PLCVM_DRIVERS_MODBUS_SERVER_MAP_H
 #define PLCVM_DRIVERS_MODBUS_SERVER_MAP_H
 

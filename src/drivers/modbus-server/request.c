@@ -24,7 +24,8 @@ enum request_framing request_frame(const uint8_t *bytes, size_t available, size_
     return REQUEST_WHOLE;
 }
 
-/* The piece that starts `done` positions into the span. False if nothing is mapped there. */
+/* Finds the piece that starts `done` positions into the span. Returns false if nothing is mapped
+ * there. */
 static bool find_piece(const struct served_map *map, struct wire_span span, uint32_t done,
                        struct piece *piece)
 {
@@ -86,7 +87,7 @@ static enum wire_exception serve_read(const struct served_map *map, const uint8_
 struct touched {
     uint32_t first;
     uint32_t count;
-    size_t width; /* the bytes of each, or at most that for a bit */
+    size_t width; /* the size of each value in bytes; 1 for a bit */
 };
 
 static struct touched touched_by(struct piece piece)
@@ -99,7 +100,8 @@ static struct touched touched_by(struct piece piece)
         wire_holds_bits(block->table) ? 1 : block->range->size / block->range->count};
 }
 
-/* The host takes whole values, so one that is written in part keeps its other registers. */
+/* The host accepts only whole values, so a value that is written in part is completed from its
+ * current registers. */
 static bool decode_piece(struct piece piece, const uint8_t *data, uint32_t at, uint8_t *values)
 {
     const struct block *block = &piece.served->block;
@@ -110,7 +112,7 @@ static bool decode_piece(struct piece piece, const uint8_t *data, uint32_t at, u
     return block_decode(block, values, piece.first % block->per_value, data, at, piece.quantity);
 }
 
-/* Makes all the writes or none. `values` has room for those of any one piece. */
+/* Makes all the writes or none. `values` is scratch space, large enough for any one piece. */
 static enum wire_exception write_pieces(const struct served_map *map, struct wire_span span,
                                         const uint8_t *data, uint8_t *values)
 {
@@ -201,8 +203,8 @@ static enum wire_exception serve_write(const struct served_map *map, const uint8
     return exception;
 }
 
-/* The read is tried first, so that a request which fails there changes nothing. The reply then
- * shows the write as done. */
+/* The read is tried first, so that a request whose read is invalid writes nothing. It is repeated
+ * after the write, so that the reply shows the new values. */
 static enum wire_exception serve_write_and_read(const struct served_map *map, const uint8_t *pdu,
                                                 size_t size, uint8_t *reply, size_t *reply_size)
 {

@@ -1,4 +1,4 @@
-/* Modbus/TCP requests to replies. Nothing here touches a socket or keeps state. */
+/* Turns Modbus/TCP requests into replies. Nothing here touches a socket or keeps state. */
 #ifndef PLCVM_DRIVERS_MODBUS_SERVER_REQUEST_H
 #define PLCVM_DRIVERS_MODBUS_SERVER_REQUEST_H
 
@@ -14,7 +14,7 @@ struct served_block {
     bool read_only;
 };
 
-/* What the server shows. Blocks do not overlap. */
+/* The addresses that the server offers. Its blocks do not overlap. */
 struct served_map {
     struct served_block *blocks;
     size_t count;
@@ -31,7 +31,8 @@ enum request_framing {
     REQUEST_GARBAGE, /* the stream cannot be followed any further */
 };
 
-/* Looks at the start of a stream, and gives the size of a whole request. */
+/* Examines the start of a stream. For REQUEST_WHOLE it sets `*size` to that of the first
+ * request. */
 enum request_framing request_frame(const uint8_t *bytes, size_t available, size_t *size);
 
 /* Serves a whole request, and returns the size of the reply. */

@@ -1,41 +1,44 @@
-/* How long a message may have waited before this client read it. MQTT does not say when a message
- * was sent, so one that lay in a queue while the client or the network stood still looks new.
+/* Bounds how long a message may have waited before this client read it. MQTT does not say when a
+ * message was sent, so one that was queued while the client or the network stalled would look new.
  *
- * A client that looks often and finds its socket empty has no backlog. After a gap that proves
- * nothing, since the broker may hold more. The client then sends a probe, whose answer comes behind
- * all that was queued before it. This file reads no clock itself. */
+ * A client that checks its socket often and finds it empty has no backlog. After a gap between
+ * checks, an empty socket proves nothing, since the broker may hold more. The client then sends a
+ * probe, whose answer arrives after everything that was queued before it. The caller supplies all
+ * times. */
 #ifndef PLCVM_DRIVERS_MQTT_BACKLOG_H
 #define PLCVM_DRIVERS_MQTT_BACKLOG_H
 
 #include "drivers/common/entry.h"
 
-/* How often a client must look, and the longest gap that is still taken as normal. */
+/* How often a client must check its socket, and the longest gap between checks that needs no
+ * probe. */
 #define BACKLOG_PERIOD_NS (10 * MILLISECOND)
 #define BACKLOG_GAP_NS (100 * MILLISECOND)
 
-struct backlog {
+struct broker_backlog {
     int64_t cleared_ns; /* all that reached the broker before this time has been read */
-    int64_t looked_ns;
+    int64_t checked_ns;
     int64_t probed_ns; /* 0 unless a probe is on its way */
     bool has_gap;      /* since the last probe was sent */
 };
 
-static inline struct backlog backlog_begin(int64_t now_ns)
+static inline struct broker_backlog backlog_begin(int64_t now_ns)
 {
-    return (struct backlog){.cleared_ns = now_ns, .looked_ns = now_ns};
+    return (struct broker_backlog){.cleared_ns = now_ns, .checked_ns = now_ns};
 }
 
-/* `is_idle`: there was nothing to read at that time, and the broker owed no late answer. */
-static inline void backlog_look(struct backlog *backlog, int64_t now_ns, bool is_idle)
+/* Records a check of the socket. `is_idle` means that there was nothing to read, and that no answer
+ * from the broker was overdue. */
+static inline void backlog_check(struct broker_backlog *backlog, int64_t now_ns, bool is_idle)
 {
-    backlog->has_gap |= now_ns - backlog->looked_ns > BACKLOG_GAP_NS;
-    backlog->looked_ns = now_ns;
+    backlog->has_gap |= now_ns - backlog->checked_ns > BACKLOG_GAP_NS;
+    backlog->checked_ns = now_ns;
     if (is_idle && !backlog->has_gap && !backlog->probed_ns)
         backlog->cleared_ns = now_ns;
 }
 
 /* Returns whether the caller is to send a probe now. */
-static inline bool backlog_begin_probe(struct backlog *backlog, int64_t now_ns)
+static inline bool backlog_begin_probe(struct broker_backlog *backlog, int64_t now_ns)
 {
     if (backlog->probed_ns || (!backlog->has_gap && now_ns - backlog->cleared_ns <= BACKLOG_GAP_NS))
         return false;
@@ -44,7 +47,7 @@ static inline bool backlog_begin_probe(struct backlog *backlog, int64_t now_ns)
     return true;
 }
 
-static inline void backlog_end_probe(struct backlog *backlog)
+static inline void backlog_end_probe(struct broker_backlog *backlog)
 {
     if (backlog->probed_ns)
         backlog->cleared_ns = backlog->probed_ns;

@@ -14,7 +14,7 @@
 #define CLOSED "the connection was refused or closed"
 /* libmosquitto sends its keep-alive messages only when it is called. */
 #define LONGEST_WAIT_NS SECOND
-#define FAREWELL_NS (SECOND / 2)
+#define DISCONNECT_TIMEOUT_NS (SECOND / 2)
 #define HANDSHAKE_RETRY_NS (50 * MILLISECOND)
 /* A broker answers a request to unsubscribe, and does nothing else if there is no such
  * subscription. There is none to this filter, since the drivers use no wildcards. */
@@ -25,7 +25,8 @@ enum {
     HIGHEST_QOS = 2,
 };
 
-/* libmosquitto sets up and ends itself, and TLS on its first use, with no lock of its own. */
+/* libmosquitto has no lock around its initialisation, its clean-up, or the set-up of TLS on first
+ * use. */
 static pthread_mutex_t library_lock = PTHREAD_MUTEX_INITIALIZER;
 static bool tls_is_set_up;
 
@@ -113,7 +114,7 @@ static void on_message(struct mosquitto *client, void *context,
     broker->receive(broker->owner, message);
 }
 
-/* Only the log says what was wrong with TLS. */
+/* libmosquitto reports the cause of a TLS failure only through its log. */
 static void on_log(struct mosquitto *client, void *context, int level, const char *text)
 {
     (void)client;
@@ -156,7 +157,8 @@ static bool set_login(struct broker *broker)
     return is_set;
 }
 
-/* Without it OpenSSL would ask at the terminal for the pass phrase of a locked key. */
+/* Without this callback, OpenSSL would ask at the terminal for the pass phrase of an encrypted
+ * key. */
 static int no_pass_phrase(char *phrase, int size, int writing, void *context)
 {
     (void)writing, (void)context;
@@ -195,9 +197,10 @@ static bool create_client(struct broker *broker)
                                     STATUS_QOS, broker->settings.retains_status));
 }
 
-/* The start of a shutdown does not end the wait, since safe outputs may need this connection.
- * The next interruption does. */
-static bool settle(struct broker *broker)
+/* Waits until the broker has answered every request. The start of a shutdown does not end the wait,
+ * since the safe outputs may need this connection. The next interruption, which ends the driver,
+ * does. */
+static bool await_answers(struct broker *broker)
 {
     struct plcvm_host *host = broker->host;
     bool is_shutting_down = false;
@@ -213,8 +216,8 @@ static bool settle(struct broker *broker)
     return true;
 }
 
-/* It waits for nothing but the name server. */
-static bool dial(struct broker *broker)
+/* Starts to connect. Only the name lookup blocks. */
+static bool start_connecting(struct broker *broker)
 {
     const struct endpoint *endpoint = &broker->settings.endpoint;
     const int keepalive = (int)(broker->settings.keepalive_ns / SECOND);
@@ -223,14 +226,14 @@ static bool dial(struct broker *broker)
                                               keepalive, broker->only_ipv4 ? "0.0.0.0" : NULL));
 }
 
-static bool dial_with_tls(struct broker *broker)
+static bool start_connecting_with_tls(struct broker *broker)
 {
     pthread_mutex_lock(&library_lock);
     if (tls_is_set_up) {
         pthread_mutex_unlock(&library_lock);
-        return dial(broker);
+        return start_connecting(broker);
     }
-    const bool ok = dial(broker);
+    const bool ok = start_connecting(broker);
     tls_is_set_up = ok;
     pthread_mutex_unlock(&library_lock);
     return ok;
@@ -246,9 +249,10 @@ bool broker_connect(struct broker *broker)
     broker->library_error[0] = '\0';
     if (!create_client(broker))
         return false;
-    const bool has_dialled = settings->tls ? dial_with_tls(broker) : dial(broker);
+    const bool has_started =
+        settings->tls ? start_connecting_with_tls(broker) : start_connecting(broker);
     expect_answer(broker);
-    if (has_dialled && settle(broker))
+    if (has_started && await_answers(broker))
         return true;
     /* libmosquitto tries only the first address of a name, so every other attempt skips IPv6. */
     broker->only_ipv4 = !broker->only_ipv4 && !endpoint_is_numeric(&settings->endpoint);
@@ -259,7 +263,8 @@ bool broker_subscribe(struct broker *broker, const char *topic, int qos)
 {
     broker->subscribing = topic;
     expect_answer(broker);
-    return check(broker, mosquitto_subscribe(broker->client, NULL, topic, qos)) && settle(broker);
+    return check(broker, mosquitto_subscribe(broker->client, NULL, topic, qos)) &&
+           await_answers(broker);
 }
 
 bool broker_publish(struct broker *broker, const char *topic, const void *payload, size_t size,
@@ -325,10 +330,10 @@ static int64_t earlier(int64_t a_ns, int64_t b_ns)
     return a_ns < b_ns ? a_ns : b_ns;
 }
 
-/* Newer releases of libmosquitto want to write all through a TLS handshake, since the login is
+/* Newer releases of libmosquitto ask to write throughout a TLS handshake, because the login is
  * queued, even while the handshake waits for the broker. The socket is writable then, so polling
- * for that would spin. One attempt is made for each thing that arrives, and one now and then in
- * case the socket was full. */
+ * for that would spin. Instead, one write is tried after each arrival of data, and one at intervals
+ * in case the socket was full. */
 static void pace_handshake(struct broker *broker, const struct pollfd *polled)
 {
     if (!is_shaking_hands(broker) || polled->revents & POLLIN)
@@ -342,7 +347,7 @@ static bool watch_backlog(struct broker *broker, int64_t now_ns)
     struct pollfd polled = {.fd = mosquitto_socket(broker->client), .events = POLLIN};
     const int64_t asked_ns = broker->answer_due_ns - broker->settings.timeout_ns;
     const bool is_late = !broker_is_settled(broker) && now_ns - asked_ns > BACKLOG_GAP_NS;
-    backlog_look(&broker->backlog, now_ns, !is_late && poll(&polled, 1, 0) == 0);
+    backlog_check(&broker->backlog, now_ns, !is_late && poll(&polled, 1, 0) == 0);
     if (!backlog_begin_probe(&broker->backlog, now_ns))
         return true;
     expect_answer(broker);
@@ -374,15 +379,16 @@ bool broker_step(struct broker *broker, int64_t deadline_ns, bool *state_changed
     return true;
 }
 
-/* A polite end cancels the will, so it comes only after the status has been replaced. */
-static void say_farewell(struct broker *broker)
+/* A clean disconnect cancels the last will, so it is made only after the broker has the final
+ * status. */
+static void disconnect_cleanly(struct broker *broker)
 {
     struct plcvm_host *host = broker->host;
-    const int64_t deadline_ns = host->now(host) + FAREWELL_NS;
+    const int64_t deadline_ns = host->now(host) + DISCONNECT_TIMEOUT_NS;
     bool state_changed = false;
-    bool ok = broker->farewell
-                  ? broker_publish(broker, broker->settings.status_topic, broker->farewell,
-                                   strlen(broker->farewell), STATUS_QOS, false)
+    bool ok = broker->final_message
+                  ? broker_publish(broker, broker->settings.status_topic, broker->final_message,
+                                   strlen(broker->final_message), STATUS_QOS, false)
                   : broker_announce(broker, PLCVM_SHUTTING_DOWN, false);
     while (ok && !broker_is_settled(broker))
         ok = host->now(host) < deadline_ns && broker_step(broker, deadline_ns, &state_changed);
@@ -393,7 +399,7 @@ static void say_farewell(struct broker *broker)
 void broker_disconnect(struct broker *broker)
 {
     if (broker->client && broker->is_accepted && !broker->has_failed)
-        say_farewell(broker);
+        disconnect_cleanly(broker);
     mosquitto_destroy(broker->client);
     broker->client = NULL;
 }

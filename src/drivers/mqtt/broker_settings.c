@@ -82,7 +82,8 @@ static void copy_text(struct plcvm_host *host, const struct plcvm_config *config
 static void get_names(struct plcvm_host *host, const struct plcvm_config *config,
                       struct broker_settings *settings)
 {
-    /* A broker throws out a client when another comes with its id, so the machine is part of it. */
+    /* A broker disconnects a client when another connects with its id, so the id includes the host
+     * name. */
     char machine[ENDPOINT_HOST_SIZE] = "";
     gethostname(machine, sizeof machine - 1);
     snprintf(settings->client_id, sizeof settings->client_id, "plcvm-%s-%s-%s", machine,

@@ -1,4 +1,4 @@
-/* How to reach a broker, as an entry of the configuration says it. */
+/* The keys of an entry that say how to reach its broker. */
 #ifndef PLCVM_DRIVERS_MQTT_BROKER_SETTINGS_H
 #define PLCVM_DRIVERS_MQTT_BROKER_SETTINGS_H
 
@@ -23,7 +23,7 @@ struct broker_settings {
 void broker_settings_get(struct plcvm_host *host, const struct plcvm_config *config,
                          struct broker_settings *settings);
 
-/* A getter like the host's, for the name of one topic. */
+/* Reads the name of one topic, in the manner of the host's getters. */
 bool broker_settings_get_topic(struct plcvm_host *host, const struct plcvm_config *config,
                                const char *key, const char **topic);
 

@@ -1,5 +1,5 @@
-/* The MQTT driver. Changes go out in batches, each only when the last has been acknowledged, so a
- * slow broker gets fewer and newer values, and nothing queues up. */
+/* The MQTT driver. Changes are published in batches, and a batch is sent only after the last has
+ * been acknowledged. A slow broker thus gets fewer and newer values, and no queue builds up. */
 #include <inttypes.h>
 #include <string.h>
 
@@ -17,8 +17,8 @@ struct bridge {
     bool zeroes_stale;
 
     int64_t connected_ns;
-    int64_t review_ns; /* when the ages of inputs must next be judged */
-    int64_t announced_turn_ns;
+    int64_t review_ns; /* when the ages of the inputs must next be checked */
+    int64_t announced_cycle_ns;
     bool state_changed;
     bool is_sending;
     uint64_t sequence; /* of the batch being sent */
@@ -28,12 +28,13 @@ struct bridge {
     uint64_t ignored; /* messages of a device that had none of the members */
 };
 
-/* When the topic's inputs turn stale. Those never heard count from `unheard_ns`. */
+/* Returns when the topic's oldest input turns stale. An input that has never arrived counts from
+ * `unheard_ns`. */
 static int64_t expiry_of(const struct topic *topic, int64_t unheard_ns)
 {
     int64_t oldest_ns = INT64_MAX;
     for (size_t i = 0; i < topic->field_count; i++) {
-        const struct field *field = &topic->fields[i];
+        const struct topic_field *field = &topic->fields[i];
         const int64_t heard_ns = field->heard_ns ? field->heard_ns : unheard_ns;
         if (field->is_input && heard_ns < oldest_ns)
             oldest_ns = heard_ns;
@@ -41,7 +42,8 @@ static int64_t expiry_of(const struct topic *topic, int64_t unheard_ns)
     return oldest_ns ? oldest_ns + topic->max_age_ns : 0;
 }
 
-/* Sets the entry's health and each `valid`, which reach the program with the next publication. */
+/* Checks the ages of the inputs, and sets the entry's health and each `valid`. The latter reach the
+ * program with the next `publish`. */
 static void review_inputs(struct bridge *bridge)
 {
     struct plcvm_host *host = bridge->host;
@@ -71,7 +73,8 @@ static void review_inputs(struct bridge *bridge)
 static void take_inputs(struct bridge *bridge, struct topic *topic)
 {
     const int64_t heard_ns = broker_caught_up_ns(&bridge->broker);
-    for (struct field *field = topic->fields; field < topic->fields + topic->field_count; field++) {
+    for (struct topic_field *field = topic->fields; field < topic->fields + topic->field_count;
+         field++) {
         if (!field->is_input || !field->is_given)
             continue;
         memcpy(field->range->data, field->value, field->range->size);
@@ -94,14 +97,14 @@ static bool writes_locked_output(struct plcvm_host *host, const struct plcvm_wri
     return false;
 }
 
-/* Returns NULL, or why the values that were just decoded did not get to the program. */
+/* Hands the values that were just decoded to the program. Returns NULL, or why that failed. */
 static const char *apply(struct bridge *bridge, struct topic *topic, bool only_inputs)
 {
     struct plcvm_host *host = bridge->host;
     size_t count = 0;
     bool has_inputs = false;
     for (size_t i = 0; i < topic->field_count; i++) {
-        const struct field *field = &topic->fields[i];
+        const struct topic_field *field = &topic->fields[i];
         has_inputs |= field->is_given && field->is_input;
         if (field->is_given && !field->is_input && !only_inputs)
             topic->writes[count++] = (struct plcvm_write){field->range, field->value};
@@ -208,7 +211,7 @@ static bool needs_publishing(const struct bridge *bridge, const struct topic *to
         if (topic->fields[i].range->is_blank)
             return false;
     for (size_t i = 0; i < topic->field_count; i++) {
-        const struct field *field = &topic->fields[i];
+        const struct topic_field *field = &topic->fields[i];
         if (memcmp(field->value, field->range->data, field->range->size) != 0)
             return true;
     }
@@ -218,11 +221,11 @@ static bool needs_publishing(const struct bridge *bridge, const struct topic *to
 static bool publish_topic(struct bridge *bridge, struct topic *topic)
 {
     for (size_t i = 0; i < topic->field_count; i++) {
-        const struct field *field = &topic->fields[i];
+        const struct topic_field *field = &topic->fields[i];
         memcpy(field->value, field->range->data, field->range->size);
     }
     topic->is_published = true;
-    topic->published_ns = pace_turn(&bridge->pace);
+    topic->published_ns = pace_cycle_ns(&bridge->pace);
     bridge->sent++;
 
     size_t size = 0;
@@ -235,13 +238,13 @@ static bool publish_topic(struct bridge *bridge, struct topic *topic)
     return ok;
 }
 
-/* A status that the broker does not keep is repeated, for devices that subscribe later. */
+/* A status that the broker does not retain is repeated, for devices that subscribe later. */
 static bool announce(struct bridge *bridge, enum plcvm_state state)
 {
     const bool repeats = !bridge->broker.settings.retains_status &&
-                         pace_needs_refresh(&bridge->pace, bridge->announced_turn_ns);
+                         pace_needs_refresh(&bridge->pace, bridge->announced_cycle_ns);
     if (repeats)
-        bridge->announced_turn_ns = pace_turn(&bridge->pace);
+        bridge->announced_cycle_ns = pace_cycle_ns(&bridge->pace);
     return broker_announce(&bridge->broker, state, repeats);
 }
 
@@ -251,7 +254,7 @@ static bool send_batch(struct bridge *bridge, int64_t now_ns)
     bridge->state_changed = false;
     bridge->is_sending = true;
     bridge->sequence = snapshot.sequence;
-    pace_begin_turn(&bridge->pace, now_ns);
+    pace_begin_cycle(&bridge->pace, now_ns);
     for (size_t i = 0; i < bridge->published.count; i++) {
         struct topic *topic = &bridge->published.items[i];
         if (needs_publishing(bridge, topic) && !publish_topic(bridge, topic))

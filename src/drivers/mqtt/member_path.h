@@ -1,4 +1,4 @@
-/* The way to one value inside a JSON document, such as ENERGY.Power[0]. */
+/* A path to one value inside a JSON document, such as ENERGY.Power[0]. */
 #ifndef PLCVM_DRIVERS_MQTT_MEMBER_PATH_H
 #define PLCVM_DRIVERS_MQTT_MEMBER_PATH_H
 
@@ -23,10 +23,10 @@ struct member_path {
 /* The caller frees the result. If it is NULL, `cause` says what is wrong. */
 struct member_path *member_path_parse(const char *text, const char **cause);
 
-/* NULL if the document has no such value. */
+/* Returns NULL if the document has no such value. */
 const json_t *member_path_find(const struct member_path *path, const json_t *document);
 
-/* How many steps the two have in common at their start. */
+/* Returns the length of the two paths' common prefix, in steps. */
 size_t member_path_common_steps(const struct member_path *a, const struct member_path *b);
 
 bool member_path_has_index(const struct member_path *path);

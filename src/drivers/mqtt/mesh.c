@@ -1,5 +1,6 @@
-/* The mesh: runtimes that share variables through a broker. Each node has one topic, and each of
- * its messages holds all that it publishes. The next leaves only when the broker has the last. */
+/* The mesh driver shares variables between runtimes through a broker. Each node has one topic, and
+ * each of its messages holds all the values that it publishes. A message is sent only after the
+ * broker has acknowledged the last. */
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -28,11 +29,11 @@ struct mesh {
     bool zeroes_stale;
     bool has_fixed_client_id;
     char *will;
-    char *farewell;
+    char *final_message;
 
     struct mesh_header header; /* of the last message sent */
     struct plcvm_snapshot snapshot;
-    int64_t sent_turn_ns;
+    int64_t sent_cycle_ns;
     bool is_sending;
     bool has_unsent_round;
     uint64_t sent_sequence;
@@ -40,7 +41,7 @@ struct mesh {
     struct mesh_self self;
     bool has_rival; /* another runtime uses this node's name */
     enum mesh_delivery delivery;
-    int64_t review_ns; /* when the imports must next be judged */
+    int64_t review_ns; /* when the imports must next be checked */
     uint64_t refused;
 };
 
@@ -71,13 +72,13 @@ static void hear(struct mesh *mesh, const char *topic, const struct mesh_header 
             mesh_self_note_returned(&mesh->self, header->clock_ns);
             return;
         }
-        mesh_peer_hear(&mesh->self.rivals, header, &map->patience, arrival);
+        mesh_peer_hear(&mesh->self.rivals, header, &map->timeouts, arrival);
     }
     for (size_t i = 0; i < map->source_count; i++) {
         struct mesh_source *source = &map->sources[i];
         if (strcmp(topic, source->topic) != 0)
             continue;
-        const int64_t sent_ns = mesh_peer_hear(&source->peer, header, &map->patience, arrival);
+        const int64_t sent_ns = mesh_peer_hear(&source->peer, header, &map->timeouts, arrival);
         if (sent_ns)
             take_values(mesh, source, message, sent_ns);
     }
@@ -104,10 +105,11 @@ static void receive(void *owner, const struct mosquitto_message *received)
     json_decref(message);
 }
 
-static enum mesh_quality judge(struct mesh *mesh, const struct mesh_import *import, int64_t now_ns)
+static enum mesh_quality quality_of(struct mesh *mesh, const struct mesh_import *import,
+                                    int64_t now_ns)
 {
     const enum mesh_quality of_peer =
-        mesh_peer_judge(&import->source->peer, &mesh->map.patience, now_ns, &mesh->review_ns);
+        mesh_peer_quality(&import->source->peer, &mesh->map.timeouts, now_ns, &mesh->review_ns);
     if (of_peer != MESH_GOOD)
         return of_peer;
     if (*import->mismatch)
@@ -118,7 +120,8 @@ static enum mesh_quality judge(struct mesh *mesh, const struct mesh_import *impo
                : MESH_STALE;
 }
 
-/* The host turns a good value stale by itself, in the first round in which it is too old. */
+/* Fills an import's ranges. The expiry time lets the host mark a good value as stale in the first
+ * round in which it is too old, even if this driver is blocked. */
 static void fill_ranges(const struct mesh *mesh, const struct mesh_import *import,
                         enum mesh_quality quality)
 {
@@ -151,7 +154,8 @@ static void report(struct mesh *mesh, const struct mesh_import *import, enum mes
                         quality == MESH_MISMATCH ? import->mismatch : complaints[quality]);
 }
 
-/* Returns whether something keeps the other nodes from using this one's values. */
+/* Degrades the entry, and returns true, if something keeps the other nodes from using this node's
+ * values. */
 static bool report_self(struct mesh *mesh, int64_t now_ns)
 {
     struct plcvm_host *host = mesh->host;
@@ -171,21 +175,21 @@ static bool report_self(struct mesh *mesh, int64_t now_ns)
     return true;
 }
 
-/* Values, qualities and ages reach the program together. */
+/* Updates the quality of every import, and publishes the values, qualities and ages together. */
 static void review(struct mesh *mesh, int64_t now_ns)
 {
     struct plcvm_host *host = mesh->host;
     const struct mesh_map *map = &mesh->map;
     mesh->review_ns = INT64_MAX;
     const bool is_new =
-        mesh_is_ahead(mesh->self.connected_ns + map->patience.max_age_ns, now_ns, &mesh->review_ns);
+        mesh_is_ahead(mesh->self.connected_ns + map->timeouts.max_age_ns, now_ns, &mesh->review_ns);
     mesh->has_rival =
-        mesh_peer_is_present(&mesh->self.rivals, &map->patience, now_ns, &mesh->review_ns);
+        mesh_peer_is_present(&mesh->self.rivals, &map->timeouts, now_ns, &mesh->review_ns);
     bool is_degraded = report_self(mesh, now_ns);
     size_t good = 0;
     for (size_t i = 0; i < map->import_count; i++) {
         const struct mesh_import *import = &map->imports[i];
-        const enum mesh_quality quality = judge(mesh, import, now_ns);
+        const enum mesh_quality quality = quality_of(mesh, import, now_ns);
         fill_ranges(mesh, import, quality);
         good += quality == MESH_GOOD;
         if (quality != MESH_GOOD && !is_degraded && !(is_new && quality == MESH_NEVER_HEARD)) {
@@ -209,7 +213,7 @@ static void sample(struct mesh *mesh, int64_t now_ns)
 {
     mesh->snapshot = mesh->host->fetch(mesh->host);
     mesh->has_unsent_round = true;
-    pace_begin_turn(&mesh->pace, now_ns);
+    pace_begin_cycle(&mesh->pace, now_ns);
 }
 
 static bool has_changed(const struct mesh_map *map)
@@ -220,7 +224,7 @@ static bool has_changed(const struct mesh_map *map)
     return false;
 }
 
-/* A node is still starting while one of its resources has yet to make its values. */
+/* A node counts as halted until every value that it publishes has been produced by a round. */
 static enum mesh_state state_of(const struct mesh *mesh)
 {
     for (size_t i = 0; i < mesh->map.export_count; i++)
@@ -229,9 +233,10 @@ static enum mesh_state state_of(const struct mesh *mesh)
     return mesh->snapshot.state == PLCVM_RUNNING ? MESH_RUNNING : MESH_HALTED;
 }
 
-/* The one age for a receiver that does not read each value's own. It is that of the newest value,
- * so that a slow task does not make the others stale; or, if that is more, the time by which a
- * value is overdue, so that a resource which hangs does. */
+/* Returns the message's single age, for receivers that do not read each value's own. It is the age
+ * of the newest value, so that a slow task does not make the other values stale. If some value is
+ * overdue by more than that, it is that delay, so that a resource which hangs does make them
+ * stale. */
 static int64_t common_age(const struct mesh_map *map, int64_t now_ns)
 {
     int64_t newest_ns = map->export_count ? 0 : now_ns;
@@ -255,18 +260,19 @@ static bool send_if_needed(struct mesh *mesh)
     mesh->sent_sequence = mesh->snapshot.sequence;
     if (state == header->state && mesh->has_rival == header->has_rival &&
         !mesh_self_needs_repeat(&mesh->self, host->now(host)) &&
-        !pace_needs_refresh(&mesh->pace, mesh->sent_turn_ns) &&
+        !pace_needs_refresh(&mesh->pace, mesh->sent_cycle_ns) &&
         !(state == MESH_RUNNING && has_changed(map)))
         return true;
 
     for (const struct mesh_export *at = map->exports; at < map->exports + map->export_count; at++)
         memcpy(at->sent, at->range->data, at->range->size);
-    mesh->sent_turn_ns = pace_turn(&mesh->pace);
+    mesh->sent_cycle_ns = pace_cycle_ns(&mesh->pace);
     header->state = state;
     header->has_rival = mesh->has_rival;
     header->clock_ns = host->now(host);
     header->round_age_ns = state == MESH_RUNNING ? common_age(map, header->clock_ns) : 0;
-    /* A node that publishes nothing needs no right to write. */
+    /* A node that publishes nothing needs no permission to write, so its delivery is not
+     * checked. */
     if (map->export_count > 0)
         mesh_self_note_sent(&mesh->self, header->clock_ns);
     char *payload = mesh_payload_encode(host, header, map->exports, map->export_count);
@@ -289,11 +295,11 @@ static void confirm_if_sent(struct mesh *mesh)
     }
 }
 
-/* Returns whether the verdict has changed. */
-static bool judge_delivery(struct mesh *mesh)
+/* Returns whether the state of delivery has changed. */
+static bool check_delivery(struct mesh *mesh)
 {
     const enum mesh_delivery before = mesh->delivery;
-    mesh->delivery = mesh_self_judge_delivery(&mesh->self, broker_caught_up_ns(&mesh->broker));
+    mesh->delivery = mesh_self_check_delivery(&mesh->self, broker_caught_up_ns(&mesh->broker));
     if (before == MESH_DROPPED && mesh->delivery != MESH_DROPPED)
         mesh->host->recover(mesh->host);
     return mesh->delivery != before;
@@ -310,9 +316,10 @@ static bool service(void *instance)
     confirm_if_sent(mesh);
     const int64_t now_ns = mesh->host->now(mesh->host);
     const bool had_rival = mesh->has_rival;
-    if (judge_delivery(mesh) || now_ns >= mesh->review_ns)
+    if (check_delivery(mesh) || now_ns >= mesh->review_ns)
         review(mesh, now_ns);
-    /* A rival is answered at once, so that it and the subscribers learn of the conflict. */
+    /* A message goes out at once when another runtime uses this name, so that it and the
+     * subscribers learn of the conflict. */
     if (state_changed || mesh->has_rival != had_rival || now_ns >= mesh->pace.due_ns ||
         mesh_self_needs_repeat(&mesh->self, now_ns))
         sample(mesh, now_ns);
@@ -326,7 +333,7 @@ static bool connect_mesh(void *instance)
 {
     struct mesh *mesh = instance;
     const struct mesh_map *map = &mesh->map;
-    /* On its own topic a node hears whether another has its name. */
+    /* A node subscribes to its own topic to learn whether another runtime has its name. */
     if (!broker_connect(&mesh->broker) ||
         !broker_subscribe(&mesh->broker, map->topic, RECEIVING_QOS))
         return false;
@@ -355,11 +362,12 @@ static void destroy(void *instance)
     broker_finish(&mesh->broker);
     mesh_map_free(&mesh->map);
     free(mesh->will);
-    free(mesh->farewell);
+    free(mesh->final_message);
     free(mesh);
 }
 
-/* The session is the client id too, or else two clones would throw each other off the broker. */
+/* The default client id includes the random session. Otherwise two cloned machines would keep
+ * disconnecting each other from the broker. */
 static bool open_session(struct mesh *mesh, const struct plcvm_config *config)
 {
     struct plcvm_host *host = mesh->host;
@@ -385,10 +393,10 @@ static bool open_session(struct mesh *mesh, const struct plcvm_config *config)
     struct mesh_header last = mesh->header;
     mesh->broker.will = mesh->will = mesh_payload_encode(host, &last, NULL, 0);
     last.is_final = true;
-    mesh->broker.farewell = mesh->farewell = mesh_payload_encode(host, &last, NULL, 0);
-    if (!mesh->will || !mesh->farewell)
+    mesh->broker.final_message = mesh->final_message = mesh_payload_encode(host, &last, NULL, 0);
+    if (!mesh->will || !mesh->final_message)
         host->reject(host, config, NULL, "out of memory");
-    return mesh->will && mesh->farewell;
+    return mesh->will && mesh->final_message;
 }
 
 static void *create(struct plcvm_host *host, const struct plcvm_config *config)

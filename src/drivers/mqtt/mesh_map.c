@@ -35,7 +35,7 @@ static bool configure_node(struct mesh_map *map, struct plcvm_host *host,
     return true;
 }
 
-/* VARIABLE, or VARIABLE as NAME */
+/* Reads an item of `publish:`, which is VARIABLE or VARIABLE as NAME. */
 static bool add_export(struct mesh_map *map, struct plcvm_host *host,
                        const struct plcvm_config *item)
 {
@@ -98,7 +98,7 @@ static bool add_import(struct mesh_map *map, struct plcvm_host *host,
     *import = (struct mesh_import){.source = source_named(map, from, (size_t)(colon - from)),
                                    .name = colon + 1,
                                    .range = host->map_variable(host, item, to, PLCVM_FEED),
-                                   .max_age_ns = map->patience.max_age_ns};
+                                   .max_age_ns = map->timeouts.max_age_ns};
     if (strcmp(import->source->node, map->node) == 0)
         host->reject(host, item, "from", "%s is this node itself", map->node);
     const char *name = NULL;
@@ -114,12 +114,12 @@ static bool add_import(struct mesh_map *map, struct plcvm_host *host,
 bool mesh_map_configure(struct mesh_map *map, struct plcvm_host *host,
                         const struct plcvm_config *config)
 {
-    struct mesh_patience *patience = &map->patience;
-    patience->max_age_ns = SECOND;
-    host->get_duration(host, config, "max_age", MILLISECOND, HOUR, &patience->max_age_ns);
-    patience->lost_after_ns = 5 * patience->max_age_ns;
-    host->get_duration(host, config, "lost_after", patience->max_age_ns, 5 * HOUR,
-                       &patience->lost_after_ns);
+    struct mesh_timeouts *timeouts = &map->timeouts;
+    timeouts->max_age_ns = SECOND;
+    host->get_duration(host, config, "max_age", MILLISECOND, HOUR, &timeouts->max_age_ns);
+    timeouts->lost_after_ns = 5 * timeouts->max_age_ns;
+    host->get_duration(host, config, "lost_after", timeouts->max_age_ns, 5 * HOUR,
+                       &timeouts->lost_after_ns);
 
     const size_t exports = entry_count_items(host, config, "publish");
     const size_t imports = entry_count_items(host, config, "subscribe");

@@ -1,4 +1,5 @@
-/* What an entry of the mesh publishes, and what it takes from which peer. */
+/* The configuration of a mesh entry: which variables it publishes, and which it takes from which
+ * peer. */
 #ifndef PLCVM_DRIVERS_MQTT_MESH_MAP_H
 #define PLCVM_DRIVERS_MQTT_MESH_MAP_H
 
@@ -23,22 +24,22 @@ struct mesh_source {
 
 struct mesh_import {
     struct mesh_source *source;
-    const char *name; /* at the source */
+    const char *name; /* the name under which the source publishes it */
     struct plcvm_range *range;
     struct plcvm_range *quality; /* or NULL */
     struct plcvm_range *age;     /* or NULL */
     int64_t max_age_ns;
 
-    uint8_t *value;                   /* the last one that fitted */
-    int64_t taken_ns;                 /* when the peer's round left it; 0 for never */
-    char mismatch[MESH_PROBLEM_SIZE]; /* empty if the latest value fitted */
+    uint8_t *value;                   /* the last value that fitted the variable */
+    int64_t taken_ns;                 /* when the peer produced it, on this clock; 0 for never */
+    char mismatch[MESH_PROBLEM_SIZE]; /* why the latest value did not fit, or empty */
 };
 
 struct mesh_map {
     const char *node;
     const char *prefix;
     char topic[MESH_TOPIC_SIZE];
-    struct mesh_patience patience;
+    struct mesh_timeouts timeouts;
     struct mesh_export *exports;
     size_t export_count;
     struct mesh_source *sources;

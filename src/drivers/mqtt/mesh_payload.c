@@ -7,7 +7,7 @@
 
 #include "drivers/common/bytes.h"
 
-/* Some 70 years, so that no sum of times overflows. */
+/* This is about 70 years, so that no sum of times overflows. */
 #define LONGEST_NS (INT64_MAX / 4)
 
 enum {
@@ -17,7 +17,8 @@ enum {
 static const char *const state_names[] = {
     [MESH_RUNNING] = "running", [MESH_HALTED] = "halted", [MESH_OFFLINE] = "offline"};
 
-/* Text would lose the payload of a NaN, and characters that are not Unicode. */
+/* Reals and texts are also sent as hexadecimal bits, since text would lose the payload of a NaN and
+ * characters that are not Unicode. */
 static bool travels_as_bits(const struct plcvm_range *range)
 {
     return range->kind == PLCVM_REAL || range->kind == PLCVM_TEXT;
@@ -55,7 +56,7 @@ static json_t *encode_bits(const struct plcvm_range *range)
     return string;
 }
 
-/* NULL also for text that is not UTF-8. */
+/* Returns NULL if memory runs out or the text is not UTF-8. */
 static json_t *encode_text(struct plcvm_host *host, const struct plcvm_range *range)
 {
     char probe[1];

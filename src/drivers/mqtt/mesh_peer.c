@@ -31,13 +31,14 @@ static struct mesh_session *find_session(struct mesh_peer *peer, const char *nam
     return NULL;
 }
 
-/* It takes the place of the one that has been silent for longest, but never of the current one. */
+/* The new session replaces the one that has been silent for longest, but never the current one. */
 static struct mesh_session *add_session(struct mesh_peer *peer, const char name[MESH_SESSION_SIZE],
                                         int64_t now_ns)
 {
     size_t oldest = (peer->current + 1) % MESH_KNOWN_SESSIONS;
     for (size_t i = 0; i < MESH_KNOWN_SESSIONS; i++)
-        if (i != peer->current && peer->sessions[i].turn < peer->sessions[oldest].turn)
+        if (i != peer->current &&
+            peer->sessions[i].last_message < peer->sessions[oldest].last_message)
             oldest = i;
     struct mesh_session *session = &peer->sessions[oldest];
     *session =
@@ -46,7 +47,7 @@ static struct mesh_session *add_session(struct mesh_peer *peer, const char name[
     return session;
 }
 
-/* While the broker was away, the silence was not the peer's. */
+/* Time in which this node was not connected to the broker does not count as the peer's silence. */
 static int64_t silent_since(const struct mesh_peer *peer, const struct mesh_session *session)
 {
     return most(session->heard_ns, peer->listening_since_ns);
@@ -54,36 +55,36 @@ static int64_t silent_since(const struct mesh_peer *peer, const struct mesh_sess
 
 /* A session that refreshes slowly is not gone merely because `lost_after` has passed. */
 static bool is_present(const struct mesh_peer *peer, const struct mesh_session *session,
-                       const struct mesh_patience *patience, int64_t now_ns, int64_t *changes_ns)
+                       const struct mesh_timeouts *timeouts, int64_t now_ns, int64_t *changes_ns)
 {
     if (!*session->name)
         return false;
     if (session->state == MESH_OFFLINE)
         return mesh_is_ahead(session->heard_ns + session->absence_ns, now_ns, changes_ns);
-    const int64_t silence_ns = most(patience->lost_after_ns, 2 * session->period_ns);
+    const int64_t silence_ns = most(timeouts->lost_after_ns, 2 * session->period_ns);
     return mesh_is_ahead(silent_since(peer, session) + silence_ns, now_ns, changes_ns);
 }
 
-static bool is_in_conflict(const struct mesh_peer *peer, const struct mesh_patience *patience,
+static bool is_in_conflict(const struct mesh_peer *peer, const struct mesh_timeouts *timeouts,
                            int64_t now_ns, int64_t *changes_ns)
 {
     size_t count = 0;
     for (const struct mesh_session *at = peer->sessions; at < peer->sessions + MESH_KNOWN_SESSIONS;
          at++)
-        count += at->has_overlapped && is_present(peer, at, patience, now_ns, changes_ns);
+        count += at->has_overlapped && is_present(peer, at, timeouts, now_ns, changes_ns);
     return count > 1;
 }
 
-/* A daemon that restarts has a new session. So a session that speaks again after another has
- * spoken proves that there are two runtimes. If it was offline in between, the two probably share a
- * client id and push each other off the broker, and then neither is gone at its last will. */
+/* A daemon that restarts gets a new session. So if a session sends again after another has sent,
+ * there must be two runtimes. If it was offline in between, the two probably share a client id and
+ * keep disconnecting each other, so neither counts as gone at its last will. */
 static void note_overlaps(struct mesh_peer *peer, struct mesh_session *session, int64_t now_ns)
 {
     const int64_t absence_ns =
         least(most(2 * (now_ns - session->heard_ns), SHORTEST_ABSENCE_NS), LONGEST_ABSENCE_NS);
     for (struct mesh_session *other = peer->sessions; other < peer->sessions + MESH_KNOWN_SESSIONS;
          other++) {
-        if (other->turn <= session->turn)
+        if (other->last_message <= session->last_message)
             continue;
         session->has_overlapped = other->has_overlapped = true;
         if (session->state == MESH_OFFLINE)
@@ -91,8 +92,9 @@ static void note_overlaps(struct mesh_peer *peer, struct mesh_session *session, 
     }
 }
 
-/* A message that has waited makes the offset look larger, and so itself newer, than it is. The
- * offset in use therefore rises only as far as the earliest possible arrival proves. */
+/* Converts the sender's timestamp to this node's clock. A message that has waited makes the offset
+ * between the clocks look larger, and so the message newer, than it is. The offset in use therefore
+ * rises only as far as the earliest possible arrival proves. */
 static int64_t time_of_sending(struct mesh_session *session, int64_t clock_ns,
                                struct mesh_arrival arrival)
 {
@@ -108,18 +110,20 @@ static int64_t time_of_sending(struct mesh_session *session, int64_t clock_ns,
     return clock_ns + session->offset_ns;
 }
 
-/* A restart after a power cut looks like a second runtime of the name. The first has to stay silent
- * for `max_age`. If that is normal for it, it also gets as long to answer the newcomer. */
+/* Returns whether a new session may replace the current one. A restart after a power cut looks like
+ * a second runtime with the same name, so the current session must first have been silent for
+ * `max_age`. If such a silence is normal for it, it also gets `max_age` to answer the new
+ * session. */
 static bool may_take_over(const struct mesh_peer *peer, const struct mesh_session *newcomer,
-                          const struct mesh_patience *patience, int64_t now_ns)
+                          const struct mesh_timeouts *timeouts, int64_t now_ns)
 {
     const struct mesh_session *current = &peer->sessions[peer->current];
     if (!*current->name || current->state == MESH_OFFLINE)
         return true;
     const int64_t silence_ns = now_ns - current->heard_ns;
-    return silence_ns >= patience->max_age_ns &&
+    return silence_ns >= timeouts->max_age_ns &&
            (silence_ns >= 2 * current->period_ns ||
-            now_ns - newcomer->first_heard_ns >= patience->max_age_ns);
+            now_ns - newcomer->first_heard_ns >= timeouts->max_age_ns);
 }
 
 static void hear_offline(struct mesh_session *session, const struct mesh_header *header)
@@ -130,7 +134,7 @@ static void hear_offline(struct mesh_session *session, const struct mesh_header 
 }
 
 int64_t mesh_peer_hear(struct mesh_peer *peer, const struct mesh_header *header,
-                       const struct mesh_patience *patience, struct mesh_arrival arrival)
+                       const struct mesh_timeouts *timeouts, struct mesh_arrival arrival)
 {
     const int64_t now_ns = arrival.now_ns;
     struct mesh_session *session = find_session(peer, header->session);
@@ -151,39 +155,39 @@ int64_t mesh_peer_hear(struct mesh_peer *peer, const struct mesh_header *header,
         session->period_ns = most(session->period_ns, now_ns - silent_since(peer, session));
     session->state = header->state;
     session->heard_ns = now_ns;
-    session->turn = ++peer->turns;
+    session->last_message = ++peer->message_count;
 
     int64_t ignored_ns = INT64_MAX;
     const bool is_contested =
-        header->has_rival || is_in_conflict(peer, patience, now_ns, &ignored_ns);
+        header->has_rival || is_in_conflict(peer, timeouts, now_ns, &ignored_ns);
     if (session != &peer->sessions[peer->current] && !is_contested &&
-        !may_take_over(peer, session, patience, now_ns))
+        !may_take_over(peer, session, timeouts, now_ns))
         return 0;
     peer->current = (size_t)(session - peer->sessions);
     peer->is_contested = is_contested;
     return is_contested || session->state != MESH_RUNNING ? 0 : most(sent_ns, 1);
 }
 
-bool mesh_peer_is_present(const struct mesh_peer *peer, const struct mesh_patience *patience,
+bool mesh_peer_is_present(const struct mesh_peer *peer, const struct mesh_timeouts *timeouts,
                           int64_t now_ns, int64_t *changes_ns)
 {
     for (size_t i = 0; i < MESH_KNOWN_SESSIONS; i++)
-        if (is_present(peer, &peer->sessions[i], patience, now_ns, changes_ns))
+        if (is_present(peer, &peer->sessions[i], timeouts, now_ns, changes_ns))
             return true;
     return false;
 }
 
-enum mesh_quality mesh_peer_judge(const struct mesh_peer *peer,
-                                  const struct mesh_patience *patience, int64_t now_ns,
-                                  int64_t *changes_ns)
+enum mesh_quality mesh_peer_quality(const struct mesh_peer *peer,
+                                    const struct mesh_timeouts *timeouts, int64_t now_ns,
+                                    int64_t *changes_ns)
 {
     const struct mesh_session *current = &peer->sessions[peer->current];
     if (!*current->name)
         return MESH_NEVER_HEARD;
-    if (is_in_conflict(peer, patience, now_ns, changes_ns))
+    if (is_in_conflict(peer, timeouts, now_ns, changes_ns))
         return MESH_NAME_CONFLICT;
     if (current->state == MESH_OFFLINE ||
-        !mesh_is_ahead(silent_since(peer, current) + patience->lost_after_ns, now_ns, changes_ns))
+        !mesh_is_ahead(silent_since(peer, current) + timeouts->lost_after_ns, now_ns, changes_ns))
         return MESH_PEER_LOST;
     if (peer->is_contested)
         return MESH_NAME_CONFLICT;

@@ -24,7 +24,7 @@ void mesh_self_note_returned(struct mesh_self *self, int64_t clock_ns)
     self->delivery = MESH_DELIVERED;
 }
 
-enum mesh_delivery mesh_self_judge_delivery(struct mesh_self *self, int64_t caught_up_ns)
+enum mesh_delivery mesh_self_check_delivery(struct mesh_self *self, int64_t caught_up_ns)
 {
     const int64_t waited_ns = self->unreturned_ns ? caught_up_ns - self->unreturned_ns : 0;
     if (waited_ns > DROPPED_AFTER_NS)

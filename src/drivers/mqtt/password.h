@@ -1,4 +1,4 @@
-/* The password that a file holds in its first line. */
+/* Reads a password from the first line of a file. */
 #ifndef PLCVM_DRIVERS_MQTT_PASSWORD_H
 #define PLCVM_DRIVERS_MQTT_PASSWORD_H
 

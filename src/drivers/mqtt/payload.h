@@ -1,4 +1,4 @@
-/* A topic's values to a message, and back. */
+/* Converts a topic's values to a message, and back. */
 #ifndef PLCVM_DRIVERS_MQTT_PAYLOAD_H
 #define PLCVM_DRIVERS_MQTT_PAYLOAD_H
 

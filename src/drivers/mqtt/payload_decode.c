@@ -28,11 +28,12 @@ PLCVM_PRINTF(2) static bool refuse(struct payload_problem *problem, const char *
     return false;
 }
 
-/* A value as the text that the host parses, or NULL if it is of the wrong sort. */
+/* Returns a JSON value as text for the host to parse, or NULL if its type does not suit the
+ * variable. */
 static const char *text_of(const json_t *value, enum plcvm_value_kind kind,
                            char number[NUMBER_SIZE])
 {
-    /* From here on a JSON real may have been rounded. */
+    /* A JSON real of this size or more may have been rounded. */
     const double exact_limit = 0x1p53;
     const double real = json_number_value(value);
     if (kind == PLCVM_BOOL)
@@ -49,7 +50,7 @@ static const char *text_of(const json_t *value, enum plcvm_value_kind kind,
     return number;
 }
 
-static bool parse(struct plcvm_host *host, struct field *field, const char *text,
+static bool parse(struct plcvm_host *host, struct topic_field *field, const char *text,
                   struct payload_problem *problem)
 {
     const char *wrong = host->parse(host, field->range, text, field->value);
@@ -59,7 +60,7 @@ static bool parse(struct plcvm_host *host, struct field *field, const char *text
     return true;
 }
 
-static bool refuse_sort(const struct field *field, struct payload_problem *problem)
+static bool refuse_type(const struct topic_field *field, struct payload_problem *problem)
 {
     static const char *const wanted[] = {
         [PLCVM_BOOL] = "true or false", [PLCVM_INTEGER] = "a whole number",
@@ -78,13 +79,13 @@ static bool holds_zero_byte(const json_t *value)
     return json_is_string(value) && strlen(json_string_value(value)) != json_string_length(value);
 }
 
-/* A JSON value of exactly the sort that the field's type is published as. */
-static bool decode_value(struct plcvm_host *host, struct field *field, const json_t *value,
+/* Accepts only the JSON type that the field would be published as. */
+static bool decode_value(struct plcvm_host *host, struct topic_field *field, const json_t *value,
                          struct payload_problem *problem)
 {
     char number[NUMBER_SIZE];
     const char *text = text_of(value, field->range->kind, number);
-    return text ? parse(host, field, text, problem) : refuse_sort(field, problem);
+    return text ? parse(host, field, text, problem) : refuse_type(field, problem);
 }
 
 static bool is_word(const char *text, const char *word)
@@ -95,7 +96,7 @@ static bool is_word(const char *text, const char *word)
 }
 
 /* Returns TRUE or FALSE for the host to parse, or NULL if the word means neither. */
-static const char *truth_of(const struct field *field, const char *word)
+static const char *truth_of(const struct topic_field *field, const char *word)
 {
     if (field->payload_on)
         return is_word(word, field->payload_on)    ? "TRUE"
@@ -106,7 +107,8 @@ static const char *truth_of(const struct field *field, const char *word)
     return is_word(word, "off") || is_word(word, "false") || is_word(word, "0") ? "FALSE" : NULL;
 }
 
-/* An integer too large for jansson is read as a real, so that it cannot spoil a whole message. */
+/* An integer that is too large for jansson is read as a real, so that it does not invalidate the
+ * whole message. */
 static json_t *load_leniently(const void *text, size_t size, json_error_t *error)
 {
     const size_t flags = JSON_DECODE_ANY | JSON_ALLOW_NUL;
@@ -116,7 +118,7 @@ static json_t *load_leniently(const void *text, size_t size, json_error_t *error
     return json;
 }
 
-static bool decode_number(struct plcvm_host *host, struct field *field, const char *text,
+static bool decode_number(struct plcvm_host *host, struct topic_field *field, const char *text,
                           struct payload_problem *problem)
 {
     json_error_t error;
@@ -124,27 +126,28 @@ static bool decode_number(struct plcvm_host *host, struct field *field, const ch
     char number[NUMBER_SIZE];
     const char *plain = json_is_number(json) ? text_of(json, field->range->kind, number) : NULL;
     json_decref(json);
-    /* The host reads what JSON cannot say, such as 16#FF. For a real that would include NaN, which
-     * is a sensor's way to say that it has no value. */
+    /* The host can parse integers that JSON cannot express, such as 16#FF. A real is not passed on
+     * like that, since the host would accept NaN, which is a sensor's way to say that it has no
+     * value. */
     if (!plain && field->range->kind == PLCVM_REAL)
-        return refuse_sort(field, problem);
+        return refuse_type(field, problem);
     return parse(host, field, plain ? plain : text, problem);
 }
 
-/* A value as a device spells it, without quotes. */
-static bool decode_word(struct plcvm_host *host, struct field *field, const char *word,
+/* Decodes a value that a device has sent as plain text. */
+static bool decode_word(struct plcvm_host *host, struct topic_field *field, const char *word,
                         struct payload_problem *problem)
 {
     const enum plcvm_value_kind kind = field->range->kind;
     if (kind == PLCVM_INTEGER || kind == PLCVM_REAL)
         return decode_number(host, field, word, problem);
     const char *text = kind == PLCVM_BOOL ? truth_of(field, word) : word;
-    return text ? parse(host, field, text, problem) : refuse_sort(field, problem);
+    return text ? parse(host, field, text, problem) : refuse_type(field, problem);
 }
 
 /* Devices put numbers in strings, and truth values in strings and numbers. */
-static bool decode_device_value(struct plcvm_host *host, struct field *field, const json_t *value,
-                                struct payload_problem *problem)
+static bool decode_device_value(struct plcvm_host *host, struct topic_field *field,
+                                const json_t *value, struct payload_problem *problem)
 {
     if (holds_zero_byte(value))
         return refuse(problem, "%s cannot hold a zero byte", field->name);
@@ -154,7 +157,7 @@ static bool decode_device_value(struct plcvm_host *host, struct field *field, co
         return decode_value(host, field, value, problem);
     char number[NUMBER_SIZE];
     const char *word = text_of(value, json_is_boolean(value) ? PLCVM_BOOL : PLCVM_INTEGER, number);
-    return word ? decode_word(host, field, word, problem) : refuse_sort(field, problem);
+    return word ? decode_word(host, field, word, problem) : refuse_type(field, problem);
 }
 
 /* A member that is absent or null says nothing, and leaves its variable as it is. */
@@ -163,7 +166,8 @@ static bool decode_members(struct plcvm_host *host, const struct topic *topic,
 {
     if (!json_is_object(document) && !json_is_array(document))
         return refuse(problem, "it is not a JSON object or array");
-    for (struct field *field = topic->fields; field < topic->fields + topic->field_count; field++) {
+    for (struct topic_field *field = topic->fields; field < topic->fields + topic->field_count;
+         field++) {
         const json_t *value = member_path_find(field->path, document);
         if (value && !json_is_null(value) && !decode_device_value(host, field, value, problem))
             return false;
@@ -171,7 +175,7 @@ static bool decode_members(struct plcvm_host *host, const struct topic *topic,
     return true;
 }
 
-static bool decode_text(struct plcvm_host *host, struct field *field, const char *payload,
+static bool decode_text(struct plcvm_host *host, struct topic_field *field, const char *payload,
                         size_t size, struct payload_problem *problem)
 {
     /* Making a JSON string of it checks the encoding and ends the text with a zero byte. */
@@ -183,7 +187,7 @@ static bool decode_text(struct plcvm_host *host, struct field *field, const char
     return ok;
 }
 
-static struct field *find_field(const struct topic *topic, const char *name)
+static struct topic_field *find_field(const struct topic *topic, const char *name)
 {
     for (size_t i = 0; i < topic->field_count; i++)
         if (strcasecmp(topic->fields[i].name, name) == 0)
@@ -198,7 +202,7 @@ static bool decode_object(struct plcvm_host *host, const struct topic *topic, js
         return refuse(problem, "it is not a JSON object");
     for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
         const char *name = json_object_iter_key(at);
-        struct field *field = find_field(topic, name);
+        struct topic_field *field = find_field(topic, name);
         if (!field)
             return refuse(problem, "'%.64s' is not among the topic's variables", name);
         if (field->is_given)
@@ -209,7 +213,7 @@ static bool decode_object(struct plcvm_host *host, const struct topic *topic, js
     return true;
 }
 
-static bool decode_raw(struct field *field, const void *payload, size_t size,
+static bool decode_raw(struct topic_field *field, const void *payload, size_t size,
                        struct payload_problem *problem)
 {
     if (size != field->range->size)
@@ -222,7 +226,7 @@ static bool decode_raw(struct field *field, const void *payload, size_t size,
 static bool decode_json(struct plcvm_host *host, const struct topic *topic, const void *payload,
                         size_t size, struct payload_problem *problem)
 {
-    struct field *first = topic->fields;
+    struct topic_field *first = topic->fields;
     const bool is_one_bool = topic->format == TOPIC_VALUE && first->range->kind == PLCVM_BOOL;
     json_error_t error;
     json_t *json =

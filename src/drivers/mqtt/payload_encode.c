@@ -21,8 +21,8 @@ static bool print_string(FILE *out, const char *text)
     return ok;
 }
 
-/* With the fewest digits that give the value back, and so that no reader takes it for an integer.
- */
+/* Prints the fewest digits that read back as the same value, in a form that no reader takes for an
+ * integer. */
 static bool print_real(FILE *out, const struct plcvm_range *range)
 {
     const bool is_single = range->size == sizeof(float);
@@ -47,7 +47,7 @@ static bool is_whole_number(const char *word)
     return is_whole;
 }
 
-static bool print_bool(FILE *out, const struct field *field, bool is_json)
+static bool print_bool(FILE *out, const struct topic_field *field, bool is_json)
 {
     const bool value = field->range->data[0];
     const char *word = value ? field->payload_on : field->payload_off;
@@ -58,8 +58,9 @@ static bool print_bool(FILE *out, const struct field *field, bool is_json)
     return is_json && !is_whole_number(word) ? print_string(out, word) : fputs(word, out) >= 0;
 }
 
-/* An integer is the host's text, since jansson has no unsigned 64 bits. */
-static bool print_value(struct plcvm_host *host, FILE *out, const struct field *field, bool is_json)
+/* The host formats integers, since jansson has no unsigned 64-bit type. */
+static bool print_value(struct plcvm_host *host, FILE *out, const struct topic_field *field,
+                        bool is_json)
 {
     const struct plcvm_range *range = field->range;
     if (range->kind == PLCVM_BOOL)
@@ -79,10 +80,10 @@ static bool print_value(struct plcvm_host *host, FILE *out, const struct field *
     return ok;
 }
 
-/* Whether no field before this one has the same first `steps` steps in its path. */
-static bool is_first_below(const struct topic *topic, const struct field *field, size_t steps)
+/* Returns whether this is the first field whose path begins with these `steps` steps. */
+static bool is_first_below(const struct topic *topic, const struct topic_field *field, size_t steps)
 {
-    for (const struct field *other = topic->fields; other < field; other++)
+    for (const struct topic_field *other = topic->fields; other < field; other++)
         if (member_path_common_steps(other->path, field->path) >= steps)
             return false;
     return true;
@@ -90,9 +91,10 @@ static bool is_first_below(const struct topic *topic, const struct field *field,
 
 /* Prints the object that is `depth` steps along the path of `first`, its first field. */
 static bool print_members(struct plcvm_host *host, FILE *out, const struct topic *topic,
-                          const struct field *first, size_t depth)
+                          const struct topic_field *first, size_t depth)
 {
-    for (const struct field *field = first; field < topic->fields + topic->field_count; field++) {
+    for (const struct topic_field *field = first; field < topic->fields + topic->field_count;
+         field++) {
         if (member_path_common_steps(first->path, field->path) < depth ||
             !is_first_below(topic, field, depth + 1))
             continue;

@@ -18,21 +18,22 @@ struct topic_reader {
     struct topic *topic;
 };
 
-static struct field *add_field(const struct topic_reader *reader, const struct plcvm_config *where,
-                               const char *name, struct plcvm_range *range)
+static struct topic_field *add_field(const struct topic_reader *reader,
+                                     const struct plcvm_config *where, const char *name,
+                                     struct plcvm_range *range)
 {
     if (!range)
         return NULL;
-    struct field *field = &reader->topic->fields[reader->topic->field_count++];
-    *field = (struct field){.name = name,
-                            .range = range,
-                            .is_input = !reader->is_publishing && range->is_fed,
-                            .value = entry_allocate(reader->host, where, range->size, 1)};
+    struct topic_field *field = &reader->topic->fields[reader->topic->field_count++];
+    *field = (struct topic_field){.name = name,
+                                  .range = range,
+                                  .is_input = !reader->is_publishing && range->is_fed,
+                                  .value = entry_allocate(reader->host, where, range->size, 1)};
     return field->value ? field : NULL;
 }
 
-static struct field *add_variable(const struct topic_reader *reader,
-                                  const struct plcvm_config *where, const char *name)
+static struct topic_field *add_variable(const struct topic_reader *reader,
+                                        const struct plcvm_config *where, const char *name)
 {
     struct plcvm_host *host = reader->host;
     const struct topic *topic = reader->topic;
@@ -60,7 +61,7 @@ static bool add_variables(const struct topic_reader *reader, size_t count)
 }
 
 static void configure_words(struct plcvm_host *host, const struct plcvm_config *where,
-                            struct field *field)
+                            struct topic_field *field)
 {
     host->get_text(host, where, "payload_on", &field->payload_on);
     host->get_text(host, where, "payload_off", &field->payload_off);
@@ -73,14 +74,14 @@ static void configure_words(struct plcvm_host *host, const struct plcvm_config *
         host->reject(host, where, "payload_off", "'payload_on' and 'payload_off' must differ");
 }
 
-/* The published members must make up one document. */
+/* Checks that the published members can be combined into one JSON document. */
 static void check_published_path(const struct topic_reader *reader,
-                                 const struct plcvm_config *where, const struct field *field)
+                                 const struct plcvm_config *where, const struct topic_field *field)
 {
     struct plcvm_host *host = reader->host;
     if (member_path_has_index(field->path))
         host->reject(host, where, "member", "a published member cannot be an element of an array");
-    for (const struct field *other = reader->topic->fields; other < field; other++) {
+    for (const struct topic_field *other = reader->topic->fields; other < field; other++) {
         const size_t common = member_path_common_steps(other->path, field->path);
         if (common == other->path->count || common == field->path->count)
             host->reject(host, where, "member", "the members of %s and %s overlap", other->name,
@@ -99,7 +100,7 @@ static bool add_member(const struct topic_reader *reader, const struct plcvm_con
         host->reject(host, where, NULL, "a member needs 'member' and 'variable'");
         return false;
     }
-    struct field *field = add_variable(reader, where, variable);
+    struct topic_field *field = add_variable(reader, where, variable);
     if (!field)
         return false;
     const char *cause = NULL;
@@ -139,7 +140,7 @@ static bool add_only_variable(const struct topic_reader *reader, const char *nam
         reader->topic->format = TOPIC_MEMBERS;
         return add_member(reader, reader->item);
     }
-    struct field *field = add_variable(reader, reader->item, name);
+    struct topic_field *field = add_variable(reader, reader->item, name);
     if (!field)
         return false;
     configure_words(host, reader->item, field);
@@ -211,8 +212,9 @@ static void configure_subscription(struct plcvm_host *host, const struct plcvm_c
     if (valid)
         topic->valid = host->map_quality(host, item, valid, 0);
 
-    /* An input is a state, but a write is a command, which a reconnection must not repeat. Nor can
-     * the age of a retained message be known. */
+    /* A retained message may set an input, which is a state. By default it may not make a write,
+     * which is a command that a reconnection must not repeat. It is also refused with `max_age`,
+     * since its age is unknown. */
     bool accepts = false;
     if (host->get_bool(host, item, "accept_retained", &accepts))
         topic->accepts_retained = accepts ? RETAINED_ALL : RETAINED_NOTHING;
@@ -258,7 +260,8 @@ static bool configure_list(struct plcvm_host *host, const struct plcvm_config *c
         const struct plcvm_config *item = host->get_item(host, config, key, i);
         struct topic *topic = &list->items[i];
         const bool is_whole = configure_topic(host, item, publishing, topic);
-        /* In both lists, an old value would come back and overwrite a newer one. */
+        /* If a topic were both published and subscribed to, an old value would come back and
+         * overwrite a newer one. */
         if (is_whole && (topics_find(list, topic->name) || topics_find(other, topic->name)))
             host->reject(host, item, "topic", "the topic %s is already in use", topic->name);
         list->count++;

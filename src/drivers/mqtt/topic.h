@@ -20,16 +20,16 @@ enum retained_rule {
     RETAINED_ALL,
 };
 
-struct field {
+struct topic_field {
     const char *name; /* as the configuration spells it */
     struct plcvm_range *range;
     struct member_path *path; /* for TOPIC_MEMBERS */
     const char *payload_on;   /* a device's own words for a BOOL; or both NULL */
     const char *payload_off;
-    bool is_input;    /* it is fed, not written */
+    bool is_input;    /* it is fed before every round, not written once */
     uint8_t *value;   /* the last one published, or the one being received */
     bool is_given;    /* by the message being received */
-    int64_t heard_ns; /* of an input, on this connection; 0 for never */
+    int64_t heard_ns; /* for an input, its last message on this connection; or 0 */
 };
 
 struct topic {
@@ -38,7 +38,7 @@ struct topic {
     int qos;
     bool retain; /* publishes retained messages */
     enum retained_rule accepts_retained;
-    struct field *fields;
+    struct topic_field *fields;
     size_t field_count;
     struct plcvm_write *writes; /* room for all fields */
 

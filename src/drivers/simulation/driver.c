@@ -1,10 +1,11 @@
-/* A plant made of numbers: signals that feed the inputs, and failures on a timetable. */
+/* The simulation driver feeds the inputs with generated signals, and fails or degrades on a
+ * schedule. */
 #include <stdlib.h>
 
 #include "drivers/simulation/signal.h"
 
 enum {
-    MOST_STEPS_OF_ALL_DELAYS = 1000000 /* each has a place in a queue */
+    MOST_STEPS_OF_ALL_DELAYS = 1000000 /* each step takes an entry in a queue */
 };
 
 enum failure_kind {
@@ -124,7 +125,7 @@ static bool is_due(const struct simulation *self, enum failure_kind kind, int64_
     return false;
 }
 
-/* The first exchange waits for nothing, so that the program's start does not. */
+/* The first exchange does not wait, because the program's start waits for it. */
 static bool service(void *instance)
 {
     struct simulation *self = instance;

@@ -5,7 +5,7 @@
 
 enum {
     MAX_DELAY_STEPS = 100000,
-    SPARE_STEPS = 16, /* a change of state causes a step too */
+    SPARE_STEPS = 16, /* a change of the program's state causes an extra step */
 };
 
 static const char *const waves[] = {"ramp", "sine", "pulse", NULL};
@@ -90,7 +90,8 @@ static long double wire_target(const struct signal *signal)
     return signal->arrived * signal->gain + signal->offset;
 }
 
-/* The lag is solved exactly for an input that held still, so the step's length does not matter. */
+/* Advances a signal that follows an output. The first-order lag is solved exactly for an input that
+ * was constant during the step, so the step's length does not matter. */
 static long double follow_wire(struct signal *signal, int64_t time_ns)
 {
     if (signal->lag_ns > 0 && isfinite(wire_target(signal)))
@@ -111,7 +112,7 @@ static long double follow_wire(struct signal *signal, int64_t time_ns)
     return signal->lag_ns > 0 ? signal->lagged : wire_target(signal);
 }
 
-/* From 0 for `low` to 1 for `high`. */
+/* Returns the wave's level, from 0 for `low` to 1 for `high`. */
 static double wave_level(const struct signal *signal, int64_t time_ns)
 {
     if (signal->source == SOURCE_CONSTANT)

@@ -1,4 +1,5 @@
-/* One simulated input:  constant, wave or wire ► delay ► gain and offset ► lag. */
+/* One simulated input. It is a constant, a wave, or a "wire" that follows another value through a
+ * delay, a gain and offset, and a first-order lag. */
 #ifndef PLCVM_DRIVERS_SIMULATION_SIGNAL_H
 #define PLCVM_DRIVERS_SIMULATION_SIGNAL_H
 
@@ -23,7 +24,7 @@ struct signal_sample {
 struct signal {
     struct terminal input;
     enum signal_source source;
-    double low; /* also a constant */
+    double low; /* also the value of a constant */
     double high;
     double duty;
     int64_t period_ns;
@@ -33,7 +34,7 @@ struct signal {
     double offset;
     int64_t delay_ns;
     int64_t lag_ns;
-    struct signal_sample *queue; /* a ring of the changes on their way */
+    struct signal_sample *queue; /* a ring of the changes that are being delayed */
     size_t capacity;
     size_t first;
     size_t count;
@@ -43,12 +44,13 @@ struct signal {
     int64_t time_ns;
 };
 
-/* Starts from all zero. `step_ns` is the usual time between two steps. Errors go to the host. */
+/* Reads one item of `signals:` into a zeroed structure. `step_ns` is the usual time between two
+ * steps. Errors are reported to the host. */
 bool signal_read(struct signal *signal, struct plcvm_host *host, const struct plcvm_config *item,
                  int64_t step_ns);
 void signal_free(struct signal *signal);
 
-/* Brings the input to that time, which counts from the start of the simulation. */
+/* Sets the input to its value at a time, which counts from the start of the simulation. */
 void signal_step(struct signal *signal, int64_t time_ns);
 
 #endif

@@ -1,5 +1,5 @@
-/* An HMI while it is being made: settings.c reads the YAML, gather.c finds the widgets, and
- * schema.c describes them. */
+/* The state of building an HMI: settings.c reads the YAML, widgets.c finds the widgets, and
+ * schema.c describes them as JSON. */
 #ifndef PLCVM_HMI_BUILDER_H
 #define PLCVM_HMI_BUILDER_H
 
@@ -29,7 +29,7 @@ struct hmi_builder {
     struct arena *arena;
     struct error *error;
 
-    const char *title; /* or NULL, as is the accent */
+    const char *title; /* this and `accent` may be NULL */
     const char *theme;
     const char *accent;
     bool is_automatic;
@@ -43,15 +43,16 @@ struct hmi_builder {
 };
 
 bool hmi_read_settings(struct hmi_builder *builder, const struct tree_node *section);
-bool hmi_gather(struct hmi_builder *builder);
+bool hmi_find_widgets(struct hmi_builder *builder);
 
-/* Sorts the widgets and pages. The text lies in the arena; it is NULL when memory has run out. */
+/* Sorts the widgets and pages, and returns the schema as JSON in the arena, or NULL if memory runs
+ * out. */
 const char *hmi_describe(struct hmi_builder *builder);
 
-/* Pages are the same in any letter case. NULL if there is none of that id. */
+/* Returns the page with that id in any letter case, or NULL. */
 struct hmi_page *hmi_find_page(struct hmi_builder *builder, const char *id);
 
-/* "Motors[2].Speed" gives "motors/2/speed". */
+/* Returns the widget id for a variable's path: "Motors[2].Speed" gives "motors/2/speed". */
 const char *hmi_id_of(struct arena *arena, const char *path);
 
 #endif

@@ -21,7 +21,8 @@ const char *hmi_id_of(struct arena *arena, const char *path)
     return arena_copy_text(arena, id, length);
 }
 
-/* A part that starts as no name can is an index. False if the path would be too long. */
+/* Converts a widget id back to a path. A part that does not start like a name is an index. Returns
+ * false if the path would be too long. */
 static bool path_of_id(const char *id, char path[SYMBOLS_NAME_MAX])
 {
     size_t length = 0;
@@ -62,7 +63,8 @@ static const struct hmi *finish(struct hmi_builder *builder)
                         .widget_count = count,
                         .writes_enabled = builder->writes_enabled,
                         .schema = schema};
-    /* A hash, and no count, so that a page also notices a daemon that restarted with another. */
+    /* The revision is a hash and not a counter, so that a page also notices when the daemon has
+     * restarted with another schema. */
     uint8_t hash[crypto_hash_sha256_BYTES];
     crypto_hash_sha256(hash, (const uint8_t *)schema, strlen(schema));
     sodium_bin2hex(hmi->revision, sizeof hmi->revision, hash, HMI_REVISION_BYTES);
@@ -73,8 +75,9 @@ const struct hmi *hmi_create(const struct tree_node *section, const struct progr
                              struct arena *arena, struct error *error)
 {
     struct hmi_builder builder = {.program = program, .arena = arena, .error = error};
-    const struct hmi *hmi =
-        hmi_read_settings(&builder, section) && hmi_gather(&builder) ? finish(&builder) : NULL;
+    const struct hmi *hmi = hmi_read_settings(&builder, section) && hmi_find_widgets(&builder)
+                                ? finish(&builder)
+                                : NULL;
     free(builder.pages.items);
     free(builder.entries.items);
     free(builder.widgets.items);

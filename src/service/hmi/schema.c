@@ -1,4 +1,4 @@
-/* The reply of hmi.schema.get. */
+/* Builds the JSON schema that the request hmi.schema.get returns. */
 #include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
@@ -60,7 +60,7 @@ static const char *title_of(const struct hmi_page *page)
     return text_same_name(page->id, HMI_OTHER_PAGE) ? "Other" : page->id;
 }
 
-/* How a client is to read and enter a value. */
+/* Names the form in which a client is to show and enter a value. */
 static const char *form_of(const struct data_type *type)
 {
     if (type->kind == DATA_BOOL)

@@ -127,7 +127,7 @@ static bool read_page(struct hmi_builder *builder, const struct tree_node *node)
     return vector_push(&builder->pages, page) || error_out_of_memory(error);
 }
 
-/* The entry of the variable that `name` names, added if it is new. */
+/* Returns the entry of the variable that `name` names, and adds one if there is none. */
 static struct hmi_entry *find_entry(struct hmi_builder *builder, const struct tree_node *name)
 {
     struct hmi_entry entry = {0};
@@ -198,7 +198,7 @@ static bool read_allowed(struct hmi_builder *builder, const struct tree_node *na
     return true;
 }
 
-/* Each needs a widget. */
+/* Each allowed variable needs a widget, so the limit on widgets applies. */
 static bool check_allowed_count(const struct tree_node *list, struct error *error)
 {
     uint32_t count = 0;

@@ -1,4 +1,4 @@
-/* What an operator may write. */
+/* Checks what an operator may write through the HMI: which variables, and which values. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -29,7 +29,7 @@ long double hmi_quantity(const struct program *program, const struct data_type *
     return scalar_is_signed(scalar) ? (long double)(int64_t)bits : (long double)bits;
 }
 
-/* A REAL cannot hold a bound such as 0.1 either, so the bound is rounded as the value was. */
+/* A REAL cannot hold a bound such as 0.1 exactly, so the bound is rounded as the value was. */
 static long double bound_for(const struct data_type *type, const struct widget_setting *bound)
 {
     return type->kind == DATA_REAL ? (double)(float)bound->number : bound->number;

@@ -1,5 +1,5 @@
-/* Walks the program's variables and makes widgets of them, in passes of falling importance, so that
- * a limit cuts off what matters least. */
+/* Walks the program's variables and makes widgets for them. It does so in passes of falling
+ * importance, so that a limit cuts off what matters least. */
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,23 +10,24 @@
 #include "service/hmi/builder.h"
 
 enum {
-    MAX_STEPS = 200000,          /* of a pass, since types may nest into countless paths */
-    MAX_AUTOMATIC_ELEMENTS = 16, /* a longer array is a table, and no picture of the process */
+    MAX_STEPS = 200000,          /* in one pass; nested types can have countless paths */
+    MAX_AUTOMATIC_ELEMENTS = 16, /* a longer array gets no automatic widgets */
     MAX_AUTOMATIC_BYTES = 1024,
-    MAX_SETTINGS = 32, /* of one declaration; more than any compiler writes */
+    MAX_SETTINGS = 32, /* in one declaration; more than any compiler writes */
 };
 
 enum pass {
-    PASS_ALLOWED,   /* one entry of the YAML, that may be written */
-    PASS_DESCRIBED, /* one that may not */
+    PASS_ALLOWED,   /* one variable of the YAML that the HMI may write */
+    PASS_DESCRIBED, /* one variable of the YAML that it may only show */
     PASS_ANNOTATED,
-    PASS_SCALARS, /* the automatic widgets: first of plain variables, */
-    PASS_PARTS,   /* then of what lies inside others */
+    PASS_SCALARS, /* automatic widgets for plain variables */
+    PASS_PARTS,   /* automatic widgets for members and elements */
 };
 
-/* What holds at one step of a path. */
+/* The settings that apply at one step of a path, including those inherited from the enclosing
+ * variables. */
 struct scope {
-    struct widget_settings source;
+    struct widget_settings source; /* from the annotations */
     struct widget_settings yaml;
     const struct hmi_entry *entry; /* the innermost so far, or NULL */
     bool is_chosen;
@@ -35,13 +36,14 @@ struct scope {
 
 struct walk {
     struct hmi_builder *builder;
-    /* Where each one's annotations start, counted from 1; 0 if it has none. */
+    /* For each symbol and each member, the index plus 1 of its first annotation, or 0 if it has
+     * none. */
     uint32_t *of_symbol;
     uint32_t *of_member;
     bool *holds_annotations; /* for each type, at any depth */
 
     enum pass pass;
-    const struct hmi_entry *target; /* in the first two passes */
+    const struct hmi_entry *target; /* the entry that is sought in the first two passes */
     uint32_t symbol;
     uint32_t steps_left;
     uint32_t automatic_count;
@@ -90,8 +92,8 @@ static bool is_hidden(const struct widget_settings *settings)
     return settings->of[WIDGET_KEY_WIDGET].number == WIDGET_HIDDEN;
 }
 
-/* A member's annotation serves every instance of its type, so the instance decides where it goes.
- */
+/* Applies the annotations of one declaration. A member's annotation is shared by every instance of
+ * its type, so the page, the group and `hidden` of the enclosing instance take precedence. */
 static void apply_annotations(const struct program *program, uint32_t first,
                               const struct data_type *type, struct scope *scope)
 {
@@ -99,7 +101,9 @@ static void apply_annotations(const struct program *program, uint32_t first,
     const uint32_t left = program->annotations.count - (first - 1);
     const struct annotation *end = start + (left < MAX_SETTINGS ? left : MAX_SETTINGS);
     struct widget_settings own = {0};
-    struct error ignored; /* the mark of a mistake, or what only a later release knows */
+    /* A setting fails if the compiler marked it as a mistake, or if only a later release knows
+     * it. */
+    struct error ignored;
     for (const struct annotation *at = start;
          at < end && at->index == start->index && at->is_member == start->is_member; at++)
         scope->has_mistake |= !widget_set(&own, at->key, at->value, type, &ignored);
@@ -148,7 +152,7 @@ static enum widget_kind choose_kind(const struct hmi_widget *widget)
     return of[WIDGET_KEY_MIN].text && of[WIDGET_KEY_MAX].text ? WIDGET_GAUGE : WIDGET_VALUE;
 }
 
-/* False when memory has run out. */
+/* Returns false if memory runs out. */
 static bool fill_defaults(struct hmi_widget *widget, struct arena *arena)
 {
     struct widget_settings *settings = &widget->settings;
@@ -186,13 +190,14 @@ static bool fail(struct walk *walk)
     return false;
 }
 
-static bool stop_short(struct walk *walk)
+static bool truncate_walk(struct walk *walk)
 {
     walk->builder->is_truncated = true;
     return false;
 }
 
-/* Returns false to end the pass, as do the functions that call it. */
+/* Adds a widget for a value, unless it is hidden, unwanted or has one already. This and the
+ * functions that call it return false to end the pass. */
 static bool add_widget(struct walk *walk, const struct symbols_path *path,
                        const struct scope *scope)
 {
@@ -216,7 +221,7 @@ static bool add_widget(struct walk *walk, const struct symbols_path *path,
         return true;
     if (builder->widgets.count == HMI_MAX_WIDGETS || type->size > REQUEST_MAX_BYTES - walk->bytes ||
         (!widget.is_chosen && walk->automatic_count++ >= HMI_MAX_AUTOMATIC))
-        return stop_short(walk);
+        return truncate_walk(walk);
     walk->bytes += type->size;
     const char *name = symbols_path_name(path);
     widget.path = arena_copy_text(builder->arena, name, strlen(name));
@@ -232,11 +237,12 @@ static bool add_widget(struct walk *walk, const struct symbols_path *path,
     return fail(walk);
 }
 
-/* Whether the path leads to the target or lies inside it; `is_inside` tells which. */
+/* Returns whether the path leads to the target or lies inside it. `*is_inside` tells which. */
 static bool meets_target(const struct walk *walk, const struct symbols_path *path, bool *is_inside)
 {
     const char *target = walk->target->path;
-    /* In a row of an array, the next index stands before the target's last bracket. */
+    /* If the target is a row of an array, such as a[1], its elements continue before the bracket,
+     * as in a[1,2]. */
     const bool is_element = target[strlen(target) - 1] == ']';
     const size_t length = strlen(target) - is_element;
     const char *name = symbols_path_name(path);
@@ -271,7 +277,7 @@ static bool walk_elements(struct walk *walk, const struct symbols_path *path,
 static bool walk_members(struct walk *walk, const struct symbols_path *path, struct scope scope)
 {
     const struct data_type *type = path->variable.type;
-    /* A type that has annotations says for itself which of its members matter. */
+    /* If a type has annotations, they alone choose which of its members get widgets. */
     scope.is_chosen &= !holds_annotations(walk, type);
     for (uint32_t i = type->first_member; i < type->first_member + type->member_count; i++) {
         const struct symbols_path member =
@@ -282,7 +288,7 @@ static bool walk_members(struct walk *walk, const struct symbols_path *path, str
     return true;
 }
 
-/* The label of an aggregate heads the group of its parts. */
+/* The label of an aggregate becomes the default group of its parts. */
 static void pass_label_on(struct widget_settings *settings)
 {
     set_default(settings, WIDGET_KEY_GROUP, settings->of[WIDGET_KEY_LABEL].text, 0);
@@ -297,7 +303,7 @@ static bool walk_path(struct walk *walk, const struct symbols_path *path, uint32
     if (walk->target && !meets_target(walk, path, &is_inside))
         return true;
     if (walk->steps_left-- == 0)
-        return stop_short(walk);
+        return truncate_walk(walk);
     const bool is_sought =
         walk->target && (!is_inside || path->length == strlen(walk->target->path));
     if (type->size == 0 || (path->variable.flags & VARIABLE_NOT_LISTED && !is_sought))
@@ -308,11 +314,11 @@ static bool walk_path(struct walk *walk, const struct symbols_path *path, uint32
     if (!data_kind_is_aggregate(type->kind))
         return !is_inside || add_widget(walk, path, &scope);
 
-    const bool promises_some =
+    const bool may_have_widgets =
         walk->pass == PASS_PARTS || scope.is_chosen || holds_annotations(walk, type);
     const bool hides_all =
         is_hidden(scope.yaml.of[WIDGET_KEY_WIDGET].text ? &scope.yaml : &scope.source);
-    if (is_inside && (walk->pass == PASS_SCALARS || !promises_some || hides_all))
+    if (is_inside && (walk->pass == PASS_SCALARS || !may_have_widgets || hides_all))
         return true;
     pass_label_on(&scope.source);
     pass_label_on(&scope.yaml);
@@ -338,7 +344,7 @@ static void run_pass(struct walk *walk, enum pass pass, const struct hmi_entry *
     }
 }
 
-static bool gather_allowed(struct walk *walk, const struct hmi_entry *entry)
+static bool add_allowed(struct walk *walk, const struct hmi_entry *entry)
 {
     struct hmi_builder *builder = walk->builder;
     const uint32_t index = builder->widgets.count;
@@ -360,7 +366,7 @@ static bool run_passes(struct walk *walk)
 {
     struct hmi_builder *builder = walk->builder;
     for (uint32_t i = 0; i < builder->entries.count; i++)
-        if (builder->entries.items[i].allowed && !gather_allowed(walk, &builder->entries.items[i]))
+        if (builder->entries.items[i].allowed && !add_allowed(walk, &builder->entries.items[i]))
             return false;
     for (uint32_t i = 0; i < builder->entries.count; i++)
         if (!builder->entries.items[i].allowed)
@@ -380,12 +386,12 @@ static bool run_passes(struct walk *walk)
     return !walk->has_failed;
 }
 
-bool hmi_gather(struct hmi_builder *builder)
+bool hmi_find_widgets(struct hmi_builder *builder)
 {
     struct walk walk = {.builder = builder};
-    const bool gathered = index_annotations(&walk) && run_passes(&walk);
+    const bool found = index_annotations(&walk) && run_passes(&walk);
     free(walk.of_symbol);
     free(walk.of_member);
     free(walk.holds_annotations);
-    return gathered;
+    return found;
 }
