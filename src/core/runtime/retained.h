@@ -2,7 +2,7 @@
  * Capturing copies them into the buffer, a start restores them from it, and a save copies them from
  * it.
  *
- * docs/internals.md says which thread may touch them in each state. */
+ * docs/developing/internals.md says which thread may touch them in each state. */
 #ifndef PLCVM_RUNTIME_RETAINED_H
 #define PLCVM_RUNTIME_RETAINED_H
 

@@ -1,5 +1,5 @@
 /* Reads and writes the .plcb container, which is the program model on disk.
- * docs/container-format.md describes the format. */
+ * docs/reference/container-format.md describes the format. */
 #ifndef PLCVM_CONTAINER_CONTAINER_H
 #define PLCVM_CONTAINER_CONTAINER_H
 

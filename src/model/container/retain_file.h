@@ -1,5 +1,5 @@
 /* The format of a retain file: a container that gives the names and types of the retained
- * variables, followed by their values. docs/retain.md describes it. */
+ * variables, followed by their values. docs/reference/retain-format.md describes it. */
 #ifndef PLCVM_CONTAINER_RETAIN_FILE_H
 #define PLCVM_CONTAINER_RETAIN_FILE_H
 

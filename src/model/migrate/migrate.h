@@ -1,5 +1,5 @@
 /* Migrates values from one program's memory to another's, matching them by name and type. Retained
- * values and online change both use it; docs/online-change.md has the rules.
+ * values and online change both use it; docs/operating/online-change.md has the rules.
  *
  * Making a plan compares each pair of types once, and never iterates over an array's elements. */
 #ifndef PLCVM_MIGRATE_MIGRATE_H

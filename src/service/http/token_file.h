@@ -1,4 +1,4 @@
-/* tokens.json in a state folder. docs/web.md describes the format. */
+/* tokens.json in a state folder. docs/operating/web.md describes the format. */
 #ifndef PLCVM_HTTP_TOKEN_FILE_H
 #define PLCVM_HTTP_TOKEN_FILE_H
 

@@ -1,4 +1,4 @@
-// Requests to the daemon; docs/web-api.md describes them.
+// Requests to the daemon; docs/reference/web-api.md describes them.
 
 const PATIENCE_MS = 10000;
 const UNAUTHORIZED = 401;
