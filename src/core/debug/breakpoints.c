@@ -17,8 +17,8 @@ struct hit_rule {
     uint64_t count;
 };
 
-/* A line has several statements' entries if it is a loop's, or a program's with several instances.
- */
+/* One entry of the line map at which a breakpoint stops. A line has several if it belongs to a
+ * loop, or to a program with several instances. */
 struct site {
     struct breakpoint *breakpoint;
     uint32_t entry;
@@ -37,11 +37,11 @@ struct breakpoint {
 
 struct breakpoints {
     const struct program *program;
-    uint8_t *runners;               /* by function */
+    uint8_t *runners;               /* for each function, its RUN_BY flags */
     _Atomic(struct site *) *sites;  /* by entry of the line map */
     _Atomic uint32_t testing_count; /* scans that may be looking at a site */
     struct breakpoint *set;
-    struct breakpoint *removed; /* until no scan can be looking at them */
+    struct breakpoint *removed; /* kept until no scan can be looking at them */
 };
 
 static void find_runners(struct breakpoints *breakpoints)
@@ -229,7 +229,8 @@ struct round_reader {
     const struct statement *statement;
 };
 
-/* This resource's copy of a variable that only others use is stale. */
+/* Reads a variable for a condition. Returns NULL for one that only other resources use, since this
+ * resource's copy of it is stale. */
 static const uint8_t *read_in_round(struct reader *reader, const struct variable *variable)
 {
     const struct round_reader *round = (struct round_reader *)reader;

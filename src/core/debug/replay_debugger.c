@@ -1,5 +1,5 @@
-/* Going back is going forward twice: a survey from the beginning finds the goal, and a second run
- * stops there. */
+/* A replay can only run forwards, so going back takes two passes. The first searches from the
+ * beginning for the statement to stop at, and the second runs to it. */
 #include "core/debug/replay_debugger.h"
 
 #include <stdlib.h>
@@ -9,13 +9,14 @@
 enum motion {
     MOTION_STANDING,
     MOTION_FORWARD,
-    MOTION_TURNING, /* the scan that it stood in runs out, before a survey */
+    MOTION_TURNING, /* going back, once the current scan has run to its end */
+    /* The first and the second pass of going back. */
     MOTION_SURVEYING,
     MOTION_HOMING,
     MOTION_ENDED,
 };
 
-/* A statement as it is run once: the `ordinal`th of its scan, from 1. All zero is none. */
+/* One execution of a statement: number `ordinal`, from 1, in its scan. All zero means none. */
 struct moment {
     uint64_t scan;
     uint64_t ordinal;
@@ -24,7 +25,7 @@ struct moment {
 #define AFTER_THE_SCAN UINT64_MAX
 
 struct replay_debugger {
-    struct debug_hook debug_hook; /* first, so that it leads back here */
+    struct debug_hook debug_hook; /* first, so that it can be cast back */
     struct reader reader;
     struct replay_debugger_options options;
     struct replay *replay;
@@ -36,7 +37,7 @@ struct replay_debugger {
     bool is_in_scan;
     struct moment now;
 
-    /* Of the last stop. */
+    /* These describe the last stop. */
     struct stop stop;
     uint64_t stop_count;
     struct moment stood_at;
@@ -44,7 +45,7 @@ struct replay_debugger {
     const struct program *program;
 
     enum replay_debugger_retreat retreat;
-    bool scan_has_task; /* the one that it stood in */
+    bool scan_has_task; /* this scan runs the task of the last stop */
     bool scan_has_match;
     struct moment goal;
 };
@@ -172,7 +173,7 @@ static bool on_program(void *context, struct replay *replay, struct error *error
     return replay_debugger->breakpoints != NULL;
 }
 
-/* Inside a scan, its resource has the newest copy of what it shares. */
+/* Inside a scan, the running resource has the newest copy of the globals that it shares. */
 static const uint8_t *read_variable(struct reader *reader, const struct variable *variable)
 {
     const struct replay_debugger *replay_debugger =
@@ -291,7 +292,7 @@ void replay_debugger_pause(struct replay_debugger *replay_debugger)
     replay_debugger->wants_pause = replay_debugger_is_moving(replay_debugger);
 }
 
-/* From between scans, any step leads to the next statement that there is. */
+/* When stopped between scans, a step of any kind leads to the next statement that runs. */
 void replay_debugger_resume(struct replay_debugger *replay_debugger, enum stride_kind kind)
 {
     replay_debugger->motion = MOTION_FORWARD;

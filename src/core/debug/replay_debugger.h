@@ -1,4 +1,4 @@
-/* A replay under a debugger: it stops at breakpoints and faults, steps, and goes back. */
+/* Runs a replay under a debugger: it stops at breakpoints and faults, steps, and goes backwards. */
 #ifndef PLCVM_DEBUG_REPLAY_DEBUGGER_H
 #define PLCVM_DEBUG_REPLAY_DEBUGGER_H
 
@@ -10,40 +10,42 @@ struct replay_debugger_options {
     int64_t watchdog_ns;
 
     void *context;
-    /* Called again and again while the tour stands inside a scan, and may use all that follows but
-     * replay_debugger_advance and replay_debugger_destroy. After false, the tour does not move
-     * again. */
+    /* Called repeatedly while the replay is stopped inside a scan. It may call any function below
+     * except replay_debugger_advance and replay_debugger_destroy. If it returns false, the replay
+     * never moves again. */
     bool (*linger)(void *context);
-    /* The tour has come to another program, which has no breakpoints yet. May be NULL. */
+    /* Called when the replay comes to another program, which has no breakpoints yet. May be
+     * NULL. */
     void (*on_program)(void *context, const struct program *program,
                        struct breakpoints *breakpoints);
 };
 
 enum replay_debugger_retreat {
-    /* To the same statement in the task's scan before, or else to that scan's first. From a fault,
-     * to just before it. */
+    /* Goes back to the same statement in the task's previous scan or, if that did not run it, to
+     * that scan's first statement. From a fault, it goes to just before the fault. */
     REPLAY_DEBUGGER_ONE_SCAN,
-    REPLAY_DEBUGGER_TO_BREAKPOINT, /* or else to the beginning */
+    REPLAY_DEBUGGER_TO_BREAKPOINT, /* to the last breakpoint, or else to the beginning */
 };
 
 struct replay_debugger;
 
-/* The recording outlives the tour, which starts out moving. */
+/* The recording must outlive the debugger, which starts out moving forwards. */
 struct replay_debugger *replay_debugger_create(const struct recording *recording,
                                                const struct replay_debugger_options *options,
                                                struct error *error);
 void replay_debugger_destroy(struct replay_debugger *replay_debugger);
 
-/* For a tour that is moving: runs one scan, or goes all the way back. */
+/* Runs one scan, or carries out a request to go back. The debugger must be moving. */
 bool replay_debugger_advance(struct replay_debugger *replay_debugger, struct error *error);
 bool replay_debugger_is_moving(const struct replay_debugger *replay_debugger);
 
-/* Where it stands, or NULL. `number` tells one stop from the next. */
+/* Returns where the replay is stopped, or NULL if it is not. `number` is different for each
+ * stop. */
 const struct stop *replay_debugger_stop(const struct replay_debugger *replay_debugger,
                                         uint64_t *number);
 
 void replay_debugger_pause(struct replay_debugger *replay_debugger);
-/* These two are for a tour that stands. */
+/* These two may be called only while the replay is stopped. */
 void replay_debugger_resume(struct replay_debugger *replay_debugger, enum stride_kind kind);
 void replay_debugger_go_back(struct replay_debugger *replay_debugger,
                              enum replay_debugger_retreat retreat);

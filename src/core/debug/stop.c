@@ -8,7 +8,9 @@ const char *stop_reason_name(enum stop_reason reason)
     return names[reason];
 }
 
-/* Native code and recordings keep no instances, but most calls name theirs outright. */
+/* Returns the address of the instance that a frame runs on, or 0 if it is unknown. Faults from
+ * native code and from recordings do not hold that address, but most call instructions name it
+ * directly. */
 static uint32_t self_at(const struct program *program, const struct fault *place, uint32_t level)
 {
     if (place->selves[level] != 0)
@@ -27,7 +29,7 @@ static uint32_t self_at(const struct program *program, const struct fault *place
     return outer == 0 ? 0 : outer + instance.offset;
 }
 
-/* A sequence has its variables in a memory of its own. */
+/* A sequence's frames have no variables here, since those are in a memory of the sequence's own. */
 struct frame stop_frame(const struct program *program, const struct stop *stop, uint32_t level)
 {
     const struct fault *place = stop ? &stop->place : NULL;
@@ -49,7 +51,8 @@ bool stride_kind_named(const char *name, enum stride_kind *kind)
     return false;
 }
 
-/* Over a function's end is out of it, and not into the next that the same statement calls. */
+/* Stepping over a function's last statement steps out of it, and not into the next function that
+ * the calling statement calls. */
 struct stride stride_begin(const struct program *program, enum stride_kind kind,
                            const struct statement *from)
 {

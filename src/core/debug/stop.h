@@ -1,4 +1,5 @@
-/* Where and why a program stands, and how far it is to go on from there. Pure functions. */
+/* Describes where and why a program has stopped under a debugger, and decides where a step from
+ * there ends. All the functions are pure. */
 #ifndef PLCVM_DEBUG_STOP_H
 #define PLCVM_DEBUG_STOP_H
 
@@ -10,7 +11,7 @@ enum stop_reason {
     STOP_STEP,
     STOP_PAUSE,
     STOP_FAULT,
-    STOP_BEGINNING, /* these two are a recording's */
+    STOP_BEGINNING, /* these two occur only in a replay */
     STOP_END,
 };
 
@@ -22,7 +23,8 @@ struct stop {
 
 const char *stop_reason_name(enum stop_reason reason);
 
-/* Level 0 is the innermost call. Past the last there is only what all code sees. */
+/* Returns a frame of the stop's call stack, where level 0 is the innermost. For a level beyond the
+ * stack, or a NULL stop, it returns a frame in which only the program's symbols are in scope. */
 struct frame stop_frame(const struct program *program, const struct stop *stop, uint32_t level);
 
 enum stride_kind {
@@ -33,7 +35,7 @@ enum stride_kind {
     STRIDE_KIND_COUNT
 };
 
-/* All zero goes on for ever. */
+/* A step that is under way, and where it began. A zeroed one never ends. */
 struct stride {
     enum stride_kind kind;
     uint32_t resource;
@@ -44,7 +46,8 @@ struct stride {
 bool stride_kind_named(const char *name, enum stride_kind *kind);
 struct stride stride_begin(const struct program *program, enum stride_kind kind,
                            const struct statement *from);
-/* A step keeps to its resource, and from the end of an instance leads into the next that runs. */
+/* Whether the step ends at this statement. A step stays on its resource, and from the end of one
+ * instance it leads into the next that runs. */
 bool stride_ends_at(struct stride stride, const struct statement *statement);
 
 #endif

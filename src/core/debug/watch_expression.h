@@ -1,19 +1,21 @@
-/* Formulas: expressions over the variables in scope, for watches and conditions. docs/debugger.md
- * has the rules. Compiling allocates; evaluating keeps the rules of the scan path. */
+/* Watch expressions are Structured Text expressions over the variables in scope, used for watches
+ * and for the conditions of breakpoints. docs/debugger.md has the rules. Compiling one allocates.
+ * Evaluating one does not allocate or wait, so it may be done on the scan path. */
 #ifndef PLCVM_DEBUG_WATCH_EXPRESSION_H
 #define PLCVM_DEBUG_WATCH_EXPRESSION_H
 
 #include "model/symbols/symbols.h"
 
-/* One call of a function: what the names of its variables refer to. */
+/* One call of a function, which decides what the names of its variables refer to. */
 struct frame {
     uint32_t function; /* PROGRAM_NONE leaves only the program's symbols in scope */
     uint32_t resource;
-    uint32_t self; /* 0 if unknown */
+    uint32_t self; /* the address of its instance, or 0 if unknown */
 };
 
 struct reader {
-    /* The range is inside the program's memory. Returns NULL if it cannot be had. */
+    /* Returns the bytes of a variable, which lies inside the program's memory, or NULL if they are
+     * not available. */
     const uint8_t *(*read)(struct reader *reader, const struct variable *variable);
 };
 
@@ -29,9 +31,10 @@ enum sort {
 struct outcome {
     enum sort sort;
     bool is_variable;
-    struct variable variable; /* its type is always set, and outlasts the formula */
+    struct variable variable; /* its type is always set, and outlives the expression */
     const uint8_t
-        *bytes;     /* NULL for an aggregate; a computed value's last until the next evaluation */
+        /* NULL for an aggregate. The bytes of a computed value last until the next evaluation. */
+        *bytes;
     int64_t number; /* of a BOOL, an integer or a pointer; of a time, in nanoseconds */
     int64_t low;    /* the bounds of an array */
     int64_t high;
@@ -44,17 +47,18 @@ struct watch_expression *watch_expression_compile(const struct program *program,
 void watch_expression_destroy(struct watch_expression *watch_expression);
 enum sort watch_expression_sort(const struct watch_expression *watch_expression);
 
-/* `frame` is a call of the function that it was compiled for. Returns NULL, or a lasting text that
- * says why there is no value. A variable that cannot be read is still described.
- * Only one thread at a time may evaluate a formula for one resource. */
+/* `frame` must be a call of the function that the expression was compiled for. Returns NULL, or a
+ * static text that says why there is no value. A variable that cannot be read is still described in
+ * the result. For each resource, only one thread at a time may evaluate an expression. */
 const char *watch_expression_evaluate(const struct watch_expression *watch_expression,
                                       struct frame frame, struct reader *reader,
                                       struct outcome *outcome);
 
-/* For the caller to free; NULL when memory has run out. An aggregate shows as its type. */
+/* Formats a value, or an aggregate's type name. The caller frees the result, which is NULL if
+ * memory runs out. */
 char *outcome_format(const struct program *program, const struct outcome *outcome);
 
-/* NULL unless the type is a pointer whose target is known. */
+/* Returns NULL unless the type is a pointer whose target type is known. */
 const struct pointee *pointee_of(const struct program *program, const struct data_type *type);
 
 #endif

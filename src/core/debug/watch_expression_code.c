@@ -1,5 +1,6 @@
-/* Executes the instructions that the compiler gives a watch's operators. The engines cannot do it,
- * since a variable is to be read only once it is needed, and through a reader. */
+/* Executes the instructions that the compiler emits for a watch expression's operators. The engines
+ * cannot be used for that, since each variable must be read through a reader, and only when it is
+ * needed. */
 #include <string.h>
 
 #include "core/debug/watch_expression_parts.h"
@@ -89,7 +90,8 @@ static enum trap on_integers(const struct instruction *instruction, uint8_t *con
     return TRAP_NONE;
 }
 
-/* In double, the four basic operations round a REAL's result correctly too. */
+/* Computing in double gives the correctly rounded result of the four basic operations for a REAL
+ * too. */
 static void on_reals(const struct instruction *instruction, uint8_t *const at[])
 {
     const enum opcode opcode = instruction->opcode;
@@ -105,7 +107,7 @@ static void on_reals(const struct instruction *instruction, uint8_t *const at[])
         vm_store_real(at[0], instruction->type, results[opcode]);
 }
 
-/* An integer is rounded once, so not by way of double for a REAL. */
+/* An integer must be rounded only once, so it is not converted to a REAL by way of double. */
 static double to_real(const struct instruction *instruction, uint8_t *const at[])
 {
     const enum scalar from = instruction->operands[1].scalar;
@@ -135,7 +137,7 @@ static enum trap check_range(const struct instruction *instruction, uint8_t *con
     return is_outside ? (enum trap)instruction->operands[0].offset : TRAP_NONE;
 }
 
-/* Any instruction but a jump. */
+/* Executes any instruction except a jump. */
 static enum trap execute(const struct instruction *instruction, uint8_t *const at[],
                          uint8_t *scratch)
 {
@@ -164,7 +166,7 @@ static enum trap execute(const struct instruction *instruction, uint8_t *const a
     return TRAP_NONE;
 }
 
-/* Every jump goes forward, since an expression has no loop. */
+/* The loop ends because an expression has only forward jumps. */
 const char *watch_expression_execute(const struct watch_expression_run *run,
                                      const struct node *computed, const uint8_t **result)
 {

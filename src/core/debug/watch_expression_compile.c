@@ -1,5 +1,5 @@
-/* From text to a formula: a tree of variables, in which the compiler's code stands for operators.
- */
+/* Compiles the text of a watch expression into a tree of nodes. Variables are resolved here, and
+ * the operators between them are translated by the Structured Text compiler. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -40,7 +40,8 @@ struct node *watch_expression_add(struct watch_expression_builder *builder, stru
     return &watch_expression->nodes[watch_expression->node_count++];
 }
 
-/* The compiler would take `.name` for the same variable as `name`, so it gets a name of its own. */
+/* Makes a path an input of the compiled code. The compiler would take the global `.name` for the
+ * same variable as `name`, so the former is marked as a different kind of expression. */
 static bool add_input(struct watch_expression_builder *builder, struct ast_expression *path)
 {
     const struct node *node = watch_expression_add_path(builder, path);

@@ -1,26 +1,26 @@
-/* A compiled formula. watch_expression_compile.c parses it and has the compiler translate its
- * operators, watch_expression_paths.c finds its variables, watch_expression_run.c reads them, and
- * watch_expression_code.c computes. */
+/* The private structures of a watch expression. watch_compile.c parses one and has the compiler
+ * translate its operators, watch_paths.c resolves its variables, watch_evaluate.c reads them, and
+ * watch_operators.c computes with them. */
 #ifndef PLCVM_DEBUG_WATCH_EXPRESSION_PARTS_H
 #define PLCVM_DEBUG_WATCH_EXPRESSION_PARTS_H
 
 #include "core/debug/watch_expression.h"
 #include "language/compiler/watch_code.h"
 
-/* Evaluating recurses, on a dispatch thread's small stack. */
+/* These limits are low because evaluation recurses on a dispatch thread's small stack. */
 enum {
     WATCH_EXPRESSION_MAX_NODES = 128,
     WATCH_EXPRESSION_MAX_TERMS = 256, /* operators and operands */
 };
 
 enum node_kind {
-    /* Variables. */
+    /* These kinds are variables. */
     NODE_SYMBOL,
     NODE_LOCAL, /* at an address in the frame's resource */
     NODE_SELF,
     NODE_MEMBER,
     NODE_ELEMENT,
-    NODE_TARGET, /* of a pointer, or so many targets further as `index` says */
+    NODE_TARGET, /* the target of a pointer, moved on by `index` targets if that is set */
 
     NODE_COMPUTED,
 };
@@ -30,22 +30,24 @@ struct node {
     struct variable variable; /* the offset of a member and of NODE_SELF is relative */
     const struct node *owner;
     const struct node *index;
-    /* Of an ARRAY[*]: the variables that hold each dimension's lower and upper bound. */
+    /* For an ARRAY[*], these are the variables that hold each dimension's lower and upper bound. */
     const struct node *const *bounds;
     uint32_t dimension_count;
-    /* Of NODE_COMPUTED. */
+    /* The remaining members are for NODE_COMPUTED. */
     uint32_t function;
     uint32_t first_register;
     struct operand result;
 };
 
-/* A variable as the code reads it, at most once in an evaluation. */
+/* The value of a variable as the compiled operators see it. It is read at most once in an
+ * evaluation. */
 struct input {
     const uint8_t *bytes; /* NULL until it is read */
     uint8_t cell[8];
 };
 
-/* Each resource's thread has its own, since several may test one breakpoint at a time. */
+/* The memory in which an expression is evaluated. Each resource has its own, since several threads
+ * may test one breakpoint at the same time. */
 struct workspace {
     struct input *inputs;
     uint8_t (*registers)[8];
@@ -65,13 +67,14 @@ struct watch_expression {
     uint32_t node_count;
 };
 
-/* Each function that returns a node returns NULL after an error, and passes on a NULL operand. */
+/* The state while an expression is compiled. Every function that returns a node returns NULL after
+ * an error. */
 struct watch_expression_builder {
     struct watch_expression *watch_expression;
     uint32_t function;
     const char *text;
     struct watch_variable
-        variables[WATCH_EXPRESSION_MAX_NODES]; /* one for each of the formula's inputs */
+        variables[WATCH_EXPRESSION_MAX_NODES]; /* one for each input */
     struct watch_part parts[WATCH_EXPRESSION_MAX_NODES];
     uint32_t part_count;
     uint32_t term_count;
@@ -81,21 +84,22 @@ struct watch_expression_builder {
 #define watch_expression_refuse(builder, ...) \
     (error_format((builder)->error, NULL, __VA_ARGS__), NULL)
 
-/* watch_expression_compile.c */
+/* These are in watch_compile.c. */
 struct node *watch_expression_add(struct watch_expression_builder *builder, struct node node);
 const struct node *watch_expression_add_expression(struct watch_expression_builder *builder,
                                                    struct ast_expression *expression);
-/* The type of that kind, which lasts for ever. */
+/* Returns a static description of an elementary type. */
 const struct data_type *watch_expression_elementary_type(enum data_kind kind);
 
-/* watch_expression_paths.c. A name that is no variable's is not a path: it may be an enumeration's
- * value. */
+/* These are in watch_paths.c. A path is an expression that denotes a variable. A name that no
+ * variable has is not a path, since it may be a value of an enumeration. */
 bool watch_expression_is_path(const struct watch_expression_builder *builder,
                               const struct ast_expression *expression);
 const struct node *watch_expression_add_path(struct watch_expression_builder *builder,
                                              const struct ast_expression *path);
 
-/* watch_expression_run.c. These return NULL, or why there is no value. */
+/* These are in watch_evaluate.c. A function that returns a text returns NULL on success, and
+ * otherwise says why there is no value. */
 struct watch_expression_run {
     const struct watch_expression *watch_expression;
     struct frame frame;
@@ -106,7 +110,7 @@ enum sort watch_expression_sort_of(const struct program *program, const struct d
 const char *watch_expression_read_input(const struct watch_expression_run *run, uint32_t number,
                                         const uint8_t **bytes);
 
-/* watch_expression_code.c */
+/* These are in watch_operators.c. */
 bool watch_expression_can_execute(enum opcode opcode);
 const char *watch_expression_execute(const struct watch_expression_run *run,
                                      const struct node *computed, const uint8_t **result);

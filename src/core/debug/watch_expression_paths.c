@@ -46,7 +46,7 @@ static struct node *add_variable(struct watch_expression_builder *builder, struc
     return added && pointee && pointee->is_implied ? add_target(builder, added, NULL) : added;
 }
 
-/* What is listed goes before what is not. */
+/* A member that is listed to users is preferred to a hidden one of the same name. */
 static const struct data_member *find_member(const struct program *program,
                                              const struct data_type *type, const char *name)
 {
@@ -92,7 +92,8 @@ static const struct symbol *find_symbol(const struct program *program, const cha
     return found;
 }
 
-/* Of a global that each resource declares for itself, at one address, as RESOURCE.NAME. */
+/* Finds a global that each resource declares for itself. Its symbols are called RESOURCE.NAME, and
+ * all have the same address. */
 static const struct symbol *find_per_resource(const struct watch_expression_builder *builder,
                                               const char *name)
 {
@@ -127,7 +128,8 @@ static struct node *add_local(struct watch_expression_builder *builder, const st
                                .variable = variable});
 }
 
-/* Without an owner it is a local of the function. Returns false if there is no such name. */
+/* Adds a node for a member of `owner` or, if that is NULL, for a local of the function. Returns
+ * false if there is no such name. */
 static bool add_part(struct watch_expression_builder *builder, const struct node *owner,
                      const char *name, struct node **node)
 {
@@ -160,7 +162,7 @@ static bool add_bound(struct watch_expression_builder *builder, const struct nod
                         ((*bound)->variable.flags & VARIABLE_NOT_LISTED)));
 }
 
-/* Any variable but an ARRAY[*] is returned as it is. */
+/* Attaches the bound variables to the node of an ARRAY[*]. Any other node is returned unchanged. */
 static struct node *add_bounds(struct watch_expression_builder *builder, const struct node *owner,
                                const char *name, struct node *array)
 {
@@ -219,8 +221,9 @@ static bool is_in_function(const struct watch_expression_builder *builder,
            (find_local(builder, name->name.text) || find_own_member(builder, name->name.text));
 }
 
-/* A symbol's name may hold dots, and an IronPLC variable without a name is called var[N]. Returns
- * false for a path that can be no symbol's. */
+/* Writes a path as the name that a symbol would have: a symbol's name may contain dots, and an
+ * IronPLC variable without a name is called var[N]. Returns false if the path cannot be a symbol's
+ * name. */
 static bool spell(const struct watch_expression_builder *builder, const struct ast_expression *path,
                   char name[SYMBOLS_NAME_MAX])
 {
@@ -248,7 +251,8 @@ static bool is_variable_name(const struct watch_expression_builder *builder,
            find_per_resource(builder, name->name.text);
 }
 
-/* As in the compiler, a list of globals is called after its file, or GVL and anything. */
+/* Whether a name qualifies a global variable. As in the compiler, that is the name of a source
+ * file, or any name that begins with GVL. */
 static bool is_list_of_globals(const struct watch_expression_builder *builder,
                                const struct ast_expression *name)
 {
@@ -264,7 +268,7 @@ static bool is_list_of_globals(const struct watch_expression_builder *builder,
     return text_starts_with_name(name->name.text, "GVL");
 }
 
-/* TYPE.VALUE, unless a variable with members has the type's name. */
+/* Whether the expression is an enumeration's value, written as TYPE.VALUE. */
 static bool is_qualified_value(const struct watch_expression_builder *builder,
                                const struct ast_expression *member)
 {
@@ -296,7 +300,8 @@ bool watch_expression_is_path(const struct watch_expression_builder *builder,
     }
 }
 
-/* Only a resource whose code uses an address keeps it up to date. */
+/* Returns the first resource whose code uses an I/O address, since only such a resource keeps it up
+ * to date. */
 static uint32_t user_of(const struct program *program, struct memory_range range)
 {
     for (uint32_t i = 0; program->resources.count > 1 && i < program->resources.count; i++) {
@@ -309,7 +314,8 @@ static uint32_t user_of(const struct program *program, struct memory_range range
     return 0;
 }
 
-/* It is read-only, since a variable of a narrower type may lie there. */
+/* Adds a node for a direct address such as %IW3. It is read-only, since a variable whose type
+ * allows fewer values may be located there. */
 static const struct node *add_address(struct watch_expression_builder *builder,
                                       struct ast_address address)
 {

@@ -1,4 +1,4 @@
-/* Locates and reads a formula's variables, and puts its value into words. */
+/* Evaluates a watch expression: locates and reads its variables, and formats the result. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -21,7 +21,8 @@ enum sort watch_expression_sort_of(const struct program *program, const struct d
     return scalar_is_real(value_scalar(program, type)) ? SORT_REAL : SORT_INTEGER;
 }
 
-/* As the compiler lays such a value out; IronPLC's cells differ. A real or a text gives 0. */
+/* Returns a value as the number that compiled code expects, which differs from how IronPLC stores
+ * some types. A real or a string gives 0. */
 static int64_t load_number(const struct program *program, const struct outcome *outcome)
 {
     const struct data_type *type = outcome->variable.type;
@@ -62,8 +63,8 @@ static const char *select_address(const struct watch_expression_run *run, uint64
     return NULL;
 }
 
-/* That of an ARRAY[*] is its element's, times the length of each dimension. It wraps at 32 bits, as
- * in the program. */
+/* Works out the size of a node's variable. For an ARRAY[*] that is the element's size times the
+ * length of each dimension, and wraps at 32 bits as it does in the program. */
 static const char *measure(const struct watch_expression_run *run, const struct node *node,
                            uint32_t *size)
 {

@@ -12,7 +12,9 @@ enum {
 uint8_t *entry_write_round(uint8_t *at, struct entry_base *base, struct entry_base round,
                            uint32_t task_count)
 {
-    /* A task on the grid may follow one off it with an earlier time, so this has a sign. */
+    /* The difference in time is signed, and so zigzag-encoded: a cyclic round has the time of its
+     * grid point, which may be earlier than that of a round between grid points that came before
+     * it. */
     const uint64_t step = (uint64_t)round.time_ns - (uint64_t)base->time_ns;
     *at++ = ENTRY_ROUND;
     at = entry_write_number(at, round.scan - base->scan);
@@ -51,7 +53,7 @@ static uint8_t *write_text(uint8_t *at, const char *text)
 uint8_t *entry_write_fault(uint8_t *at, enum entry_kind kind, uint64_t scan,
                            const struct fault *fault)
 {
-    /* One more than an index, so that PROGRAM_NONE becomes 0. */
+    /* Indexes are stored plus one, so that PROGRAM_NONE becomes 0. */
     const uint64_t numbers[] = {
         scan,         fault->trap,    fault->task + 1U, fault->instance + 1U,
         fault->value, fault->address, fault->depth};
@@ -63,7 +65,7 @@ uint8_t *entry_write_fault(uint8_t *at, enum entry_kind kind, uint64_t scan,
     return write_text(write_text(at, fault->trap == TRAP_IO ? fault->link : NULL), fault->sequence);
 }
 
-/* Every step is one to one, so memories that differ in a single word never agree. */
+/* Each step is a bijection, so memories that differ in a single word never have the same hash. */
 static inline uint64_t mix(uint64_t state, uint64_t word)
 {
     const uint64_t product = (state ^ word) * HASH_FACTOR;
@@ -94,7 +96,7 @@ uint64_t entry_hash(const struct program *program, const uint8_t *memory)
                       program->memory_size - frame_end);
 }
 
-/* One that goes on for too long counts as cut short. */
+/* Reads a variable-length number. One that is too long sets `overrun`, as a truncated one does. */
 static uint64_t read_number(struct byte_reader *log)
 {
     uint64_t number = 0;

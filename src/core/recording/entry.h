@@ -1,4 +1,5 @@
-/* The entries of a track's log, written and read. docs/recorder.md has their bytes. */
+/* Encodes and decodes the entries of a track's log. A put is a change of program memory from
+ * outside, such as an input or a write. docs/recorder.md gives the bytes of each entry. */
 #ifndef PLCVM_RECORDING_ENTRY_H
 #define PLCVM_RECORDING_ENTRY_H
 
@@ -15,25 +16,26 @@ enum entry_kind {
     ENTRY_LATE_PUT,
     ENTRY_SHARED,
     ENTRY_ROUND,
+    /* A hash of memory, against which a replay is checked. */
     ENTRY_CHECK,
-    ENTRY_ROUND_FAULT, /* ended the round just before it */
-    ENTRY_FAULT,       /* came between rounds */
+    ENTRY_ROUND_FAULT, /* a fault that ended the round just before it */
+    ENTRY_FAULT,       /* a fault between rounds */
     ENTRY_MOMENT,      /* says after which scan the puts before it came */
-    ENTRY_PAUSED_PUT,  /* came in a debugger's pause, within the round just before it */
+    ENTRY_PAUSED_PUT,  /* a put during a debugger's pause in the round just before it */
     ENTRY_HUNG_MEMORY, /* all of memory, as the watchdog's interruption left it */
 };
 
 enum {
     ENTRY_TEXT_MAX = 256, /* with the ending zero */
-    /* The most that any entry takes, besides a put's bytes, a round's tasks or a fault's details.
-     */
+    /* The most that any entry takes, not counting a put's bytes, a round's tasks or a fault's
+     * details. */
     ENTRY_HEAD_BYTES = 32,
-    ENTRY_NUMBER_BYTES = 5, /* of one that has 32 bits */
+    ENTRY_NUMBER_BYTES = 5, /* the most that an encoded 32-bit number takes */
     ENTRY_FAULT_BYTES =
         2 * ENTRY_HEAD_BYTES + PROGRAM_MAX_CALL_DEPTH * ENTRY_NUMBER_BYTES + 2 * ENTRY_TEXT_MAX,
 };
 
-/* Scans and times are stored as differences from these. */
+/* The last scan number and time in a log. The next are stored as differences from these. */
 struct entry_base {
     uint64_t scan;
     int64_t time_ns;
@@ -45,7 +47,8 @@ struct entry_check {
     bool is_settled; /* the shared globals had just been copied in */
 };
 
-/* Each of these writes at `at`, where there is room, and returns the end. */
+/* Each entry_write function writes at `at`, where the caller has made sure of room, and returns the
+ * end of what it wrote. */
 
 static inline uint8_t *entry_write_number(uint8_t *at, uint64_t number)
 {
@@ -55,7 +58,7 @@ static inline uint8_t *entry_write_number(uint8_t *at, uint64_t number)
     return at;
 }
 
-/* `ordinal` counts only for ENTRY_PAUSED_PUT. */
+/* `ordinal` is stored only for ENTRY_PAUSED_PUT. */
 static inline uint8_t *entry_write_put(uint8_t *at, enum entry_kind kind, uint64_t ordinal,
                                        struct memory_range range, uint8_t mask,
                                        const uint8_t *memory)
@@ -65,7 +68,7 @@ static inline uint8_t *entry_write_put(uint8_t *at, enum entry_kind kind, uint64
         at = entry_write_number(at, ordinal);
     at = entry_write_number(entry_write_number(at, range.offset), range.size);
     *at++ = mask;
-    /* The commonest sizes are spared a call. */
+    /* Constant sizes let the compiler inline the commonest copies. */
     if (range.size == 1)
         *at = memory[range.offset];
     else if (range.size == 2)
@@ -77,7 +80,7 @@ static inline uint8_t *entry_write_put(uint8_t *at, enum entry_kind kind, uint64
     return at + range.size;
 }
 
-/* The number of each task is to follow. */
+/* The caller must then write the index of each task with entry_write_number. */
 uint8_t *entry_write_round(uint8_t *at, struct entry_base *base, struct entry_base round,
                            uint32_t task_count);
 uint8_t *entry_write_moment(uint8_t *at, struct entry_base *base, uint64_t scan);
@@ -85,7 +88,8 @@ uint8_t *entry_write_check(uint8_t *at, struct entry_base *base, struct entry_ch
 uint8_t *entry_write_fault(uint8_t *at, enum entry_kind kind, uint64_t scan,
                            const struct fault *fault);
 
-/* Of all but the frame area, where the engines leave different remains. */
+/* Hashes all of memory except the frame area, in which the two engines leave different temporary
+ * values. */
 uint64_t entry_hash(const struct program *program, const uint8_t *memory);
 
 struct entry_reader {
@@ -107,14 +111,16 @@ struct entry {
     struct entry_check check;
 };
 
-/* The fault's texts lie in here, so a copy must not outlive it. */
+/* A decoded fault. Its text pointers lead into this structure, so a copy of `fault` must not
+ * outlive it. */
 struct entry_fault {
     struct fault fault;
     char link[ENTRY_TEXT_MAX];
     char sequence[ENTRY_TEXT_MAX];
 };
 
-/* Of the kinds that stand outside the tasks of a round. */
+/* Whether an entry is a put that came before or after the tasks of a round, as all but
+ * ENTRY_PAUSED_PUT do. */
 static inline bool entry_is_put(enum entry_kind kind)
 {
     return kind >= ENTRY_PUT && kind <= ENTRY_SHARED;
@@ -126,12 +132,12 @@ static inline bool entry_fault_is_hang(const struct fault *fault)
     return fault->trap == TRAP_WATCHDOG && fault->depth > 0;
 }
 
-/* Reads the next entry, and refuses one that does not fit the program. `tasks` has room for all the
- * program's; it and `fault` may be NULL. */
+/* Reads the next entry, and fails for one that is not valid for the program. `tasks` receives a
+ * round's tasks, and must have room for all of the program's. It and `fault` may be NULL. */
 bool entry_read(struct entry_reader *reader, struct entry *entry, uint32_t *tasks,
                 struct entry_fault *fault, struct error *error);
 
-/* These two are for a log that has been checked. */
+/* These two cannot fail, so the log must have been validated with entry_read. */
 struct entry entry_take(struct entry_reader *reader, uint32_t *tasks, struct entry_fault *fault);
 enum entry_kind entry_peek(const struct entry_reader *reader);
 

@@ -1,4 +1,5 @@
-/* The frame of a *.plcrec file, and a buffer in which one is put together. */
+/* The header and section tags of a *.plcrec file, and a growing buffer in which such a file is
+ * built. */
 #ifndef PLCVM_RECORDING_FORMAT_H
 #define PLCVM_RECORDING_FORMAT_H
 
@@ -7,7 +8,7 @@
 #define RECORDING_MAGIC "\x89PLCREC\n"
 #define RECORDING_LABEL "LABL"
 #define RECORDING_PROGRAM "PROG"
-#define RECORDING_SEGMENT "SEGM" /* of the program before it */
+#define RECORDING_SEGMENT "SEGM" /* belongs to the last program section before it */
 
 enum {
     RECORDING_MAGIC_BYTES = 8,
@@ -17,10 +18,12 @@ enum {
     RECORDING_HEADER_BYTES = 16,
     RECORDING_CHECKSUM_BYTES = 4,
     RECORDING_TAG_BYTES = 4,
-    RECORDING_REQUIRED = 1 << 0, /* a section's flag: a reader that does not know it must refuse */
+    /* A section's flag. A reader that does not know such a section must refuse the file. */
+    RECORDING_REQUIRED = 1 << 0,
 };
 
-/* All zero is empty; free(bytes.items) releases it. Running out of memory sticks. */
+/* A zeroed buffer is empty, and free(bytes.items) releases one. Once an allocation has failed,
+ * `out_of_memory` stays set and further additions are ignored. */
 struct draft {
     VECTOR(uint8_t) bytes;
     bool out_of_memory;
@@ -29,12 +32,14 @@ struct draft {
 void draft_add(struct draft *draft, const void *bytes, size_t size);
 void draft_add_number(struct draft *draft, size_t size, uint64_t number);
 
-/* A length of four bytes, which draft_close fills in with that of all that has followed it. */
+/* Opening adds a four-byte length and returns a position. Closing with that position fills in the
+ * number of bytes added since. */
 uint32_t draft_open(struct draft *draft);
 uint32_t draft_open_section(struct draft *draft, const char *tag);
 void draft_close(struct draft *draft, uint32_t opened);
 
-/* A file is these two with programs and segments between them. The second reads every byte. */
+/* A file is begun, given program and segment sections, and ended. Ending it computes the checksum,
+ * which reads every byte. */
 void draft_begin_file(struct draft *draft, const struct recording_label *label);
 bool draft_end_file(struct draft *draft, struct error *error);
 

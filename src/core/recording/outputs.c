@@ -8,8 +8,8 @@
 #include "model/program/range_set.h"
 #include "model/symbols/value.h"
 
-/* One program's outputs of one unit after a resource's round. The other program may have more or
- * fewer. */
+/* One program's output area for one size of address. The other program's may be larger or smaller,
+ * and missing bytes count as zero. */
 struct outputs {
     const struct program *program;
     const uint8_t *const *memories;
@@ -51,7 +51,8 @@ static uint8_t output_byte(struct outputs outputs, uint32_t at)
     return outputs.memories[holder][outputs.range.offset + at];
 }
 
-/* The other's bytes at the same addresses, read as that variable; for the caller to free. */
+/* Formats the bytes that `other` has at the address of a variable of `named`, as a value of that
+ * variable's type. The caller frees the result. */
 static char *format_output(const struct outputs *named, const struct variable *variable,
                            struct outputs other)
 {

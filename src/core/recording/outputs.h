@@ -20,8 +20,8 @@ struct output_source {
 bool output_source_init(struct output_source *source, const struct program *program);
 void output_source_free(struct output_source *source);
 
-/* Compares the outputs that `resource` uses in either program, as they are after its round. Unless
- * it is NULL, `text` is given the first difference: "motor is FALSE, and was TRUE". */
+/* Returns whether any output differs. If so, and unless `text` is NULL, it describes the first
+ * difference there, as in "motor is FALSE, and was TRUE". */
 bool outputs_differ(const struct output_source *recorded, const struct output_source *corrected,
                     uint32_t resource, char text[OUTPUTS_TEXT_MAX]);
 

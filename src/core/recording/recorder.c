@@ -7,11 +7,11 @@
 
 enum {
     LEAST_LOG_BYTES = 32 * 1024,
-    /* A round's own entry, and a write or force or two. */
+    /* The estimated size of a round's own entry and of one or two writes. */
     ROUND_BYTES = 24,
 };
 
-/* The sections of a program that was replaced. */
+/* What a replaced program had recorded, as sections of a file. */
 struct past {
     struct draft sections;
     int64_t ended_at;
@@ -88,7 +88,8 @@ bool recorder_has_room(const struct recorder *recorder, const struct program *pr
     return track_set_least_bytes(program) <= recorder->limits.memory_bytes;
 }
 
-/* Enough for a window in which every input and shared global changes in every round. */
+/* Estimates the size of a log that holds a whole window even if every input and shared global
+ * changes in every round. */
 static double wanted_log_bytes(const struct recorder_limits *limits, const struct program *program,
                                uint32_t resource)
 {
@@ -127,7 +128,8 @@ static uint32_t log_capacity(const struct recorder_limits *limits, const struct 
     return wanted < most ? (uint32_t)wanted : most;
 }
 
-/* Room for the memory that a hung scan leaves, as far as the limit allows. */
+/* Returns how much to reserve beyond the log's capacity for ENTRY_HUNG_MEMORY, as far as the limit
+ * allows. */
 static uint32_t log_reserve(const struct recorder_limits *limits, const struct program *program,
                             uint32_t capacity)
 {
@@ -237,13 +239,13 @@ bool track_set_is_sealed(const struct track_set *track_set)
     return true;
 }
 
-/* A chapter and, unless NULL, the one that continues it. */
+/* A track buffer and, unless `second` is NULL, the one that continues it. */
 struct stretch {
     const struct track_buffer *first;
     const struct track_buffer *second;
 };
 
-/* The second snapshot is stored only as its hash. */
+/* Appends one track. The second buffer's snapshot is stored only as a hash between the two logs. */
 static void add_track(struct draft *draft, const struct program *program, struct stretch stretch,
                       bool to_hash)
 {
@@ -285,7 +287,8 @@ static void add_segment(struct draft *draft, const struct track_set *track_set,
     draft_close(draft, section);
 }
 
-/* The tapes are held. Where a start or a gap parts the chapters of all, they make two segments. */
+/* Appends a program and its segments. No track writer may switch buffers meanwhile. If a start or
+ * missed scans separate the two buffers of every resource, they make two segments. */
 static void add_track_set(struct draft *draft, struct track_set *track_set, bool to_hash)
 {
     struct stretch older[PROGRAM_MAX_RESOURCES] = {0};

@@ -1,7 +1,12 @@
-/* The flight recorder. It outlasts programs: each has a reel, with a tape for each resource, and
- * what is left of the reels before it is the recorder's past.
+/* The flight recorder keeps the recent history of the running program in memory, so that it can be
+ * saved and replayed.
  *
- * One thread owns a recorder and reads the reels. Every function here takes NULL for a reel. */
+ * The recorder outlasts online changes. Each program has a track set, with a track writer for each
+ * resource. When a program is replaced, its track set is retired: the recorder keeps its contents
+ * for as long as they are within the limits.
+ *
+ * One thread owns the recorder and reads the track sets. Functions that are given a track set
+ * accept NULL, and then record nothing. */
 #ifndef PLCVM_RECORDING_RECORDER_H
 #define PLCVM_RECORDING_RECORDER_H
 
@@ -10,59 +15,64 @@
 
 struct recorder_limits {
     int64_t window_ns;
-    uint32_t memory_bytes; /* for a reel; and as much again for the past */
-    int64_t poll_gap_ns;   /* the least time between two rounds off the grid */
+    uint32_t memory_bytes; /* for one track set; retired ones may use as much again */
+    int64_t poll_gap_ns;   /* the least time between two rounds that are not on the grid */
 };
 
 struct recorder;
 struct track_set;
 
-/* The clock is the schedulers', and outlives the recorder. */
+/* The clock must be the one that the schedulers use, and must outlive the recorder. */
 struct recorder *recorder_create(struct recorder_limits limits, struct clock *clock,
                                  struct error *error);
 void recorder_destroy(struct recorder *recorder);
 
-/* Before the first start: no stored values were found for it, so it is recorded as a fresh one. */
+/* Says that no stored retained values were found, so that the first start is recorded as
+ * SEGMENT_FRESH_START. It must be called before that start. */
 void recorder_expect_fresh_start(struct recorder *recorder);
 
-/* The least limit under which a program can be recorded. */
+/* Returns the smallest `memory_bytes` with which a program can be recorded. */
 uint64_t track_set_least_bytes(const struct program *program);
 bool recorder_has_room(const struct recorder *recorder, const struct program *program);
 
-/* On any thread, before the schedulers start; the recorder has room for the program. */
+/* Any thread may call this, before the schedulers start. recorder_has_room must be true for the
+ * program. */
 struct track_set *track_set_create(struct recorder *recorder, const struct program *program,
                                    struct scheduler *const schedulers[], struct exchange *exchange,
                                    struct error *error);
 void track_set_destroy(struct track_set *track_set);
 
-/* On the scan path, with no resource in a round: before and after memory is filled afresh. */
+/* A dispatch thread calls these before and after program memory is filled anew, while no resource
+ * is in a round. */
 void track_set_stop(struct track_set *track_set);
 void track_set_begin(struct track_set *track_set, enum segment_origin origin);
 
-/* On the scan path, after a resource's round or halt and in any other gap. */
+/* Takes a snapshot or a hash if one is due. A resource's dispatch thread calls this after each
+ * round and each halt, and whenever else it wakes. */
 void track_set_poll(struct track_set *track_set, uint32_t resource);
 
-/* For the owner: the rest. */
+/* Only the recorder's owner calls the remaining functions. */
 
 struct track_set_status {
     uint64_t bytes;
     uint64_t missed_scans;
-    bool is_behind;  /* a resource misses its scans, since its snapshot fits no gap */
+    bool is_behind;  /* scans go unrecorded, as no snapshot fits between two rounds */
     int64_t copy_ns; /* how long the slowest snapshot takes */
 };
 
 struct track_set_status track_set_status(const struct track_set *track_set);
 uint64_t recorder_scans(const struct recorder *recorder);
 
-/* Has each resource hash its memory, so that a replay can be checked to its very end. */
+/* Asks each resource to hash its memory, so that a replay can be checked to its very end. */
 void track_set_ask(struct track_set *track_set);
 bool track_set_has_answered(const struct track_set *track_set);
-/* Whether each resource has halted and hashed its memory, which it does unasked. */
+/* Whether every resource has halted and logged a final hash, which it does without being asked. */
 bool track_set_is_sealed(const struct track_set *track_set);
 
-/* For the reel of a program that has been replaced: keeps what it holds. */
+/* Keeps a copy of what the track set of a replaced program holds. */
 void recorder_retire(struct recorder *recorder, struct track_set *track_set);
-/* Frees the past, once the reel no longer reaches back to it. */
+/* Frees the copies of retired track sets once the current one has overwritten its own beginning,
+ * and so no longer continues them. */
 void recorder_forget(struct recorder *recorder, const struct track_set *track_set);
 
 enum capture_result {
@@ -71,8 +81,9 @@ enum capture_result {
     CAPTURE_BUSY,  /* a snapshot is being taken just now */
 };
 
-/* Adds the past and the reel to a draft: up to each resource's last hash or, if not `to_hash`, its
- * last round. Recording goes on meanwhile. Unless it is done, the draft is as it was. */
+/* Appends the retired track sets and the current one to a file that is being built. Each resource's
+ * log is taken up to its last hash if `to_hash` is set, and otherwise up to its last round.
+ * Recording goes on meanwhile. Nothing is appended unless the result is CAPTURE_DONE. */
 enum capture_result recorder_capture(struct recorder *recorder, struct track_set *track_set,
                                      bool to_hash, struct draft *draft);
 

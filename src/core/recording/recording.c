@@ -75,7 +75,8 @@ static bool read_program(struct recording *recording, const struct byte_reader *
         program_destroy(program);
         return error_out_of_memory(error);
     }
-    /* Whether a scan ended in time is on record, and must not depend on the machine at hand. */
+    /* The log says whether a scan ended in time. That must not depend on the speed of the replaying
+     * machine, so the tasks' own watchdogs are switched off. */
     for (uint32_t i = 0; i < program->tasks.count; i++)
         program->tasks.items[i].watchdog_ns = 0;
     return sharing_derive(program, error);

@@ -1,7 +1,8 @@
-/* A *.plcrec file, read and checked. docs/recorder.md describes the format.
+/* Reads and validates a *.plcrec file. docs/recorder.md describes the format.
  *
- * A start and an online change each begin a segment. It has a track for each resource: a snapshot
- * of that one's memory, and a log of all that reached it from then on. */
+ * A recording is a series of segments; a start and an online change each begin a new one. A segment
+ * has a track for each resource: a snapshot of that resource's memory, and a log of all that
+ * reached it from then on. */
 #ifndef PLCVM_RECORDING_RECORDING_H
 #define PLCVM_RECORDING_RECORDING_H
 
@@ -12,15 +13,15 @@
 
 enum {
     RECORDING_MAJOR = 1,
-    /* Rises with each release that adds a section or a kind of entry. */
+    /* The minor version rises with each release that adds a section or a kind of entry. */
     RECORDING_MINOR = 1,
     RECORDING_MAX_BYTES = 2000 << 20,
     RECORDING_TEXT_MAX = 128, /* with the ending zero */
 };
 
-/* Recordings store these numbers. */
+/* How a segment began. Recordings store these numbers. */
 enum segment_origin {
-    SEGMENT_WINDOW, /* what came before was dropped */
+    SEGMENT_WINDOW, /* in the middle of a run, whose earlier part was dropped */
     SEGMENT_START,  /* with the retained values; in format 1.0, any start */
     SEGMENT_CHANGE,
     SEGMENT_COLD_START,  /* with only the PERSISTENT values */
@@ -34,7 +35,7 @@ static inline bool segment_origin_is_start(enum segment_origin origin)
 }
 
 struct track {
-    uint64_t scan; /* the snapshot was taken after this one */
+    uint64_t scan; /* the snapshot was taken after this scan */
     const uint8_t *snapshot;
     const uint8_t *log;
     uint32_t log_size;
@@ -45,16 +46,17 @@ struct track {
 struct segment {
     const struct program *program;
     enum segment_origin origin;
-    uint64_t base_scan; /* the first after which every resource's memory is known */
+    uint64_t base_scan; /* the first scan after which every resource's memory is known */
     uint64_t last_scan; /* equals base_scan if the segment has no scan */
     uint64_t scan_count;
-    int64_t first_time_ns; /* the program's time in those scans */
+    int64_t first_time_ns; /* the earliest and latest program time of its scans */
     int64_t last_time_ns;
     bool has_paused_puts;
     struct track tracks[PROGRAM_MAX_RESOURCES];
 };
 
-/* Its texts are printable. */
+/* Says where and why a recording was saved. The reader replaces unprintable characters in the
+ * texts. */
 struct recording_label {
     int64_t saved_at; /* seconds since 1970 */
     char instance[RECORDING_TEXT_MAX];
@@ -69,10 +71,11 @@ struct recording {
     uint8_t *bytes;
 };
 
-/* Whether the bytes start as a recording does, however they go on. */
+/* Whether the bytes begin with a recording's magic number. */
 bool recording_recognise(const uint8_t *bytes, size_t size);
 
-/* Takes over `bytes`, which are from malloc, also when it fails. Nothing in them is trusted. */
+/* Takes ownership of `bytes`, which must come from malloc, even if it fails. Nothing in them is
+ * trusted. */
 struct recording *recording_read(uint8_t *bytes, size_t size, struct error *error);
 void recording_destroy(struct recording *recording);
 

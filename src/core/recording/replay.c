@@ -6,10 +6,12 @@
 #include "core/recording/replay_statements.h"
 #include "model/program/range_set.h"
 
-/* All of a track's entries but puts are events. Those of all tracks are taken in the order of
- * their keys: twice the scan for a round, and one more for what stands after that scan. */
+/* Every log entry that is not a put is an event. The events of all tracks are replayed in the order
+ * of their keys. A round's key is twice its scan number, and what follows that scan has a key one
+ * higher. */
 #define NO_EVENT UINT64_MAX
 
+/* The state of the replay for one resource's track. */
 struct lane {
     struct scheduler *scheduler;
     struct entry_reader reader;
@@ -28,11 +30,11 @@ struct replay {
     const struct segment *segment;
     struct lane lanes[PROGRAM_MAX_RESOURCES];
     uint32_t lane_count;
-    uint8_t *shared; /* by address: what the exchange held */
+    uint8_t *shared; /* indexed by address: what the exchange held */
     uint32_t *tasks;
     struct replay_round round; /* its scan is 0 at the base */
-    bool is_catching_up;       /* with the resource whose snapshot is the latest */
-    bool has_derailed;         /* by a trap that the recorded run did not have */
+    bool is_catching_up;       /* running up to the scan of the latest snapshot */
+    bool has_derailed;         /* the replay met a trap that the recorded run did not have */
 
     struct entry_fault recorded;
     const struct fault *fault;
@@ -72,6 +74,7 @@ static uint64_t next_key(const struct replay *replay)
     return replay->has_derailed ? NO_EVENT : replay->lanes[next_resource(replay)].next_key;
 }
 
+/* Copies a resource's shared globals into the replay's copy of the exchange. */
 static void share(struct replay *replay, uint32_t resource)
 {
     const struct range_set *set = &replay_program(replay)->exchanged[resource];
@@ -88,8 +91,9 @@ static void apply_put(struct replay *replay, uint32_t resource, const struct ent
     scheduler_put(scheduler, entry->range.offset, entry->bytes, entry->range.size, entry->mask);
     if (entry->kind == ENTRY_SHARED)
         return;
-    /* A write that one resource serves while another is paused comes after the paused round in the
-     * order of events, though that round has taken it up and may have changed it since. */
+    /* A write that one resource served while another was paused comes after the paused round in the
+     * order of events. But that round has already seen the value and may have changed it, so the
+     * write must not reach the shared copy again. */
     if (range_set_meets(&replay_program(replay)->exchanged[resource], entry->range) &&
         !(entry->kind == ENTRY_PUT && resource != replay->round.resource &&
           replay_statements_wrote(&replay->statements, entry->range)))
@@ -170,7 +174,8 @@ static void take_trap(struct replay *replay, const struct fault *expected)
     }
 }
 
-/* The watchdog and an overrun come from the clock, which a replay does not have. */
+/* Replays a round that ended in a watchdog or overrun fault. Those depend on real time, so they are
+ * taken from the log, and only the tasks that had run by then are run. */
 static void run_late_round(struct replay *replay, const struct entry_fault *recorded)
 {
     const struct replay_round *round = &replay->round;
@@ -195,7 +200,8 @@ static void run_late_round(struct replay *replay, const struct entry_fault *reco
         replay->lacks_hung_memory |=
             !replay_statements_end_hang(&replay->statements, scheduler_memory(lane->scheduler));
     take_recorded_fault(replay, recorded, round->scan, has_hung);
-    /* The rest of the log is about memory as the interruption left it. */
+    /* The rest of the log describes memory as the interruption left it, which a replay cannot
+     * reproduce, so it is skipped. */
     if (has_hung)
         lane->reader.log.at = lane->reader.log.end;
 }
@@ -241,7 +247,7 @@ static void run_round(struct replay *replay, uint32_t resource, const struct ent
         replay->options.on_commit(replay->options.context, &replay->round);
 }
 
-/* The next event, with the puts before it. */
+/* Replays the next event, and the puts that precede it in its log. */
 static void take_event(struct replay *replay)
 {
     const uint32_t resource = next_resource(replay);
@@ -259,7 +265,7 @@ static void take_event(struct replay *replay)
     find_event(lane);
 }
 
-/* All that stands before the next scan, so that the last step of a segment is a scan. */
+/* Replays the events up to the next round, so that the last step of a segment is always a scan. */
 static void take_aftermath(struct replay *replay)
 {
     while (next_key(replay) != NO_EVENT && next_key(replay) % 2 == 1)
@@ -328,8 +334,9 @@ static void rewind_lanes(struct replay *replay)
     }
 }
 
-/* Reads on to where a resource next has the shared globals, and gives that event's key. What it
- * takes from the exchange on the way goes into `shared`, unless that is NULL. */
+/* Reads ahead to the next event at which a resource has current shared globals, and returns that
+ * event's key. Unless `shared` is NULL, it receives what the resource copies from the exchange on
+ * the way. */
 static uint64_t look_ahead(const struct lane *lane, uint8_t *shared)
 {
     for (struct entry_reader ahead = lane->reader;;) {
@@ -343,8 +350,9 @@ static uint64_t look_ahead(const struct lane *lane, uint8_t *shared)
     }
 }
 
-/* A snapshot's copy of a shared global may be stale. Its value at the base is what the first to use
- * it afterwards finds, so the resources give theirs from the last to the first. */
+/* Works out the shared globals at the segment's base, since a snapshot's copy of one may be stale.
+ * The true value is what the first resource to use it afterwards finds. So the resources supply
+ * theirs in order from the last to run to the first. */
 static void settle_shared(struct replay *replay)
 {
     uint64_t keys[PROGRAM_MAX_RESOURCES] = {0};

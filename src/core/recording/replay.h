@@ -1,6 +1,7 @@
-/* Runs a recording again, scan by scan, on ordinary schedulers that have no port.
+/* Runs a recording again, scan by scan, on ordinary schedulers that have no I/O hooks.
  *
- * A replay always stands after some scan: at first after the first segment's base_scan. */
+ * The position of a replay is always just after some scan. At first that is the first segment's
+ * base_scan. */
 #ifndef PLCVM_RECORDING_REPLAY_H
 #define PLCVM_RECORDING_REPLAY_H
 
@@ -27,29 +28,32 @@ struct replay_round {
     bool has_paused_puts; /* memory was changed among its statements, in a debugger's pause */
 };
 
-/* All zero will do. The functions may be NULL. */
+/* A zeroed structure is valid, and each callback may be NULL. */
 struct replay_options {
-    /* Ends a scan that takes longer than this by that clock, which a damaged file could cause. */
+    /* A scan that takes longer than `watchdog_ns` on this clock is ended. A damaged file could
+     * otherwise cause an endless loop. */
     struct clock *watchdog_clock;
     int64_t watchdog_ns;
-    /* Allows replay_set_debug_hook. The replay then also enters a task that the watchdog
-     * interrupted, rather than stop before it. */
+    /* Allows replay_set_debug_hook. The replay then also runs into a task that the watchdog
+     * interrupted, instead of stopping before it. */
     bool is_for_debugger;
 
     void *context;
-    /* The schedulers are new, and have not run: the place to choose an engine or set breakpoints.
-     * Those before them are destroyed. A failure fails the call that led here. */
+    /* Called when the replay has created schedulers for a program and destroyed the previous ones.
+     * They have not run yet, so the callback can choose an engine or set breakpoints. If it fails,
+     * so does the call that led to it. */
     bool (*on_program)(void *context, struct replay *replay, struct error *error);
     void (*on_put)(void *context, const struct replay_put *put);
     void (*on_round)(void *context, const struct replay_round *round); /* before its tasks */
-    /* After a scan without a fault, when memory holds the outputs that it gave the drivers. */
+    /* Called after a scan without a fault, when memory holds the outputs that the scan gave the
+     * drivers. */
     void (*on_commit)(void *context, const struct replay_round *round);
 };
 
-/* How the replay compares with the hashes and faults of the recorded run, since it last went back.
- */
+/* How the replay compares with the hashes and faults of the recorded run. Seeking backwards or to
+ * another segment resets it. */
 struct replay_verdict {
-    uint64_t matched_scan; /* the last after which memory was compared and equal, or the base */
+    uint64_t matched_scan; /* the last scan after which the hash matched, or the base */
     uint64_t check_count;
     uint64_t unchecked_count; /* scans that no hash has followed yet */
     bool differs;
@@ -62,7 +66,7 @@ enum replay_status {
     REPLAY_FAILED,
 };
 
-/* The recording outlives the replay. After any failure a replay can only be destroyed. */
+/* The recording must outlive the replay. After any failure a replay can only be destroyed. */
 struct replay *replay_create(const struct recording *recording,
                              const struct replay_options *options, struct error *error);
 void replay_destroy(struct replay *replay);
@@ -74,14 +78,15 @@ enum replay_status replay_step(struct replay *replay, struct error *error);
  * Going back runs the segment again from its snapshots. */
 bool replay_seek(struct replay *replay, uint64_t scan, struct error *error);
 
-/* From the next scan on; NULL takes it away. */
+/* Sets a debugger's hook, from the next scan on. NULL removes it. */
 void replay_set_debug_hook(struct replay *replay, struct debug_hook *debug_hook);
 
-/* The scan that it stands after or, inside one, that scan. */
+/* Returns the number of the last scan that was run or, from within a scan, of that one. */
 uint64_t replay_scan(const struct replay *replay);
-/* The same in full; NULL at a segment's base. */
+/* Describes that same scan. Returns NULL at a segment's base. */
 const struct replay_round *replay_round(const struct replay *replay);
-/* The scan that the next step would run; 0 if it would move to another segment, or end. */
+/* Returns the scan that the next step would run, or 0 if it would move to another segment or
+ * end. */
 uint64_t replay_next_scan(const struct replay *replay);
 bool replay_has_ended(const struct replay *replay);
 
@@ -90,18 +95,19 @@ const struct segment *replay_segment(const struct replay *replay);
 const struct program *replay_program(const struct replay *replay);
 struct scheduler *replay_scheduler(const struct replay *replay, uint32_t resource);
 
-/* A variable's bytes between scans, when a resource's own copy of a shared global may be stale. */
+/* Returns a variable's current bytes between scans. A resource's own copy of a shared global may be
+ * stale then, so those are read from the replay's copy of the exchange. */
 const uint8_t *replay_bytes(const struct replay *replay, const struct variable *variable);
 
-/* The segment's fault, once it has been reached; otherwise NULL. */
+/* Returns the segment's fault once the replay has reached it, and otherwise NULL. */
 const struct fault *replay_fault(const struct replay *replay);
-/* The scan in which that happened, or 0 if it was between scans. */
+/* Returns the scan in which that fault happened, or 0 if it was between scans. */
 uint64_t replay_fault_scan(const struct replay *replay);
-/* Whether the watchdog interrupted a task there. Memory is then as that task found it or, for a
- * debugger, as the task left it. */
+/* Whether that fault is the watchdog interrupting a task. Memory is then as the task found it or,
+ * with `is_for_debugger`, as the task left it. */
 bool replay_has_hung(const struct replay *replay);
-/* For a debugger: whether the recording lacks that memory, so that it is of an earlier moment in
- * the task. */
+/* With `is_for_debugger`: whether the recording lacks the memory that the interrupted task left, so
+ * that memory shows an earlier moment in that task. */
 bool replay_lacks_hung_memory(const struct replay *replay);
 
 struct replay_verdict replay_verdict(const struct replay *replay);

@@ -18,7 +18,7 @@ struct replay_comparison {
     struct output_source outputs;
 
     struct replay *replay;
-    const struct segment *segment; /* which these were made for: */
+    const struct segment *segment; /* the segment for which the next three were made */
     struct variable_matches variable_matches;
     struct output_source recorded_outputs;
     uint32_t *task_map; /* by recorded task; PROGRAM_NONE for one that is gone */
@@ -50,7 +50,8 @@ static void store(struct replay_comparison *comparison, uint32_t resource,
     exchange_leave(exchange, resource, memory_of(comparison, resource));
 }
 
-/* By way of its literal, since the two may differ in type. */
+/* Copies a recorded variable's value to its match. The value is converted through text, since the
+ * two may differ in type. */
 static void store_value(struct replay_comparison *comparison, uint32_t resource,
                         const struct variable_match *pair)
 {
@@ -71,7 +72,8 @@ static void store_value(struct replay_comparison *comparison, uint32_t resource,
     free(bytes);
 }
 
-/* Returns the address after what it has dealt with. */
+/* Applies the part of a recorded put that begins at `address` to the corrected program. Returns the
+ * address after that part. */
 static uint32_t pass_on(struct replay_comparison *comparison, const struct replay_put *put,
                         uint32_t address)
 {
@@ -104,8 +106,8 @@ static void on_put(void *context, const struct replay_put *put)
         address = pass_on(comparison, put, address);
 }
 
-/* Several resources may latch one input between two scans, and the file does not say in what order.
- */
+/* Copies shared inputs straight from the recorded resource's memory. Several resources may latch
+ * one input between two scans, and the file does not say in what order. */
 static void take_shared_inputs(struct replay_comparison *comparison, uint32_t resource, size_t unit)
 {
     const struct range_set *shared = &comparison->segment->program->exchanged[resource];
@@ -128,7 +130,8 @@ static void on_round(void *context, const struct replay_round *round)
     struct replay_comparison *comparison = context;
     if (comparison->is_skipping)
         return;
-    /* The corrected program has no statement that is certain to match the one that was paused. */
+    /* A round with writes during a pause cannot be repeated, since no statement of the corrected
+     * program is certain to match the paused one. */
     if (round->has_paused_puts) {
         comparison->summary.paused_scans++;
         comparison->summary.last_paused_scan = round->scan;
@@ -218,7 +221,8 @@ static bool take_values(struct replay_comparison *comparison, enum segment_origi
                                                               &comparison->summary, error);
 }
 
-/* Also after an online change, which may have emptied the channels. */
+/* Copies the channel ports from the recorded program. This is needed after an online change too,
+ * which may have emptied the channels. */
 static void take_messages(struct replay_comparison *comparison)
 {
     for (uint32_t i = 0; i < comparison->variable_matches.ports.count; i++) {
@@ -327,8 +331,9 @@ void replay_comparison_destroy(struct replay_comparison *comparison)
     free(comparison);
 }
 
-/* One resource's log may end before another's. The corrected program cannot go on without the scans
- * that are missing then, since they would have changed its shared globals. */
+/* Whether scans are missing before the next one, as when one resource's log ends before another's.
+ * The corrected program cannot go on without them, since they would have changed its shared
+ * globals. */
 static bool is_at_gap(const struct replay_comparison *comparison)
 {
     return replay_next_scan(comparison->replay) > replay_scan(comparison->replay) + 1;

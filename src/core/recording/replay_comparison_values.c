@@ -8,7 +8,8 @@
 
 enum {
     RETAINED = VARIABLE_RETAIN | VARIABLE_PERSISTENT,
-    /* The recorded program came through its initialisation, unless the file is damaged. */
+    /* The recorded program's initialisation is known to end, so this limit matters only for a
+     * damaged file. */
     MOST_INITIALISING_SLICES = 100000,
 };
 
@@ -23,8 +24,9 @@ struct transfer {
     struct replay_comparison_summary *summary;
     struct migrate_plan *plan;
     struct memories snapshot; /* laid out for the recorded program */
-    /* For a start, and laid out for the corrected program: its initial values, and the same with
-     * the recorded program's initial values of the retained variables. */
+    /* These two are used only at a start, and are laid out for the corrected program. The first
+     * holds its initial values. The second holds the same, except that retained variables have the
+     * recorded program's initial values. */
     struct memories new_initial;
     struct memories old_initial;
 };
@@ -43,7 +45,7 @@ static bool copy_memory(uint8_t **copy, const struct program *program, struct sc
     return *copy != NULL;
 }
 
-/* With the shared globals current. */
+/* Copies the replay's memories, with current values for the shared globals. */
 static bool copy_snapshot(struct transfer *transfer, const struct replay *replay)
 {
     const struct program *recorded = transfer->recorded;
@@ -148,8 +150,8 @@ static bool are_equal(const struct variable *variable, const uint8_t *a, const u
     return true;
 }
 
-/* A value that the start did not restore was the old initial one, unless somebody set it
- * beforehand. */
+/* Gives a variable its new initial value if the recorded start gave it the old one. That is so if
+ * the start did not restore the variable, and nobody had set it beforehand. */
 static bool settle_initial(void *context, const char *name, const struct variable *variable)
 {
     struct transfer *transfer = context;

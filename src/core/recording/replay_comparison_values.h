@@ -1,4 +1,4 @@
-/* Gives a corrected program the values with which it joins a replay. */
+/* Sets the variables of a corrected program at the point where it joins a replay. */
 #ifndef PLCVM_RECORDING_REPLAY_COMPARISON_VALUES_H
 #define PLCVM_RECORDING_REPLAY_COMPARISON_VALUES_H
 
@@ -10,8 +10,9 @@ struct replay_comparison_target {
     struct exchange *exchange;
 };
 
-/* The target has just been initialised. At a start it takes what that start retained, and otherwise
- * every value of the replay, by name and type. What it cannot take goes into the summary. */
+/* The target must just have been initialised. If `origin` is a start, the target gets the values
+ * that this start retained. Otherwise it gets every value of the replay, matched by name and type.
+ * Values that it cannot take are counted in the summary. */
 bool replay_comparison_values_take(struct replay_comparison_target target,
                                    const struct replay *replay, enum segment_origin origin,
                                    struct replay_comparison_summary *summary, struct error *error);

@@ -1,8 +1,8 @@
-/* How many turns a hung loop made depends on the recorded machine's speed and engine, and no count
- * is recorded. All that leads to the first arrival at the interrupted line has certainly happened.
- * From there the replay goes on for far fewer statements than a watchdog's time usually holds, and
- * ends sooner if memory has the hash that was recorded at the interruption. Both limits are counts,
- * so every replay shows the same. */
+/* How many iterations a hung loop made depends on the speed and engine of the recorded machine, and
+ * no count is recorded. Everything up to the first arrival at the interrupted line has certainly
+ * happened. From there the replay runs far fewer statements than usually fit in a watchdog's time,
+ * and ends sooner if memory has the hash that was recorded at the interruption. Both limits are
+ * counts of statements, so every replay shows the same. */
 #include "core/recording/replay_statements.h"
 
 #include <stdlib.h>
@@ -54,13 +54,14 @@ static void follow_hang(struct replay_statements *statements, struct scheduler *
         cut_off(hang, scheduler);
 }
 
-/* The debugger comes first, since the recorded pause also began before its writes. */
+/* The debugger's hook is called before the puts are applied, since the recorded pause also began
+ * before its writes. */
 static void before_statement(struct debug_hook *debug_hook, struct scheduler *scheduler,
                              const struct statement *statement)
 {
     struct replay_statements *statements = (struct replay_statements *)debug_hook;
     if (statements->hang.stage == HANG_CUT_OFF) {
-        scheduler_expire_watchdog(scheduler); /* each task has one of its own */
+        scheduler_expire_watchdog(scheduler); /* each task has its own watchdog */
         return;
     }
     if (statements->debugger)
@@ -116,14 +117,15 @@ bool replay_statements_wrote(const struct replay_statements *statements, struct 
     return false;
 }
 
-/* The innermost call that stands in a statement; the code of a standard block has none. */
+/* Finds the statement in the innermost call that has one. The code of a standard block has none. */
 static void find_interrupted_line(const struct program *program, const struct fault *fault,
                                   struct replayed_hang *hang)
 {
     hang->line = PROGRAM_NONE;
     for (uint32_t level = 0; level < fault->depth && hang->line == PROGRAM_NONE; level++) {
         const struct source_line *line = program_line_at(program, fault->chain[level]);
-        /* A loop's jump back has an entry of its own, which is never announced. */
+        /* A loop's backward jump has its own line entry, for which the debug hook is never called,
+         * so the jump's target is used. */
         if (line && !program_statement_at(program, line->instruction)) {
             const struct function *function =
                 &program->functions.items[program_function_at(program, line->instruction)];
@@ -136,7 +138,8 @@ static void find_interrupted_line(const struct program *program, const struct fa
     }
 }
 
-/* Shared globals that were copied in after the interruption make the hash one of other memory. */
+/* Looks in the rest of the log for the memory and the hash of the interruption. The hash is of no
+ * use if any put came in between, as when shared globals were copied in. */
 static void find_evidence(struct entry_reader log, struct replayed_hang *hang)
 {
     bool is_untouched = true;

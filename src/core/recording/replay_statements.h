@@ -1,6 +1,6 @@
-/* What a replay does among the statements of a round: it repeats the writes that came in a
- * debugger's pause, and follows a hung task no further than the recorded run is known to have come.
- * A round that needs neither, and has no debugger, runs at full speed. */
+/* The part of a replay that works statement by statement. It repeats the writes that came during a
+ * debugger's pause, and it follows a hung task no further than the recorded run is known to have
+ * come. A round that needs neither, and has no debugger, runs at full speed. */
 #ifndef PLCVM_RECORDING_REPLAY_STATEMENTS_H
 #define PLCVM_RECORDING_REPLAY_STATEMENTS_H
 
@@ -25,31 +25,32 @@ struct replayed_hang {
     uint64_t hash;
 };
 
-/* It starts as all zero. */
+/* This must be zeroed before its first use. */
 struct replay_statements {
-    struct debug_hook debug_hook; /* first, so that it leads back here */
+    struct debug_hook debug_hook; /* first, so that it can be cast back */
     struct debug_hook *debugger;  /* or NULL */
     const struct program *program;
     struct entry_reader first_put; /* of this round */
     struct entry_reader next_put;
     struct replayed_hang hang;
-    uint8_t *certain_memory; /* the latest that the hung task is known to have had */
+    uint8_t *certain_memory; /* the latest memory that the hung task is known to have had */
 };
 
-/* Fails for want of memory. */
+/* Returns false if memory runs out. */
 bool replay_statements_load(struct replay_statements *statements, const struct program *program,
                             bool enters_hung_tasks);
 void replay_statements_unload(struct replay_statements *statements);
 
-/* `log` stands after a round's entry, and is moved past the writes of its pauses. */
+/* `log` must be just after a round's entry. It is advanced past the puts of that round's pauses. */
 void replay_statements_begin_round(struct replay_statements *statements, struct entry_reader *log);
-/* Just before the round runs. */
+/* Installs the debug hook if the round needs it. It is called just before the round runs. */
 void replay_statements_attach(struct replay_statements *statements, struct scheduler *scheduler);
 /* Whether a pause of the last round changed any of these bytes. */
 bool replay_statements_wrote(const struct replay_statements *statements, struct memory_range range);
 
-/* Around a round that enters its hung task; `log` stands after the fault. The second sets memory to
- * that of the interruption and returns true or, if the log lacks it, to an earlier one. */
+/* These are called before and after a round that runs into its hung task. `log` must be just after
+ * the fault's entry. The second sets memory to what it was at the interruption and returns true. If
+ * the log lacks that, it sets memory to an earlier state and returns false. */
 void replay_statements_expect_hang(struct replay_statements *statements, const struct fault *fault,
                                    struct entry_reader log, const uint8_t *memory);
 bool replay_statements_end_hang(struct replay_statements *statements, uint8_t *memory);

@@ -3,9 +3,10 @@
 #include <stdlib.h>
 
 enum {
-    ALWAYS_CHEAP_BYTES = 32 * 1024, /* a microsecond or two */
+    ALWAYS_CHEAP_BYTES = 32 * 1024, /* copying this much takes a microsecond or two */
     FIRST_GUESS_BYTES_PER_NS = 4,
-    /* A copy that was interrupted must not rule out all later ones, so its time fades. */
+    /* One copy that was slow because it was interrupted must not rule out all later ones. So each
+     * refusal takes the estimate one part in this many closer to the fastest copy seen. */
     FADING_STEPS = 256,
     CLEARANCE_NS = 20 * NS_PER_US,
 };
@@ -15,7 +16,8 @@ static uint32_t log_length(const struct track_writer *track_writer)
     return (uint32_t)(track_writer->at - track_writer->current->log);
 }
 
-/* A log that is full ends where it was last published. */
+/* Whether `size` more bytes fit. If not, logging stops until the next buffer is begun, and this log
+ * ends where it was last published. */
 static inline bool has_room(struct track_writer *track_writer, size_t size)
 {
     if (track_writer->at && size > track_writer->capacity - log_length(track_writer))
@@ -65,7 +67,8 @@ static void log_round(struct record_hook *record_hook, int64_t program_time,
         track_writer->at = entry_write_number(track_writer->at, (uint64_t)(ready[i]->task - tasks));
 }
 
-/* Other resources may use a written value long before this one's next round. */
+/* Logs after which scan the latest puts came, since other resources may use a written value long
+ * before this resource's next round. */
 static void log_moment(struct record_hook *record_hook)
 {
     struct track_writer *track_writer = (struct track_writer *)record_hook;
@@ -110,8 +113,7 @@ bool track_writer_init(struct track_writer *track_writer, const struct track_wri
         track_buffer->snapshot = malloc(size);
         if (!track_buffer->snapshot)
             return false;
-        /* Not with zeros, for which the compiler would call calloc and leave the pages untouched.
-         */
+        /* The fill is not zero, or the compiler would call calloc and leave the pages untouched. */
         memset(track_buffer->snapshot, UINT8_MAX, size);
         track_buffer->log = track_buffer->snapshot + memory_size;
     }
@@ -145,6 +147,7 @@ static int64_t read_clock(const struct track_writer *track_writer)
     return clock_now(track_writer->setup.clock);
 }
 
+/* Begins the other buffer with a new snapshot. Does nothing while the reader holds the lock. */
 static void turn_track_buffer(struct track_writer *track_writer)
 {
     if (!track_writer_try_hold(track_writer))
@@ -176,7 +179,8 @@ static void turn_track_buffer(struct track_writer *track_writer)
         track_writer->fastest_copy_ns = now - before;
 }
 
-/* A hash reads what a copy reads, and writes nothing. */
+/* Whether a snapshot can finish before the next grid point. The answer serves for a hash too, which
+ * reads the same bytes and writes none. */
 static bool has_time_to_copy(struct track_writer *track_writer)
 {
     if (track_writer->setup.program->memory_size <= ALWAYS_CHEAP_BYTES)
@@ -202,8 +206,8 @@ static void log_check(struct track_writer *track_writer, uint64_t scan, bool is_
     track_writer->current->checked = log_length(track_writer);
 }
 
-/* No replay can tell how far a task had come when its time ran out. A log that lacks the room goes
- * without, and keeps enough for its last hash. */
+/* Logs all of memory after the watchdog has interrupted a task, since a replay cannot tell how far
+ * the task had come. The entry is left out if it would leave no room for the final hash. */
 static void log_hung_memory(struct track_writer *track_writer)
 {
     const uint32_t size = track_writer->setup.program->memory_size;
@@ -218,8 +222,9 @@ static void log_hung_memory(struct track_writer *track_writer)
     track_writer->has_hung = false;
 }
 
-/* With the shared globals as a tool would now read them. If the scans before a halt were missed,
- * memory and the fault are still worth having. */
+/* Ends the log of a halted resource with its fault and a hash, after bringing the shared globals up
+ * to date. If the log is full, a new buffer is begun, since the final memory and the fault are
+ * worth having even without the scans before them. */
 static void seal(struct track_writer *track_writer)
 {
     const struct track_writer_setup *setup = &track_writer->setup;
@@ -250,7 +255,8 @@ static bool is_turn_due(const struct track_writer *track_writer)
            read_clock(track_writer) >= track_writer->turn_at;
 }
 
-/* Returns false if the hash has to wait for a wider gap. */
+/* Switches buffers or logs a hash, as needed. Returns false if it did neither, so that a hash that
+ * was asked for is still owed. */
 static bool poll_running(struct track_writer *track_writer, bool wants_hash)
 {
     const bool wants_turn = is_turn_due(track_writer);
@@ -260,7 +266,7 @@ static bool poll_running(struct track_writer *track_writer, bool wants_hash)
         log_check(track_writer, *track_writer->setup.scans, false);
         return true;
     }
-    /* The reader hashes the snapshot. */
+    /* A switch also answers a request for a hash, because the reader hashes the new snapshot. */
     const uint64_t count = track_writer->track_buffer_count;
     turn_track_buffer(track_writer);
     return track_writer->track_buffer_count > count;
@@ -268,7 +274,7 @@ static bool poll_running(struct track_writer *track_writer, bool wants_hash)
 
 void track_writer_poll(struct track_writer *track_writer)
 {
-    if (track_writer->record_hook.is_in_round) /* which a debugger has paused */
+    if (track_writer->record_hook.is_in_round) /* a debugger has paused the round */
         return;
     const uint64_t asked = track_writer->asked;
     const bool wants_hash = asked != track_writer->answered;

@@ -1,7 +1,9 @@
-/* Records one resource, in two chapters that take turns. Each is a snapshot of memory and a log of
- * what followed, which only grows; so a reader needs no more than that no chapter is begun anew.
+/* Records one resource into two track buffers, which are used alternately. Each holds a snapshot of
+ * memory and a log of what followed. A log only grows, so another thread can read it at any time,
+ * provided that it keeps the writer from reusing a buffer meanwhile.
  *
- * The writer is whoever may use the resource's scheduler, and keeps the rules of the scan path. */
+ * The writer is whichever thread may use the resource's scheduler. It runs on the scan path, so it
+ * does not allocate, format, log or wait. */
 #ifndef PLCVM_RECORDING_TRACK_WRITER_H
 #define PLCVM_RECORDING_TRACK_WRITER_H
 
@@ -18,9 +20,9 @@ struct track_buffer {
     uint64_t run; /* which start or change it follows, from 1; 0 while it is unused */
     uint64_t scan;
     enum segment_origin origin;
-    bool continues;             /* the other chapter, without a gap */
-    _Atomic uint32_t published; /* the log's length at the end of a round or gap */
-    _Atomic uint32_t checked;   /* and at its last hash */
+    bool continues;             /* it continues the other buffer, with no scan missed */
+    _Atomic uint32_t published; /* the length of the log that a reader may use */
+    _Atomic uint32_t checked;   /* the length of the log at its last hash */
 };
 
 struct track_writer_setup {
@@ -29,62 +31,65 @@ struct track_writer_setup {
     struct scheduler *scheduler;
     struct exchange *exchange;
     struct clock *clock;
-    _Atomic uint64_t *scans; /* the count of all resources' */
+    _Atomic uint64_t *scans; /* counts the scans of all resources */
     int64_t period_ns;
     uint32_t log_capacity;
-    uint32_t log_reserve; /* by which the capacity grows for the memory that a hung scan leaves */
+    uint32_t log_reserve; /* extra capacity, only for ENTRY_HUNG_MEMORY */
 };
 
 struct track_writer {
-    struct record_hook record_hook; /* first, so that it leads back here */
+    struct record_hook record_hook; /* first, so that it can be cast back */
     struct track_writer_setup setup;
     const uint8_t *memory;
 
-    /* Under `is_held`, which neither side waits for. */
+    /* `is_locked` guards the choice of the current buffer. Each side only tries the lock, and never
+     * waits for it. */
     atomic_bool is_held;
     struct track_buffer track_buffers[2];
     struct track_buffer *current;
 
-    /* From the reader. */
+    /* The reader writes this. */
     _Atomic uint64_t asked; /* counts the requests for a hash */
-    /* To the reader. */
+    /* The writer writes these, and the reader reads them. */
     _Atomic uint64_t answered;
     _Atomic uint64_t track_buffer_count;
     _Atomic uint64_t missed_scans;
-    atomic_bool is_sealed; /* the resource has halted, and a hash stands after all that it did */
-    atomic_bool is_behind; /* its last scan was missed, for want of a snapshot */
+    atomic_bool is_sealed; /* the resource has halted, and the log ends with a hash */
+    atomic_bool is_behind; /* the last scan was not logged, as no snapshot was taken */
     _Atomic int64_t copy_ns;
 
-    /* The writer's. */
+    /* Only the writer uses the remaining members. */
     uint8_t *at;       /* NULL while nothing is being logged */
     uint32_t capacity; /* of the current log */
     struct entry_base base;
     uint64_t run;
-    enum segment_origin origin; /* of the next chapter */
+    enum segment_origin origin; /* of the next buffer that is begun */
     bool is_wanted;
     bool has_fault;
-    bool has_hung; /* its last round was interrupted, and the memory that this left is not logged
-                      yet */
-    bool has_puts; /* since the last round or moment */
+    bool has_hung; /* the watchdog struck, and ENTRY_HUNG_MEMORY is not yet logged */
+    bool has_puts; /* since the last ENTRY_ROUND or ENTRY_SCAN_MARK */
     int64_t turn_at;
     int64_t fastest_copy_ns;
 };
 
-/* Allocates and touches all that the tape will need, and becomes the scheduler's witness. */
+/* Allocates all the memory that the writer will need, touches it so that no scan takes a page
+ * fault, and installs the writer as the scheduler's record hook. */
 bool track_writer_init(struct track_writer *track_writer, const struct track_writer_setup *setup);
 void track_writer_free(struct track_writer *track_writer);
 
-/* Around anything that changes memory unseen. After a start there is time for any snapshot. */
+/* These are called before and after anything that changes memory without telling the record hook.
+ * After a start, the snapshot is taken at once, however long that takes. */
 void track_writer_stop(struct track_writer *track_writer);
 void track_writer_begin(struct track_writer *track_writer, enum segment_origin origin);
 
-/* Between rounds: takes a snapshot or a hash that is due, if it ends before the next grid point. */
+/* Takes a snapshot or a hash that is due, if that can finish before the next grid point. It is
+ * called between rounds. */
 void track_writer_poll(struct track_writer *track_writer);
 
-/* For a resource that will never run again: ends the log with a hash. */
+/* Ends the log with a hash. The resource must never run again. */
 void track_writer_finish(struct track_writer *track_writer);
 
-/* For the reader. While it holds the tape no chapter begins. */
+/* The reader calls these. While it holds the lock, the writer does not switch buffers. */
 bool track_writer_try_hold(struct track_writer *track_writer);
 void track_writer_release(struct track_writer *track_writer);
 struct track_buffer *track_writer_previous(struct track_writer *track_writer);

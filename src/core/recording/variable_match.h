@@ -1,11 +1,12 @@
-/* Finds, for an address in a recorded program, the place that means the same in a corrected one. */
+/* Maps an address in a recorded program to the variable, channel port or I/O address that
+ * corresponds to it in a corrected program. */
 #ifndef PLCVM_RECORDING_VARIABLE_MATCH_H
 #define PLCVM_RECORDING_VARIABLE_MATCH_H
 
 #include "base/number_map.h"
 #include "model/symbols/symbols.h"
 
-/* Two values that are no aggregates and have one name. Either's type is NULL if it is missing. */
+/* Two elementary variables of the same name. Either's type is NULL if that one does not exist. */
 struct variable_match {
     struct variable from;
     struct variable to;
@@ -25,24 +26,27 @@ struct variable_matches {
     VECTOR(struct variable_match_port) ports;
 };
 
-/* Fails for want of memory; the result is to be freed either way. */
+/* Returns false if memory runs out. The structure must be freed either way. */
 bool variable_matches_init(struct variable_matches *variable_matches, const struct program *from,
                            const struct program *to);
 void variable_matches_free(struct variable_matches *variable_matches);
 
-/* By name. NULL when memory has run out; otherwise valid until the next call. */
+/* Matches the variable at an address by its name. Returns NULL if memory runs out. The result is
+ * valid until the next call. */
 const struct variable_match *variable_match_at(struct variable_matches *variable_matches,
                                                uint32_t resource, uint32_t address);
 
-/* The port that holds the address, or NULL. */
+/* Returns the port that contains the address, or NULL. */
 const struct variable_match_port *
 variable_match_port_at(const struct variable_matches *variable_matches, uint32_t address);
 
-/* Whether the address is in the process image. If so `*moved` is the same place in `to`, or 0. */
+/* Whether the address is in the process image. If so, `*moved` is the same I/O address in `to`, or
+ * 0 if that program's image is too small. */
 bool variable_match_in_image(const struct program *from, const struct program *to, uint32_t address,
                              uint32_t *moved);
 
-/* The innermost variable that holds one of the `mask` bits at the address. */
+/* Finds the elementary variable that holds one of the `mask` bits at the address. Returns false if
+ * there is none. */
 bool variable_match_variable_at(const struct program *program, uint32_t resource, uint32_t address,
                                 uint8_t mask, struct variable *variable,
                                 char name[SYMBOLS_NAME_MAX]);
