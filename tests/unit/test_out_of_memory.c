@@ -207,7 +207,7 @@ static bool replay_recording(const char *path, uint32_t *sum, struct error *erro
     if (is_done)
         *sum = checksum_crc32c(scheduler_memory(replay_scheduler(replay, 0)),
                                replay_program(replay)->frame.offset) +
-               (uint32_t)replay_verdict(replay).check_count;
+               (uint32_t)replay_verification(replay).check_count;
     replay_destroy(replay);
     recording_destroy(recording);
     return is_done;

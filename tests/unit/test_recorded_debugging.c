@@ -95,8 +95,8 @@ START_TEST(writes_in_pauses_replay_and_erase_nothing)
         free(replayed);
         free(expected);
     }
-    ck_assert(!replay_verdict(replay).differs);
-    ck_assert_uint_eq(replay_verdict(replay).unchecked_count, 0);
+    ck_assert(!replay_verification(replay).differs);
+    ck_assert_uint_eq(replay_verification(replay).unchecked_count, 0);
     replay_destroy(replay);
 
     struct replay_comparison *comparison = replay_comparison_create(
@@ -125,7 +125,7 @@ START_TEST(a_fault_that_a_write_in_a_pause_caused_happens_again)
     ck_assert(replay_seek(replay, 6, &error));
     ck_assert_int_eq(replay_fault(replay)->trap, TRAP_DIVIDE_BY_ZERO);
     ck_assert_uint_eq(replay_fault_scan(replay), 6);
-    ck_assert(!replay_verdict(replay).differs && replay_verdict(replay).check_count > 0);
+    ck_assert(!replay_verification(replay).differs && replay_verification(replay).check_count > 0);
     replay_destroy(replay);
     recording_destroy(recording);
     recorder_rig_close(&paused.rig);
@@ -191,8 +191,9 @@ static uint64_t replay_debugger_to_the_fault(const struct recording *recording, 
     uint64_t number = 0;
     manual_clock_init(&clock, 0);
     clock.tick = pace;
-    const struct replay_debugger_options options = {
-        .watchdog_clock = &clock.clock, .watchdog_ns = 10 * NS_PER_SECOND, .linger = count_turn};
+    const struct replay_debugger_options options = {.watchdog_clock = &clock.clock,
+                                                    .watchdog_ns = 10 * NS_PER_SECOND,
+                                                    .while_stopped = count_turn};
     debugging.replay_debugger = replay_debugger_create(recording, &options, &error);
     debugging.turns = 0;
     ck_assert(symbols_find(recording->programs.items[0], "p.n", &debugging.n, NULL, &error));

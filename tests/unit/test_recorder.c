@@ -114,7 +114,7 @@ START_TEST(a_log_that_fills_early_turns_early_and_misses_nothing)
     const struct played played = play(&rig);
     ck_assert_uint_gt(played.recording->segments.items[0].base_scan, 0);
     ck_assert_uint_eq(value_in(played.replay, "p.n"), 900 * 1001 + 899 * 900 / 2);
-    ck_assert(!replay_verdict(played.replay).differs);
+    ck_assert(!replay_verification(played.replay).differs);
     end(played);
 }
 
@@ -139,7 +139,7 @@ START_TEST(without_a_gap_scans_go_unrecorded_until_there_is_one)
     ck_assert_uint_eq(played.recording->segments.count, 2);
     ck_assert_uint_eq(played.recording->segments.items[1].scan_count, 49);
     ck_assert_uint_eq(value_in(played.replay, "p.n"), 6050);
-    ck_assert(!replay_verdict(played.replay).differs);
+    ck_assert(!replay_verification(played.replay).differs);
     end(played);
 }
 
@@ -203,7 +203,7 @@ START_TEST(a_hung_scan_replays_up_to_its_task)
     rig.time.tick = NS_PER_MS;
     recorder_rig_scan(&rig, 1);
     const struct played played = play(&rig);
-    ck_assert(replay_has_hung(played.replay) && !replay_verdict(played.replay).differs);
+    ck_assert(replay_has_hung(played.replay) && !replay_verification(played.replay).differs);
     ck_assert_uint_eq(replay_fault_scan(played.replay), 10);
     ck_assert_uint_eq(value_in(played.replay, "p.n"), 9);
     ck_assert_uint_eq(value_in(played.replay, "p.x"), 1);
@@ -220,8 +220,8 @@ START_TEST(an_overrun_replays_to_the_end_of_its_task)
     const struct played played = play(&rig);
     ck_assert_int_eq(replay_fault(played.replay)->trap, TRAP_OVERRUN);
     ck_assert_uint_eq(value_in(played.replay, "p.n"), 10);
-    ck_assert(!replay_verdict(played.replay).differs);
-    ck_assert_uint_eq(replay_verdict(played.replay).unchecked_count, 0);
+    ck_assert(!replay_verification(played.replay).differs);
+    ck_assert_uint_eq(replay_verification(played.replay).unchecked_count, 0);
     end(played);
 }
 
@@ -235,7 +235,7 @@ START_TEST(a_fault_of_the_io_keeps_its_name)
     const struct played played = play(&rig);
     ck_assert_str_eq(replay_fault(played.replay)->link, "drive");
     ck_assert_uint_eq(replay_scan(played.replay), 9);
-    ck_assert(!replay_verdict(played.replay).differs);
+    ck_assert(!replay_verification(played.replay).differs);
     end(played);
 }
 
@@ -250,10 +250,10 @@ START_TEST(a_change_that_bypassed_the_recorder_is_found_between_two_hashes)
     rig.application->memories[0][x.offset] = 1;
     recorder_rig_scan(&rig, 30);
     const struct played played = play(&rig);
-    const struct replay_verdict verdict = replay_verdict(played.replay);
-    ck_assert(verdict.differs);
-    ck_assert_uint_eq(verdict.matched_scan, 101);
-    ck_assert_uint_eq(verdict.differing_scan, 150);
+    const struct replay_verification verification = replay_verification(played.replay);
+    ck_assert(verification.differs);
+    ck_assert_uint_eq(verification.matched_scan, 101);
+    ck_assert_uint_eq(verification.differing_scan, 150);
     end(played);
 }
 

@@ -175,9 +175,9 @@ static void check_end(struct run *run, const struct replay *replay)
         ck_assert_uint_eq(replay_fault(replay)->instance, fault->instance);
     }
     ck_assert_uint_eq(replay_scan(replay), recorder_scans(run->rig.recorder));
-    ck_assert(!replay_verdict(replay).differs);
-    ck_assert_uint_gt(replay_verdict(replay).check_count, 0);
-    ck_assert_uint_eq(replay_verdict(replay).unchecked_count, 0);
+    ck_assert(!replay_verification(replay).differs);
+    ck_assert_uint_gt(replay_verification(replay).check_count, 0);
+    ck_assert_uint_eq(replay_verification(replay).unchecked_count, 0);
 }
 
 static struct run *record_run(uint64_t seed, bool may_change)

@@ -13,14 +13,14 @@ struct replay_debugger_options {
     /* Called repeatedly while the replay is stopped inside a scan. It may call any function below
      * except replay_debugger_advance and replay_debugger_destroy. If it returns false, the replay
      * never moves again. */
-    bool (*linger)(void *context);
+    bool (*while_stopped)(void *context);
     /* Called when the replay comes to another program, which has no breakpoints yet. May be
      * NULL. */
     void (*on_program)(void *context, const struct program *program,
                        struct breakpoints *breakpoints);
 };
 
-enum replay_debugger_retreat {
+enum replay_debugger_rewind {
     /* Goes back to the same statement in the task's previous scan or, if that did not run it, to
      * that scan's first statement. From a fault, it goes to just before the fault. */
     REPLAY_DEBUGGER_ONE_SCAN,
@@ -33,25 +33,24 @@ struct replay_debugger;
 struct replay_debugger *replay_debugger_create(const struct recording *recording,
                                                const struct replay_debugger_options *options,
                                                struct error *error);
-void replay_debugger_destroy(struct replay_debugger *replay_debugger);
+void replay_debugger_destroy(struct replay_debugger *debugger);
 
 /* Runs one scan, or carries out a request to go back. The debugger must be moving. */
-bool replay_debugger_advance(struct replay_debugger *replay_debugger, struct error *error);
-bool replay_debugger_is_moving(const struct replay_debugger *replay_debugger);
+bool replay_debugger_advance(struct replay_debugger *debugger, struct error *error);
+bool replay_debugger_is_moving(const struct replay_debugger *debugger);
 
 /* Returns where the replay is stopped, or NULL if it is not. `number` is different for each
  * stop. */
-const struct stop *replay_debugger_stop(const struct replay_debugger *replay_debugger,
-                                        uint64_t *number);
+const struct stop *replay_debugger_stop(const struct replay_debugger *debugger, uint64_t *number);
 
-void replay_debugger_pause(struct replay_debugger *replay_debugger);
+void replay_debugger_pause(struct replay_debugger *debugger);
 /* These two may be called only while the replay is stopped. */
-void replay_debugger_resume(struct replay_debugger *replay_debugger, enum stride_kind kind);
-void replay_debugger_go_back(struct replay_debugger *replay_debugger,
-                             enum replay_debugger_retreat retreat);
+void replay_debugger_resume(struct replay_debugger *debugger, enum stride_kind kind);
+void replay_debugger_go_back(struct replay_debugger *debugger,
+                             enum replay_debugger_rewind rewind_kind);
 
-const struct replay *replay_debugger_replay(const struct replay_debugger *replay_debugger);
-struct breakpoints *replay_debugger_breakpoints(const struct replay_debugger *replay_debugger);
-struct reader *replay_debugger_reader(struct replay_debugger *replay_debugger);
+const struct replay *replay_debugger_replay(const struct replay_debugger *debugger);
+struct breakpoints *replay_debugger_breakpoints(const struct replay_debugger *debugger);
+struct reader *replay_debugger_reader(struct replay_debugger *debugger);
 
 #endif

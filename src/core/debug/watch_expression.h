@@ -44,15 +44,14 @@ struct watch_expression;
 
 struct watch_expression *watch_expression_compile(const struct program *program, uint32_t function,
                                                   const char *text, struct error *error);
-void watch_expression_destroy(struct watch_expression *watch_expression);
-enum sort watch_expression_sort(const struct watch_expression *watch_expression);
+void watch_expression_destroy(struct watch_expression *watch);
+enum sort watch_expression_sort(const struct watch_expression *watch);
 
 /* `frame` must be a call of the function that the expression was compiled for. Returns NULL, or a
  * static text that says why there is no value. A variable that cannot be read is still described in
  * the result. For each resource, only one thread at a time may evaluate an expression. */
-const char *watch_expression_evaluate(const struct watch_expression *watch_expression,
-                                      struct frame frame, struct reader *reader,
-                                      struct outcome *outcome);
+const char *watch_expression_evaluate(const struct watch_expression *watch, struct frame frame,
+                                      struct reader *reader, struct outcome *outcome);
 
 /* Formats a value, or an aggregate's type name. The caller frees the result, which is NULL if
  * memory runs out. */

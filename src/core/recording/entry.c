@@ -23,9 +23,9 @@ uint8_t *entry_write_round(uint8_t *at, struct entry_base *base, struct entry_ba
     return entry_write_number(at, task_count);
 }
 
-uint8_t *entry_write_moment(uint8_t *at, struct entry_base *base, uint64_t scan)
+uint8_t *entry_write_scan_mark(uint8_t *at, struct entry_base *base, uint64_t scan)
 {
-    *at++ = ENTRY_MOMENT;
+    *at++ = ENTRY_SCAN_MARK;
     at = entry_write_number(at, scan - base->scan);
     base->scan = scan;
     return at;
@@ -35,7 +35,7 @@ uint8_t *entry_write_check(uint8_t *at, struct entry_base *base, struct entry_ch
 {
     *at++ = ENTRY_CHECK;
     at = entry_write_number(at, check.scan);
-    *at++ = check.is_settled;
+    *at++ = check.has_current_shared;
     bytes_store(at, sizeof check.hash, check.hash);
     *base = (struct entry_base){.scan = check.scan};
     return at + sizeof check.hash;
@@ -161,7 +161,7 @@ static const char *read_round(struct entry_reader *reader, struct entry *entry, 
     return NULL;
 }
 
-static const char *read_moment(struct entry_reader *reader, struct entry *entry)
+static const char *read_scan_mark(struct entry_reader *reader, struct entry *entry)
 {
     const uint64_t scans = read_number(&reader->log);
     if (scans > ENTRY_LAST_SCAN - reader->base.scan)
@@ -181,7 +181,7 @@ static const char *read_check(struct entry_reader *reader, struct entry *entry)
     if (!read_scan(reader, entry))
         return "a hash is out of order";
     entry->check.scan = entry->scan;
-    entry->check.is_settled = bytes_read_u8(&reader->log) != 0;
+    entry->check.has_current_shared = bytes_read_u8(&reader->log) != 0;
     entry->check.hash = bytes_read(&reader->log, sizeof entry->check.hash);
     reader->base = (struct entry_base){.scan = entry->scan};
     return NULL;
@@ -253,8 +253,8 @@ bool entry_read(struct entry_reader *reader, struct entry *entry, uint32_t *task
         problem = read_hung_memory(reader, entry);
     else if (kind == ENTRY_ROUND)
         problem = read_round(reader, entry, tasks);
-    else if (kind == ENTRY_MOMENT)
-        problem = read_moment(reader, entry);
+    else if (kind == ENTRY_SCAN_MARK)
+        problem = read_scan_mark(reader, entry);
     else if (kind == ENTRY_CHECK)
         problem = read_check(reader, entry);
     else if (kind == ENTRY_ROUND_FAULT || kind == ENTRY_FAULT)

@@ -20,7 +20,7 @@ enum entry_kind {
     ENTRY_CHECK,
     ENTRY_ROUND_FAULT, /* a fault that ended the round just before it */
     ENTRY_FAULT,       /* a fault between rounds */
-    ENTRY_MOMENT,      /* says after which scan the puts before it came */
+    ENTRY_SCAN_MARK,   /* says after which scan the puts before it came */
     ENTRY_PAUSED_PUT,  /* a put during a debugger's pause in the round just before it */
     ENTRY_HUNG_MEMORY, /* all of memory, as the watchdog's interruption left it */
 };
@@ -44,7 +44,7 @@ struct entry_base {
 struct entry_check {
     uint64_t scan;
     uint64_t hash;
-    bool is_settled; /* the shared globals had just been copied in */
+    bool has_current_shared; /* the shared globals had just been copied in */
 };
 
 /* Each entry_write function writes at `at`, where the caller has made sure of room, and returns the
@@ -83,7 +83,7 @@ static inline uint8_t *entry_write_put(uint8_t *at, enum entry_kind kind, uint64
 /* The caller must then write the index of each task with entry_write_number. */
 uint8_t *entry_write_round(uint8_t *at, struct entry_base *base, struct entry_base round,
                            uint32_t task_count);
-uint8_t *entry_write_moment(uint8_t *at, struct entry_base *base, uint64_t scan);
+uint8_t *entry_write_scan_mark(uint8_t *at, struct entry_base *base, uint64_t scan);
 uint8_t *entry_write_check(uint8_t *at, struct entry_base *base, struct entry_check check);
 uint8_t *entry_write_fault(uint8_t *at, enum entry_kind kind, uint64_t scan,
                            const struct fault *fault);

@@ -12,7 +12,7 @@ enum {
 };
 
 /* What a replaced program had recorded, as sections of a file. */
-struct past {
+struct retired_tracks {
     struct draft sections;
     int64_t ended_at;
 };
@@ -22,7 +22,7 @@ struct recorder {
     struct clock *clock;
     _Atomic uint64_t scans;
     atomic_bool expects_fresh_start;
-    VECTOR(struct past) pasts; /* oldest first */
+    VECTOR(struct retired_tracks) retired; /* oldest first */
 };
 
 struct track_set {
@@ -31,8 +31,8 @@ struct track_set {
     uint8_t *container;
     size_t container_size;
     uint64_t bytes;
-    uint32_t track_writer_count;
-    struct track_writer track_writers[];
+    uint32_t writer_count;
+    struct track_writer writers[];
 };
 
 struct recorder *recorder_create(struct recorder_limits limits, struct clock *clock,
@@ -48,23 +48,23 @@ struct recorder *recorder_create(struct recorder_limits limits, struct clock *cl
     return recorder;
 }
 
-static void drop_pasts(struct recorder *recorder, uint32_t count)
+static void drop_retired(struct recorder *recorder, uint32_t count)
 {
     if (count == 0)
         return;
     for (uint32_t i = 0; i < count; i++)
-        free(recorder->pasts.items[i].sections.bytes.items);
-    recorder->pasts.count -= count;
-    memmove(recorder->pasts.items, recorder->pasts.items + count,
-            recorder->pasts.count * sizeof(struct past));
+        free(recorder->retired.items[i].sections.bytes.items);
+    recorder->retired.count -= count;
+    memmove(recorder->retired.items, recorder->retired.items + count,
+            recorder->retired.count * sizeof(struct retired_tracks));
 }
 
 void recorder_destroy(struct recorder *recorder)
 {
     if (!recorder)
         return;
-    drop_pasts(recorder, recorder->pasts.count);
-    free(recorder->pasts.items);
+    drop_retired(recorder, recorder->retired.count);
+    free(recorder->retired.items);
     free(recorder);
 }
 
@@ -149,10 +149,10 @@ struct track_set *track_set_create(struct recorder *recorder, const struct progr
     }
     track_set->recorder = recorder;
     track_set->program = program;
-    track_set->track_writer_count = program->resources.count;
+    track_set->writer_count = program->resources.count;
     bool is_ready =
         container_write(program, &track_set->container, &track_set->container_size, error);
-    for (uint32_t i = 0; is_ready && i < track_set->track_writer_count; i++) {
+    for (uint32_t i = 0; is_ready && i < track_set->writer_count; i++) {
         const uint32_t capacity = log_capacity(&recorder->limits, program, i);
         const struct track_writer_setup setup = {
             .program = program,
@@ -164,8 +164,7 @@ struct track_set *track_set_create(struct recorder *recorder, const struct progr
             .period_ns = recorder->limits.window_ns,
             .log_capacity = capacity,
             .log_reserve = log_reserve(&recorder->limits, program, capacity)};
-        is_ready =
-            track_writer_init(&track_set->track_writers[i], &setup) || error_out_of_memory(error);
+        is_ready = track_writer_init(&track_set->writers[i], &setup) || error_out_of_memory(error);
         track_set->bytes += 2 * ((uint64_t)program->memory_size + capacity + setup.log_reserve);
     }
     if (is_ready)
@@ -178,16 +177,16 @@ void track_set_destroy(struct track_set *track_set)
 {
     if (!track_set)
         return;
-    for (uint32_t i = 0; i < track_set->track_writer_count; i++)
-        track_writer_free(&track_set->track_writers[i]);
+    for (uint32_t i = 0; i < track_set->writer_count; i++)
+        track_writer_free(&track_set->writers[i]);
     free(track_set->container);
     free(track_set);
 }
 
 void track_set_stop(struct track_set *track_set)
 {
-    for (uint32_t i = 0; track_set && i < track_set->track_writer_count; i++)
-        track_writer_stop(&track_set->track_writers[i]);
+    for (uint32_t i = 0; track_set && i < track_set->writer_count; i++)
+        track_writer_stop(&track_set->writers[i]);
 }
 
 void track_set_begin(struct track_set *track_set, enum segment_origin origin)
@@ -195,23 +194,23 @@ void track_set_begin(struct track_set *track_set, enum segment_origin origin)
     if (track_set && atomic_exchange(&track_set->recorder->expects_fresh_start, false) &&
         segment_origin_is_start(origin))
         origin = SEGMENT_FRESH_START;
-    for (uint32_t i = 0; track_set && i < track_set->track_writer_count; i++)
-        track_writer_begin(&track_set->track_writers[i], origin);
+    for (uint32_t i = 0; track_set && i < track_set->writer_count; i++)
+        track_writer_begin(&track_set->writers[i], origin);
 }
 
 void track_set_poll(struct track_set *track_set, uint32_t resource)
 {
     if (track_set)
-        track_writer_poll(&track_set->track_writers[resource]);
+        track_writer_poll(&track_set->writers[resource]);
 }
 
 struct track_set_status track_set_status(const struct track_set *track_set)
 {
     struct track_set_status status = {.bytes = track_set ? track_set->bytes : 0};
-    for (uint32_t i = 0; track_set && i < track_set->track_writer_count; i++) {
-        const int64_t copy_ns = track_set->track_writers[i].copy_ns;
-        status.missed_scans += track_set->track_writers[i].missed_scans;
-        status.is_behind |= track_set->track_writers[i].is_behind;
+    for (uint32_t i = 0; track_set && i < track_set->writer_count; i++) {
+        const int64_t copy_ns = track_set->writers[i].copy_ns;
+        status.missed_scans += track_set->writers[i].missed_scans;
+        status.is_behind |= track_set->writers[i].is_behind;
         status.copy_ns = copy_ns > status.copy_ns ? copy_ns : status.copy_ns;
     }
     return status;
@@ -219,71 +218,71 @@ struct track_set_status track_set_status(const struct track_set *track_set)
 
 void track_set_ask(struct track_set *track_set)
 {
-    for (uint32_t i = 0; track_set && i < track_set->track_writer_count; i++)
-        track_set->track_writers[i].asked++;
+    for (uint32_t i = 0; track_set && i < track_set->writer_count; i++)
+        track_set->writers[i].asked++;
 }
 
 bool track_set_has_answered(const struct track_set *track_set)
 {
-    for (uint32_t i = 0; track_set && i < track_set->track_writer_count; i++)
-        if (track_set->track_writers[i].answered != track_set->track_writers[i].asked)
+    for (uint32_t i = 0; track_set && i < track_set->writer_count; i++)
+        if (track_set->writers[i].answered != track_set->writers[i].asked)
             return false;
     return true;
 }
 
 bool track_set_is_sealed(const struct track_set *track_set)
 {
-    for (uint32_t i = 0; track_set && i < track_set->track_writer_count; i++)
-        if (!track_set->track_writers[i].is_sealed)
+    for (uint32_t i = 0; track_set && i < track_set->writer_count; i++)
+        if (!track_set->writers[i].is_sealed)
             return false;
     return true;
 }
 
 /* A track buffer and, unless `second` is NULL, the one that continues it. */
-struct stretch {
+struct buffer_pair {
     const struct track_buffer *first;
     const struct track_buffer *second;
 };
 
 /* Appends one track. The second buffer's snapshot is stored only as a hash between the two logs. */
-static void add_track(struct draft *draft, const struct program *program, struct stretch stretch,
+static void add_track(struct draft *draft, const struct program *program, struct buffer_pair pair,
                       bool to_hash)
 {
-    const struct track_buffer *last = stretch.second ? stretch.second : stretch.first;
-    draft_add_number(draft, sizeof stretch.first->scan, stretch.first->scan);
-    draft_add(draft, stretch.first->snapshot, program->memory_size);
+    const struct track_buffer *last = pair.second ? pair.second : pair.first;
+    draft_add_number(draft, sizeof pair.first->scan, pair.first->scan);
+    draft_add(draft, pair.first->snapshot, program->memory_size);
     const uint32_t log = draft_open(draft);
-    if (stretch.second) {
+    if (pair.second) {
         const struct entry_check check = {last->scan, entry_hash(program, last->snapshot), false};
         uint8_t joint[ENTRY_HEAD_BYTES];
         struct entry_base base;
-        draft_add(draft, stretch.first->log, stretch.first->published);
+        draft_add(draft, pair.first->log, pair.first->published);
         draft_add(draft, joint, (size_t)(entry_write_check(joint, &base, check) - joint));
     }
     draft_add(draft, last->log, to_hash ? last->checked : last->published);
     draft_close(draft, log);
 }
 
-static bool is_one_run(const struct track_set *track_set, const struct stretch stretches[])
+static bool is_one_run(const struct track_set *track_set, const struct buffer_pair pairs[])
 {
-    for (uint32_t i = 0; i < track_set->track_writer_count; i++)
-        if (!stretches[i].first || stretches[i].first->run == 0 ||
-            stretches[i].first->run != stretches[0].first->run)
+    for (uint32_t i = 0; i < track_set->writer_count; i++)
+        if (!pairs[i].first || pairs[i].first->run == 0 ||
+            pairs[i].first->run != pairs[0].first->run)
             return false;
     return true;
 }
 
 static void add_segment(struct draft *draft, const struct track_set *track_set,
-                        const struct stretch stretches[], bool to_hash)
+                        const struct buffer_pair pairs[], bool to_hash)
 {
-    enum segment_origin origin = stretches[0].first->origin;
-    for (uint32_t i = 1; i < track_set->track_writer_count; i++)
-        if (stretches[i].first->origin != origin)
+    enum segment_origin origin = pairs[0].first->origin;
+    for (uint32_t i = 1; i < track_set->writer_count; i++)
+        if (pairs[i].first->origin != origin)
             origin = SEGMENT_WINDOW;
     const uint32_t section = draft_open_section(draft, RECORDING_SEGMENT);
     draft_add_number(draft, 1, origin);
-    for (uint32_t i = 0; i < track_set->track_writer_count; i++)
-        add_track(draft, track_set->program, stretches[i], to_hash);
+    for (uint32_t i = 0; i < track_set->writer_count; i++)
+        add_track(draft, track_set->program, pairs[i], to_hash);
     draft_close(draft, section);
 }
 
@@ -291,14 +290,14 @@ static void add_segment(struct draft *draft, const struct track_set *track_set,
  * missed scans separate the two buffers of every resource, they make two segments. */
 static void add_track_set(struct draft *draft, struct track_set *track_set, bool to_hash)
 {
-    struct stretch older[PROGRAM_MAX_RESOURCES] = {0};
-    struct stretch newer[PROGRAM_MAX_RESOURCES] = {0};
-    for (uint32_t i = 0; i < track_set->track_writer_count; i++) {
-        const struct track_buffer *current = track_set->track_writers[i].current;
-        const struct track_buffer *previous = track_writer_previous(&track_set->track_writers[i]);
+    struct buffer_pair older[PROGRAM_MAX_RESOURCES] = {0};
+    struct buffer_pair newer[PROGRAM_MAX_RESOURCES] = {0};
+    for (uint32_t i = 0; i < track_set->writer_count; i++) {
+        const struct track_buffer *current = track_set->writers[i].current;
+        const struct track_buffer *previous = track_writer_previous(&track_set->writers[i]);
         older[i].first = current->continues ? NULL : previous;
-        newer[i] = current->continues ? (struct stretch){previous, current}
-                                      : (struct stretch){current, NULL};
+        newer[i] = current->continues ? (struct buffer_pair){previous, current}
+                                      : (struct buffer_pair){current, NULL};
     }
     if (!newer[0].first || !is_one_run(track_set, newer))
         return;
@@ -312,39 +311,38 @@ static void add_track_set(struct draft *draft, struct track_set *track_set, bool
 
 void recorder_forget(struct recorder *recorder, const struct track_set *track_set)
 {
-    for (uint32_t i = 0; track_set && i < track_set->track_writer_count; i++)
-        if (track_set->track_writers[i].track_buffer_count >
-            COUNT_OF(track_set->track_writers[i].track_buffers))
-            drop_pasts(recorder, recorder->pasts.count);
+    for (uint32_t i = 0; track_set && i < track_set->writer_count; i++)
+        if (track_set->writers[i].buffer_count > COUNT_OF(track_set->writers[i].buffers))
+            drop_retired(recorder, recorder->retired.count);
 }
 
 void recorder_retire(struct recorder *recorder, struct track_set *track_set)
 {
-    struct past past = {.ended_at = clock_now(recorder->clock)};
+    struct retired_tracks tracks = {.ended_at = clock_now(recorder->clock)};
     recorder_forget(recorder, track_set);
-    for (uint32_t i = 0; track_set && i < track_set->track_writer_count; i++)
-        track_writer_finish(&track_set->track_writers[i]);
+    for (uint32_t i = 0; track_set && i < track_set->writer_count; i++)
+        track_writer_finish(&track_set->writers[i]);
     if (track_set)
-        add_track_set(&past.sections, track_set, false);
-    if (past.sections.out_of_memory || !vector_push(&recorder->pasts, past)) {
-        free(past.sections.bytes.items);
+        add_track_set(&tracks.sections, track_set, false);
+    if (tracks.sections.out_of_memory || !vector_push(&recorder->retired, tracks)) {
+        free(tracks.sections.bytes.items);
         return;
     }
-    uint32_t dropped = recorder->pasts.count - 1;
-    for (uint64_t bytes = past.sections.bytes.count; dropped > 0; dropped--) {
-        const struct past *earlier = &recorder->pasts.items[dropped - 1];
+    uint32_t dropped = recorder->retired.count - 1;
+    for (uint64_t bytes = tracks.sections.bytes.count; dropped > 0; dropped--) {
+        const struct retired_tracks *earlier = &recorder->retired.items[dropped - 1];
         bytes += earlier->sections.bytes.count;
         if (bytes > recorder->limits.memory_bytes ||
-            past.ended_at - earlier->ended_at > recorder->limits.window_ns)
+            tracks.ended_at - earlier->ended_at > recorder->limits.window_ns)
             break;
     }
-    drop_pasts(recorder, dropped);
+    drop_retired(recorder, dropped);
 }
 
-static void release_track_writers(struct track_set *track_set, uint32_t count)
+static void unlock_writers(struct track_set *track_set, uint32_t count)
 {
     for (uint32_t i = 0; i < count; i++)
-        track_writer_release(&track_set->track_writers[i]);
+        track_writer_unlock(&track_set->writers[i]);
 }
 
 enum capture_result recorder_capture(struct recorder *recorder, struct track_set *track_set,
@@ -352,19 +350,19 @@ enum capture_result recorder_capture(struct recorder *recorder, struct track_set
 {
     if (!track_set)
         return CAPTURE_EMPTY;
-    for (uint32_t i = 0; i < track_set->track_writer_count; i++) {
-        if (!track_writer_try_hold(&track_set->track_writers[i])) {
-            release_track_writers(track_set, i);
+    for (uint32_t i = 0; i < track_set->writer_count; i++) {
+        if (!track_writer_try_lock(&track_set->writers[i])) {
+            unlock_writers(track_set, i);
             return CAPTURE_BUSY;
         }
     }
     const uint32_t before = draft->bytes.count;
     recorder_forget(recorder, track_set);
-    for (uint32_t i = 0; i < recorder->pasts.count; i++) {
-        const struct draft *sections = &recorder->pasts.items[i].sections;
+    for (uint32_t i = 0; i < recorder->retired.count; i++) {
+        const struct draft *sections = &recorder->retired.items[i].sections;
         draft_add(draft, sections->bytes.items, sections->bytes.count);
     }
     add_track_set(draft, track_set, to_hash);
-    release_track_writers(track_set, track_set->track_writer_count);
+    unlock_writers(track_set, track_set->writer_count);
     return draft->bytes.count > before || draft->out_of_memory ? CAPTURE_DONE : CAPTURE_EMPTY;
 }

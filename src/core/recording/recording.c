@@ -22,7 +22,7 @@ static unsigned version_at(const uint8_t *bytes, size_t at)
     return (unsigned)bytes_load(bytes + at, sizeof(uint16_t));
 }
 
-static bool check_frame(const uint8_t *bytes, size_t size, struct error *error)
+static bool check_header_and_checksum(const uint8_t *bytes, size_t size, struct error *error)
 {
     if (size == 0)
         return refuse(error, "the file is empty");
@@ -221,7 +221,7 @@ struct recording *recording_read(uint8_t *bytes, size_t size, struct error *erro
         return NULL;
     }
     recording->bytes = bytes;
-    if (check_frame(bytes, size, error) && read_sections(recording, size, error))
+    if (check_header_and_checksum(bytes, size, error) && read_sections(recording, size, error))
         return recording;
     recording_destroy(recording);
     return NULL;

@@ -12,7 +12,7 @@
 #define NO_EVENT UINT64_MAX
 
 /* The state of the replay for one resource's track. */
-struct lane {
+struct track_player {
     struct scheduler *scheduler;
     struct entry_reader reader;
     uint64_t next_key;
@@ -23,18 +23,18 @@ struct lane {
 struct replay {
     const struct recording *recording;
     struct replay_options options;
-    struct manual_clock still;
+    struct manual_clock stopped_clock;
     struct debug_pause debug_pause;
     struct replay_statements statements;
 
     const struct segment *segment;
-    struct lane lanes[PROGRAM_MAX_RESOURCES];
-    uint32_t lane_count;
+    struct track_player players[PROGRAM_MAX_RESOURCES];
+    uint32_t player_count;
     uint8_t *shared; /* indexed by address: what the exchange held */
     uint32_t *tasks;
     struct replay_round round; /* its scan is 0 at the base */
     bool is_catching_up;       /* running up to the scan of the latest snapshot */
-    bool has_derailed;         /* the replay met a trap that the recorded run did not have */
+    bool has_diverged;         /* the replay met a trap that the recorded run did not have */
 
     struct entry_fault recorded;
     const struct fault *fault;
@@ -42,7 +42,7 @@ struct replay {
     bool has_hung;
     bool lacks_hung_memory;
 
-    struct replay_verdict verdict;
+    struct replay_verification verification;
 };
 
 static uint64_t key_after(uint64_t scan)
@@ -50,35 +50,35 @@ static uint64_t key_after(uint64_t scan)
     return 2 * scan + 1;
 }
 
-static void find_event(struct lane *lane)
+static void find_event(struct track_player *player)
 {
-    struct entry_reader ahead = lane->reader;
+    struct entry_reader ahead = player->reader;
     struct entry entry = entry_take(&ahead, NULL, NULL);
     while (entry_is_put(entry.kind))
         entry = entry_take(&ahead, NULL, NULL);
-    lane->next_key =
+    player->next_key =
         entry.kind == ENTRY_END ? NO_EVENT : key_after(entry.scan) - (entry.kind == ENTRY_ROUND);
 }
 
 static uint32_t next_resource(const struct replay *replay)
 {
     uint32_t next = 0;
-    for (uint32_t i = 1; i < replay->lane_count; i++)
-        if (replay->lanes[i].next_key < replay->lanes[next].next_key)
+    for (uint32_t i = 1; i < replay->player_count; i++)
+        if (replay->players[i].next_key < replay->players[next].next_key)
             next = i;
     return next;
 }
 
 static uint64_t next_key(const struct replay *replay)
 {
-    return replay->has_derailed ? NO_EVENT : replay->lanes[next_resource(replay)].next_key;
+    return replay->has_diverged ? NO_EVENT : replay->players[next_resource(replay)].next_key;
 }
 
 /* Copies a resource's shared globals into the replay's copy of the exchange. */
-static void share(struct replay *replay, uint32_t resource)
+static void publish_shared(struct replay *replay, uint32_t resource)
 {
     const struct range_set *set = &replay_program(replay)->exchanged[resource];
-    const uint8_t *memory = scheduler_memory(replay->lanes[resource].scheduler);
+    const uint8_t *memory = scheduler_memory(replay->players[resource].scheduler);
     for (uint32_t i = 0; i < set->ranges.count; i++) {
         const struct memory_range range = set->ranges.items[i];
         memcpy(replay->shared + range.offset, memory + range.offset, range.size);
@@ -87,7 +87,7 @@ static void share(struct replay *replay, uint32_t resource)
 
 static void apply_put(struct replay *replay, uint32_t resource, const struct entry *entry)
 {
-    struct scheduler *scheduler = replay->lanes[resource].scheduler;
+    struct scheduler *scheduler = replay->players[resource].scheduler;
     scheduler_put(scheduler, entry->range.offset, entry->bytes, entry->range.size, entry->mask);
     if (entry->kind == ENTRY_SHARED)
         return;
@@ -106,28 +106,28 @@ static void apply_put(struct replay *replay, uint32_t resource, const struct ent
 
 static void note_difference(struct replay *replay, uint32_t resource, uint64_t scan)
 {
-    if (replay->verdict.differs)
+    if (replay->verification.differs)
         return;
-    replay->verdict.differs = true;
-    replay->verdict.matched_scan = replay->lanes[resource].matched_scan;
-    replay->verdict.differing_scan = scan;
+    replay->verification.differs = true;
+    replay->verification.matched_scan = replay->players[resource].matched_scan;
+    replay->verification.differing_scan = scan;
 }
 
 static void compare_memory(struct replay *replay, uint32_t resource, struct entry_check check)
 {
-    struct lane *lane = &replay->lanes[resource];
-    if (check.is_settled)
-        share(replay, resource);
-    replay->verdict.check_count++;
-    replay->verdict.unchecked_count -= lane->unchecked_count;
-    lane->unchecked_count = 0;
-    if (entry_hash(replay_program(replay), scheduler_memory(lane->scheduler)) != check.hash) {
+    struct track_player *player = &replay->players[resource];
+    if (check.has_current_shared)
+        publish_shared(replay, resource);
+    replay->verification.check_count++;
+    replay->verification.unchecked_count -= player->unchecked_count;
+    player->unchecked_count = 0;
+    if (entry_hash(replay_program(replay), scheduler_memory(player->scheduler)) != check.hash) {
         note_difference(replay, resource, check.scan);
         return;
     }
-    lane->matched_scan = check.scan;
-    if (!replay->verdict.differs)
-        replay->verdict.matched_scan = check.scan;
+    player->matched_scan = check.scan;
+    if (!replay->verification.differs)
+        replay->verification.matched_scan = check.scan;
 }
 
 /* As in the daemon, the first resource's fault counts if several have one. */
@@ -154,7 +154,7 @@ static void take_recorded_fault(struct replay *replay, const struct entry_fault 
 static bool run_tasks(struct replay *replay, uint32_t count)
 {
     const struct replay_round *round = &replay->round;
-    struct scheduler *scheduler = replay->lanes[round->resource].scheduler;
+    struct scheduler *scheduler = replay->players[round->resource].scheduler;
     replay_statements_attach(&replay->statements, scheduler);
     return scheduler_repeat_round(scheduler, round->time_ns, round->tasks, count);
 }
@@ -162,12 +162,12 @@ static bool run_tasks(struct replay *replay, uint32_t count)
 static void take_trap(struct replay *replay, const struct fault *expected)
 {
     const struct replay_round *round = &replay->round;
-    const struct fault *fault = scheduler_fault(replay->lanes[round->resource].scheduler);
-    replay->has_derailed = !expected || expected->trap != fault->trap ||
+    const struct fault *fault = scheduler_fault(replay->players[round->resource].scheduler);
+    replay->has_diverged = !expected || expected->trap != fault->trap ||
                            expected->instance != fault->instance || expected->task != fault->task;
-    if (replay->has_derailed)
+    if (replay->has_diverged)
         note_difference(replay, round->resource, round->scan);
-    if (replay->has_derailed || takes_precedence(replay, round->resource)) {
+    if (replay->has_diverged || takes_precedence(replay, round->resource)) {
         replay->fault = fault;
         replay->fault_scan = round->scan;
         replay->has_hung = false;
@@ -180,7 +180,7 @@ static void run_late_round(struct replay *replay, const struct entry_fault *reco
 {
     const struct replay_round *round = &replay->round;
     const struct fault *fault = &recorded->fault;
-    struct lane *lane = &replay->lanes[round->resource];
+    struct track_player *player = &replay->players[round->resource];
     const bool has_hung = entry_fault_is_hang(fault);
     const bool enters = has_hung && replay->options.is_for_debugger;
     uint32_t count = 0;
@@ -190,27 +190,27 @@ static void run_late_round(struct replay *replay, const struct entry_fault *reco
     if (count < round->task_count && (!has_hung || enters))
         count++;
     if (enters)
-        replay_statements_expect_hang(&replay->statements, fault, lane->reader,
-                                      scheduler_memory(lane->scheduler));
+        replay_statements_expect_hang(&replay->statements, fault, player->reader,
+                                      scheduler_memory(player->scheduler));
     if (!run_tasks(replay, count) && !enters) {
         take_trap(replay, NULL);
         return;
     }
     if (enters)
         replay->lacks_hung_memory |=
-            !replay_statements_end_hang(&replay->statements, scheduler_memory(lane->scheduler));
+            !replay_statements_end_hang(&replay->statements, scheduler_memory(player->scheduler));
     take_recorded_fault(replay, recorded, round->scan, has_hung);
     /* The rest of the log describes memory as the interruption left it, which a replay cannot
      * reproduce, so it is skipped. */
     if (has_hung)
-        lane->reader.log.at = lane->reader.log.end;
+        player->reader.log.at = player->reader.log.end;
 }
 
-static void run_faulting_round(struct replay *replay, struct lane *lane)
+static void run_faulting_round(struct replay *replay, struct track_player *player)
 {
     struct entry_fault recorded = {0};
-    entry_take(&lane->reader, NULL, &recorded);
-    share(replay, replay->round.resource);
+    entry_take(&player->reader, NULL, &recorded);
+    publish_shared(replay, replay->round.resource);
     if (recorded.fault.trap == TRAP_WATCHDOG || recorded.fault.trap == TRAP_OVERRUN)
         run_late_round(replay, &recorded);
     else if (run_tasks(replay, replay->round.task_count))
@@ -221,28 +221,28 @@ static void run_faulting_round(struct replay *replay, struct lane *lane)
 
 static void run_round(struct replay *replay, uint32_t resource, const struct entry *entry)
 {
-    struct lane *lane = &replay->lanes[resource];
+    struct track_player *player = &replay->players[resource];
     replay->round = (struct replay_round){
         entry->scan,   resource,          entry->time_ns,
-        replay->tasks, entry->task_count, entry_peek(&lane->reader) == ENTRY_PAUSED_PUT};
-    replay_statements_begin_round(&replay->statements, &lane->reader);
-    lane->unchecked_count++;
-    replay->verdict.unchecked_count++;
+        replay->tasks, entry->task_count, entry_peek(&player->reader) == ENTRY_PAUSED_PUT};
+    replay_statements_begin_round(&replay->statements, &player->reader);
+    player->unchecked_count++;
+    replay->verification.unchecked_count++;
     if (replay->options.on_round && !replay->is_catching_up)
         replay->options.on_round(replay->options.context, &replay->round);
-    if (entry_peek(&lane->reader) == ENTRY_ROUND_FAULT) {
-        run_faulting_round(replay, lane);
+    if (entry_peek(&player->reader) == ENTRY_ROUND_FAULT) {
+        run_faulting_round(replay, player);
         return;
     }
     if (!run_tasks(replay, entry->task_count)) {
         take_trap(replay, NULL);
         return;
     }
-    while (entry_peek(&lane->reader) == ENTRY_LATE_PUT) {
-        const struct entry put = entry_take(&lane->reader, NULL, NULL);
+    while (entry_peek(&player->reader) == ENTRY_LATE_PUT) {
+        const struct entry put = entry_take(&player->reader, NULL, NULL);
         apply_put(replay, resource, &put);
     }
-    share(replay, resource);
+    publish_shared(replay, resource);
     if (replay->options.on_commit && !replay->is_catching_up)
         replay->options.on_commit(replay->options.context, &replay->round);
 }
@@ -251,10 +251,10 @@ static void run_round(struct replay *replay, uint32_t resource, const struct ent
 static void take_event(struct replay *replay)
 {
     const uint32_t resource = next_resource(replay);
-    struct lane *lane = &replay->lanes[resource];
+    struct track_player *player = &replay->players[resource];
     struct entry_fault recorded;
-    struct entry entry = entry_take(&lane->reader, replay->tasks, &recorded);
-    for (; entry_is_put(entry.kind); entry = entry_take(&lane->reader, replay->tasks, &recorded))
+    struct entry entry = entry_take(&player->reader, replay->tasks, &recorded);
+    for (; entry_is_put(entry.kind); entry = entry_take(&player->reader, replay->tasks, &recorded))
         apply_put(replay, resource, &entry);
     if (entry.kind == ENTRY_ROUND)
         run_round(replay, resource, &entry);
@@ -262,11 +262,11 @@ static void take_event(struct replay *replay)
         compare_memory(replay, resource, entry.check);
     else if (entry.kind == ENTRY_FAULT)
         take_recorded_fault(replay, &recorded, 0, false);
-    find_event(lane);
+    find_event(player);
 }
 
 /* Replays the events up to the next round, so that the last step of a segment is always a scan. */
-static void take_aftermath(struct replay *replay)
+static void take_events_before_next_round(struct replay *replay)
 {
     while (next_key(replay) != NO_EVENT && next_key(replay) % 2 == 1)
         take_event(replay);
@@ -274,12 +274,12 @@ static void take_aftermath(struct replay *replay)
 
 static void unload(struct replay *replay)
 {
-    for (uint32_t i = 0; i < replay->lane_count; i++)
-        scheduler_destroy(replay->lanes[i].scheduler);
+    for (uint32_t i = 0; i < replay->player_count; i++)
+        scheduler_destroy(replay->players[i].scheduler);
     free(replay->shared);
     free(replay->tasks);
     replay_statements_unload(&replay->statements);
-    replay->lane_count = 0;
+    replay->player_count = 0;
     replay->shared = NULL;
     replay->tasks = NULL;
 }
@@ -299,8 +299,9 @@ static bool load_program(struct replay *replay, struct error *error)
     const struct program *program = replay_program(replay);
     const struct replay_options *options = &replay->options;
     const struct scheduler_options scheduling = {
-        .clock = &replay->still.clock,
-        .telemetry = options->watchdog_clock ? options->watchdog_clock : &replay->still.clock,
+        .clock = &replay->stopped_clock.clock,
+        .telemetry =
+            options->watchdog_clock ? options->watchdog_clock : &replay->stopped_clock.clock,
         .watchdog_ns = options->watchdog_ns,
         .debug_pause = needs_statements(replay) ? &replay->debug_pause : NULL};
     unload(replay);
@@ -310,40 +311,41 @@ static bool load_program(struct replay *replay, struct error *error)
         !replay_statements_load(&replay->statements, program, options->is_for_debugger))
         return error_out_of_memory(error);
     for (uint32_t i = 0; i < program->resources.count; i++) {
-        replay->lanes[i].scheduler = scheduler_create(program, i, &scheduling, error);
-        if (!replay->lanes[i].scheduler)
+        replay->players[i].scheduler = scheduler_create(program, i, &scheduling, error);
+        if (!replay->players[i].scheduler)
             return false;
-        replay->lane_count++;
+        replay->player_count++;
     }
     return !options->on_program || options->on_program(options->context, replay, error);
 }
 
-static void rewind_lanes(struct replay *replay)
+static void rewind_players(struct replay *replay)
 {
     const struct segment *segment = replay->segment;
-    for (uint32_t i = 0; i < replay->lane_count; i++) {
+    for (uint32_t i = 0; i < replay->player_count; i++) {
         const struct track *track = &segment->tracks[i];
-        struct lane *lane = &replay->lanes[i];
-        memcpy(scheduler_memory(lane->scheduler), track->snapshot, segment->program->memory_size);
-        lane->reader = (struct entry_reader){
+        struct track_player *player = &replay->players[i];
+        memcpy(scheduler_memory(player->scheduler), track->snapshot, segment->program->memory_size);
+        player->reader = (struct entry_reader){
             segment->program, i, {track->log, 0, track->log_size, false}, {track->scan, 0}};
-        lane->matched_scan = track->scan;
-        lane->unchecked_count = 0;
-        find_event(lane);
-        share(replay, i);
+        player->matched_scan = track->scan;
+        player->unchecked_count = 0;
+        find_event(player);
+        publish_shared(replay, i);
     }
 }
 
 /* Reads ahead to the next event at which a resource has current shared globals, and returns that
  * event's key. Unless `shared` is NULL, it receives what the resource copies from the exchange on
  * the way. */
-static uint64_t look_ahead(const struct lane *lane, uint8_t *shared)
+static uint64_t look_ahead(const struct track_player *player, uint8_t *shared)
 {
-    for (struct entry_reader ahead = lane->reader;;) {
+    for (struct entry_reader ahead = player->reader;;) {
         const struct entry entry = entry_take(&ahead, NULL, NULL);
         if (entry.kind == ENTRY_END)
             return NO_EVENT;
-        if (entry.kind == ENTRY_ROUND || (entry.kind == ENTRY_CHECK && entry.check.is_settled))
+        if (entry.kind == ENTRY_ROUND ||
+            (entry.kind == ENTRY_CHECK && entry.check.has_current_shared))
             return key_after(entry.scan) - (entry.kind == ENTRY_ROUND);
         if (entry.kind == ENTRY_SHARED && shared)
             memcpy(shared + entry.range.offset, entry.bytes, entry.range.size);
@@ -353,43 +355,43 @@ static uint64_t look_ahead(const struct lane *lane, uint8_t *shared)
 /* Works out the shared globals at the segment's base, since a snapshot's copy of one may be stale.
  * The true value is what the first resource to use it afterwards finds. So the resources supply
  * theirs in order from the last to run to the first. */
-static void settle_shared(struct replay *replay)
+static void find_shared_at_base(struct replay *replay)
 {
     uint64_t keys[PROGRAM_MAX_RESOURCES] = {0};
-    for (uint32_t i = 0; i < replay->lane_count; i++) {
-        const uint64_t key = look_ahead(&replay->lanes[i], NULL);
+    for (uint32_t i = 0; i < replay->player_count; i++) {
+        const uint64_t key = look_ahead(&replay->players[i], NULL);
         keys[i] = key == NO_EVENT ? 0 : key;
     }
     for (;;) {
         uint32_t last = 0;
-        for (uint32_t i = 1; i < replay->lane_count; i++)
+        for (uint32_t i = 1; i < replay->player_count; i++)
             if (keys[i] > keys[last])
                 last = i;
         if (keys[last] == 0)
             return;
         keys[last] = 0;
-        share(replay, last);
-        look_ahead(&replay->lanes[last], replay->shared);
+        publish_shared(replay, last);
+        look_ahead(&replay->players[last], replay->shared);
     }
 }
 
 static bool enter_segment(struct replay *replay, const struct segment *segment, struct error *error)
 {
-    const bool is_loaded = replay->lane_count > 0 && replay->segment->program == segment->program;
+    const bool is_loaded = replay->player_count > 0 && replay->segment->program == segment->program;
     replay->segment = segment;
     replay->fault = NULL;
     replay->fault_scan = 0;
-    replay->has_hung = replay->lacks_hung_memory = replay->has_derailed = false;
+    replay->has_hung = replay->lacks_hung_memory = replay->has_diverged = false;
     replay_statements_begin_round(&replay->statements, &(struct entry_reader){0});
     replay->round.scan = 0;
     if (!is_loaded && !load_program(replay, error))
         return false;
-    rewind_lanes(replay);
+    rewind_players(replay);
     replay->is_catching_up = true;
     while (next_key(replay) <= key_after(segment->base_scan))
         take_event(replay);
-    take_aftermath(replay);
-    settle_shared(replay);
+    take_events_before_next_round(replay);
+    find_shared_at_base(replay);
     replay->is_catching_up = false;
     replay->round.scan = 0;
     return true;
@@ -406,8 +408,8 @@ struct replay *replay_create(const struct recording *recording,
     replay->recording = recording;
     replay->options = *options;
     replay->segment = recording->segments.items;
-    replay->verdict.matched_scan = recording->segments.items[0].base_scan;
-    manual_clock_init(&replay->still, 0);
+    replay->verification.matched_scan = recording->segments.items[0].base_scan;
+    manual_clock_init(&replay->stopped_clock, 0);
     if (enter_segment(replay, recording->segments.items, error))
         return replay;
     replay_destroy(replay);
@@ -429,7 +431,7 @@ uint64_t replay_next_scan(const struct replay *replay)
 bool replay_has_ended(const struct replay *replay)
 {
     const struct recording *recording = replay->recording;
-    return replay->has_derailed ||
+    return replay->has_diverged ||
            (next_key(replay) == NO_EVENT &&
             replay->segment == &recording->segments.items[recording->segments.count - 1]);
 }
@@ -441,7 +443,7 @@ enum replay_status replay_step(struct replay *replay, struct error *error)
     if (next_key(replay) == NO_EVENT)
         return enter_segment(replay, replay->segment + 1, error) ? REPLAY_STEPPED : REPLAY_FAILED;
     take_event(replay);
-    take_aftermath(replay);
+    take_events_before_next_round(replay);
     return REPLAY_STEPPED;
 }
 
@@ -452,13 +454,13 @@ bool replay_seek(struct replay *replay, uint64_t scan, struct error *error)
         if (replay->recording->segments.items[i].base_scan < scan)
             segment = &replay->recording->segments.items[i];
     if (segment != replay->segment || (replay->round.scan > 0 && scan < replay->round.scan)) {
-        replay->verdict = (struct replay_verdict){.matched_scan = segment->base_scan};
+        replay->verification = (struct replay_verification){.matched_scan = segment->base_scan};
         if (!enter_segment(replay, segment, error))
             return false;
     }
     while (replay_next_scan(replay) > 0 && replay_next_scan(replay) <= scan) {
         take_event(replay);
-        take_aftermath(replay);
+        take_events_before_next_round(replay);
     }
     return true;
 }
@@ -490,15 +492,16 @@ const struct program *replay_program(const struct replay *replay)
 
 struct scheduler *replay_scheduler(const struct replay *replay, uint32_t resource)
 {
-    return replay->lanes[resource].scheduler;
+    return replay->players[resource].scheduler;
 }
 
 const uint8_t *replay_bytes(const struct replay *replay, const struct variable *variable)
 {
     const bool is_shared = range_set_meets(&replay_program(replay)->exchanged[variable->resource],
                                            (struct memory_range){variable->offset, 1});
-    const uint8_t *memory =
-        is_shared ? replay->shared : scheduler_memory(replay->lanes[variable->resource].scheduler);
+    const uint8_t *memory = is_shared
+                                ? replay->shared
+                                : scheduler_memory(replay->players[variable->resource].scheduler);
     return memory + variable->offset;
 }
 
@@ -522,7 +525,7 @@ bool replay_lacks_hung_memory(const struct replay *replay)
     return replay->has_hung && replay->lacks_hung_memory;
 }
 
-struct replay_verdict replay_verdict(const struct replay *replay)
+struct replay_verification replay_verification(const struct replay *replay)
 {
-    return replay->verdict;
+    return replay->verification;
 }

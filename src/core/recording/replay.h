@@ -52,7 +52,7 @@ struct replay_options {
 
 /* How the replay compares with the hashes and faults of the recorded run. Seeking backwards or to
  * another segment resets it. */
-struct replay_verdict {
+struct replay_verification {
     uint64_t matched_scan; /* the last scan after which the hash matched, or the base */
     uint64_t check_count;
     uint64_t unchecked_count; /* scans that no hash has followed yet */
@@ -110,6 +110,6 @@ bool replay_has_hung(const struct replay *replay);
  * that memory shows an earlier moment in that task. */
 bool replay_lacks_hung_memory(const struct replay *replay);
 
-struct replay_verdict replay_verdict(const struct replay *replay);
+struct replay_verification replay_verification(const struct replay *replay);
 
 #endif

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "core/recording/outputs.h"
+#include "core/recording/output_comparison.h"
 #include "core/recording/replay_comparison_values.h"
 #include "core/recording/variable_match.h"
 #include "model/symbols/value.h"
@@ -13,13 +13,13 @@ struct replay_comparison {
     const struct program *program;
     struct scheduler *schedulers[PROGRAM_MAX_RESOURCES];
     struct exchange *exchange;
-    struct manual_clock still;
+    struct manual_clock stopped_clock;
     const struct fault *fault;
     struct output_source outputs;
 
     struct replay *replay;
     const struct segment *segment; /* the segment for which the next three were made */
-    struct variable_matches variable_matches;
+    struct variable_matches matches;
     struct output_source recorded_outputs;
     uint32_t *task_map; /* by recorded task; PROGRAM_NONE for one that is gone */
     uint32_t *tasks;
@@ -74,11 +74,10 @@ static void store_value(struct replay_comparison *comparison, uint32_t resource,
 
 /* Applies the part of a recorded put that begins at `address` to the corrected program. Returns the
  * address after that part. */
-static uint32_t pass_on(struct replay_comparison *comparison, const struct replay_put *put,
-                        uint32_t address)
+static uint32_t forward_put(struct replay_comparison *comparison, const struct replay_put *put,
+                            uint32_t address)
 {
-    const struct variable_match_port *port =
-        variable_match_port_at(&comparison->variable_matches, address);
+    const struct variable_match_port *port = variable_match_port_at(&comparison->matches, address);
     uint32_t moved = port ? port->to + (address - port->from.offset) : 0;
     if (port || variable_match_in_image(comparison->segment->program, comparison->program, address,
                                         &moved)) {
@@ -88,7 +87,7 @@ static uint32_t pass_on(struct replay_comparison *comparison, const struct repla
         return address + 1;
     }
     const struct variable_match *pair =
-        variable_match_at(&comparison->variable_matches, put->resource, address);
+        variable_match_at(&comparison->matches, put->resource, address);
     comparison->out_of_memory |= !pair;
     if (pair && pair->to.type)
         store_value(comparison, put->resource, pair);
@@ -103,7 +102,7 @@ static void on_put(void *context, const struct replay_put *put)
     const uint32_t end = put->range.offset + put->range.size;
     for (uint32_t address = put->range.offset;
          address < end && !comparison->fault && !comparison->is_skipping;)
-        address = pass_on(comparison, put, address);
+        address = forward_put(comparison, put, address);
 }
 
 /* Copies shared inputs straight from the recorded resource's memory. Several resources may latch
@@ -225,8 +224,8 @@ static bool take_values(struct replay_comparison *comparison, enum segment_origi
  * which may have emptied the channels. */
 static void take_messages(struct replay_comparison *comparison)
 {
-    for (uint32_t i = 0; i < comparison->variable_matches.ports.count; i++) {
-        const struct variable_match_port *port = &comparison->variable_matches.ports.items[i];
+    for (uint32_t i = 0; i < comparison->matches.ports.count; i++) {
+        const struct variable_match_port *port = &comparison->matches.ports.items[i];
         for (uint32_t resource = 0; resource < comparison->program->resources.count; resource++)
             memcpy(memory_of(comparison, resource) + port->to,
                    recorded_memory(comparison, resource) + port->from.offset, port->from.size);
@@ -250,9 +249,8 @@ static bool enter_segment(struct replay_comparison *comparison, struct error *er
     const struct segment *segment = replay_segment(comparison->replay);
     const bool runs_on = comparison->segment && segment->origin == SEGMENT_CHANGE;
     comparison->segment = segment;
-    variable_matches_free(&comparison->variable_matches);
-    if (!variable_matches_init(&comparison->variable_matches, segment->program,
-                               comparison->program))
+    variable_matches_free(&comparison->matches);
+    if (!variable_matches_init(&comparison->matches, segment->program, comparison->program))
         return error_out_of_memory(error);
     for (size_t unit = 0; unit < IMAGE_UNIT_COUNT; unit++)
         comparison->summary.has_outputs |= segment->program->image[IMAGE_OUTPUTS][unit].size > 0;
@@ -273,8 +271,9 @@ static bool create_schedulers(struct replay_comparison *comparison,
     if (!comparison->exchange)
         return false;
     const struct scheduler_options scheduling = {
-        .clock = &comparison->still.clock,
-        .telemetry = options->watchdog_clock ? options->watchdog_clock : &comparison->still.clock,
+        .clock = &comparison->stopped_clock.clock,
+        .telemetry =
+            options->watchdog_clock ? options->watchdog_clock : &comparison->stopped_clock.clock,
         .watchdog_ns = options->watchdog_ns,
         .exchange = comparison->exchange};
     for (uint32_t i = 0; i < comparison->program->resources.count; i++) {
@@ -300,7 +299,7 @@ struct replay_comparison *replay_comparison_create(const struct recording *recor
     }
     comparison->program = corrected;
     comparison->last_segment = &recording->segments.items[recording->segments.count - 1];
-    manual_clock_init(&comparison->still, 0);
+    manual_clock_init(&comparison->stopped_clock, 0);
     const struct replay_options own = {.watchdog_clock = options->watchdog_clock,
                                        .watchdog_ns = options->watchdog_ns,
                                        .context = comparison,
@@ -323,7 +322,7 @@ void replay_comparison_destroy(struct replay_comparison *comparison)
     for (size_t i = 0; i < COUNT_OF(comparison->schedulers); i++)
         scheduler_destroy(comparison->schedulers[i]);
     exchange_destroy(comparison->exchange);
-    variable_matches_free(&comparison->variable_matches);
+    variable_matches_free(&comparison->matches);
     output_source_free(&comparison->outputs);
     output_source_free(&comparison->recorded_outputs);
     free(comparison->task_map);

@@ -8,7 +8,7 @@
 #ifndef PLCVM_RECORDING_REPLAY_COMPARISON_H
 #define PLCVM_RECORDING_REPLAY_COMPARISON_H
 
-#include "core/recording/outputs.h"
+#include "core/recording/output_comparison.h"
 #include "core/recording/replay.h"
 
 struct replay_comparison_difference {

@@ -152,7 +152,7 @@ static bool are_equal(const struct variable *variable, const uint8_t *a, const u
 
 /* Gives a variable its new initial value if the recorded start gave it the old one. That is so if
  * the start did not restore the variable, and nobody had set it beforehand. */
-static bool settle_initial(void *context, const char *name, const struct variable *variable)
+static bool apply_new_initial(void *context, const char *name, const struct variable *variable)
 {
     struct transfer *transfer = context;
     const uint32_t resource = variable->resource;
@@ -186,7 +186,7 @@ bool replay_comparison_values_take(struct replay_comparison_target target,
         transfer.plan && (copy_snapshot(&transfer, replay) || error_out_of_memory(error)) &&
         (!is_start || gather_initials(&transfer, error)) && apply_plan(&transfer, error);
     if (is_taken && is_start)
-        symbols_walk(target.program, VARIABLE_NOT_LISTED, settle_initial, &transfer);
+        symbols_walk(target.program, VARIABLE_NOT_LISTED, apply_new_initial, &transfer);
     migrate_plan_destroy(transfer.plan);
     free_memories(&transfer.snapshot);
     free_memories(&transfer.new_initial);

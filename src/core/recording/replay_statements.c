@@ -140,7 +140,7 @@ static void find_interrupted_line(const struct program *program, const struct fa
 
 /* Looks in the rest of the log for the memory and the hash of the interruption. The hash is of no
  * use if any put came in between, as when shared globals were copied in. */
-static void find_evidence(struct entry_reader log, struct replayed_hang *hang)
+static void find_recorded_state(struct entry_reader log, struct replayed_hang *hang)
 {
     bool is_untouched = true;
     for (;;) {
@@ -163,7 +163,7 @@ void replay_statements_expect_hang(struct replay_statements *statements, const s
                                               .instance = fault->instance,
                                               .statements_left = MOST_APPROACHING_STATEMENTS};
     find_interrupted_line(statements->program, fault, &statements->hang);
-    find_evidence(log, &statements->hang);
+    find_recorded_state(log, &statements->hang);
     keep_memory(statements, memory);
 }
 

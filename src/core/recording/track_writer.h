@@ -44,15 +44,15 @@ struct track_writer {
 
     /* `is_locked` guards the choice of the current buffer. Each side only tries the lock, and never
      * waits for it. */
-    atomic_bool is_held;
-    struct track_buffer track_buffers[2];
+    atomic_bool is_locked;
+    struct track_buffer buffers[2];
     struct track_buffer *current;
 
     /* The reader writes this. */
     _Atomic uint64_t asked; /* counts the requests for a hash */
     /* The writer writes these, and the reader reads them. */
     _Atomic uint64_t answered;
-    _Atomic uint64_t track_buffer_count;
+    _Atomic uint64_t buffer_count;
     _Atomic uint64_t missed_scans;
     atomic_bool is_sealed; /* the resource has halted, and the log ends with a hash */
     atomic_bool is_behind; /* the last scan was not logged, as no snapshot was taken */
@@ -64,34 +64,34 @@ struct track_writer {
     struct entry_base base;
     uint64_t run;
     enum segment_origin origin; /* of the next buffer that is begun */
-    bool is_wanted;
+    bool is_recording;
     bool has_fault;
     bool has_hung; /* the watchdog struck, and ENTRY_HUNG_MEMORY is not yet logged */
     bool has_puts; /* since the last ENTRY_ROUND or ENTRY_SCAN_MARK */
-    int64_t turn_at;
+    int64_t switch_at;
     int64_t fastest_copy_ns;
 };
 
 /* Allocates all the memory that the writer will need, touches it so that no scan takes a page
  * fault, and installs the writer as the scheduler's record hook. */
-bool track_writer_init(struct track_writer *track_writer, const struct track_writer_setup *setup);
-void track_writer_free(struct track_writer *track_writer);
+bool track_writer_init(struct track_writer *writer, const struct track_writer_setup *setup);
+void track_writer_free(struct track_writer *writer);
 
 /* These are called before and after anything that changes memory without telling the record hook.
  * After a start, the snapshot is taken at once, however long that takes. */
-void track_writer_stop(struct track_writer *track_writer);
-void track_writer_begin(struct track_writer *track_writer, enum segment_origin origin);
+void track_writer_stop(struct track_writer *writer);
+void track_writer_begin(struct track_writer *writer, enum segment_origin origin);
 
 /* Takes a snapshot or a hash that is due, if that can finish before the next grid point. It is
  * called between rounds. */
-void track_writer_poll(struct track_writer *track_writer);
+void track_writer_poll(struct track_writer *writer);
 
 /* Ends the log with a hash. The resource must never run again. */
-void track_writer_finish(struct track_writer *track_writer);
+void track_writer_finish(struct track_writer *writer);
 
 /* The reader calls these. While it holds the lock, the writer does not switch buffers. */
-bool track_writer_try_hold(struct track_writer *track_writer);
-void track_writer_release(struct track_writer *track_writer);
-struct track_buffer *track_writer_previous(struct track_writer *track_writer);
+bool track_writer_try_lock(struct track_writer *writer);
+void track_writer_unlock(struct track_writer *writer);
+struct track_buffer *track_writer_previous(struct track_writer *writer);
 
 #endif

@@ -5,46 +5,45 @@
 #include "model/analysis/sequence_plan.h"
 #include "model/symbols/symbols_path.h"
 
-static bool pair_ports(struct variable_matches *variable_matches, const struct channel *from,
+static bool pair_ports(struct variable_matches *matches, const struct channel *from,
                        const struct channel *to)
 {
     const uint32_t size =
-        PORT_MESSAGES + from->capacity * variable_matches->from->types.items[from->message].size;
+        PORT_MESSAGES + from->capacity * matches->from->types.items[from->message].size;
     const struct variable_match_port ends[] = {{{from->inbox, size}, to->inbox},
                                                {{from->outbox, size}, to->outbox}};
     for (size_t i = 0; i < COUNT_OF(ends); i++)
-        if (ends[i].from.offset != 0 && ends[i].to != 0 &&
-            !vector_push(&variable_matches->ports, ends[i]))
+        if (ends[i].from.offset != 0 && ends[i].to != 0 && !vector_push(&matches->ports, ends[i]))
             return false;
     return true;
 }
 
-bool variable_matches_init(struct variable_matches *variable_matches, const struct program *from,
+bool variable_matches_init(struct variable_matches *matches, const struct program *from,
                            const struct program *to)
 {
-    *variable_matches = (struct variable_matches){.from = from, .to = to};
+    *matches = (struct variable_matches){.from = from, .to = to};
     for (uint32_t i = 0; i < from->channels.count; i++) {
         const struct channel *channel = &from->channels.items[i];
         for (uint32_t at = 0; (channel->inbox || channel->outbox) && at < to->channels.count; at++)
             if (sequence_channels_match(from, channel, to, &to->channels.items[at]) &&
-                !pair_ports(variable_matches, channel, &to->channels.items[at]))
+                !pair_ports(matches, channel, &to->channels.items[at]))
                 return false;
     }
     return true;
 }
 
-void variable_matches_free(struct variable_matches *variable_matches)
+void variable_matches_free(struct variable_matches *matches)
 {
-    number_map_free(&variable_matches->index);
-    free(variable_matches->known.items);
-    free(variable_matches->ports.items);
+    number_map_free(&matches->index);
+    free(matches->known.items);
+    free(matches->ports.items);
 }
 
-const struct variable_match_port *
-variable_match_port_at(const struct variable_matches *variable_matches, uint32_t address)
+const struct variable_match_port *variable_match_port_at(const struct variable_matches *matches,
+                                                         uint32_t address)
 {
-    for (uint32_t i = 0; i < variable_matches->ports.count; i++) {
-        const struct variable_match_port *port = &variable_matches->ports.items[i];
+    for (uint32_t i = 0; i < matches->ports.count; i++) {
+        const struct variable_match_port *port = &matches->ports.items[i];
         if (address - port->from.offset < port->from.size)
             return port;
     }
@@ -82,9 +81,8 @@ static bool descend(struct symbols_path *path, uint32_t address)
     return true;
 }
 
-bool variable_match_variable_at(const struct program *program, uint32_t resource, uint32_t address,
-                                uint8_t mask, struct variable *variable,
-                                char name[SYMBOLS_NAME_MAX])
+bool variable_at_address(const struct program *program, uint32_t resource, uint32_t address,
+                         uint8_t mask, struct variable *variable, char name[SYMBOLS_NAME_MAX])
 {
     for (uint32_t i = 0; i < program->symbols.count; i++) {
         const struct symbol *symbol = &program->symbols.items[i];
@@ -102,25 +100,23 @@ bool variable_match_variable_at(const struct program *program, uint32_t resource
     return false;
 }
 
-const struct variable_match *variable_match_at(struct variable_matches *variable_matches,
-                                               uint32_t resource, uint32_t address)
+const struct variable_match *variable_match_at(struct variable_matches *matches, uint32_t resource,
+                                               uint32_t address)
 {
     const uint64_t key = (uint64_t)resource << 32 | address;
-    uint32_t position = variable_matches->known.count;
-    if (number_map_get(&variable_matches->index, key, &position))
-        return &variable_matches->known.items[position];
+    uint32_t position = matches->known.count;
+    if (number_map_get(&matches->index, key, &position))
+        return &matches->known.items[position];
     struct variable_match found = {0};
     char name[SYMBOLS_NAME_MAX];
     struct error unused;
-    if (variable_match_variable_at(variable_matches->from, resource, address, UINT8_MAX,
-                                   &found.from, name) &&
-        (!symbols_find(variable_matches->to, name, &found.to, NULL, &unused) ||
+    if (variable_at_address(matches->from, resource, address, UINT8_MAX, &found.from, name) &&
+        (!symbols_find(matches->to, name, &found.to, NULL, &unused) ||
          data_kind_is_aggregate(found.to.type->kind)))
         found.to.type = NULL;
-    if (!vector_push(&variable_matches->known, found) ||
-        !number_map_put(&variable_matches->index, key, position))
+    if (!vector_push(&matches->known, found) || !number_map_put(&matches->index, key, position))
         return NULL;
-    return &variable_matches->known.items[position];
+    return &matches->known.items[position];
 }
 
 bool variable_match_in_image(const struct program *from, const struct program *to, uint32_t address,

@@ -27,18 +27,18 @@ struct variable_matches {
 };
 
 /* Returns false if memory runs out. The structure must be freed either way. */
-bool variable_matches_init(struct variable_matches *variable_matches, const struct program *from,
+bool variable_matches_init(struct variable_matches *matches, const struct program *from,
                            const struct program *to);
-void variable_matches_free(struct variable_matches *variable_matches);
+void variable_matches_free(struct variable_matches *matches);
 
 /* Matches the variable at an address by its name. Returns NULL if memory runs out. The result is
  * valid until the next call. */
-const struct variable_match *variable_match_at(struct variable_matches *variable_matches,
-                                               uint32_t resource, uint32_t address);
+const struct variable_match *variable_match_at(struct variable_matches *matches, uint32_t resource,
+                                               uint32_t address);
 
 /* Returns the port that contains the address, or NULL. */
-const struct variable_match_port *
-variable_match_port_at(const struct variable_matches *variable_matches, uint32_t address);
+const struct variable_match_port *variable_match_port_at(const struct variable_matches *matches,
+                                                         uint32_t address);
 
 /* Whether the address is in the process image. If so, `*moved` is the same I/O address in `to`, or
  * 0 if that program's image is too small. */
@@ -47,8 +47,7 @@ bool variable_match_in_image(const struct program *from, const struct program *t
 
 /* Finds the elementary variable that holds one of the `mask` bits at the address. Returns false if
  * there is none. */
-bool variable_match_variable_at(const struct program *program, uint32_t resource, uint32_t address,
-                                uint8_t mask, struct variable *variable,
-                                char name[SYMBOLS_NAME_MAX]);
+bool variable_at_address(const struct program *program, uint32_t resource, uint32_t address,
+                         uint8_t mask, struct variable *variable, char name[SYMBOLS_NAME_MAX]);
 
 #endif

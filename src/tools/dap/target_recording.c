@@ -45,7 +45,7 @@ static json_t *state_json(const struct recording_target *self)
     json_t *place = stop ? debug_view_stop(replay_program(replay), stop, number) : json_null();
     if (stop) {
         json_object_set_new(place, "scan", json_integer((json_int_t)replay_scan(replay)));
-        json_object_set_new(place, "differs", json_boolean(replay_verdict(replay).differs));
+        json_object_set_new(place, "differs", json_boolean(replay_verification(replay).differs));
     }
     if (stop && stop->reason == STOP_FAULT && replay_lacks_hung_memory(replay))
         json_object_set_new(place, "message",
@@ -162,7 +162,7 @@ struct dap_target *dap_open_recording(const char *path, const struct dap_recordi
     const struct replay_debugger_options debugging = {.watchdog_clock = monotonic_clock(),
                                                       .watchdog_ns = WATCHDOG_NS,
                                                       .context = self,
-                                                      .linger = serve,
+                                                      .while_stopped = serve,
                                                       .on_program = set_breakpoints_again};
     if (self->recording)
         self->replay_debugger = replay_debugger_create(self->recording, &debugging, error);

@@ -71,39 +71,39 @@ static void report_fault(const struct replay *replay)
 
 static void report_match(const struct replay *replay, uint64_t scans)
 {
-    const struct replay_verdict verdict = replay_verdict(replay);
+    const struct replay_verification verification = replay_verification(replay);
     fprintf(stderr, "plcvm: replayed %" PRIu64 " scan%s, up to scan %" PRIu64, scans,
             text_plural(scans), replay_scan(replay));
     if (replay_round(replay))
         fprintf(stderr, " at %s", time_text_duration(replay_round(replay)->time_ns).text);
-    if (verdict.check_count == 0)
+    if (verification.check_count == 0)
         fputs("; no hash of the recorded memory has been reached\n", stderr);
-    else if (verdict.unchecked_count == 0)
+    else if (verification.unchecked_count == 0)
         fputs("; memory matches the recorded run bit for bit\n", stderr);
     else
         fprintf(stderr,
                 "; memory matched the recorded run at its hash after scan %" PRIu64 ", and %" PRIu64
                 " scan%s had no hash\n",
-                verdict.matched_scan, verdict.unchecked_count,
-                text_plural(verdict.unchecked_count));
+                verification.matched_scan, verification.unchecked_count,
+                text_plural(verification.unchecked_count));
 }
 
 enum exit_status replay_report_end(const struct replay *replay, uint64_t scans, struct error *error)
 {
-    const struct replay_verdict verdict = replay_verdict(replay);
+    const struct replay_verification verification = replay_verification(replay);
     const struct fault *fault = replay_fault(replay);
     if (fault)
         report_fault(replay);
-    if (!verdict.differs) {
+    if (!verification.differs) {
         report_match(replay, scans);
         return fault ? EXIT_STATUS_TRAP : EXIT_STATUS_OK;
     }
     const bool is_too_slow = fault && fault->trap == TRAP_WATCHDOG && !replay_has_hung(replay) &&
-                             replay_fault_scan(replay) == verdict.differing_scan;
+                             replay_fault_scan(replay) == verification.differing_scan;
     error_format(error, NULL,
                  "the replay differs from the recorded run: it matched after scan %" PRIu64
                  ", and no longer after scan %" PRIu64 "%s",
-                 verdict.matched_scan, verdict.differing_scan,
+                 verification.matched_scan, verification.differing_scan,
                  is_too_slow ? "; a longer --watchdog may help" : "");
     return EXIT_STATUS_UNUSABLE;
 }
@@ -136,7 +136,7 @@ enum exit_status replay_report_replay_comparison(const struct replay_comparison 
                 summary->paused_scans, text_plural(summary->paused_scans),
                 summary->last_paused_scan);
     scans -= summary->paused_scans;
-    if (replay_verdict(replay).differs)
+    if (replay_verification(replay).differs)
         fputs("plcvm: the replay of the recorded program differs from its run\n", stderr);
     if (summary->first.scan > 0)
         fprintf(stderr,

@@ -1,6 +1,6 @@
 /* Compares the %Q outputs of two programs by address. */
-#ifndef PLCVM_RECORDING_OUTPUTS_H
-#define PLCVM_RECORDING_OUTPUTS_H
+#ifndef PLCVM_RECORDING_OUTPUT_COMPARISON_H
+#define PLCVM_RECORDING_OUTPUT_COMPARISON_H
 
 #include "model/symbols/symbols.h"
 

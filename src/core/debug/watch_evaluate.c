@@ -3,12 +3,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "core/debug/watch_expression_parts.h"
+#include "core/debug/watch_private.h"
 #include "engines/interpreter/evaluate.h"
 #include "model/symbols/value.h"
 #include "model/symbols/value_layout.h"
 
-enum sort watch_expression_sort_of(const struct program *program, const struct data_type *type)
+enum sort watch_sort_of(const struct program *program, const struct data_type *type)
 {
     if (data_kind_is_aggregate(type->kind))
         return SORT_AGGREGATE;
@@ -41,11 +41,11 @@ static int64_t load_number(const struct program *program, const struct outcome *
     return (int64_t)(outcome->sort == SORT_TIME ? bits * (uint64_t)type->tick_ns : bits);
 }
 
-static const char *evaluate(const struct watch_expression_run *run, const struct node *node,
+static const char *evaluate(const struct watch_evaluation *run, const struct watch_node *node,
                             struct outcome *result);
 
-static const char *evaluate_number(const struct watch_expression_run *run, const struct node *node,
-                                   int64_t *number)
+static const char *evaluate_number(const struct watch_evaluation *run,
+                                   const struct watch_node *node, int64_t *number)
 {
     struct outcome outcome;
     const char *problem = evaluate(run, node, &outcome);
@@ -53,11 +53,11 @@ static const char *evaluate_number(const struct watch_expression_run *run, const
     return problem;
 }
 
-static const char *select_address(const struct watch_expression_run *run, uint64_t address,
+static const char *select_address(const struct watch_evaluation *run, uint64_t address,
                                   struct variable *target)
 {
     if (address < PROGRAM_NULL_BYTES ||
-        address + target->type->size > run->watch_expression->program->memory_size)
+        address + target->type->size > run->watch->program->memory_size)
         return "the pointer leads outside memory";
     target->offset = (uint32_t)address;
     return NULL;
@@ -65,7 +65,7 @@ static const char *select_address(const struct watch_expression_run *run, uint64
 
 /* Works out the size of a node's variable. For an ARRAY[*] that is the element's size times the
  * length of each dimension, and wraps at 32 bits as it does in the program. */
-static const char *measure(const struct watch_expression_run *run, const struct node *node,
+static const char *measure(const struct watch_evaluation *run, const struct watch_node *node,
                            uint32_t *size)
 {
     *size = node->variable.type->size;
@@ -81,7 +81,7 @@ static const char *measure(const struct watch_expression_run *run, const struct 
     return NULL;
 }
 
-static const char *select_element(const struct watch_expression_run *run, const struct node *node,
+static const char *select_element(const struct watch_evaluation *run, const struct watch_node *node,
                                   const struct outcome *array, struct variable *element)
 {
     int64_t index = 0;
@@ -95,7 +95,7 @@ static const char *select_element(const struct watch_expression_run *run, const 
     return select_address(run, element->offset + (uint64_t)(index - array->low) * stride, element);
 }
 
-static const char *select_target(const struct watch_expression_run *run, const struct node *node,
+static const char *select_target(const struct watch_evaluation *run, const struct watch_node *node,
                                  int64_t pointer, struct variable *target)
 {
     int64_t index = 0;
@@ -108,7 +108,7 @@ static const char *select_target(const struct watch_expression_run *run, const s
                          target);
 }
 
-static const char *locate(const struct watch_expression_run *run, const struct node *node,
+static const char *locate(const struct watch_evaluation *run, const struct watch_node *node,
                           struct variable *variable)
 {
     if (node->kind == NODE_SYMBOL)
@@ -132,7 +132,7 @@ static const char *locate(const struct watch_expression_run *run, const struct n
     return node->kind == NODE_ELEMENT ? select_element(run, node, &owner, variable) : NULL;
 }
 
-static const char *find_bounds(const struct watch_expression_run *run, const struct node *node,
+static const char *find_bounds(const struct watch_evaluation *run, const struct watch_node *node,
                                struct outcome *array)
 {
     const struct data_type *type = node->variable.type;
@@ -145,7 +145,7 @@ static const char *find_bounds(const struct watch_expression_run *run, const str
     return NULL;
 }
 
-static const char *read_variable(const struct watch_expression_run *run, const struct node *node,
+static const char *read_variable(const struct watch_evaluation *run, const struct watch_node *node,
                                  struct outcome *result)
 {
     const char *problem = locate(run, node, &result->variable);
@@ -157,27 +157,26 @@ static const char *read_variable(const struct watch_expression_run *run, const s
     return result->bytes ? NULL : "a variable cannot be read from here";
 }
 
-static const char *evaluate(const struct watch_expression_run *run, const struct node *node,
+static const char *evaluate(const struct watch_evaluation *run, const struct watch_node *node,
                             struct outcome *result)
 {
-    const struct program *program = run->watch_expression->program;
-    *result = (struct outcome){.sort = watch_expression_sort_of(program, node->variable.type),
+    const struct program *program = run->watch->program;
+    *result = (struct outcome){.sort = watch_sort_of(program, node->variable.type),
                                .variable = node->variable};
-    const char *problem = node->kind == NODE_COMPUTED
-                              ? watch_expression_execute(run, node, &result->bytes)
-                              : read_variable(run, node, result);
+    const char *problem = node->kind == NODE_COMPUTED ? watch_execute(run, node, &result->bytes)
+                                                      : read_variable(run, node, result);
     if (!problem && result->bytes)
         result->number = load_number(program, result);
     return problem;
 }
 
-const char *watch_expression_read_input(const struct watch_expression_run *run, uint32_t number,
-                                        const uint8_t **bytes)
+const char *watch_read_input(const struct watch_evaluation *run, uint32_t number,
+                             const uint8_t **bytes)
 {
-    struct input *input = &run->workspace->inputs[number];
+    struct watch_input *input = &run->workspace->inputs[number];
     if (!input->bytes) {
         struct outcome outcome;
-        const char *problem = evaluate(run, run->watch_expression->inputs[number], &outcome);
+        const char *problem = evaluate(run, run->watch->inputs[number], &outcome);
         if (problem)
             return problem;
         bytes_store(input->cell, sizeof input->cell, (uint64_t)outcome.number);
@@ -188,15 +187,13 @@ const char *watch_expression_read_input(const struct watch_expression_run *run, 
     return NULL;
 }
 
-const char *watch_expression_evaluate(const struct watch_expression *watch_expression,
-                                      struct frame frame, struct reader *reader,
-                                      struct outcome *outcome)
+const char *watch_expression_evaluate(const struct watch_expression *watch, struct frame frame,
+                                      struct reader *reader, struct outcome *outcome)
 {
-    const struct watch_expression_run run = {watch_expression, frame, reader,
-                                             &watch_expression->workspaces[frame.resource]};
-    for (uint32_t i = 0; i < watch_expression->input_count; i++)
+    const struct watch_evaluation run = {watch, frame, reader, &watch->workspaces[frame.resource]};
+    for (uint32_t i = 0; i < watch->input_count; i++)
         run.workspace->inputs[i].bytes = NULL;
-    return evaluate(&run, watch_expression->root, outcome);
+    return evaluate(&run, watch->root, outcome);
 }
 
 /* A computed integer is shown in decimal, whatever its type. */

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "core/debug/watch_expression_parts.h"
+#include "core/debug/watch_private.h"
 #include "language/syntax/parse_watch.h"
 #include "model/analysis/usage.h"
 
@@ -17,31 +17,31 @@ const struct pointee *pointee_of(const struct program *program, const struct dat
     return NULL;
 }
 
-static const struct program *program_of(const struct watch_expression_builder *builder)
+static const struct program *program_of(const struct watch_builder *builder)
 {
-    return builder->watch_expression->program;
+    return builder->watch->program;
 }
 
-static struct node *add_variable(struct watch_expression_builder *builder, struct node node);
+static struct watch_node *add_variable(struct watch_builder *builder, struct watch_node node);
 
-static struct node *add_target(struct watch_expression_builder *builder, const struct node *pointer,
-                               const struct node *index)
+static struct watch_node *add_target(struct watch_builder *builder,
+                                     const struct watch_node *pointer,
+                                     const struct watch_node *index)
 {
     const struct pointee *pointee = pointee_of(program_of(builder), pointer->variable.type);
     if (!pointee)
-        return watch_expression_refuse(builder, "a %s cannot be followed",
-                                       pointer->variable.type->name);
+        return watch_refuse(builder, "a %s cannot be followed", pointer->variable.type->name);
     return add_variable(
         builder,
-        (struct node){.kind = NODE_TARGET,
-                      .owner = pointer,
-                      .index = index,
-                      .variable.type = &program_of(builder)->types.items[pointee->target]});
+        (struct watch_node){.kind = NODE_TARGET,
+                            .owner = pointer,
+                            .index = index,
+                            .variable.type = &program_of(builder)->types.items[pointee->target]});
 }
 
-static struct node *add_variable(struct watch_expression_builder *builder, struct node node)
+static struct watch_node *add_variable(struct watch_builder *builder, struct watch_node node)
 {
-    struct node *added = watch_expression_add(builder, node);
+    struct watch_node *added = watch_add_node(builder, node);
     const struct pointee *pointee = pointee_of(program_of(builder), node.variable.type);
     return added && pointee && pointee->is_implied ? add_target(builder, added, NULL) : added;
 }
@@ -60,8 +60,7 @@ static const struct data_member *find_member(const struct program *program,
     return found;
 }
 
-static const struct local *find_local(const struct watch_expression_builder *builder,
-                                      const char *name)
+static const struct local *find_local(const struct watch_builder *builder, const char *name)
 {
     const struct program *program = program_of(builder);
     for (uint32_t i = 0; i < program->locals.count; i++)
@@ -71,7 +70,7 @@ static const struct local *find_local(const struct watch_expression_builder *bui
     return NULL;
 }
 
-static const struct data_member *find_own_member(const struct watch_expression_builder *builder,
+static const struct data_member *find_own_member(const struct watch_builder *builder,
                                                  const char *name)
 {
     const struct local *self = find_local(builder, LOCAL_THIS);
@@ -94,8 +93,7 @@ static const struct symbol *find_symbol(const struct program *program, const cha
 
 /* Finds a global that each resource declares for itself. Its symbols are called RESOURCE.NAME, and
  * all have the same address. */
-static const struct symbol *find_per_resource(const struct watch_expression_builder *builder,
-                                              const char *name)
+static const struct symbol *find_per_resource(const struct watch_builder *builder, const char *name)
 {
     const struct program *program = program_of(builder);
     for (uint32_t i = 0; builder->function != PROGRAM_NONE && i < program->symbols.count; i++) {
@@ -107,15 +105,15 @@ static const struct symbol *find_per_resource(const struct watch_expression_buil
     return NULL;
 }
 
-static struct node *add_symbol(struct watch_expression_builder *builder, enum node_kind kind,
-                               const struct symbol *symbol)
+static struct watch_node *add_symbol(struct watch_builder *builder, enum watch_node_kind kind,
+                                     const struct symbol *symbol)
 {
     const struct variable variable = {&program_of(builder)->types.items[symbol->type],
                                       symbol->offset, symbol->resource, symbol->flags, symbol->bit};
-    return add_variable(builder, (struct node){.kind = kind, .variable = variable});
+    return add_variable(builder, (struct watch_node){.kind = kind, .variable = variable});
 }
 
-static struct node *add_local(struct watch_expression_builder *builder, const struct local *local)
+static struct watch_node *add_local(struct watch_builder *builder, const struct local *local)
 {
     const struct program *program = program_of(builder);
     const struct variable variable = {
@@ -124,14 +122,14 @@ static struct node *add_local(struct watch_expression_builder *builder, const st
         .flags = local->flags,
         .bit = local->bit};
     return add_variable(
-        builder, (struct node){.kind = local->place == LOCAL_IN_SELF ? NODE_SELF : NODE_LOCAL,
-                               .variable = variable});
+        builder, (struct watch_node){.kind = local->place == LOCAL_IN_SELF ? NODE_SELF : NODE_LOCAL,
+                                     .variable = variable});
 }
 
 /* Adds a node for a member of `owner` or, if that is NULL, for a local of the function. Returns
  * false if there is no such name. */
-static bool add_part(struct watch_expression_builder *builder, const struct node *owner,
-                     const char *name, struct node **node)
+static bool add_part(struct watch_builder *builder, const struct watch_node *owner,
+                     const char *name, struct watch_node **node)
 {
     const struct program *program = program_of(builder);
     const struct local *local = owner ? NULL : find_local(builder, name);
@@ -140,19 +138,19 @@ static bool add_part(struct watch_expression_builder *builder, const struct node
     if (local)
         *node = add_local(builder, local);
     else if (member)
-        *node = add_variable(builder,
-                             (struct node){.kind = NODE_MEMBER,
-                                           .owner = owner,
-                                           .variable = {.type = &program->types.items[member->type],
-                                                        .offset = member->offset,
-                                                        .flags = member->flags}});
+        *node = add_variable(
+            builder, (struct watch_node){.kind = NODE_MEMBER,
+                                         .owner = owner,
+                                         .variable = {.type = &program->types.items[member->type],
+                                                      .offset = member->offset,
+                                                      .flags = member->flags}});
     return local || member;
 }
 
 /* The compiler declares the bounds of an ARRAY[*] beside it, as NAME__lower1, NAME__upper1 and so
  * on, and `number` counts them from 0. Returns false if there is no such bound. */
-static bool add_bound(struct watch_expression_builder *builder, const struct node *owner,
-                      const char *array, uint32_t number, struct node **bound)
+static bool add_bound(struct watch_builder *builder, const struct watch_node *owner,
+                      const char *array, uint32_t number, struct watch_node **bound)
 {
     char name[SYMBOLS_NAME_MAX];
     snprintf(name, sizeof name, "%s__%s%" PRIu32, array, number % 2 == 0 ? "lower" : "upper",
@@ -163,19 +161,19 @@ static bool add_bound(struct watch_expression_builder *builder, const struct nod
 }
 
 /* Attaches the bound variables to the node of an ARRAY[*]. Any other node is returned unchanged. */
-static struct node *add_bounds(struct watch_expression_builder *builder, const struct node *owner,
-                               const char *name, struct node *array)
+static struct watch_node *add_bounds(struct watch_builder *builder, const struct watch_node *owner,
+                                     const char *name, struct watch_node *array)
 {
     if (!array || array->kind != NODE_TARGET || array->variable.type->kind != DATA_ARRAY)
         return array;
-    const struct node **bounds = arena_allocate(&builder->watch_expression->arena,
-                                                WATCH_EXPRESSION_MAX_NODES, sizeof(struct node *));
+    const struct watch_node **bounds =
+        arena_allocate(&builder->watch->arena, WATCH_MAX_NODES, sizeof(struct watch_node *));
     if (!bounds) {
         (void)error_out_of_memory(builder->error);
         return NULL;
     }
     uint32_t count = 0;
-    for (struct node *bound = NULL; add_bound(builder, owner, name, count, &bound); count++) {
+    for (struct watch_node *bound = NULL; add_bound(builder, owner, name, count, &bound); count++) {
         if (!bound)
             return NULL;
         bounds[count] = bound;
@@ -185,37 +183,35 @@ static struct node *add_bounds(struct watch_expression_builder *builder, const s
     return array;
 }
 
-static const struct node *add_named_part(struct watch_expression_builder *builder,
-                                         const struct node *owner, const char *name)
+static const struct watch_node *add_named_part(struct watch_builder *builder,
+                                               const struct watch_node *owner, const char *name)
 {
-    struct node *node = NULL;
+    struct watch_node *node = NULL;
     if (!add_part(builder, owner, name, &node))
-        return watch_expression_refuse(builder, "%s has no member '%s'",
-                                       owner ? owner->variable.type->name : "the function", name);
+        return watch_refuse(builder, "%s has no member '%s'",
+                            owner ? owner->variable.type->name : "the function", name);
     return add_bounds(builder, owner, name, node);
 }
 
-static const struct node *add_self(struct watch_expression_builder *builder)
+static const struct watch_node *add_self(struct watch_builder *builder)
 {
     const struct local *self = find_local(builder, LOCAL_THIS);
-    return self ? add_local(builder, self)
-                : watch_expression_refuse(builder, "there is no THIS here");
+    return self ? add_local(builder, self) : watch_refuse(builder, "there is no THIS here");
 }
 
 /* In its block, the name of an R_EDGE or F_EDGE input stands for the edge. */
-static const struct node *add_own_member(struct watch_expression_builder *builder, const char *name)
+static const struct watch_node *add_own_member(struct watch_builder *builder, const char *name)
 {
     char edge_name[SYMBOLS_NAME_MAX];
     snprintf(edge_name, sizeof edge_name, "%s__edge", name);
     const struct data_member *edge = find_own_member(builder, edge_name);
-    const struct node *self = add_self(builder);
+    const struct watch_node *self = add_self(builder);
     return self ? add_named_part(builder, self,
                                  edge && (edge->flags & VARIABLE_NOT_LISTED) ? edge_name : name)
                 : NULL;
 }
 
-static bool is_in_function(const struct watch_expression_builder *builder,
-                           const struct ast_expression *name)
+static bool is_in_function(const struct watch_builder *builder, const struct ast_expression *name)
 {
     return !watch_name_is_global(builder->text, name) &&
            (find_local(builder, name->name.text) || find_own_member(builder, name->name.text));
@@ -224,7 +220,7 @@ static bool is_in_function(const struct watch_expression_builder *builder,
 /* Writes a path as the name that a symbol would have: a symbol's name may contain dots, and an
  * IronPLC variable without a name is called var[N]. Returns false if the path cannot be a symbol's
  * name. */
-static bool spell(const struct watch_expression_builder *builder, const struct ast_expression *path,
+static bool spell(const struct watch_builder *builder, const struct ast_expression *path,
                   char name[SYMBOLS_NAME_MAX])
 {
     const bool is_numbered = path->kind == EXPRESSION_INDEX &&
@@ -244,8 +240,7 @@ static bool spell(const struct watch_expression_builder *builder, const struct a
     return true;
 }
 
-static bool is_variable_name(const struct watch_expression_builder *builder,
-                             const struct ast_expression *name)
+static bool is_variable_name(const struct watch_builder *builder, const struct ast_expression *name)
 {
     return is_in_function(builder, name) || find_symbol(program_of(builder), name->name.text) ||
            find_per_resource(builder, name->name.text);
@@ -253,7 +248,7 @@ static bool is_variable_name(const struct watch_expression_builder *builder,
 
 /* Whether a name qualifies a global variable. As in the compiler, that is the name of a source
  * file, or any name that begins with GVL. */
-static bool is_list_of_globals(const struct watch_expression_builder *builder,
+static bool is_list_of_globals(const struct watch_builder *builder,
                                const struct ast_expression *name)
 {
     const struct program *program = program_of(builder);
@@ -269,7 +264,7 @@ static bool is_list_of_globals(const struct watch_expression_builder *builder,
 }
 
 /* Whether the expression is an enumeration's value, written as TYPE.VALUE. */
-static bool is_qualified_value(const struct watch_expression_builder *builder,
+static bool is_qualified_value(const struct watch_builder *builder,
                                const struct ast_expression *member)
 {
     const struct program *program = program_of(builder);
@@ -285,8 +280,7 @@ static bool is_qualified_value(const struct watch_expression_builder *builder,
     return false;
 }
 
-bool watch_expression_is_path(const struct watch_expression_builder *builder,
-                              const struct ast_expression *expression)
+bool watch_is_path(const struct watch_builder *builder, const struct ast_expression *expression)
 {
     switch (expression->kind) {
     case EXPRESSION_NAME:
@@ -316,56 +310,57 @@ static uint32_t user_of(const struct program *program, struct memory_range range
 
 /* Adds a node for a direct address such as %IW3. It is read-only, since a variable whose type
  * allows fewer values may be located there. */
-static const struct node *add_address(struct watch_expression_builder *builder,
-                                      struct ast_address address)
+static const struct watch_node *add_address(struct watch_builder *builder,
+                                            struct ast_address address)
 {
     static const char areas[] = "IQM";
     static const char units[] = "XBWDL";
     const struct program *program = program_of(builder);
     const ptrdiff_t unit = strchr(units, address.size) - units;
     const struct memory_range image = program->image[strchr(areas, address.area) - areas][unit];
-    const struct data_type *type = watch_expression_elementary_type(
+    const struct data_type *type = watch_elementary_type(
         unit == IMAGE_BIT ? DATA_BOOL : (enum data_kind)(DATA_BYTE + unit - IMAGE_BYTE));
     if (((uint64_t)address.number + 1) * type->size > image.size)
-        return watch_expression_refuse(
-            builder, "%.*s lies outside the addresses that the program uses",
-            (int)address.span.length, builder->text + address.span.offset);
+        return watch_refuse(builder, "%.*s lies outside the addresses that the program uses",
+                            (int)address.span.length, builder->text + address.span.offset);
     const struct memory_range range = {image.offset + address.number * type->size, type->size};
     const struct variable variable = {type, range.offset, user_of(program, range),
                                       VARIABLE_READ_ONLY | (unit == IMAGE_BIT ? VARIABLE_BIT : 0),
                                       address.bit};
-    return watch_expression_add(builder, (struct node){.kind = NODE_SYMBOL, .variable = variable});
+    return watch_add_node(builder, (struct watch_node){.kind = NODE_SYMBOL, .variable = variable});
 }
 
-static const struct node *add_element(struct watch_expression_builder *builder,
-                                      const struct node *array, struct ast_expression *subscript)
+static const struct watch_node *add_element(struct watch_builder *builder,
+                                            const struct watch_node *array,
+                                            struct ast_expression *subscript)
 {
     const struct data_type *type = array->variable.type;
     if (type->kind != DATA_ARRAY && type->kind != DATA_POINTER)
-        return watch_expression_refuse(builder, "a %s has no elements", type->name);
+        return watch_refuse(builder, "a %s has no elements", type->name);
     const bool is_positional = type->kind == DATA_ARRAY && (type->flags & DATA_TYPE_POSITIONAL);
     if (is_positional != watch_index_is_position(builder->text, subscript))
-        return watch_expression_refuse(
-            builder, "%s",
-            is_positional ? "the array's bounds are unknown; write [#0] for the first"
-                          : "the array's bounds are known; write its index without #");
-    const struct node *index = watch_expression_add_expression(builder, subscript);
+        return watch_refuse(builder, "%s",
+                            is_positional
+                                ? "the array's bounds are unknown; write [#0] for the first"
+                                : "the array's bounds are known; write its index without #");
+    const struct watch_node *index = watch_add_expression(builder, subscript);
     if (!index || type->kind == DATA_POINTER)
         return index ? add_target(builder, array, index) : NULL;
     const bool stays_open = array->dimension_count > 1;
     return add_variable(
-        builder, (struct node){.kind = NODE_ELEMENT,
-                               .owner = array,
-                               .index = index,
-                               .variable.type = &program_of(builder)->types.items[type->element],
-                               .bounds = stays_open ? array->bounds + 2 : NULL,
-                               .dimension_count = stays_open ? array->dimension_count - 1 : 0});
+        builder,
+        (struct watch_node){.kind = NODE_ELEMENT,
+                            .owner = array,
+                            .index = index,
+                            .variable.type = &program_of(builder)->types.items[type->element],
+                            .bounds = stays_open ? array->bounds + 2 : NULL,
+                            .dimension_count = stays_open ? array->dimension_count - 1 : 0});
 }
 
-static const struct node *add_selection(struct watch_expression_builder *builder,
-                                        const struct ast_expression *path)
+static const struct watch_node *add_selection(struct watch_builder *builder,
+                                              const struct ast_expression *path)
 {
-    const struct node *owner = watch_expression_add_path(builder, path->left);
+    const struct watch_node *owner = watch_add_path(builder, path->left);
     if (!owner)
         return NULL;
     if (path->kind == EXPRESSION_MEMBER)
@@ -382,13 +377,12 @@ static const struct node *add_selection(struct watch_expression_builder *builder
     return add_target(builder, owner, NULL);
 }
 
-const struct node *watch_expression_add_path(struct watch_expression_builder *builder,
-                                             const struct ast_expression *path)
+const struct watch_node *watch_add_path(struct watch_builder *builder,
+                                        const struct ast_expression *path)
 {
     const struct program *program = program_of(builder);
-    if (path->depth > WATCH_EXPRESSION_MAX_NODES)
-        return watch_expression_refuse(builder, "the expression has more than %d parts",
-                                       WATCH_EXPRESSION_MAX_NODES);
+    if (path->depth > WATCH_MAX_NODES)
+        return watch_refuse(builder, "the expression has more than %d parts", WATCH_MAX_NODES);
     char name[SYMBOLS_NAME_MAX];
     const bool is_spelled = spell(builder, path, name);
     const struct symbol *symbol = is_spelled ? find_symbol(program, name) : NULL;
@@ -403,20 +397,19 @@ const struct node *watch_expression_add_path(struct watch_expression_builder *bu
                                              : add_own_member(builder, name);
         symbol = find_per_resource(builder, name);
         return symbol ? add_symbol(builder, NODE_LOCAL, symbol)
-                      : watch_expression_refuse(builder, "'%s' is no variable in scope", name);
+                      : watch_refuse(builder, "'%s' is no variable in scope", name);
     case EXPRESSION_THIS:
         return add_self(builder);
     case EXPRESSION_ADDRESS:
         return add_address(builder, path->address);
     case EXPRESSION_MEMBER:
         if (path->left->kind == EXPRESSION_NAME && !is_variable_name(builder, path->left))
-            return watch_expression_refuse(builder, "'%s' is no variable in scope", name);
+            return watch_refuse(builder, "'%s' is no variable in scope", name);
         return add_selection(builder, path);
     case EXPRESSION_INDEX:
     case EXPRESSION_DEREF:
         return add_selection(builder, path);
     default:
-        return watch_expression_refuse(builder,
-                                       "only a variable has members, elements or a target");
+        return watch_refuse(builder, "only a variable has members, elements or a target");
     }
 }

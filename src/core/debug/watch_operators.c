@@ -3,10 +3,10 @@
  * needed. */
 #include <string.h>
 
-#include "core/debug/watch_expression_parts.h"
+#include "core/debug/watch_private.h"
 #include "engines/interpreter/evaluate.h"
 
-bool watch_expression_can_execute(enum opcode opcode)
+bool watch_can_execute(enum opcode opcode)
 {
     return opcode <= OP_SELECT || (opcode >= OP_ADD && opcode <= OP_NEG) ||
            (opcode >= OP_AND && opcode <= OP_JUMP_UNLESS && opcode != OP_SQRT) ||
@@ -14,7 +14,7 @@ bool watch_expression_can_execute(enum opcode opcode)
            (opcode >= OP_STR_COPY && opcode <= OP_STR_COMPARE) || opcode == OP_STR_RECODE;
 }
 
-static const char *locate(const struct watch_expression_run *run, const struct node *computed,
+static const char *locate(const struct watch_evaluation *run, const struct watch_node *computed,
                           struct operand operand, uint8_t **at)
 {
     const uint8_t *input = NULL;
@@ -22,11 +22,11 @@ static const char *locate(const struct watch_expression_run *run, const struct n
     if (operand.space == SPACE_REGISTER)
         *at = run->workspace->registers[computed->first_register + operand.reg];
     else if (operand.space == SPACE_CONSTANT)
-        *at = run->watch_expression->code->constants.items + operand.offset;
+        *at = run->watch->code->constants.items + operand.offset;
     else if (operand.space == SPACE_FRAME)
         *at = run->workspace->frame + operand.offset;
     else if (operand.space == SPACE_MEMORY)
-        problem = watch_expression_read_input(run, operand.offset / WATCH_VARIABLE_STRIDE, &input);
+        problem = watch_read_input(run, operand.offset / WATCH_VARIABLE_STRIDE, &input);
     if (input) {
         /* vm_evaluate takes all operands as writable, but no watch assigns a variable. */
         input += operand.offset % WATCH_VARIABLE_STRIDE;
@@ -143,7 +143,7 @@ static enum trap execute(const struct instruction *instruction, uint8_t *const a
 {
     const enum opcode opcode = instruction->opcode;
     const bool is_real = scalar_is_real(instruction->type);
-    uint64_t culprit = 0;
+    uint64_t trap_value = 0;
     if (opcode == OP_TRAP)
         return (enum trap)instruction->operands[0].offset;
     if (opcode == OP_CHECK)
@@ -158,7 +158,7 @@ static enum trap execute(const struct instruction *instruction, uint8_t *const a
         vm_store_real(at[0], instruction->type, to_real(instruction, at));
     else if (opcode > OP_LE || opcode == OP_POW || opcode == OP_ROL || opcode == OP_ROR ||
              (opcode == OP_MOD && is_real))
-        return vm_evaluate(instruction, at, scratch, &culprit);
+        return vm_evaluate(instruction, at, scratch, &trap_value);
     else if (is_real)
         on_reals(instruction, at);
     else
@@ -167,10 +167,10 @@ static enum trap execute(const struct instruction *instruction, uint8_t *const a
 }
 
 /* The loop ends because an expression has only forward jumps. */
-const char *watch_expression_execute(const struct watch_expression_run *run,
-                                     const struct node *computed, const uint8_t **result)
+const char *watch_execute(const struct watch_evaluation *run, const struct watch_node *computed,
+                          const uint8_t **result)
 {
-    const struct program *code = run->watch_expression->code;
+    const struct program *code = run->watch->code;
     const struct instruction *first =
         &code->code.items[code->functions.items[computed->function].first];
     const char *problem = NULL;

@@ -1,19 +1,19 @@
 /* The private structures of a watch expression. watch_compile.c parses one and has the compiler
  * translate its operators, watch_paths.c resolves its variables, watch_evaluate.c reads them, and
  * watch_operators.c computes with them. */
-#ifndef PLCVM_DEBUG_WATCH_EXPRESSION_PARTS_H
-#define PLCVM_DEBUG_WATCH_EXPRESSION_PARTS_H
+#ifndef PLCVM_DEBUG_WATCH_PRIVATE_H
+#define PLCVM_DEBUG_WATCH_PRIVATE_H
 
 #include "core/debug/watch_expression.h"
 #include "language/compiler/watch_code.h"
 
 /* These limits are low because evaluation recurses on a dispatch thread's small stack. */
 enum {
-    WATCH_EXPRESSION_MAX_NODES = 128,
-    WATCH_EXPRESSION_MAX_TERMS = 256, /* operators and operands */
+    WATCH_MAX_NODES = 128,
+    WATCH_MAX_TERMS = 256, /* operators and operands */
 };
 
-enum node_kind {
+enum watch_node_kind {
     /* These kinds are variables. */
     NODE_SYMBOL,
     NODE_LOCAL, /* at an address in the frame's resource */
@@ -25,13 +25,13 @@ enum node_kind {
     NODE_COMPUTED,
 };
 
-struct node {
-    enum node_kind kind;
+struct watch_node {
+    enum watch_node_kind kind;
     struct variable variable; /* the offset of a member and of NODE_SELF is relative */
-    const struct node *owner;
-    const struct node *index;
+    const struct watch_node *owner;
+    const struct watch_node *index;
     /* For an ARRAY[*], these are the variables that hold each dimension's lower and upper bound. */
-    const struct node *const *bounds;
+    const struct watch_node *const *bounds;
     uint32_t dimension_count;
     /* The remaining members are for NODE_COMPUTED. */
     uint32_t function;
@@ -41,15 +41,15 @@ struct node {
 
 /* The value of a variable as the compiled operators see it. It is read at most once in an
  * evaluation. */
-struct input {
+struct watch_input {
     const uint8_t *bytes; /* NULL until it is read */
     uint8_t cell[8];
 };
 
 /* The memory in which an expression is evaluated. Each resource has its own, since several threads
  * may test one breakpoint at the same time. */
-struct workspace {
-    struct input *inputs;
+struct watch_workspace {
+    struct watch_input *inputs;
     uint8_t (*registers)[8];
     uint8_t *frame;
     uint8_t *scratch; /* as large as the frame */
@@ -57,62 +57,59 @@ struct workspace {
 
 struct watch_expression {
     const struct program *program;
-    const struct node *root;
+    const struct watch_node *root;
     struct program *code; /* NULL if nothing is computed */
-    const struct node *inputs[WATCH_EXPRESSION_MAX_NODES];
+    const struct watch_node *inputs[WATCH_MAX_NODES];
     uint32_t input_count;
-    struct workspace workspaces[PROGRAM_MAX_RESOURCES];
+    struct watch_workspace workspaces[PROGRAM_MAX_RESOURCES];
     struct arena arena;
-    struct node nodes[WATCH_EXPRESSION_MAX_NODES];
+    struct watch_node nodes[WATCH_MAX_NODES];
     uint32_t node_count;
 };
 
 /* The state while an expression is compiled. Every function that returns a node returns NULL after
  * an error. */
-struct watch_expression_builder {
-    struct watch_expression *watch_expression;
+struct watch_builder {
+    struct watch_expression *watch;
     uint32_t function;
     const char *text;
-    struct watch_variable
-        variables[WATCH_EXPRESSION_MAX_NODES]; /* one for each input */
-    struct watch_part parts[WATCH_EXPRESSION_MAX_NODES];
+    struct watch_variable variables[WATCH_MAX_NODES]; /* one for each input */
+    struct watch_part parts[WATCH_MAX_NODES];
     uint32_t part_count;
     uint32_t term_count;
     struct error *error;
 };
 
-#define watch_expression_refuse(builder, ...) \
-    (error_format((builder)->error, NULL, __VA_ARGS__), NULL)
+#define watch_refuse(builder, ...) (error_format((builder)->error, NULL, __VA_ARGS__), NULL)
 
 /* These are in watch_compile.c. */
-struct node *watch_expression_add(struct watch_expression_builder *builder, struct node node);
-const struct node *watch_expression_add_expression(struct watch_expression_builder *builder,
-                                                   struct ast_expression *expression);
+struct watch_node *watch_add_node(struct watch_builder *builder, struct watch_node node);
+const struct watch_node *watch_add_expression(struct watch_builder *builder,
+                                              struct ast_expression *expression);
 /* Returns a static description of an elementary type. */
-const struct data_type *watch_expression_elementary_type(enum data_kind kind);
+const struct data_type *watch_elementary_type(enum data_kind kind);
 
 /* These are in watch_paths.c. A path is an expression that denotes a variable. A name that no
  * variable has is not a path, since it may be a value of an enumeration. */
-bool watch_expression_is_path(const struct watch_expression_builder *builder,
-                              const struct ast_expression *expression);
-const struct node *watch_expression_add_path(struct watch_expression_builder *builder,
-                                             const struct ast_expression *path);
+bool watch_is_path(const struct watch_builder *builder, const struct ast_expression *expression);
+const struct watch_node *watch_add_path(struct watch_builder *builder,
+                                        const struct ast_expression *path);
 
 /* These are in watch_evaluate.c. A function that returns a text returns NULL on success, and
  * otherwise says why there is no value. */
-struct watch_expression_run {
-    const struct watch_expression *watch_expression;
+struct watch_evaluation {
+    const struct watch_expression *watch;
     struct frame frame;
     struct reader *reader;
-    const struct workspace *workspace;
+    const struct watch_workspace *workspace;
 };
-enum sort watch_expression_sort_of(const struct program *program, const struct data_type *type);
-const char *watch_expression_read_input(const struct watch_expression_run *run, uint32_t number,
-                                        const uint8_t **bytes);
+enum sort watch_sort_of(const struct program *program, const struct data_type *type);
+const char *watch_read_input(const struct watch_evaluation *run, uint32_t number,
+                             const uint8_t **bytes);
 
 /* These are in watch_operators.c. */
-bool watch_expression_can_execute(enum opcode opcode);
-const char *watch_expression_execute(const struct watch_expression_run *run,
-                                     const struct node *computed, const uint8_t **result);
+bool watch_can_execute(enum opcode opcode);
+const char *watch_execute(const struct watch_evaluation *run, const struct watch_node *computed,
+                          const uint8_t **result);
 
 #endif

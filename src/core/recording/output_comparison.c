@@ -1,4 +1,4 @@
-#include "core/recording/outputs.h"
+#include "core/recording/output_comparison.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -73,8 +73,8 @@ static void describe_difference(struct outputs was, struct outputs is, uint32_t 
     char name[SYMBOLS_NAME_MAX];
     snprintf(text, OUTPUTS_TEXT_MAX, "byte %u of the outputs is 16#%02X, and was 16#%02X",
              (unsigned)at, output_byte(is, at), output_byte(was, at));
-    if (!variable_match_variable_at(named->program, resource, named->range.offset + at, flips,
-                                    &variable, name))
+    if (!variable_at_address(named->program, resource, named->range.offset + at, flips, &variable,
+                             name))
         return;
     char *now = format_output(named, &variable, is);
     char *then = format_output(named, &variable, was);
