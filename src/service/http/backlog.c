@@ -11,14 +11,14 @@ struct stream_frame *stream_frame_create(const char *event, const char *data, bo
     if (!frame)
         return NULL;
     *frame = (struct stream_frame){
-        .holders = 1, .event = event, .is_snapshot = is_snapshot, .size = size};
+        .references = 1, .event = event, .is_snapshot = is_snapshot, .size = size};
     snprintf(frame->text, size + 1, "event: %s\ndata: %s\n\n", event, data);
     return frame;
 }
 
 void stream_frame_release(struct stream_frame *frame)
 {
-    if (--frame->holders == 0)
+    if (--frame->references == 0)
         free(frame);
 }
 
@@ -34,10 +34,11 @@ static void drop(struct backlog *backlog, uint32_t index)
 
 bool backlog_add(struct backlog *backlog, struct stream_frame *frame)
 {
-    /* In its place, so that frequent snapshots cannot keep each other from the front. */
+    /* A snapshot takes the position of the one that it replaces. If it went to the end, frequent
+     * snapshots could keep each other from ever being sent. */
     for (uint32_t i = backlog->sent > 0; frame->is_snapshot && i < backlog->count; i++) {
         if (strcmp(backlog->frames[i]->event, frame->event) == 0) {
-            frame->holders++;
+            frame->references++;
             stream_frame_release(backlog->frames[i]);
             backlog->frames[i] = frame;
             return true;
@@ -45,7 +46,7 @@ bool backlog_add(struct backlog *backlog, struct stream_frame *frame)
     }
     if (backlog->count == BACKLOG_MAX_FRAMES)
         return false;
-    frame->holders++;
+    frame->references++;
     backlog->frames[backlog->count++] = frame;
     return true;
 }

@@ -1,4 +1,4 @@
-/* One connection, as libmicrohttpd's thread sees it. */
+/* The callbacks with which libmicrohttpd drives one connection. */
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
@@ -10,7 +10,8 @@ enum {
     STREAM_BLOCK_BYTES = 4096
 };
 
-/* No Strict-Transport-Security: it would bind every other port of the host too. */
+/* Strict-Transport-Security is left out, because it would also apply to every other port of the
+ * host. */
 static const struct {
     const char *name;
     const char *value;
@@ -27,7 +28,8 @@ static const struct {
     {"Cache-Control", "no-store"},
 };
 
-/* The library's own timeout starts afresh with every byte, which a client could trickle. */
+/* Sets a deadline for the whole request. The library's own timeout restarts with every byte, so a
+ * client could evade it by sending slowly. */
 static void set_deadline(struct connection *connection)
 {
     connection->deadline_ns = monotonic_now() + connection->transport->settings->idle_timeout_ns;
@@ -70,10 +72,10 @@ static void close_connection(struct connection *connection)
     struct transport *transport = connection->transport;
     forget_request(connection);
     pthread_mutex_lock(&transport->mutex);
-    struct connection **place = transport->connections.items;
-    while (*place != connection)
-        place++;
-    *place = transport->connections.items[--transport->connections.count];
+    struct connection **slot = transport->connections.items;
+    while (*slot != connection)
+        slot++;
+    *slot = transport->connections.items[--transport->connections.count];
     pthread_mutex_unlock(&transport->mutex);
     free(connection);
 }
@@ -102,8 +104,8 @@ static void suspend(struct connection *connection)
     connection->transport->library.suspend_connection(connection->handle);
 }
 
-static const union MHD_ConnectionInfo *inquire(const struct connection *connection,
-                                               enum MHD_ConnectionInfoType type)
+static const union MHD_ConnectionInfo *connection_info(const struct connection *connection,
+                                                       enum MHD_ConnectionInfoType type)
 {
     return connection->transport->library.get_connection_info(connection->handle, type);
 }
@@ -130,11 +132,13 @@ static void read_head(struct connection *connection, const char *method, const c
                         header(connection, "X-Real-IP") || header(connection, "Via"),
         .is_too_large = length && strtoull(length, NULL, 10) > HTTP_MAX_BODY,
     };
-    socket_address_format(inquire(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr,
-                          connection->request.peer);
+    socket_address_format(
+        connection_info(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr,
+        connection->request.peer);
 }
 
-/* The library takes no response in the middle of a body, so an excess is read and dropped. */
+/* The library accepts no response in the middle of a body, so the rest of one that is too large is
+ * read and dropped. */
 static bool read_body(struct connection *connection, const char *bytes, size_t size)
 {
     connection->request.is_too_large |= connection->body.count + size > HTTP_MAX_BODY;
@@ -149,12 +153,12 @@ static bool read_body(struct connection *connection, const char *bytes, size_t s
     return true;
 }
 
-static void ask_owner(struct connection *connection)
+static void queue_for_owner(struct connection *connection)
 {
     struct transport *transport = connection->transport;
     suspend(connection);
     pthread_mutex_lock(&transport->mutex);
-    connection->phase = PHASE_ASKING;
+    connection->phase = PHASE_QUEUED;
     connection->ticket = ++transport->last_ticket;
     pthread_mutex_unlock(&transport->mutex);
     eventfd_write(transport->request_event, 1);
@@ -187,7 +191,7 @@ static bool add_headers(const struct microhttpd *library, struct MHD_Response *r
            (!own->name || library->add_response_header(reply, own->name, own->value));
 }
 
-/* Once it is answered, only this thread changes the response. */
+/* This needs no lock, since only this thread changes the response once it has been given. */
 static bool send_response(struct connection *connection)
 {
     const struct microhttpd *library = &connection->transport->library;
@@ -219,11 +223,12 @@ static bool advance(struct connection *connection)
         return send_response(connection);
     if (phase != PHASE_READING || is_closing)
         return false;
-    ask_owner(connection);
+    queue_for_owner(connection);
     return true;
 }
 
-/* Called with the head, with each piece of the body, at its end, and again after the answer. */
+/* The library calls this with the headers, with each piece of the body, at the body's end, and
+ * again after the answer. */
 enum MHD_Result connection_on_request(void *context, struct MHD_Connection *handle,
                                       const char *path, const char *method, const char *version,
                                       const char *upload, size_t *upload_size,
@@ -248,7 +253,7 @@ enum MHD_Result connection_on_request(void *context, struct MHD_Connection *hand
     return goes_on ? MHD_YES : MHD_NO;
 }
 
-void connection_attend(struct connection *connection, int64_t now_ns)
+void connection_poll(struct connection *connection, int64_t now_ns)
 {
     struct transport *transport = connection->transport;
     pthread_mutex_lock(&transport->mutex);
@@ -257,7 +262,8 @@ void connection_attend(struct connection *connection, int64_t now_ns)
                           connection->is_cut_off || transport->is_closing;
     pthread_mutex_unlock(&transport->mutex);
     if (is_overdue)
-        shutdown(inquire(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd, SHUT_RDWR);
+        shutdown(connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd,
+                 SHUT_RDWR);
     if (has_work && connection->is_suspended) {
         connection->is_suspended = false;
         transport->library.resume_connection(connection->handle);

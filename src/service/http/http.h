@@ -27,7 +27,7 @@ enum http_status {
     HTTP_BUSY = 503,
 };
 
-/* All of it is the client's, and may be any bytes. A header that was not sent is NULL. */
+/* The texts come from the client and may hold any bytes. A header that was not sent is NULL. */
 struct http_request {
     const char *method;
     const char *path;
@@ -39,8 +39,8 @@ struct http_request {
     const char *cookie;
     const char *body;
     size_t body_size;
-    bool is_forwarded; /* a proxy has marked it */
-    bool is_too_large; /* and the body was dropped */
+    bool is_forwarded; /* it has a header that proxies add */
+    bool is_too_large; /* the body was too large, and has been dropped */
     char peer[HTTP_PEER_MAX];
 };
 
@@ -52,12 +52,12 @@ struct http_header {
 struct http_response {
     enum http_status status;
     const char *content_type;  /* static */
-    struct http_header header; /* beside those that every response has */
+    struct http_header header; /* in addition to those that every response has */
     const void *body;
     size_t body_size;
     void *allocation; /* freed once the body is sent; may be NULL */
-    bool is_stream;   /* it has no body, but gets every frame from now on */
-    uint64_t owner;   /* of a stream, to end it by */
+    bool is_stream;   /* it has no body, but gets every event from now on */
+    uint64_t owner;   /* identifies a stream for transport_end_streams */
 };
 
 #endif

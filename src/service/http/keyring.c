@@ -6,7 +6,7 @@
 
 #include "base/text.h"
 
-/* Lets a scanner for leaked secrets recognise one. */
+/* The prefix lets scanners for leaked secrets recognise a token. */
 #define TOKEN_PREFIX "plcvm_"
 
 enum {

@@ -1,5 +1,6 @@
-/* Invitations and tokens. Only their hashes are kept, so each secret is seen once, when it is made.
- * Times in nanoseconds are on the monotonic clock. sodium_init must have been called. */
+/* The keyring holds the web server's tokens, and the single-use invitations that can be exchanged
+ * for one. Only their hashes are kept, so each secret can be shown only when it is made. Times in
+ * nanoseconds are on the monotonic clock. sodium_init must have been called. */
 #ifndef PLCVM_HTTP_KEYRING_H
 #define PLCVM_HTTP_KEYRING_H
 
@@ -37,20 +38,21 @@ struct secret {
     char text[56];
 };
 
-/* All zero is empty. A pointer to a key lasts until one is removed. */
+/* A zeroed structure is empty. A pointer to a key is valid until any key is removed. */
 struct keyring {
     struct key keys[KEYRING_MAX_KEYS];
     uint32_t count;
     uint64_t last_serial;
 };
 
-/* Adds a copy with a serial of its own. Without a name, it gets one such as "viewer-1". */
+/* Adds a copy of the key with a new serial. If `name` is NULL, it gets one such as "viewer-1".
+ * Returns NULL on failure. */
 struct key *keyring_add(struct keyring *keyring, struct key key, const char *name,
                         struct error *error);
 void keyring_remove(struct keyring *keyring, const struct key *key);
 void keyring_expire(struct keyring *keyring, int64_t now_ns);
 
-/* Makes it a key of that kind with a new secret. The old secret no longer opens it. */
+/* Gives the key that kind and a new secret, which it returns. The old secret no longer matches. */
 struct secret key_renew(struct key *key, enum key_kind kind);
 
 /* Each returns NULL if there is none. */

@@ -1,5 +1,5 @@
-/* libmicrohttpd, loaded on demand: with GnuTLS it takes megabytes that a daemon without a web
- * server should not pay. */
+/* Loads libmicrohttpd on demand. With GnuTLS it takes megabytes of memory, which a daemon without a
+ * web server does not need. */
 #ifndef PLCVM_HTTP_MICROHTTPD_H
 #define PLCVM_HTTP_MICROHTTPD_H
 
@@ -29,7 +29,7 @@ struct microhttpd {
 #undef X
 };
 
-/* The library stays for the life of the process. */
+/* The library stays loaded for the life of the process. */
 bool microhttpd_load(struct microhttpd *library, struct error *error);
 
 #endif

@@ -5,14 +5,14 @@
 #include <stdbool.h>
 
 enum role {
-    ROLE_NONE, /* as a command's least role: it is not served over HTTP at all */
+    ROLE_NONE, /* a command with this least role is not served over HTTP */
     ROLE_VIEWER,
     ROLE_OPERATOR,
 };
 
 extern const char *const role_names[]; /* ends with NULL */
 
-/* For the roles that a token can have. `name` may be NULL. */
+/* Accepts only the roles that a token can have. `name` may be NULL. */
 bool role_parse(const char *name, enum role *role);
 
 static inline bool role_allows(enum role role, enum role least)

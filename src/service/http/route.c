@@ -9,7 +9,7 @@
 
 #define API_PREFIX "/api/v1/"
 
-/* Yields false, as error_set does. */
+/* Fills in a refusal and yields false, as error_set does. */
 #define refuse(route, code, ...) \
     ((route)->status = (code), error_set(&(route)->error, NULL, __VA_ARGS__))
 
@@ -20,8 +20,8 @@ struct endpoint {
     bool is_public;
 };
 
-/* One request on its way through the checks. */
-struct inquiry {
+/* The state of checking one request. */
+struct request_check {
     struct router *router;
     const struct http_request *request;
     int64_t now_ns;
@@ -46,8 +46,9 @@ static bool is_this_machine(const char *host, const char *machine)
            (!host[label] || text_same_name(host + label, ".local"));
 }
 
-/* A page that rebinds its own name to this machine still sends that name. An address cannot be
- * rebound. Any port will do, since a tunnel may have changed it. */
+/* Guards against DNS rebinding: a page that points its own name at this machine still sends that
+ * name as the Host. A numeric address cannot be rebound. Any port is accepted, since a tunnel may
+ * have changed it. */
 static bool is_known_host(const struct router *router, const struct authority *authority)
 {
     const struct web_settings *settings = router->settings;
@@ -63,52 +64,52 @@ static bool is_known_host(const struct router *router, const struct authority *a
                                       is_this_machine(authority->host, router->machine));
 }
 
-static bool check_host(const struct inquiry *inquiry, struct route *route)
+static bool check_host(const struct request_check *check, struct route *route)
 {
-    const char *host = inquiry->request->host;
+    const char *host = check->request->host;
     struct authority authority;
     if (!host || !authority_parse(host, &authority))
         return refuse(route, HTTP_BAD_REQUEST, "the Host header is missing or malformed");
-    return is_known_host(inquiry->router, &authority) ||
+    return is_known_host(check->router, &authority) ||
            refuse(route, HTTP_MISDIRECTED,
                   "this server does not answer to the name '%.64s'; list it in web.hosts",
                   authority.host);
 }
 
-/* Many proxies rewrite Host to the loopback address, and the network would pass for a local user.
- */
-static bool check_proxy(const struct inquiry *inquiry, struct route *route)
+/* Refuses a forwarded request to a server that trusts local users. Many proxies rewrite Host to the
+ * loopback address, so anyone on the network would pass for one. */
+static bool check_proxy(const struct request_check *check, struct route *route)
 {
-    const struct web_settings *settings = inquiry->router->settings;
-    return !inquiry->request->is_forwarded || web_settings_are_exposed(settings) ||
+    const struct web_settings *settings = check->router->settings;
+    return !check->request->is_forwarded || web_settings_are_exposed(settings) ||
            settings->anonymous == ROLE_NONE ||
            refuse(route, HTTP_FORBIDDEN,
                   "this server is for its own machine only; behind a proxy, set web.url");
 }
 
-static bool find_endpoint(struct inquiry *inquiry, struct route *route)
+static bool find_endpoint(struct request_check *check, struct route *route)
 {
-    const char *path = inquiry->request->path;
+    const char *path = check->request->path;
     for (size_t i = 0; i < COUNT_OF(endpoints); i++) {
         if (strcmp(endpoints[i].path, path) == 0) {
-            inquiry->endpoint = endpoints[i];
+            check->endpoint = endpoints[i];
             return true;
         }
     }
     if (strncmp(path, API_PREFIX, strlen(API_PREFIX)) == 0) {
-        inquiry->endpoint = (struct endpoint){path, ROUTE_COMMAND, .is_post = true};
+        check->endpoint = (struct endpoint){path, ROUTE_COMMAND, .is_post = true};
         return true;
     }
-    inquiry->endpoint = (struct endpoint){path, ROUTE_FILE, .is_public = true};
+    check->endpoint = (struct endpoint){path, ROUTE_FILE, .is_public = true};
     route->file = site_find(path);
     return route->file || refuse(route, HTTP_NOT_FOUND, "there is nothing at '%.64s'", path);
 }
 
-static bool check_method(const struct inquiry *inquiry, struct route *route)
+static bool check_method(const struct request_check *check, struct route *route)
 {
-    const char *method = inquiry->request->method;
-    const char *wanted = inquiry->endpoint.is_post ? "POST" : "GET";
-    const bool takes_head = !inquiry->endpoint.is_post && inquiry->endpoint.action != ROUTE_STREAM;
+    const char *method = check->request->method;
+    const char *wanted = check->endpoint.is_post ? "POST" : "GET";
+    const bool takes_head = !check->endpoint.is_post && check->endpoint.action != ROUTE_STREAM;
     if (strcmp(method, wanted) == 0 || (takes_head && strcmp(method, "HEAD") == 0))
         return true;
     route->header.name = "Allow";
@@ -125,14 +126,14 @@ static bool is_own_origin(const struct web_settings *settings, const struct http
             text_same_name(request->origin + strlen(scheme), request->host));
 }
 
-/* Any page may link to the files. Another port of this host is the same site, and gets the cookie
- * sent, so that is refused too. */
-static bool check_origin(const struct inquiry *inquiry, struct route *route)
+/* Refuses cross-origin requests, except for the files, to which any page may link. Another port of
+ * this host counts as the same site and gets the cookie, so it is refused too. */
+static bool check_origin(const struct request_check *check, struct route *route)
 {
-    const struct http_request *request = inquiry->request;
-    if (inquiry->endpoint.action == ROUTE_FILE)
+    const struct http_request *request = check->request;
+    if (check->endpoint.action == ROUTE_FILE)
         return true;
-    if (request->origin && !is_own_origin(inquiry->router->settings, request))
+    if (request->origin && !is_own_origin(check->router->settings, request))
         return refuse(route, HTTP_FORBIDDEN,
                       "requests from the origin '%.64s' are refused; behind a proxy, set web.url",
                       request->origin);
@@ -141,10 +142,10 @@ static bool check_origin(const struct inquiry *inquiry, struct route *route)
            refuse(route, HTTP_FORBIDDEN, "requests from other sites are refused");
 }
 
-static bool check_attempts(const struct inquiry *inquiry, struct route *route)
+static bool check_attempts(const struct request_check *check, struct route *route)
 {
     const uint32_t seconds =
-        throttle_wait(&inquiry->router->throttle, inquiry->request->peer, inquiry->now_ns);
+        throttle_wait(&check->router->throttle, check->request->peer, check->now_ns);
     if (seconds == 0)
         return true;
     route->header.name = "Retry-After";
@@ -158,10 +159,11 @@ static bool challenge(struct route *route, const char *message)
     return refuse(route, HTTP_UNAUTHORIZED, "%s", message);
 }
 
-static bool refuse_secret(const struct inquiry *inquiry, struct route *route, const char *message)
+static bool refuse_secret(const struct request_check *check, struct route *route,
+                          const char *message)
 {
     route->begins_lockout =
-        throttle_count_failure(&inquiry->router->throttle, inquiry->request->peer, inquiry->now_ns);
+        throttle_count_failure(&check->router->throttle, check->request->peer, check->now_ns);
     return challenge(route, message);
 }
 
@@ -184,39 +186,40 @@ static void match_cookie(const struct router *router, const char *cookies, struc
     }
 }
 
-/* A good token always works, so that nobody can lock an operator out. A stale cookie counts as
- * none, since a browser goes on sending it unasked; so does a proxy's own kind of login. */
-static bool identify(const struct inquiry *inquiry, struct route *route)
+/* Finds the caller's role. A valid token works even during a lockout, so that nobody can lock an
+ * operator out. An invalid cookie is treated as none, since a browser keeps sending it by itself.
+ * So is an Authorization header of another scheme, which may be meant for a proxy. */
+static bool identify(const struct request_check *check, struct route *route)
 {
-    const struct router *router = inquiry->router;
-    const struct http_request *request = inquiry->request;
+    const struct router *router = check->router;
+    const struct http_request *request = check->request;
     static const char bearer[] = "Bearer ";
     if (request->authorization && text_starts_with_name(request->authorization, bearer)) {
         const char *secret = request->authorization + strlen(bearer);
         route->token = keyring_match(router->keyring, KEY_TOKEN, secret, strlen(secret));
         if (!route->token)
-            return check_attempts(inquiry, route) &&
-                   refuse_secret(inquiry, route, "the token is unknown or has been revoked");
+            return check_attempts(check, route) &&
+                   refuse_secret(check, route, "the token is unknown or has been revoked");
     } else if (request->cookie) {
         match_cookie(router, request->cookie, route);
     }
     route->role = route->token ? route->token->role : router->settings->anonymous;
-    return route->role != ROLE_NONE || inquiry->endpoint.is_public ||
+    return route->role != ROLE_NONE || check->endpoint.is_public ||
            challenge(route, "a token is needed; 'plcvmctl pair' on the controller gives one");
 }
 
-static const char *command_name(const struct inquiry *inquiry)
+static const char *command_name(const struct request_check *check)
 {
-    return inquiry->request->path + strlen(API_PREFIX);
+    return check->request->path + strlen(API_PREFIX);
 }
 
-static bool check_role(const struct inquiry *inquiry, struct route *route)
+static bool check_role(const struct request_check *check, struct route *route)
 {
-    if (inquiry->endpoint.action != ROUTE_COMMAND)
+    if (check->endpoint.action != ROUTE_COMMAND)
         return true;
-    const char *name = command_name(inquiry);
+    const char *name = command_name(check);
     enum role least = ROLE_NONE;
-    if (!inquiry->router->find_least_role(name, &least))
+    if (!check->router->find_least_role(name, &least))
         return refuse(route, HTTP_NOT_FOUND, "unknown command '%.64s'", name);
     if (least == ROLE_NONE)
         return refuse(route, HTTP_FORBIDDEN, "'%s' is served only on the control socket", name);
@@ -225,19 +228,20 @@ static bool check_role(const struct inquiry *inquiry, struct route *route)
                   role_names[least], role_names[route->role]);
 }
 
-/* No form can send this type, and no foreign script without a preflight, which is never granted. */
+/* Requiring this type stops cross-site requests. No form can send it, and a foreign script would
+ * need a preflight, which is never granted. */
 static bool is_json_type(const char *type)
 {
     return type && text_is_name(type, strcspn(type, "; "), "application/json");
 }
 
-static bool read_body(const struct inquiry *inquiry, struct route *route)
+static bool read_body(const struct request_check *check, struct route *route)
 {
-    const struct http_request *request = inquiry->request;
+    const struct http_request *request = check->request;
     if (request->is_too_large)
         return refuse(route, HTTP_TOO_LARGE, "the body is longer than %d KiB",
                       HTTP_MAX_BODY / 1024);
-    if (!inquiry->endpoint.is_post)
+    if (!check->endpoint.is_post)
         return true;
     if (!is_json_type(request->content_type))
         return refuse(route, HTTP_WRONG_TYPE, "the Content-Type must be application/json");
@@ -254,44 +258,44 @@ static bool read_body(const struct inquiry *inquiry, struct route *route)
            refuse(route, HTTP_BAD_REQUEST, "the body must be a JSON object");
 }
 
-static bool name_command(const struct inquiry *inquiry, struct route *route)
+static bool name_command(const struct request_check *check, struct route *route)
 {
-    if (inquiry->endpoint.action != ROUTE_COMMAND)
+    if (check->endpoint.action != ROUTE_COMMAND)
         return true;
     if (json_object_get(route->body, "command"))
         return refuse(route, HTTP_BAD_REQUEST, "the path names the command; the body must not");
-    return json_object_set_new(route->body, "command", json_string(command_name(inquiry))) == 0 ||
+    return json_object_set_new(route->body, "command", json_string(command_name(check))) == 0 ||
            refuse(route, HTTP_FAILED, "out of memory");
 }
 
-static bool find_invitation(const struct inquiry *inquiry, struct route *route)
+static bool find_invitation(const struct request_check *check, struct route *route)
 {
-    if (inquiry->endpoint.action != ROUTE_PAIR)
+    if (check->endpoint.action != ROUTE_PAIR)
         return true;
     const char *secret = json_member_string(route->body, "invitation");
     if (!secret)
         return refuse(route, HTTP_BAD_REQUEST, "'invitation' must be a string");
-    if (!check_attempts(inquiry, route))
+    if (!check_attempts(check, route))
         return false;
     route->invitation =
-        keyring_match(inquiry->router->keyring, KEY_INVITATION, secret, strlen(secret));
+        keyring_match(check->router->keyring, KEY_INVITATION, secret, strlen(secret));
     return route->invitation ||
            refuse_secret(
-               inquiry, route,
+               check, route,
                "the invitation is unknown, used or expired; 'plcvmctl pair' makes another");
 }
 
 struct route route_request(struct router *router, const struct http_request *request,
                            int64_t now_ns)
 {
-    struct inquiry inquiry = {.router = router, .request = request, .now_ns = now_ns};
+    struct request_check check = {.router = router, .request = request, .now_ns = now_ns};
     struct route route = {.action = ROUTE_REFUSE};
     keyring_expire(router->keyring, now_ns);
-    if (check_host(&inquiry, &route) && check_proxy(&inquiry, &route) &&
-        find_endpoint(&inquiry, &route) && check_method(&inquiry, &route) &&
-        check_origin(&inquiry, &route) && identify(&inquiry, &route) &&
-        check_role(&inquiry, &route) && read_body(&inquiry, &route) &&
-        name_command(&inquiry, &route) && find_invitation(&inquiry, &route))
-        route.action = inquiry.endpoint.action;
+    if (check_host(&check, &route) && check_proxy(&check, &route) &&
+        find_endpoint(&check, &route) && check_method(&check, &route) &&
+        check_origin(&check, &route) && identify(&check, &route) && check_role(&check, &route) &&
+        read_body(&check, &route) && name_command(&check, &route) &&
+        find_invitation(&check, &route))
+        route.action = check.endpoint.action;
     return route;
 }

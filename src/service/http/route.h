@@ -1,4 +1,5 @@
-/* Decides what a request asks for and whether it may. Every check is here, and no socket. */
+/* Decides what a request asks for and whether it is allowed. Every check on a request is here, and
+ * nothing here touches a socket. */
 #ifndef PLCVM_HTTP_ROUTE_H
 #define PLCVM_HTTP_ROUTE_H
 
@@ -11,7 +12,7 @@
 
 struct router {
     const struct web_settings *settings;
-    /* False if there is no such command. */
+    /* Finds the least role that a command needs. Returns false if there is no such command. */
     bool (*find_least_role)(const char *command, enum role *role);
     struct keyring *keyring;
     struct throttle throttle;
@@ -37,9 +38,11 @@ struct route {
     struct secret cookie;         /* the token's text, if it came in a cookie; or empty */
     struct key *invitation;       /* for ROUTE_PAIR */
     const struct site_file *file; /* for ROUTE_FILE */
-    json_t *body;                 /* or NULL; the caller frees it. A command's has its name. */
+    /* The parsed body or NULL, which the caller frees. For a command it includes the member
+     * "command". */
+    json_t *body;
 
-    /* Of a refusal. */
+    /* These are set for ROUTE_REFUSE. */
     enum http_status status;
     struct error error; /* may quote the client's bytes */
     struct http_header header;

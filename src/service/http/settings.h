@@ -26,10 +26,10 @@ struct web_settings {
 bool web_settings_read(struct web_settings *settings, const struct tree_node *section,
                        struct arena *arena, struct error *error);
 
-/* Whether the network reaches the server, directly or through a proxy. */
+/* Returns whether the server can be reached from the network, directly or through a proxy. */
 bool web_settings_are_exposed(const struct web_settings *settings);
 
-/* Whether browsers speak TLS, to the server or to a proxy. */
+/* Returns whether browsers use TLS, to the server or to a proxy. */
 bool web_settings_use_https(const struct web_settings *settings);
 
 #endif

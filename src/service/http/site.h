@@ -1,4 +1,4 @@
-/* The files of src/service/http/site, which the build puts into the program. */
+/* The files of the web pages. The build embeds them from src/service/pages into the program. */
 #ifndef PLCVM_HTTP_SITE_H
 #define PLCVM_HTTP_SITE_H
 
@@ -12,7 +12,7 @@ struct site_file {
 
 extern const struct site_file site_files[]; /* ends with one that has no path */
 
-/* "/" is the index. NULL if there is no such file. */
+/* Returns the file with that path, or NULL. "/" stands for "/index.html". */
 const struct site_file *site_find(const char *path);
 const char *site_content_type(const struct site_file *file);
 

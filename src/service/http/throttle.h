@@ -1,4 +1,5 @@
-/* Counts each peer's wrong secrets, in windows that begin with its first. */
+/* Limits the guessing of tokens and invitations. Each peer may send a few wrong secrets in a time
+ * window, which begins with its first. */
 #ifndef PLCVM_HTTP_THROTTLE_H
 #define PLCVM_HTTP_THROTTLE_H
 
@@ -16,14 +17,14 @@ struct throttle_entry {
     int64_t ends_ns;
 };
 
-/* All zero is empty. The peers that find no place share one entry, so changing address gains
- * little. */
+/* A zeroed structure is empty. Once the table is full, further peers share one entry, so an
+ * attacker gains little by changing address. */
 struct throttle {
     struct throttle_entry peers[THROTTLE_PEERS];
     struct throttle_entry others;
 };
 
-/* The seconds until the peer may try again; 0 if it may now. */
+/* Returns the seconds until the peer may try again, or 0 if it may now. */
 uint32_t throttle_wait(struct throttle *throttle, const char *peer, int64_t now_ns);
 
 /* Returns whether this failure was the last one allowed. */

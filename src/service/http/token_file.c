@@ -15,7 +15,7 @@
 #include "platform/os/blob.h"
 
 #define FILE_NAME "tokens.json"
-#define DRAFT_NAME "tokens.json.new"
+#define TEMPORARY_NAME "tokens.json.new"
 
 enum {
     FORMAT_VERSION = 1,
@@ -124,7 +124,8 @@ bool token_file_save(const char *folder, char *text, struct error *error)
     const int descriptor = open(folder, O_DIRECTORY | O_CLOEXEC);
     const struct blob contents = {(uint8_t *)text, strlen(text)};
     const int cause =
-        descriptor >= 0 && blob_replace(descriptor, DRAFT_NAME, FILE_NAME, contents) ? 0 : errno;
+        descriptor >= 0 && blob_replace(descriptor, TEMPORARY_NAME, FILE_NAME, contents) ? 0
+                                                                                         : errno;
     if (descriptor >= 0)
         close(descriptor);
     return cause == 0 ||

@@ -47,7 +47,7 @@ void token_saver_request(struct token_saver *saver, struct save_waiter *waiter)
         begin_save(saver);
 }
 
-bool token_saver_finish(struct token_saver *saver, int64_t patience_ns)
+bool token_saver_finish(struct token_saver *saver, int64_t timeout_ns)
 {
-    return !saver->saving || workers_await(saver->workers, &saver->job, patience_ns);
+    return !saver->saving || workers_await(saver->workers, &saver->job, timeout_ns);
 }

@@ -1,4 +1,5 @@
-/* Saves a keyring's tokens on a worker, one save at a time, and tells those who wait. */
+/* Saves a keyring's tokens on a worker thread, one save at a time, and calls back those who wait
+ * for a save. */
 #ifndef PLCVM_HTTP_TOKEN_SAVER_H
 #define PLCVM_HTTP_TOKEN_SAVER_H
 
@@ -6,11 +7,12 @@
 #include "service/http/keyring.h"
 
 struct save_waiter {
-    void (*done)(struct save_waiter *waiter, const struct error *failure); /* NULL if it is saved */
+    /* `failure` is NULL on success. */
+    void (*done)(struct save_waiter *waiter, const struct error *failure);
     struct save_waiter *next;
 };
 
-/* Start from the first three members. */
+/* Initialise the first three members, and zero the rest. */
 struct token_saver {
     const struct keyring *keyring;
     const char *folder; /* NULL if there is nowhere to save, which counts as success */
@@ -24,10 +26,11 @@ struct token_saver {
     struct error failure;
 };
 
-/* `done` is called, perhaps at once, when the keyring as it is now, or later, is on the disk. */
+/* Calls the waiter's `done`, perhaps at once, when the keyring's present or a later state is on the
+ * disk. */
 void token_saver_request(struct token_saver *saver, struct save_waiter *waiter);
 
-/* Waits until nobody waits. False if the patience ran out. */
-bool token_saver_finish(struct token_saver *saver, int64_t patience_ns);
+/* Waits until all requested saves have ended. Returns false if the timeout passes first. */
+bool token_saver_finish(struct token_saver *saver, int64_t timeout_ns);
 
 #endif

@@ -18,10 +18,10 @@ enum {
     CONNECTION_MEMORY_BYTES = 32 * 1024, /* which bounds a request's head */
     SWEEP_MS = 500,                      /* how often deadlines are looked at */
     SHORTAGE_PAUSE_US = 100 * 1000,
-    SHUTDOWN_PATIENCE_SECONDS = 3,
+    SHUTDOWN_TIMEOUT_SECONDS = 3,
 };
 
-/* The library takes it as a string. */
+/* Reads a PEM file and terminates it, since the library takes it as a string. */
 static bool read_pem(const char *path, const char *key, struct blob *pem, struct error *error)
 {
     if (!loader_read_file(path, MAX_PEM_BYTES, &pem->bytes, &pem->size, error)) {
@@ -68,14 +68,15 @@ static bool is_closing(struct transport *transport)
     return closing;
 }
 
-static void attend_connections(struct transport *transport)
+static void poll_connections(struct transport *transport)
 {
     const int64_t now_ns = monotonic_now();
     for (uint32_t i = 0; i < transport->connections.count; i++)
-        connection_attend(transport->connections.items[i], now_ns);
+        connection_poll(transport->connections.items[i], now_ns);
 }
 
-/* Without a free descriptor a newcomer stays queued, and the loop would spin on it. */
+/* Pauses if no descriptor is free. A new connection then stays in the listener's queue, and the
+ * loop would spin on it. */
 static void pause_in_shortage(const struct transport *transport)
 {
     const int spare = fcntl(transport->wake_event, F_DUPFD_CLOEXEC, 0);
@@ -85,7 +86,7 @@ static void pause_in_shortage(const struct transport *transport)
         usleep(SHORTAGE_PAUSE_US);
 }
 
-static void take_turn(struct transport *transport)
+static void run_once(struct transport *transport)
 {
     const struct microhttpd *library = &transport->library;
     fd_set reads;
@@ -109,7 +110,7 @@ static void take_turn(struct transport *transport)
         eventfd_read(transport->wake_event, &wakes);
     if (FD_ISSET(transport->listener, &reads))
         pause_in_shortage(transport);
-    attend_connections(transport);
+    poll_connections(transport);
     library->run_from_select(transport->daemon, &reads, &writes, &errors);
 }
 
@@ -117,25 +118,27 @@ static void serve(struct worker_job *job)
 {
     struct transport *transport = job->context;
     while (!is_closing(transport))
-        take_turn(transport);
-    /* The library must not be stopped with a connection suspended; this turn resumes them all. */
+        run_once(transport);
+    /* The library must not be stopped while a connection is suspended, so this last iteration
+     * resumes them all. */
     eventfd_write(transport->wake_event, 1);
-    take_turn(transport);
+    run_once(transport);
 }
 
-/* What it says later is about clients, who could flood a log with it. */
-__attribute__((format(printf, 2, 0))) static void note_complaint(void *context, const char *format,
-                                                                 va_list arguments)
+/* Keeps only the library's first message. Later ones are about clients, who could flood a log with
+ * them. */
+__attribute__((format(printf, 2, 0))) static void
+keep_library_error(void *context, const char *format, va_list arguments)
 {
-    struct error *complaint = context;
-    if (*complaint->message)
+    struct error *library_error = context;
+    if (*library_error->message)
         return;
-    vsnprintf(complaint->message, sizeof complaint->message, format, arguments);
-    complaint->message[strcspn(complaint->message, "\n")] = '\0';
+    vsnprintf(library_error->message, sizeof library_error->message, format, arguments);
+    library_error->message[strcspn(library_error->message, "\n")] = '\0';
 }
 
-/* At its own limit, libmicrohttpd 1.0 stops accepting and leaves newcomers waiting. So that limit
- * is one higher than ours, and this has them closed at once. */
+/* At its own limit, libmicrohttpd 1.0 stops accepting and leaves new connections waiting. So that
+ * limit is one higher than ours, and this callback has them closed at once. */
 static enum MHD_Result admit(void *context, const struct sockaddr *address, socklen_t size)
 {
     (void)address, (void)size;
@@ -143,7 +146,7 @@ static enum MHD_Result admit(void *context, const struct sockaddr *address, sock
     return transport->connections.count < transport->settings->max_connections ? MHD_YES : MHD_NO;
 }
 
-/* The library takes the listener over. */
+/* The library takes ownership of the listening socket. */
 static bool start_library(struct transport *transport, struct error *error)
 {
     const struct web_settings *settings = transport->settings;
@@ -158,23 +161,24 @@ static bool start_library(struct transport *transport, struct error *error)
         MHD_ALLOW_SUSPEND_RESUME | MHD_USE_ERROR_LOG | (settings->certificate ? MHD_USE_TLS : 0);
     const int64_t idle_seconds = (settings->idle_timeout_ns + NS_PER_SECOND - 1) / NS_PER_SECOND;
     transport->daemon = transport->library.start_daemon(
-        flags, 0, admit, transport, connection_on_request, transport,         //
-        MHD_OPTION_EXTERNAL_LOGGER, note_complaint, &transport->complaint,    //
-        MHD_OPTION_LISTEN_SOCKET, transport->listener,                        //
-        MHD_OPTION_NOTIFY_CONNECTION, connection_on_change, transport,        //
-        MHD_OPTION_NOTIFY_COMPLETED, connection_on_completed, transport,      //
-        MHD_OPTION_CONNECTION_LIMIT, (unsigned)settings->max_connections + 1, //
-        MHD_OPTION_PER_IP_CONNECTION_LIMIT, (unsigned)settings->max_per_peer, //
-        MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)idle_seconds,                //
-        MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_MEMORY_BYTES,  //
+        flags, 0, admit, transport, connection_on_request, transport,              //
+        MHD_OPTION_EXTERNAL_LOGGER, keep_library_error, &transport->library_error, //
+        MHD_OPTION_LISTEN_SOCKET, transport->listener,                             //
+        MHD_OPTION_NOTIFY_CONNECTION, connection_on_change, transport,             //
+        MHD_OPTION_NOTIFY_COMPLETED, connection_on_completed, transport,           //
+        MHD_OPTION_CONNECTION_LIMIT, (unsigned)settings->max_connections + 1,      //
+        MHD_OPTION_PER_IP_CONNECTION_LIMIT, (unsigned)settings->max_per_peer,      //
+        MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)idle_seconds,                     //
+        MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)CONNECTION_MEMORY_BYTES,       //
         MHD_OPTION_ARRAY, settings->certificate ? tls : &tls[COUNT_OF(tls) - 1], MHD_OPTION_END);
     if (transport->daemon)
         return true;
     if (settings->certificate)
         return error_set(error, NULL,
                          "web.tls: %s and %s are not a PEM certificate and its key: %s",
-                         settings->certificate, settings->key, transport->complaint.message);
-    return error_set(error, NULL, "the web server did not start: %s", transport->complaint.message);
+                         settings->certificate, settings->key, transport->library_error.message);
+    return error_set(error, NULL, "the web server did not start: %s",
+                     transport->library_error.message);
 }
 
 static bool open_descriptors(struct transport *transport, struct error *error)
@@ -222,12 +226,12 @@ static bool end_thread(struct transport *transport)
     pthread_mutex_unlock(&transport->mutex);
     eventfd_write(transport->wake_event, 1);
     return workers_await(transport->workers, &transport->job,
-                         SHUTDOWN_PATIENCE_SECONDS * NS_PER_SECOND);
+                         SHUTDOWN_TIMEOUT_SECONDS * NS_PER_SECOND);
 }
 
 void transport_destroy(struct transport *transport)
 {
-    /* What a thread that does not end still uses cannot be freed. */
+    /* If the thread does not end, its memory cannot be freed. */
     if (!transport || (transport->workers && !end_thread(transport)))
         return;
     if (transport->daemon)
@@ -260,7 +264,7 @@ struct connection *transport_next(struct transport *transport)
     pthread_mutex_lock(&transport->mutex);
     for (uint32_t i = 0; i < transport->connections.count; i++) {
         struct connection *connection = transport->connections.items[i];
-        if (connection->phase == PHASE_ASKING && (!oldest || connection->ticket < oldest->ticket))
+        if (connection->phase == PHASE_QUEUED && (!oldest || connection->ticket < oldest->ticket))
             oldest = connection;
     }
     if (oldest)

@@ -1,5 +1,5 @@
-/* What transport.c, which has the thread and the owner's side, shares with connection.c, which has
- * libmicrohttpd's callbacks. */
+/* The structures that transport.c, which runs the thread and serves the owner, shares with
+ * connection.c, which has libmicrohttpd's callbacks. */
 #ifndef PLCVM_HTTP_TRANSPORT_PARTS_H
 #define PLCVM_HTTP_TRANSPORT_PARTS_H
 
@@ -13,8 +13,10 @@
 
 enum connection_phase {
     PHASE_READING,
-    PHASE_ASKING, /* the request is whole; from here to the answer it is suspended, and so lasts */
-    PHASE_TAKEN,  /* by the owner */
+    /* The request is complete. The connection is suspended until the answer, so the library cannot
+     * free it. */
+    PHASE_QUEUED,
+    PHASE_TAKEN, /* by the owner */
     PHASE_ANSWERED,
     PHASE_SENDING,
 };
@@ -23,15 +25,15 @@ struct connection {
     struct transport *transport;
     struct http_request request;
 
-    /* The thread's. */
+    /* Only the transport's thread uses these. */
     struct MHD_Connection *handle;
     VECTOR(char) body;
     int64_t deadline_ns; /* for reading a whole request */
     bool is_suspended;
 
-    /* Under the mutex. */
+    /* The transport's mutex guards these. */
     enum connection_phase phase;
-    uint64_t ticket; /* the request's place in the queue */
+    uint64_t ticket; /* the request's number in the order of arrival */
     struct http_response response;
     struct backlog backlog;
     bool is_cut_off;
@@ -43,13 +45,13 @@ struct transport {
     struct MHD_Daemon *daemon;
     struct blob certificate;
     struct blob key;
-    struct error complaint; /* the library's first, for when it does not start */
+    struct error library_error; /* the library's first error, to explain a failed start */
     struct workers *workers;
     struct worker_job job;
     int listener;
     int port;
     int wake_event;    /* for the thread */
-    int request_event; /* for the owner: it counts the connections in PHASE_ASKING */
+    int request_event; /* for the owner: it counts the connections in PHASE_QUEUED */
 
     pthread_mutex_t mutex;                   /* never held across a call of the library */
     VECTOR(struct connection *) connections; /* only the thread changes the list */
@@ -66,7 +68,8 @@ enum MHD_Result connection_on_request(void *context, struct MHD_Connection *hand
 void connection_on_completed(void *context, struct MHD_Connection *handle, void **request_context,
                              enum MHD_RequestTerminationCode cause);
 
-/* On the thread, after each wait: resumes it if it can go on, and hangs up if it is overdue. */
-void connection_attend(struct connection *connection, int64_t now_ns);
+/* The thread calls this after each wait. It resumes a connection that has work, and closes one
+ * whose request is overdue. */
+void connection_poll(struct connection *connection, int64_t now_ns);
 
 #endif

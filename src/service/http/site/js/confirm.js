@@ -1,4 +1,4 @@
-// The question before every write. Cancel has the focus, so a second Enter changes nothing.
+// The dialog that confirms every write. Cancel has the focus, so a second Enter changes nothing.
 import { find, make, part, setText } from "./dom.js";
 
 const dialog = find("confirm", HTMLDialogElement);
@@ -29,7 +29,7 @@ export function confirmWrite({ label, path }, change) {
   return confirmThat(`Change ${label}?`, path, `From ${change[0]} to `, make("strong", "", change[1]));
 }
 
-/** For when what the question showed may no longer be true. */
+/** Cancels the dialog. Call this when what it shows may no longer be true. */
 export function withdrawQuestion() {
   if (dialog.open) dialog.close("no");
 }

@@ -1,4 +1,4 @@
-// Every node is made here, from text. Nothing in these pages parses markup.
+// Helpers that make DOM nodes from text. Nothing in these pages parses markup.
 
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
@@ -60,7 +60,7 @@ export function setText(node, text) {
 }
 
 /**
- * The same, for children.
+ * As setText, for a node's children.
  * @param {Element} node
  * @param {Node[]} children
  */
@@ -72,7 +72,7 @@ export function setChildren(node, children) {
 }
 
 /**
- * The labels of a scale, spread along it.
+ * Makes the labels of a scale, spread evenly along it.
  * @param {string[]} labels
  */
 export function scaleEnds(...labels) {

@@ -34,7 +34,7 @@ function makeField(widget) {
 export class Editor {
   button = make("button", "", "Set");
   outcome = withAttributes(make("p", "outcome"), { role: "alert" });
-  hindrance = make("p", "outcome note");
+  blockedNote = make("p", "outcome note");
   /** @type {?HTMLFormElement} null for a BOOL, which needs only the button */
   form = null;
   /** @type {?import("./types.js").Reading} */
@@ -68,13 +68,13 @@ export class Editor {
     });
   }
 
-  /** @param {?import("./types.js").Reading} value null while it is unknown, which bars writing */
+  /** @param {?import("./types.js").Reading} value null while it is unknown, which disables writing */
   show(value) {
     const isRefused = value !== null && !value.writable;
     this.#value = value;
     this.button.disabled = value === null || isRefused;
     if (this.#field) this.#field.disabled = isRefused;
-    setText(this.hindrance, isRefused ? `Cannot be set now: ${value.refusal}` : "");
+    setText(this.blockedNote, isRefused ? `Cannot be set now: ${value.refusal}` : "");
     if (isRefused && this.#isAsking) withdrawQuestion();
     if (this.form || !value) return;
     const toggle = value.value === "TRUE" ? "Turn off" : "Turn on";
@@ -102,19 +102,19 @@ export class Editor {
     try {
       // Nobody is asked to confirm a value that the controller would refuse.
       await ask("hmi.write", { ...request, dry_run: true });
-      this.#tell("", "note");
+      this.#showOutcome("", "note");
       if (!(await this.#confirm(shown))) return false;
-      this.#tell("Sending…", "note");
+      this.#showOutcome("Sending…", "note");
       isSent = true;
       await ask("hmi.write", request);
-      this.#tell(shown === null ? "Sent" : `Set to ${shown}`, "note");
-      this.#fading = setTimeout(() => this.#tell("", "note"), SUCCESS_SHOWN_MS);
+      this.#showOutcome(shown === null ? "Sent" : `Set to ${shown}`, "note");
+      this.#fading = setTimeout(() => this.#showOutcome("", "note"), SUCCESS_SHOWN_MS);
       return true;
     } catch (error) {
-      const doubt = isSent
+      const noAnswer = isSent
         ? "No answer. The value may have been written: check it before you try again."
         : "No answer. Nothing was written.";
-      this.#tell(error instanceof Refusal ? `Refused: ${error.message}` : doubt, "refusal");
+      this.#showOutcome(error instanceof Refusal ? `Refused: ${error.message}` : noAnswer, "refusal");
       return false;
     } finally {
       this.#isBusy = false;
@@ -136,7 +136,7 @@ export class Editor {
    * @param {string} text
    * @param {"note" | "refusal"} tone
    */
-  #tell(text, tone) {
+  #showOutcome(text, tone) {
     clearTimeout(this.#fading);
     this.outcome.className = `outcome ${tone}`;
     setText(this.outcome, text);

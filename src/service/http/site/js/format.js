@@ -39,7 +39,7 @@ export function formatPlace({ file, line }) {
 }
 
 /**
- * A bound, a limit or a mark on a scale.
+ * Formats a bound, a limit or a mark on a scale.
  * @param {Widget} widget
  * @param {number} number
  */
@@ -57,7 +57,7 @@ export function withUnit(widget, text) {
 }
 
 /**
- * Without `decimals`, a setpoint shows all its digits, and a measurement few enough to stand still.
+ * Without `decimals`, a setpoint shows all its digits, and a measurement few enough not to flicker.
  * @param {Widget} widget
  * @param {number} number
  * @param {string} literal
@@ -86,8 +86,8 @@ export function formatValue(widget, { value, number }) {
 }
 
 /**
- * In many countries a phone's number pad has a comma and no point. One that could set off
- * thousands, as in 1,500, is left for the daemon to refuse.
+ * Turns a decimal comma into a point, since in many countries a phone's number pad has no point.
+ * A comma that could separate thousands, as in 1,500, is left for the daemon to refuse.
  * @param {Widget} widget
  * @param {string} typed
  */
@@ -98,7 +98,7 @@ export function withDecimalPoint(widget, typed) {
 }
 
 /**
- * What was typed, as a literal. Text stays as it is, with any quotes and dollars.
+ * Returns what was typed as an IEC literal. Quotes and dollars in a text are escaped.
  * @param {Widget} widget
  * @param {string} typed
  */

@@ -14,7 +14,7 @@ export class Gauge {
     this.#max = widget.max ?? Math.max(0, this.#min) + 100;
     const limits = [widget.low, widget.high].flatMap((limit) => {
       if (limit === null) return [];
-      const x = this.#place(limit);
+      const x = this.#position(limit);
       return [draw("line", { class: "limit", x1: x, x2: x, y1: -1, y2: 21 })];
     });
     const range = draw("rect", { class: "range", y: 4, height: 12, width: "100%" });
@@ -29,14 +29,14 @@ export class Gauge {
   }
 
   /** @param {number} number */
-  #place(number) {
+  #position(number) {
     const share = (number - this.#min) / (this.#max - this.#min) || 0;
     return `${(100 * Math.min(1, Math.max(0, share))).toFixed(2)}%`;
   }
 
   /** @param {number | undefined} number */
   show(number) {
-    const x = this.#place(number ?? this.#min);
+    const x = this.#position(number ?? this.#min);
     withAttributes(this.#fill, { width: x });
     withAttributes(this.#pointer, { x1: x, x2: x, opacity: number === undefined ? 0 : 1 });
     if (number === undefined) this.node.removeAttribute("aria-valuenow");

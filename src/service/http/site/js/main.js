@@ -1,7 +1,7 @@
-// Joins the live data to the parts of the page.
+// The entry point, which connects the live data to the parts of the page.
 import { ask, askSession } from "./api.js";
 import { withdrawQuestion } from "./confirm.js";
-import { Link } from "./link.js";
+import { LiveStream } from "./live_stream.js";
 import { showNotices } from "./notices.js";
 import { Overview } from "./overview.js";
 import { isPairing, pairFromAddress, showPairing, showSession } from "./pairing.js";
@@ -71,21 +71,21 @@ function takeValues(values) {
   return true;
 }
 
-/** @param {import("./types.js").Status} news */
-function takeStatus(news) {
-  if (news.changes !== status?.changes) overview.forgetProgram();
-  status = news;
+/** @param {import("./types.js").Status} latest */
+function takeStatus(latest) {
+  if (latest.changes !== status?.changes) overview.forgetProgram();
+  status = latest;
   show();
 }
 
-/** @param {?string} news */
-function takeFreshness(news) {
-  staleness = news;
+/** @param {?string} latest */
+function takeFreshness(latest) {
+  staleness = latest;
   if (staleness) withdrawQuestion();
   show();
 }
 
 addEventListener("hashchange", () => pairFromAddress() || show());
 if (!pairFromAddress()) {
-  new Link({ admit, status: takeStatus, values: takeValues, freshness: takeFreshness });
+  new LiveStream({ admit, status: takeStatus, values: takeValues, freshness: takeFreshness });
 }

@@ -1,4 +1,4 @@
-// What shows on every page: the state, a fault, warnings and stale data.
+// The notices on every page: the program's state, a fault, warnings and stale data.
 import { make, part, setChildren, setText } from "./dom.js";
 import { formatPlace } from "./format.js";
 
@@ -48,11 +48,11 @@ function warningsOf(status) {
 }
 
 /**
- * @param {object} scene
- * @param {?Status} scene.status
- * @param {?string} scene.title
- * @param {?string} scene.staleness
- * @param {string[]} scene.alarms
+ * @param {object} view
+ * @param {?Status} view.status
+ * @param {?string} view.title
+ * @param {?string} view.staleness
+ * @param {string[]} view.alarms
  */
 export function showNotices({ status, title, staleness, alarms }) {
   const fault = status?.fault;

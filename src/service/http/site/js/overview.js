@@ -1,4 +1,4 @@
-// The engineer's page. It asks for its own data, and only while it is in view.
+// The overview page for engineers. It requests its own data, and only while it is in view.
 import { ask, explain } from "./api.js";
 import { make, part, setChildren } from "./dom.js";
 import { makeEvent } from "./events.js";
@@ -10,7 +10,7 @@ import { Variables } from "./variables.js";
 
 const REFRESH_MS = 1000;
 const MOST_TASKS = 64;
-// Overruns are asked for apart, so that a flood of them pushes nothing else off the list.
+// Overruns are requested separately, so that a flood of them pushes nothing else off the list.
 const RECENT_EVENTS = [
   { kinds: ["fault", "breakpoint", "driver", "state", "reload", "write", "force"], recent: 50 },
   { kinds: ["overrun"], recent: 3 },

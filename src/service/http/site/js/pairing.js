@@ -1,4 +1,4 @@
-// Exchanges an invitation for this browser's cookie, and gives that up again.
+// Pairs this browser by exchanging an invitation for a cookie, and logs it out again.
 import { ask, explain } from "./api.js";
 import { confirmThat } from "./confirm.js";
 import { find, part, setText } from "./dom.js";
@@ -54,7 +54,7 @@ export function isPairing() {
   return !form.hidden;
 }
 
-/** Takes an invitation out of the address, and so out of the history. Whether there was one. */
+/** Uses an invitation in the URL, and removes it from the history. Returns whether there was one. */
 export function pairFromAddress() {
   const invitation = invitationIn(location.hash);
   if (!invitation) return false;

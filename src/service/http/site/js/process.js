@@ -1,4 +1,4 @@
-// The pages that the schema describes.
+// Builds and updates the HMI pages that the schema describes.
 import { make, part } from "./dom.js";
 import { WidgetView } from "./widget.js";
 
@@ -47,12 +47,12 @@ export class Process {
     for (const [id, view] of this.#views) view.take(values[id]);
   }
 
-  /** @param {{page: ?string, isStale: boolean}} scene */
-  show(scene) {
-    part("process").hidden = scene.page === null;
-    for (const [id, page] of this.#pages) page.hidden = id !== scene.page;
+  /** @param {{page: ?string, isStale: boolean}} options */
+  show(options) {
+    part("process").hidden = options.page === null;
+    for (const [id, page] of this.#pages) page.hidden = id !== options.page;
     for (const view of this.#views.values()) {
-      if (view.widget.page === scene.page) view.show(scene);
+      if (view.widget.page === options.page) view.show(options);
     }
   }
 

@@ -1,4 +1,4 @@
-// The row of pages. The address holds the choice, so a panel can open on its own page.
+// The row of tabs. The URL holds the chosen one, so a panel can open on its own page.
 import { make, part, setText } from "./dom.js";
 
 const OVERVIEW = "#/overview";

@@ -7,7 +7,7 @@ const HEIGHT = 100;
 const GAP_MS = 2500; // without a value; no line is drawn across it
 
 /**
- * A slot keeps its extremes, so that a long span hides no spike.
+ * Each sample keeps the extremes of its time slot, so that a long span hides no spike.
  * @typedef {{time: number, low: number, high: number, last: number, afterGap: boolean,
  *     isMarked: boolean}} Sample
  */
@@ -41,7 +41,7 @@ export class History {
 }
 
 /**
- * The widget's own bounds, widened to round numbers where the samples go past them.
+ * Returns the widget's bounds, widened to round numbers where the samples go past them.
  * @param {import("./types.js").Widget} widget
  * @param {Sample[]} samples
  */

@@ -34,7 +34,7 @@
 /** @typedef {{value: string, number?: number}} Value */
 
 /**
- * @typedef {object} Standing
+ * @typedef {object} FieldState
  * @property {Value & {source: "program" | "force" | "safe" | "held"}} [output]
  * @property {"stale" | "uncertain"} [quality]
  * @property {string} [cause]
@@ -43,7 +43,7 @@
  * @property {string} [refusal]
  */
 
-/** @typedef {Value & Standing} Reading */
+/** @typedef {Value & FieldState} Reading */
 /** @typedef {{revision: string, values: Record<string, Reading>}} Values */
 /** @typedef {{name: string, type: string, value: string}} Variable */
 /** @typedef {{role: ?string, name: ?string}} Session */

@@ -1,4 +1,4 @@
-// The search among all variables. Names are read once; only the rows on show are read again.
+// The variable search. Names are read once, and only the values of the rows shown are refreshed.
 import { ask, explain } from "./api.js";
 import { find, make, part, setChildren, setText } from "./dom.js";
 import { formatCount } from "./format.js";
@@ -10,7 +10,7 @@ export class Variables {
   #search = find("search", HTMLInputElement);
   /** @type {Map<string, {names: string[], isComplete: boolean}>} by prefix */
   #listings = new Map();
-  #turn = 0;
+  #lastRequest = 0;
   #typing = 0;
 
   constructor() {
@@ -20,7 +20,7 @@ export class Variables {
     });
   }
 
-  /** For when the program may have changed. */
+  /** Drops the cached names. Call this when the program may have changed. */
   forget() {
     this.#listings.clear();
   }
@@ -38,7 +38,7 @@ export class Variables {
   }
 
   /**
-   * Past the first page of a large program, the daemon searches, and only by a name's beginning.
+   * Names beyond the first page of a large program are searched by the daemon, and only by prefix.
    * @param {string} query
    */
   async #match(query) {
@@ -53,7 +53,7 @@ export class Variables {
   }
 
   async refresh() {
-    const turn = ++this.#turn;
+    const request = ++this.#lastRequest;
     /** @type {import("./types.js").Variable[]} */
     let variables = [];
     let note;
@@ -64,7 +64,7 @@ export class Variables {
     } catch (error) {
       note = `Not read: ${explain(error)}`;
     }
-    if (turn !== this.#turn) return;
+    if (request !== this.#lastRequest) return;
     setChildren(part("variables"), variables.map(({ name, type, value }) =>
       make("tr", "", make("td", "", name), make("td", "note", type), make("td", "", make("code", "", value)))));
     setText(part("matches"), note);

@@ -10,17 +10,17 @@ import { History, Trend } from "./trend.js";
 /** @typedef {import("./types.js").Reading} Reading */
 
 /**
- * Null for a normal value. The sentence does not quote the value, so it is announced only once.
+ * Returns null for a normal value. The sentence omits the value, so a screen reader says it once.
  * @param {Widget} widget
  * @param {Value} value
  * @returns {?{flag: string, sentence: string}}
  */
-function judge(widget, { value, number }) {
+function alarmOf(widget, { value, number }) {
   const { label, low, high } = widget;
   if (widget.widget === "alarm") return value === "TRUE" ? { flag: "ALARM", sentence: label } : null;
   if (low === null && high === null) return null;
   if (number === undefined) return { flag: "INVALID", sentence: `${label} is not a finite number` };
-  // The literal of a REAL has the digits that a limit was written with, which its number has not.
+  // A REAL is compared by its literal, since its exact number differs from a limit such as 0.1.
   const level = widget.form === "real" ? Number(value) : number;
   /** @param {number} limit */
   const mark = (limit) => withUnit(widget, formatMark(widget, limit));
@@ -30,7 +30,7 @@ function judge(widget, { value, number }) {
 }
 
 /**
- * Why the value on show is not the running program's own. Safe and held values override a force.
+ * Says why the value shown is not the running program's own. Safe and held values override a force.
  * @param {Reading} reading
  */
 function sourceFlag({ output, forced }) {
@@ -40,7 +40,7 @@ function sourceFlag({ output, forced }) {
 }
 
 /**
- * What the program has goes only into a tooltip, so that nobody takes it for the plant's state.
+ * An output's value in the program is only a tooltip, so that nobody takes it for the plant's.
  * @param {Widget} widget
  * @param {Reading} reading
  */
@@ -52,7 +52,7 @@ function describeDifference(widget, reading) {
 export class WidgetView {
   /** @type {?Reading} */
   #value = null;
-  /** @type {ReturnType<typeof judge>} */
+  /** @type {ReturnType<typeof alarmOf>} */
   alarm = null;
   history = new History();
   #reading = make("span", "reading", "–");
@@ -96,26 +96,26 @@ export class WidgetView {
     if (this.#editor) {
       if (this.#editor.form) this.node.append(this.#editor.form);
       else head.append(this.#editor.button);
-      this.node.append(this.#editor.hindrance, this.#editor.outcome);
+      this.node.append(this.#editor.blockedNote, this.#editor.outcome);
       this.node.classList.add("operable");
     }
     this.node.append(this.#cause);
   }
 
   /**
-   * For every value, whether or not the page is in view.
+   * Records a new value. It is called whether or not the page is in view.
    * @param {Reading} reading
    */
   take(reading) {
     const value = reading.output ?? reading;
     this.#value = reading;
-    this.alarm = judge(this.widget, value);
+    this.alarm = alarmOf(this.widget, value);
     if (!(this.#picture instanceof Trend)) return;
     const isMarked = sourceFlag(reading) !== "" || reading.quality === "uncertain";
     this.history.add(reading.quality === "stale" ? undefined : value.number, this.#spanMs, isMarked);
   }
 
-  /** @param {{isStale: boolean}} scene */
+  /** @param {{isStale: boolean}} options */
   show({ isStale }) {
     const reading = this.#value;
     this.#editor?.show(isStale ? null : reading);

@@ -1,4 +1,4 @@
-// The stream of live data, and whether it can still be believed.
+// Receives the stream of live data, reconnects it, and detects when the data is stale.
 
 const STALE_AFTER_MS = 2500; // values come at least once a second
 const GIVE_UP_AFTER_MS = 6000; // a pulled cable closes no connection
@@ -8,12 +8,12 @@ const CHECK_MS = 200;
 /**
  * @typedef {object} Listeners
  * @property {(status: import("./types.js").Status) => void} status
- * @property {(values: import("./types.js").Values) => boolean} values whether they are on display
- * @property {(staleness: ?string) => void} freshness several times a second; null while all is well
- * @property {() => Promise<boolean>} admit before each connection; false ends the link
+ * @property {(values: import("./types.js").Values) => boolean} values returns whether they were shown
+ * @property {(staleness: ?string) => void} freshness called several times a second; null if fresh
+ * @property {() => Promise<boolean>} admit called before each connection; false ends the stream
  */
 
-export class Link {
+export class LiveStream {
   /** @type {?EventSource} */
   #source = null;
   #heardAt = 0;
