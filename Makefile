@@ -71,7 +71,7 @@ clean:
 	rm -rf $(BUILD)
 
 include src/drivers/drivers.mk
-include src/service/http/web.mk
+include src/service/http/site.mk
 include src/tools/wasm/wasm.mk
 include etc/install.mk
 include tests/tests.mk

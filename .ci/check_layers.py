@@ -18,7 +18,7 @@ ROWS = [
     ["core/debug", "core/loader", "core/sequence_host"],
     ["core/runtime", "engines/translator"],
     ["core/io"],
-    ["service/journal", "service/hmi", "service/http"],
+    ["service/journal", "service/hmi", "service/http", "service/pages"],
     ["service/retain", "service/recording"],
     ["service/daemon"],
     ["tools/common"],

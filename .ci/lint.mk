@@ -22,7 +22,7 @@ lint-python:
 		MYPYPATH=tests/system mypy --strict --cache-dir=$(BUILD)/lint/mypy $$folder; done
 
 lint-pages:
-	tsc --project src/service/http
+	tsc --project src/service/pages
 
 lint-shell:
 	$(if $(SHELL_SCRIPTS),shellcheck -x $(SHELL_SCRIPTS))

@@ -29,8 +29,11 @@ class Requests(ServingTest):
 
     def test_every_file_is_served_with_the_protective_headers(self) -> None:
         self.serve("anonymous: none")
-        site = ROOT / "src/service/http/site"
+        site = ROOT / "src/service/pages"
+        self.assertEqual(self.get("/tsconfig.json").status, 404)
         for file in (path for path in site.rglob("[!.]*") if path.is_file()):
+            if file.name == "tsconfig.json":
+                continue
             reply = self.get(f"/{file.relative_to(site)}")
             self.assertEqual(reply.body, file.read_bytes(), file)
             self.assertNotIn("octet-stream", reply.headers["Content-Type"], file)

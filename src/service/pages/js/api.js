@@ -1,9 +1,9 @@
 // Requests to the daemon; docs/reference/web-api.md describes them.
 
-const PATIENCE_MS = 10000;
+const TIMEOUT_MS = 10000;
 const UNAUTHORIZED = 401;
 
-/** The daemon has answered, and said no. Any other failure leaves the outcome unknown. */
+/** The daemon has refused the request. After any other error, the outcome is unknown. */
 export class Refusal extends Error {
   /**
    * @param {string} message
@@ -22,7 +22,7 @@ export class Refusal extends Error {
  */
 async function request(name, options) {
   const abort = new AbortController();
-  const timer = setTimeout(() => abort.abort(), PATIENCE_MS);
+  const timer = setTimeout(() => abort.abort(), TIMEOUT_MS);
   try {
     const response = await fetch(`api/v1/${name}`, { ...options, signal: abort.signal });
     const reply = await response.json();
@@ -59,7 +59,7 @@ export function ask(name, members = {}) {
   return /** @type {Promise<Commands[Name]>} */ (reply);
 }
 
-/** Null if this browser has to pair first. */
+/** Returns the session, or null if this browser has to pair first. */
 export async function askSession() {
   try {
     const session = /** @type {import("./types.js").Session} */ (await request("session", {}));

@@ -1,4 +1,4 @@
-// An event as a sentence; docs/operating/events.md lists the kinds.
+// Turns an event into a sentence; docs/operating/events.md lists the kinds.
 import { make, withAttributes } from "./dom.js";
 import { formatPlace } from "./format.js";
 
