@@ -6,8 +6,8 @@
 #include "core/runtime/recorder_slot.h"
 
 struct recorder_rig {
-    struct io_hooks io_hooks; /* first, so that it leads back here */
-    /* What the port does at a latch and at a commit; either may be NULL. */
+    struct io_hooks io_hooks; /* first, so that it can be cast back */
+    /* What the I/O hooks do at a latch and at a commit. Either may be NULL. */
     void (*latch)(struct recorder_rig *rig, uint32_t resource);
     void (*commit)(struct recorder_rig *rig, uint32_t resource);
     const char *failed_link; /* or NULL */
@@ -22,30 +22,32 @@ struct recorder_rig {
     struct application *application;
 };
 
-/* Takes a rig that is all zero but for the port's behaviour, the way to start and the options. It
- * starts the program, and must stay where it is. */
+/* Compiles and starts a program. The rig must be zeroed, except for its I/O callbacks, its way to
+ * start and its options, and must not be moved afterwards. */
 void recorder_rig_open(struct recorder_rig *rig, const char *text, struct recorder_limits limits);
 void recorder_rig_close(struct recorder_rig *rig);
 
 void recorder_rig_restart(struct recorder_rig *rig);
 void recorder_rig_change(struct recorder_rig *rig, const char *text);
 
-/* One round and the gap after it. A fault halts every resource. Returns whether a task ran. */
+/* Runs one round and then polls the recorder. A fault halts every resource. Returns whether a task
+ * ran. */
 bool recorder_rig_round(struct recorder_rig *rig, uint32_t resource);
-/* Scans of the first resource, each at its next grid point, or up to a fault. */
+/* Runs `count` scans of the first resource, each at its next grid point, or fewer if there is a
+ * fault. */
 void recorder_rig_scan(struct recorder_rig *rig, int count);
 
-/* Inside a round: for a resource that uses the variable. */
+/* Writes a variable from within a round. The resource must be one that uses the variable. */
 void recorder_rig_put(struct recorder_rig *rig, uint32_t resource, const char *name,
                       uint64_t value);
-/* Between rounds, as plcvmctl set does. */
+/* Writes a variable between rounds, as `plcvmctl set` does. */
 void recorder_rig_set(struct recorder_rig *rig, const char *name, uint64_t value);
 
-/* The caller frees the bytes, and destroys the recording. */
+/* These return what has been recorded. The caller frees the bytes, or destroys the recording. */
 struct draft recorder_rig_file(struct recorder_rig *rig);
 struct recording *recorder_rig_save(struct recorder_rig *rig);
 
-/* Every variable, as text for the caller to free. */
+/* Returns every variable as text, which the caller frees. */
 char *recorder_rig_dump(struct recorder_rig *rig);
 char *recorder_rig_dump_replay(const struct replay *replay);
 

@@ -19,12 +19,12 @@ struct rig_instance {
     int64_t time; /* as the program last saw it */
     int64_t cost_ns;
     int64_t divisor;
-    int64_t hangs; /* loops while this is set, at 10 ns a turn */
+    int64_t hangs; /* loops while this is set, at 10 ns an iteration */
 };
 
 struct rig_memory {
     int64_t null;
-    int64_t worked_ns; /* not yet on the clock */
+    int64_t worked_ns; /* work that has not been added to the clock yet */
     int64_t rounds;
     int64_t trace_length;
     char trace[RIG_TRACE]; /* the letters of the instances that ran */
@@ -33,9 +33,9 @@ struct rig_memory {
 };
 
 struct rig {
-    struct clock clock; /* first, so that it leads back here */
+    struct clock clock; /* first, so that it can be cast back */
     int64_t now;
-    int64_t stall_ns; /* passes at the first reading after some work */
+    int64_t stall_ns; /* added at the first reading of the clock after some work */
     int64_t stalled_ns;
     uint32_t cpu_readings;
     struct program *program;
@@ -49,15 +49,15 @@ struct rig {
 
 struct task rig_cyclic(int64_t interval_ns, uint32_t priority);
 struct task rig_freewheeling(uint32_t priority);
-/* Without an interval it is an event task. */
+/* Returns a task with a SINGLE input. Without an interval it is an event task. */
 struct task rig_on_single(uint32_t single, int64_t interval_ns);
 
 void rig_init(struct rig *rig);
-/* For `clock.cpu_time`, which the rig begins without. */
+/* A test may set `clock.cpu_time` to this. By default the rig's clock has no CPU time. */
 int64_t rig_cpu_time(struct clock *clock);
 /* Adds a task with that many instances. */
 void rig_add(struct rig *rig, struct task task, uint32_t instance_count);
-/* Clocks that the options lack are the rig's. */
+/* Creates the scheduler. The rig's clock stands in for any that the options lack. */
 void rig_create(struct rig *rig, struct scheduler_options options);
 void rig_start(struct rig *rig);
 void rig_free(struct rig *rig);

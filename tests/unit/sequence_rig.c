@@ -49,7 +49,7 @@ void sequence_rig_work(struct sequence_rig *rig, uint32_t worker)
     sequencer_execute(rig->simulation.sequencer, worker);
 }
 
-/* Some workers finish, and the others are slow. */
+/* Runs a random subset of the dispatched workers, as if the others were slow. */
 static void work_at_random(void *context)
 {
     struct sequence_rig *rig = context;

@@ -61,7 +61,7 @@ static void scan(struct rig *rig, int rounds)
     }
 }
 
-/* A millisecond after the last round. Returns whether the change was made. */
+/* Applies an online change a millisecond after the last round. Returns whether it was made. */
 static bool change_to(struct rig *rig, const char *text)
 {
     struct program *program = st_compile(text, NULL);

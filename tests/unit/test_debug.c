@@ -1,4 +1,4 @@
-/* Stepping, breakpoints, formulas and holds, on the manual clock. */
+/* Tests stepping, breakpoints, watch expressions and debug pauses, on the manual clock. */
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -134,7 +134,7 @@ static const uint8_t *read_memory(struct reader *reader, const struct variable *
     return scheduler_memory(rig.st.schedulers[variable->resource]) + variable->offset;
 }
 
-/* Gives the value, or else why there is none. */
+/* Returns the value as text, or else why there is none. */
 static const char *evaluate(uint32_t level, const char *text)
 {
     static struct error answer;
@@ -258,7 +258,7 @@ static void check_watch_expressions(void)
         {"Phase.Idle", "Idle"},
         {"'it$'s'", "'it$'s'"},
         {".main.scans + this.SCANS", "4"},
-        /* What a program would have to spell out. */
+        /* A watch accepts short forms of literals that a program would have to spell out. */
         {"t.PT > 59m AND gain <> NaN AND gain < inf", "TRUE"},
         {"t.IN < scans AND D#2024-01-02 > DT#2024-01-01-12:00:00", "TRUE"},
     };
@@ -387,7 +387,7 @@ static const char *const samples[] = {
     "tests/bench/median.iplc",
 };
 
-/* The frame area is scratch, whose dead stores an engine may leave out. */
+/* The frame area is not compared, since an engine may leave out dead stores to it. */
 static uint8_t *run_sample(const char *path, bool is_attached_at_times, uint32_t *size)
 {
     struct error error;

@@ -1,5 +1,5 @@
-/* Where the recorder and the debugger meet: writes in a pause, and a hung scan. On the manual
- * clock. */
+/* Tests the recorder and the debugger together, on the manual clock: writes during a pause, and a
+ * hung scan. */
 #include <stdlib.h>
 
 #include "base/bytes.h"
@@ -150,7 +150,7 @@ static const struct {
     {HANGING("t : TON;", "IF x > 0 THEN REPEAT\nn := n + 1; t(IN := TRUE, PT := T#1s); UNTIL t.Q "
                          "END_REPEAT; END_IF;"),
      1 << 20, 1, false},
-    /* Long operations make few turns, and are interrupted wherever they stand. */
+    /* A loop of long operations makes few iterations, and is interrupted at any statement. */
     {HANGING("a, b : ARRAY[1..9000] OF DINT;",
              "WHILE x > 0 DO a := b;\nn := n + 1; b[1] := n; b := a; END_WHILE;"),
      1 << 20, 30 * NS_PER_MS, false},
@@ -165,7 +165,7 @@ static const struct {
 static struct {
     struct replay_debugger *replay_debugger;
     struct variable n;
-    uint64_t turns; /* that have been stopped at */
+    uint64_t iterations; /* iterations at which the debugger has stopped */
 } debugging;
 
 static uint64_t toured_n(void)
@@ -177,12 +177,13 @@ static uint64_t toured_n(void)
 static bool count_turn(void *context)
 {
     (void)context;
-    ck_assert_uint_eq(toured_n(), debugging.turns++);
+    ck_assert_uint_eq(toured_n(), debugging.iterations++);
     replay_debugger_resume(debugging.replay_debugger, STRIDE_CONTINUE);
     return true;
 }
 
-/* The tour's own watchdog ticks at `pace`, which stands for the speed of the machine. */
+/* The replay's own watchdog clock advances by `pace` at each reading, which stands for the speed of
+ * the machine. */
 static uint64_t replay_debugger_to_the_fault(const struct recording *recording, int64_t pace,
                                              bool lacks_memory)
 {
@@ -195,7 +196,7 @@ static uint64_t replay_debugger_to_the_fault(const struct recording *recording, 
                                                     .watchdog_ns = 10 * NS_PER_SECOND,
                                                     .while_stopped = count_turn};
     debugging.replay_debugger = replay_debugger_create(recording, &options, &error);
-    debugging.turns = 0;
+    debugging.iterations = 0;
     ck_assert(symbols_find(recording->programs.items[0], "p.n", &debugging.n, NULL, &error));
     ck_assert_uint_eq(breakpoints_add(replay_debugger_breakpoints(debugging.replay_debugger), 0,
                                       &(struct breakpoint_request){.line = 3}, &error),
@@ -207,7 +208,7 @@ static uint64_t replay_debugger_to_the_fault(const struct recording *recording, 
     ck_assert(replay_lacks_hung_memory(replay_debugger_replay(debugging.replay_debugger)) ==
               lacks_memory);
     const uint64_t n = toured_n();
-    ck_assert_int_lt(clock.now, options.watchdog_ns / 2); /* which was not what ended the loop */
+    ck_assert_int_lt(clock.now, options.watchdog_ns / 2); /* so the watchdog did not end the loop */
     replay_debugger_destroy(debugging.replay_debugger);
     return n;
 }
@@ -230,13 +231,13 @@ START_TEST(a_hung_loop_shows_only_values_that_it_had)
 
     const uint64_t shown =
         replay_debugger_to_the_fault(recording, NS_PER_MS / 10, hangs[_i].lacks_memory);
-    const uint64_t turns = debugging.turns;
+    const uint64_t iterations = debugging.iterations;
     ck_assert(hangs[_i].lacks_memory ? shown <= reached : shown == reached);
-    ck_assert_uint_gt(turns, 3);
-    ck_assert_uint_le(turns, reached + 1);
+    ck_assert_uint_gt(iterations, 3);
+    ck_assert_uint_le(iterations, reached + 1);
     ck_assert_uint_eq(
         replay_debugger_to_the_fault(recording, NS_PER_MS / 20, hangs[_i].lacks_memory), shown);
-    ck_assert_uint_eq(debugging.turns, turns);
+    ck_assert_uint_eq(debugging.iterations, iterations);
     recording_destroy(recording);
 }
 END_TEST

@@ -27,7 +27,7 @@ struct played {
     struct replay *replay;
 };
 
-/* Closes the rig. */
+/* Replays what the rig has recorded, and closes the rig. */
 static struct played play(struct recorder_rig *rig)
 {
     struct error error;

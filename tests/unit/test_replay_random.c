@@ -42,13 +42,13 @@ enum {
     "PROGRAM x%u WITH e%u : Work; END_RESOURCE\n"
 
 struct run {
-    struct recorder_rig rig; /* first, so that it leads back here */
+    struct recorder_rig rig; /* first, so that it can be cast back */
     uint64_t random;
     uint32_t resource_count;
     uint64_t level;
     bool sensor;
     bool is_forced;
-    uint64_t prints[MOST_STEPS + 1]; /* by scan */
+    uint64_t prints[MOST_STEPS + 1]; /* the fingerprint after each scan */
 };
 
 static uint32_t below(struct run *run, uint64_t limit)
@@ -84,7 +84,7 @@ static void latch(struct recorder_rig *rig, uint32_t resource)
     force(rig, resource);
 }
 
-/* Of a resource's three instances. */
+/* Hashes the variables of a resource's three instances. */
 static uint64_t fingerprint(const struct program *program, uint32_t resource, const uint8_t *memory)
 {
     uint64_t print = 0;

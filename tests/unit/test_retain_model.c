@@ -30,7 +30,7 @@ static const char settings[] =
     "io: [{driver: probe, ranges: [{at: '%MW0', count: 2, use: write}, {name: a.lasting, use: "
     "write}, {name: b.other, use: write}, {name: both, use: write}, {name: a.d, use: write}]}]";
 
-/* The round that traps first spoils every cell that it can reach. */
+/* The round that traps first overwrites every cell that it can reach. */
 static const char source_format[] =
     "PROGRAM First VAR_EXTERNAL both : DINT; END_VAR VAR pad : ARRAY[0..%u] OF LINT; END_VAR "
     "VAR RETAIN bulk : ARRAY[0..%u] OF BYTE; own AT %%MD0 : DINT := 7; END_VAR "

@@ -25,7 +25,7 @@ struct rig {
 };
 
 struct tracked {
-    struct request request; /* first, so that a request leads back here */
+    struct request request; /* first, so that it can be cast back */
     bool done;
 };
 
@@ -137,7 +137,7 @@ static void start_rig(struct rig *rig, struct program *program)
     ck_assert_int_eq(change(rig, REQUEST_START), SCHEDULER_RUNNING);
 }
 
-/* Without sharing_derive, each resource keeps all to itself. */
+/* The rig does not call sharing_derive, so the resources share no variables. */
 static void open_rig(struct rig *rig)
 {
     start_rig(rig, create_program());
@@ -153,13 +153,13 @@ START_TEST(a_fault_in_one_resource_halts_all_until_a_restart)
 {
     struct rig rig;
     open_rig(&rig);
-    for (uint32_t culprit = 0; culprit < RESOURCES; culprit++) {
-        const uint32_t other = 1 - culprit;
-        set(&rig, culprit, DIVISOR, 0);
+    for (uint32_t faulting = 0; faulting < RESOURCES; faulting++) {
+        const uint32_t other = 1 - faulting;
+        set(&rig, faulting, DIVISOR, 0);
         while (runtime_state(rig.runtime) != SCHEDULER_FAULTED)
             usleep(200);
-        ck_assert_uint_eq(runtime_fault(rig.runtime)->resource, culprit);
-        get(&rig, culprit, SCANS); /* served only once the others have been told */
+        ck_assert_uint_eq(runtime_fault(rig.runtime)->resource, faulting);
+        get(&rig, faulting, SCANS); /* served only once the others have been told */
         const int32_t scans = get(&rig, other, SCANS);
         ck_assert_int_eq(change(&rig, REQUEST_START), SCHEDULER_FAULTED);
         usleep(20000);

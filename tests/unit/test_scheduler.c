@@ -1,4 +1,4 @@
-/* What runs when. */
+/* Tests which tasks the scheduler runs, when, and in what order. */
 #include <inttypes.h>
 #include <stddef.h>
 

@@ -1,4 +1,5 @@
-/* N-invariance: seeded channel networks give one trace for every number of workers and policy. */
+/* Tests that seeded networks of channels give the same trace for every number of workers and every
+ * policy. */
 #include <ev.h>
 #include <stdlib.h>
 
@@ -14,7 +15,7 @@ enum {
     MOST_CHANNELS = 9,
 };
 
-/* Ways that run on one thread have nothing for ThreadSanitizer, which makes them slow. */
+/* Variants that run on one thread give ThreadSanitizer nothing to check, and are slow under it. */
 #ifdef __SANITIZE_THREAD__
 #define SEEDED_WAYS 1
 #else
@@ -190,7 +191,8 @@ static void assert_same(struct sequence_rig *rig, uint64_t seed, const char *exp
     sequence_rig_stop(rig);
 }
 
-/* Each runs in all nine ways with workers in a seeded order, and in one of six on real threads. */
+/* Each network runs in all nine variants with workers in a seeded order, and in one of six variants
+ * on real threads. */
 START_TEST(random_networks_have_one_trace)
 {
     static const uint32_t workers[] = {1, 2, 8};

@@ -1,5 +1,5 @@
 /* The reactor as it runs in real time, with the test deciding when each worker gets to work. */
-#include "core/sequences/state.h"
+#include "core/sequences/sequencer_state.h"
 #include "sequence_rig.h"
 #include "suite.h"
 
@@ -46,25 +46,26 @@ static void start(uint32_t workers, enum sequence_policy policy, const char *tex
     sequence_rig_step(&rig);
 }
 
-/* The owner is on worker 0 and about to unlock; the heir is on worker 1 and about to lock. */
+/* The mutex's owner is on worker 0 and about to unlock, and the waiter is on worker 1 and about to
+ * lock. */
 static void start_contest(void)
 {
     start(2, POLICY_ROUND_ROBIN,
           "VAR_GLOBAL m : MUTEX; END_VAR SEQUENCE Owner LOCK(m);" GO "UNLOCK(m); SLEEP(T#1h);\n"
           "END_SEQUENCE SEQUENCE Heir VAR turns : INT; END_VAR"
           " " GO "LOCK(m); turns := turns + 1; UNLOCK(m); END_SEQUENCE",
-          "SEQUENCE owner : Owner; SEQUENCE heir : Heir;");
-    ck_assert(is_running("owner") && is_running("heir"));
+          "SEQUENCE owner : Owner; SEQUENCE waiter : Heir;");
+    ck_assert(is_running("owner") && is_running("waiter"));
 }
 
-static void assert_heir_has_one_turn(void)
+static void assert_waiter_runs_once(void)
 {
     sequence_rig_step(&rig);
-    assert_state("heir", "running");
+    assert_state("waiter", "running");
     ck_assert(rig.is_dispatched[0] != rig.is_dispatched[1]);
     work_all();
-    assert_state("heir", "completed");
-    ck_assert_int_eq(sequence_rig_value(&rig, "heir.turns"), 1);
+    assert_state("waiter", "completed");
+    ck_assert_int_eq(sequence_rig_value(&rig, "waiter.turns"), 1);
     ck_assert(sequencer_is_settled(rig.simulation.sequencer));
 }
 
@@ -73,20 +74,20 @@ START_TEST(an_unlock_before_the_reactor_has_suspended_the_waiter_is_not_lost)
     start_contest();
     sequence_rig_work(&rig, 1);
     sequence_rig_work(&rig, 0);
-    assert_state("heir", "ready"); /* woken, while the reactor has yet to learn that it waits */
-    assert_heir_has_one_turn();
+    assert_state("waiter", "ready"); /* woken, while the reactor has yet to learn that it waits */
+    assert_waiter_runs_once();
 }
 END_TEST
 
-START_TEST(an_unlock_after_that_goes_through_the_injector)
+START_TEST(an_unlock_after_that_goes_through_the_woken)
 {
     start_contest();
     sequence_rig_work(&rig, 1);
     sequence_rig_step(&rig);
-    const struct sequence_status waiting = sequence_rig_status(&rig, "heir");
+    const struct sequence_status waiting = sequence_rig_status(&rig, "waiter");
     ck_assert_str_eq(waiting.reason, "to lock m, held by owner");
     sequence_rig_work(&rig, 0);
-    assert_heir_has_one_turn();
+    assert_waiter_runs_once();
 }
 END_TEST
 
@@ -96,7 +97,7 @@ START_TEST(a_free_mutex_is_taken_without_the_reactor)
     sequence_rig_work(&rig, 0);
     sequence_rig_work(&rig, 1);
     sequence_rig_step(&rig);
-    assert_state("heir", "completed");
+    assert_state("waiter", "completed");
 }
 END_TEST
 
@@ -216,7 +217,7 @@ START_TEST(time_stands_still_while_they_are_held)
 }
 END_TEST
 
-/* A spawn each millisecond brings a slot's generation round in 49 days. */
+/* With a spawn each millisecond, a slot's generation wraps in 49 days. */
 START_TEST(an_old_ticket_is_never_taken_for_a_new_one)
 {
     start(1, POLICY_ROUND_ROBIN,
@@ -239,7 +240,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, NULL, release);
     tcase_add_test(tests, an_unlock_before_the_reactor_has_suspended_the_waiter_is_not_lost);
-    tcase_add_test(tests, an_unlock_after_that_goes_through_the_injector);
+    tcase_add_test(tests, an_unlock_after_that_goes_through_the_woken);
     tcase_add_test(tests, a_free_mutex_is_taken_without_the_reactor);
     tcase_add_test(tests, a_mutex_goes_to_its_waiters_in_order);
     tcase_add_test(tests, cooperative_runs_on_until_a_wait_or_yield);

@@ -281,7 +281,7 @@ static struct frame frame_of(struct st_program *st, const char *function, const 
     ck_abort_msg("there is no function %s", function);
 }
 
-/* A frame keeps its values after the call, which spares this test a pause. */
+/* A frame keeps its values after the call, so this test needs no pause. */
 START_TEST(names_mean_what_they_mean_in_the_code)
 {
     static const char text[] =

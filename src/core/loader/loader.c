@@ -19,7 +19,8 @@ enum {
 
 struct contents {
     VECTOR(uint8_t) bytes;
-    /* If given, reading ends early for a file that starts otherwise, which its reader refuses. */
+    /* If this is set and rejects the beginning of the file, the rest is not read. The file's parser
+     * then reports the error. */
     bool (*recognise)(const uint8_t *bytes, size_t size);
 };
 

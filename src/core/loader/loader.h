@@ -1,4 +1,4 @@
-/* From a file to a verified program. Errors name the file. */
+/* Loads programs and recordings from files. Every error message names the file. */
 #ifndef PLCVM_LOADER_LOADER_H
 #define PLCVM_LOADER_LOADER_H
 
@@ -11,12 +11,14 @@
 /* Whether the name ends in .st, in any letter case. */
 bool loader_is_source(const char *path);
 
-/* Takes either kind of container, by its contents, and derives what its resources share. */
+/* Loads and verifies a .plcb or .iplc container, which it tells apart by their contents, and
+ * derives what the program's resources share. */
 struct program *loader_load(const char *path, struct error *error);
 
 struct recording *loader_load_recording(const char *path, struct error *error);
 
-/* Reads a whole file of at most `limit` bytes, for the caller to free. A zero byte follows it. */
+/* Reads a whole file of at most `limit` bytes, and adds a zero byte after it. The caller frees the
+ * bytes. */
 bool loader_read_file(const char *path, size_t limit, uint8_t **bytes, size_t *size,
                       struct error *error);
 

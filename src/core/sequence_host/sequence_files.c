@@ -1,5 +1,5 @@
-/* A name has no slash and is opened without following a link, so it cannot lead out of the folder.
- */
+/* A file's name has no slash and is opened without following symbolic links, so it cannot lead out
+ * of the folder. */
 #include "core/sequence_host/sequence_files.h"
 
 #include <dirent.h>
@@ -16,9 +16,10 @@
 #include "platform/os/blob.h"
 
 #define FOLDER "files"
-#define DRAFT ".draft" /* no sequence can name it */
+#define TEMPORARY_NAME ".draft" /* no sequence can name it */
 
-/* One operation. It fails with `problem`, or else with errno. */
+/* The state of one operation. After a failure, `problem` gives the cause or, if it is NULL, errno
+ * does. */
 struct operation {
     const struct sequence_files *files;
     const struct file_request *request;
@@ -66,7 +67,8 @@ static int64_t close_with(int file, int64_t answer)
     return answer;
 }
 
-/* A second name could be that of a file elsewhere. */
+/* Opens a regular file. One with several hard links is refused, since it could also be a file
+ * outside the folder. */
 static int open_plain(struct operation *operation, const char *name, int flags, struct stat *status)
 {
     const int file =
@@ -132,14 +134,14 @@ static int64_t append(struct operation *operation)
 static int64_t replace(struct operation *operation)
 {
     struct stat status;
-    unlinkat(operation->folder, DRAFT, 0);
-    const int file = open_plain(operation, DRAFT, O_WRONLY | O_CREAT | O_EXCL, &status);
+    unlinkat(operation->folder, TEMPORARY_NAME, 0);
+    const int file = open_plain(operation, TEMPORARY_NAME, O_WRONLY | O_CREAT | O_EXCL, &status);
     if (file < 0)
         return -1;
     if (close_with(file, write_all(operation, file) ? 0 : -1) == 0 &&
-        renameat(operation->folder, DRAFT, operation->folder, operation->request->name) == 0)
+        renameat(operation->folder, TEMPORARY_NAME, operation->folder, operation->request->name) == 0)
         return sync_names(operation);
-    blob_remove_draft(operation->folder, DRAFT);
+    blob_remove_draft(operation->folder, TEMPORARY_NAME);
     return -1;
 }
 

@@ -1,5 +1,6 @@
-/* The files of sequences: plain files in one folder, STATE/files, whose total size is bounded.
- * These calls block, and one thread at a time makes them. */
+/* Performs the file operations of sequences. Their files are plain files in one folder,
+ * STATE/files, whose total size is limited. These calls block, and only one thread at a time may
+ * make them. */
 #ifndef PLCVM_SEQUENCE_HOST_SEQUENCE_FILES_H
 #define PLCVM_SEQUENCE_HOST_SEQUENCE_FILES_H
 
@@ -14,11 +15,12 @@ enum {
 struct sequence_files {
     const char *state_dir; /* made when first needed; if NULL, every operation fails */
     int64_t max_bytes;
-    bool is_durable; /* a change is on the disk before it is answered */
+    bool is_durable; /* each change is synced to disk before its operation returns */
 };
 
-/* Answers the bytes read into `room` or a file's size, else 0; or -1. After a failure `error` has
- * a message, unless the file to be read, measured or deleted merely does not exist. */
+/* Returns the number of bytes read into `room`, or a file's size, or 0 for the other operations.
+ * After a failure it returns -1, and `error` has a message unless the file to be read, measured or
+ * deleted merely does not exist. */
 int64_t sequence_files_perform(const struct sequence_files *files,
                                const struct file_request *request, uint8_t *room,
                                struct error *error);

@@ -14,7 +14,7 @@
 #define FILE_REPORT_QUIET_NS (60 * NS_PER_SECOND)
 
 enum {
-    FILE_REPORTS = 16 /* different ones in a quiet time */
+    FILE_REPORTS = 16 /* the most different failures reported in one quiet time */
 };
 
 struct vm_worker {
@@ -26,14 +26,15 @@ struct vm_worker {
 
 struct file_job {
     struct file_job *next;
-    struct sequencer *asker; /* NULL once that is no longer served */
+    struct sequencer *requester; /* NULL once that sequencer is no longer served */
     struct file_request request;
     int64_t answer;
     char name[SEQUENCE_FILE_NAME_BYTES];
     uint8_t text[];
 };
 
-/* A failure that has been logged, and has happened again within the quiet time ever since. */
+/* A failure that has been reported. It is not reported again until a whole quiet time has passed
+ * without it. */
 struct file_report {
     struct error error;
     int64_t quiet_until;
@@ -113,8 +114,9 @@ static void perform_file(struct worker_job *work)
         sequence_files_perform(&host->options.files, &job->request, job->text, &host->file_error);
 }
 
-/* A sequence may try again and again, with several files or ever new names. */
-static bool is_news(struct sequence_host *host, const char *message)
+/* Whether a failure should be reported. Reports are limited, since a sequence may retry for ever,
+ * with several files or ever new names. */
+static bool should_report(struct sequence_host *host, const char *message)
 {
     const int64_t now = monotonic_now();
     struct file_report *vacant = NULL;
@@ -137,7 +139,7 @@ static bool is_news(struct sequence_host *host, const char *message)
 
 static void report_file(struct sequence_host *host, const struct error *error)
 {
-    if (!error->message[0] || !is_news(host, error->message))
+    if (!error->message[0] || !should_report(host, error->message))
         return;
     host->options.report_file(host->options.sequencer.host.context, error->message);
 }
@@ -150,8 +152,8 @@ static void finish_file(struct worker_job *work)
     host->first_file = job->next;
     if (host->first_file)
         workers_submit(host->options.pool, work);
-    if (job->asker)
-        sequencer_complete_file(job->asker, job->request.ticket, job->answer, job->text);
+    if (job->requester)
+        sequencer_complete_file(job->requester, job->request.ticket, job->answer, job->text);
     free(job);
     step(host);
 }
@@ -167,7 +169,7 @@ static void submit_file(void *context, const struct file_request *request)
         sequencer_complete_file(host->sequencer, request->ticket, -1, NULL);
         return;
     }
-    *job = (struct file_job){.asker = host->sequencer, .request = *request};
+    *job = (struct file_job){.requester = host->sequencer, .request = *request};
     snprintf(job->name, sizeof job->name, "%s", request->name);
     job->request.name = job->name;
     job->request.text = memcpy(job->text, request->text, request->size);
@@ -251,7 +253,7 @@ void sequence_host_serve(struct sequence_host *host, struct sequencer *sequencer
     while (host->sequencer && !sequencer_quiesce(host->sequencer))
         monotonic_sleep(WORKER_POLL_NS);
     for (struct file_job *job = host->first_file; job; job = job->next)
-        job->asker = NULL;
+        job->requester = NULL;
     host->sequencer = sequencer;
     if (sequencer && !host->options.sequencer.is_simulated)
         ev_timer_again(host->options.loop, &host->tick);
@@ -259,8 +261,8 @@ void sequence_host_serve(struct sequence_host *host, struct sequencer *sequencer
         ev_timer_stop(host->options.loop, &host->tick);
 }
 
-/* On the reactor, files are finished before anything else runs, so that nothing is left to chance.
- */
+/* When sequences run on the reactor's thread, all file operations finish before anything else runs,
+ * so that the run is deterministic. */
 void sequence_host_wait(void *context)
 {
     struct sequence_host *host = context;

@@ -1,8 +1,10 @@
-/* Channels. Every operation first joins a queue of waiters, and resolving then does all that can be
- * done. A task's outbox is one more sender, and its inbox takes the place of the buffer. */
+/* Passes messages through channels. Every operation first joins a queue of waiters, and resolving
+ * the channel then completes all that can be completed. The outbox, which holds what tasks have
+ * sent, acts as one more sender. The inbox, from which a task receives, takes the place of the
+ * channel's buffer. */
 #include <string.h>
 
-#include "core/sequences/state.h"
+#include "core/sequences/sequencer_state.h"
 #include "core/sequences/trace.h"
 
 static uint32_t index_of(const struct sequencer *sequencer, const struct channel_state *channel)
@@ -27,7 +29,7 @@ static void deliver(struct sequencer *sequencer, struct channel_state *channel,
     struct sequence *receiver = channel->waiters[CHANNEL_RECEIVING].first;
     channel->delivered++;
     trace_receive(sequencer->options.trace, index_of(sequencer, channel),
-                  channel->inbox ? TRACE_TASK : receiver->life);
+                  channel->inbox ? TRACE_TASK : receiver->trace_id);
     if (channel->inbox) {
         memcpy(bridge_ring_slot(channel->inbox, channel->inbox->put), message,
                channel->message_size);
@@ -44,11 +46,12 @@ static bool can_deliver(const struct channel_state *channel)
                           : channel->waiters[CHANNEL_RECEIVING].first != NULL;
 }
 
-/* The message stays where it is until the sender is next dispatched. */
+/* Completes the oldest waiting SEND and returns its message, which stays valid until the sender is
+ * next dispatched. */
 static const uint8_t *accept(struct sequencer *sequencer, struct channel_state *channel)
 {
     struct sequence *sender = channel->waiters[CHANNEL_SENDING].first;
-    trace_send(sequencer->options.trace, index_of(sequencer, channel), sender->life,
+    trace_send(sequencer->options.trace, index_of(sequencer, channel), sender->trace_id,
                sequence_block(sender));
     ready_resume(sequencer, sender, 1);
     return sequence_block(sender);
@@ -97,14 +100,14 @@ static bool pair(struct sequencer *sequencer, struct channel_state *channel)
     return true;
 }
 
-static void resume_all(struct sequencer *sequencer, struct queue *queue, int64_t answer)
+static void resume_all(struct sequencer *sequencer, struct sequence_queue *queue, int64_t answer)
 {
     while (queue->first)
         ready_resume(sequencer, queue->first, answer);
 }
 
-/* First the buffers, then senders paired with receivers; the rest stay queued, unless it is
- * closed. */
+/* Buffered messages are delivered first, and then senders are paired with receivers. The other
+ * waiters stay queued, unless the channel is closed and empty. */
 void channel_resolve(struct sequencer *sequencer, struct channel_state *channel)
 {
     while (empty_buffers(sequencer, channel) || fill_buffer(sequencer, channel) ||
@@ -117,7 +120,7 @@ void channel_resolve(struct sequencer *sequencer, struct channel_state *channel)
         resume_all(sequencer, &channel->waiters[CHANNEL_CLOSING], 1);
 }
 
-static void list(struct sequencer *sequencer, struct channel_state *channel)
+static void list_for_resolving(struct sequencer *sequencer, struct channel_state *channel)
 {
     if (channel->is_listed)
         return;
@@ -126,8 +129,9 @@ static void list(struct sequencer *sequencer, struct channel_state *channel)
     sequencer->listed_channels = channel;
 }
 
-/* What no task has taken goes back to the front of the buffer. It fits, since an inbox and a buffer
- * together never hold more than the capacity: the outbox is emptied only after the buffer. */
+/* When an online change removes the receiving task, the messages that it had not taken go back to
+ * the front of the buffer. They fit, because the outbox is emptied only after the buffer, so an
+ * inbox and a buffer together never hold more than the capacity. */
 static void take_back_inbox(struct sequencer *sequencer, struct channel_state *channel)
 {
     const struct bridge_ring *inbox = channel->inbox;
@@ -137,7 +141,7 @@ static void take_back_inbox(struct sequencer *sequencer, struct channel_state *c
         channel->delivered--;
         memcpy(slot(channel, 0), bridge_ring_slot(inbox, count - 1), channel->message_size);
     }
-    list(sequencer, channel);
+    list_for_resolving(sequencer, channel);
 }
 
 void channels_bind_ports(struct sequencer *sequencer)
@@ -148,7 +152,7 @@ void channels_bind_ports(struct sequencer *sequencer)
         if (channel->inbox && !inbox->messages)
             take_back_inbox(sequencer, channel);
         if (ring_count(channel->outbox) > 0)
-            list(sequencer, channel);
+            list_for_resolving(sequencer, channel);
         channel->inbox = inbox->messages ? inbox : NULL;
         channel->outbox = bridge_ring(sequencer->bridge, i, CHANNEL_SENDING);
     }
@@ -158,7 +162,7 @@ void channels_resolve_listed(struct sequencer *sequencer)
 {
     const struct sequence_plan *plan = bridge_plan(sequencer->bridge);
     for (uint32_t i = 0; i < plan->ports.count; i++)
-        list(sequencer, &sequencer->channels[plan->ports.items[i].channel]);
+        list_for_resolving(sequencer, &sequencer->channels[plan->ports.items[i].channel]);
     while (sequencer->listed_channels) {
         struct channel_state *channel = sequencer->listed_channels;
         sequencer->listed_channels = channel->next_listed;
@@ -174,7 +178,7 @@ static void close_channel(struct sequencer *sequencer, struct channel_state *cha
         return;
     channel_resolve(sequencer, channel);
     channel->is_closed = true;
-    trace_close(sequencer->options.trace, index_of(sequencer, channel), closer->life);
+    trace_close(sequencer->options.trace, index_of(sequencer, channel), closer->trace_id);
     resume_all(sequencer, &channel->waiters[CHANNEL_SENDING], 0);
     channel->outbox->closed = true;
 }
@@ -199,6 +203,6 @@ enum trap channel_begin(struct sequencer *sequencer, struct sequence *sequence)
     } else {
         queue_append(&channel->waiters[sends ? CHANNEL_SENDING : CHANNEL_RECEIVING], sequence);
     }
-    list(sequencer, channel);
+    list_for_resolving(sequencer, channel);
     return TRAP_NONE;
 }

@@ -15,7 +15,7 @@ static bool is_unsigned_number(const char *text)
     return text_is_digit(text[0]) && *end == '\0';
 }
 
-static bool looks_like_watch_expression(const char *text)
+static bool looks_like_formula(const char *text)
 {
     const bool is_number = text[0] != '\0' && is_unsigned_number(text + 1);
     return text[0] != '\0' && (strchr("=@\t\r", text[0]) || (strchr("+-", text[0]) && !is_number));
@@ -38,7 +38,7 @@ void csv_make_field(char *text, size_t size)
         quotes -= text[--length] == '"';
         text[length] = '\0';
     }
-    const bool is_guarded = looks_like_watch_expression(text);
+    const bool is_guarded = looks_like_formula(text);
     if (!is_guarded && !strpbrk(text, "\",;\t\r\n"))
         return;
     char *out = text + length + quotes + is_guarded + 2;

@@ -1,14 +1,18 @@
 /* Finds the sequences that can never run again.
  *
  * A wait without a deadline depends on one node of a graph: another sequence, a pool, or the far
- * end of a channel. A node is alive if a sequence that could act for it is, and what life does not
- * reach is deadlocked. Who may use a channel is known only for whole families, so this can miss a
- * deadlock inside a family that has other members running, but it never reports a false one. */
+ * end of a channel. A node is live if any sequence that could act for it is live. Liveness is
+ * propagated from the sequences that wait for nobody, and a waiting sequence that it does not reach
+ * is deadlocked.
+ *
+ * Who may use a channel is known only for whole families: a configured sequence with all that it
+ * spawns. So this can miss a deadlock in a family that has other members running, but it never
+ * reports a false one. */
 #include <stdio.h>
 #include <string.h>
 
 #include "base/text.h"
-#include "core/sequences/state.h"
+#include "core/sequences/sequencer_state.h"
 #include "core/sequences/status.h"
 
 enum {
@@ -17,14 +21,15 @@ enum {
 
 #define NO_NODE UINT32_MAX
 
-/* Nodes are numbered: sequences, families, pools, channel ends. */
+/* The nodes are numbered in this order: sequences, families, pools, channel ends. The first three
+ * members give the first number of each of the last three kinds. */
 struct wait_graph {
     uint32_t families;
     uint32_t pools;
     uint32_t ends;
     uint32_t count;
-    bool *is_alive;
-    uint32_t *first_dependent; /* a list of sequences */
+    bool *is_live;
+    uint32_t *first_dependent; /* for each node, a list of the sequences that wait for it */
     uint32_t *next_dependent;
     uint32_t *pending;
     uint32_t pending_count;
@@ -40,18 +45,18 @@ bool deadlock_prepare(struct sequencer *sequencer)
     graph->pools = graph->families + sequencer->program->starts.count;
     graph->ends = graph->pools + sequencer->pool_count;
     graph->count = graph->ends + sequencer->program->channels.count * CHANNEL_END_COUNT;
-    graph->is_alive = arena_allocate(arena, graph->count, sizeof(bool));
+    graph->is_live = arena_allocate(arena, graph->count, sizeof(bool));
     graph->first_dependent = arena_allocate(arena, graph->count, sizeof(uint32_t));
     graph->next_dependent = arena_allocate(arena, graph->families, sizeof(uint32_t));
     graph->pending = arena_allocate(arena, graph->count, sizeof(uint32_t));
-    return graph->is_alive && graph->first_dependent && graph->next_dependent && graph->pending;
+    return graph->is_live && graph->first_dependent && graph->next_dependent && graph->pending;
 }
 
-static void revive(struct wait_graph *graph, uint32_t node)
+static void mark_live(struct wait_graph *graph, uint32_t node)
 {
-    if (graph->is_alive[node])
+    if (graph->is_live[node])
         return;
-    graph->is_alive[node] = true;
+    graph->is_live[node] = true;
     graph->pending[graph->pending_count++] = node;
 }
 
@@ -60,15 +65,16 @@ static uint32_t end_node(const struct wait_graph *graph, uint32_t channel, enum 
     return graph->ends + channel * CHANNEL_END_COUNT + end;
 }
 
-/* A sender is released by a receiver or by CLOSE, and a receiver by a sender or by CLOSE. So the
- * closing end's node stands for the first two, and the sending end's for the others. */
-static void revive_end(struct wait_graph *graph, uint32_t channel, enum channel_end end)
+/* A sender is released by a receiver or by CLOSE, so it waits for the node of the closing end,
+ * which both of those mark. A receiver is released by a sender or by CLOSE, so it waits for the
+ * node of the sending end, which both of those mark. */
+static void mark_live_end(struct wait_graph *graph, uint32_t channel, enum channel_end end)
 {
-    revive(graph, end_node(graph, channel, end));
+    mark_live(graph, end_node(graph, channel, end));
     if (end == CHANNEL_CLOSING)
-        revive(graph, end_node(graph, channel, CHANNEL_SENDING));
+        mark_live(graph, end_node(graph, channel, CHANNEL_SENDING));
     if (end == CHANNEL_RECEIVING)
-        revive(graph, end_node(graph, channel, CHANNEL_CLOSING));
+        mark_live(graph, end_node(graph, channel, CHANNEL_CLOSING));
 }
 
 static uint32_t node_of(const struct sequencer *sequencer, const struct sequence *sequence)
@@ -76,8 +82,8 @@ static uint32_t node_of(const struct sequencer *sequencer, const struct sequence
     return sequence ? sequence_index(sequencer, sequence) : NO_NODE;
 }
 
-/* NO_NODE if it needs nobody. A mutex's owner is read before the waiter's state, since a worker
- * that hands the mutex over changes them in the other order. */
+/* Returns the node that a sequence waits for, or NO_NODE. A mutex's owner is read before the
+ * waiter's state, since a worker that hands the mutex over changes them in the other order. */
 static uint32_t dependency_of(const struct sequencer *sequencer, const struct sequence *sequence)
 {
     const struct wait_graph *graph = sequencer->wait_graph;
@@ -108,7 +114,7 @@ static uint32_t dependency_of(const struct sequencer *sequencer, const struct se
 
 static void build(const struct sequencer *sequencer, struct wait_graph *graph)
 {
-    memset(graph->is_alive, 0, graph->count * sizeof *graph->is_alive);
+    memset(graph->is_live, 0, graph->count * sizeof *graph->is_live);
     memset(graph->first_dependent, 0xFF, graph->count * sizeof *graph->first_dependent);
     for (uint32_t i = 0; i < sequencer->sequence_count; i++) {
         const struct sequence *sequence = &sequencer->sequences[i];
@@ -117,12 +123,12 @@ static void build(const struct sequencer *sequencer, struct wait_graph *graph)
             graph->next_dependent[i] = graph->first_dependent[node];
             graph->first_dependent[node] = i;
         } else if (sequence->state != SEQUENCE_FREE && !sequence_has_ended(sequence)) {
-            revive(graph, i);
+            mark_live(graph, i);
         }
     }
     const struct sequence_plan *plan = bridge_plan(sequencer->bridge);
     for (uint32_t i = 0; i < plan->ports.count; i++)
-        revive_end(graph, plan->ports.items[i].channel, plan->ports.items[i].end);
+        mark_live_end(graph, plan->ports.items[i].channel, plan->ports.items[i].end);
 }
 
 static uint32_t first_use_of(const struct program *program, uint32_t start)
@@ -138,32 +144,32 @@ static uint32_t first_use_of(const struct program *program, uint32_t start)
     return low;
 }
 
-static void revive_channels_of(const struct program *program, struct wait_graph *graph,
+static void mark_live_channels_of(const struct program *program, struct wait_graph *graph,
                                uint32_t start)
 {
     for (uint32_t i = first_use_of(program, start);
          i < program->channel_uses.count && program->channel_uses.items[i].start == start; i++) {
         const struct channel_use *use = &program->channel_uses.items[i];
         for (uint32_t channel = use->first; channel < use->first + use->count; channel++)
-            revive_end(graph, channel, use->end);
+            mark_live_end(graph, channel, use->end);
     }
 }
 
-static void spread_life(const struct sequencer *sequencer, struct wait_graph *graph)
+static void propagate_liveness(const struct sequencer *sequencer, struct wait_graph *graph)
 {
     while (graph->pending_count > 0) {
         const uint32_t node = graph->pending[--graph->pending_count];
         for (uint32_t i = graph->first_dependent[node]; i != NO_NODE; i = graph->next_dependent[i])
-            revive(graph, i);
+            mark_live(graph, i);
         if (node >= graph->families && node < graph->pools)
-            revive_channels_of(sequencer->program, graph, node - graph->families);
+            mark_live_channels_of(sequencer->program, graph, node - graph->families);
         if (node >= graph->families)
             continue;
         const struct sequence *sequence = &sequencer->sequences[node];
         if (sequence->number > 0)
-            revive(graph, graph->pools + sequence->pool->type);
+            mark_live(graph, graph->pools + sequence->pool->type);
         if (sequence->family != PROGRAM_NONE)
-            revive(graph, graph->families + sequence->family);
+            mark_live(graph, graph->families + sequence->family);
     }
 }
 
@@ -203,17 +209,18 @@ void sequencer_find_deadlocks(struct sequencer *sequencer)
     struct wait_graph *graph = sequencer->wait_graph;
     if (!sequencer->is_running)
         return;
-    /* Those that it has yet to start may be the ones that are waited for. */
+    /* The search waits until the launcher has ended, since a sequence that it has yet to start may
+     * be the one that others wait for. */
     sequencer->may_deadlock =
         !sequence_has_ended(&sequencer->sequences[sequencer->program->starts.count]);
     if (sequencer->may_deadlock)
         return;
     build(sequencer, graph);
-    spread_life(sequencer, graph);
+    propagate_liveness(sequencer, graph);
     struct sequence *first_new = NULL;
     for (uint32_t i = 0; i < sequencer->sequence_count; i++) {
         struct sequence *sequence = &sequencer->sequences[i];
-        const bool is_deadlocked = !graph->is_alive[i] && sequence->state == SEQUENCE_SUSPENDED;
+        const bool is_deadlocked = !graph->is_live[i] && sequence->state == SEQUENCE_SUSPENDED;
         if (is_deadlocked && !sequence->is_deadlocked && !first_new)
             first_new = sequence;
         sequence->is_deadlocked = is_deadlocked;

@@ -1,5 +1,5 @@
-/* A trap in a sequence, which ends that sequence or halts the program. */
-#include "core/sequences/state.h"
+/* Handles a trap in a sequence, which either ends that sequence or halts the program. */
+#include "core/sequences/sequencer_state.h"
 #include "core/sequences/trace.h"
 
 static struct fault in_whole_program(const struct sequencer *sequencer,
@@ -24,11 +24,12 @@ static struct fault in_whole_program(const struct sequencer *sequencer,
     return fault;
 }
 
-/* Of several in one simulated instant, the same is reported whichever came first. */
-static bool outranks(const struct sequencer *sequencer, const struct sequence *sequence,
+/* Whether this fault is to be reported in place of the one already noted. The order is fixed, so
+ * that among several faults in one simulated instant the same is reported, whichever came first. */
+static bool takes_precedence(const struct sequencer *sequencer, const struct sequence *sequence,
                      const struct fault *fault)
 {
-    const struct sequence *other = sequencer->culprit;
+    const struct sequence *other = sequencer->faulted;
     if (!other || sequence->family != other->family)
         return !other || sequence->family < other->family;
     if (sequence->pool != other->pool)
@@ -47,18 +48,19 @@ void faults_handle(struct sequencer *sequencer, struct sequence *sequence,
         family_end(sequencer, sequence, fault->trap);
         return;
     }
-    /* It stays where it is, so that nobody acts on its end. */
+    /* The sequence is not ended, so that no other sequence acts on its end before the program
+     * halts. */
     sequence->trap = fault->trap;
-    trace_end(sequencer->options.trace, sequence->life, fault->trap);
-    if (outranks(sequencer, sequence, fault)) {
-        sequencer->culprit = sequence;
+    trace_end(sequencer->options.trace, sequence->trace_id, fault->trap);
+    if (takes_precedence(sequencer, sequence, fault)) {
+        sequencer->faulted = sequence;
         sequencer->fault = *fault;
     }
 }
 
 void faults_raise(struct sequencer *sequencer)
 {
-    const struct fault whole = in_whole_program(sequencer, sequencer->culprit, &sequencer->fault);
+    const struct fault whole = in_whole_program(sequencer, sequencer->faulted, &sequencer->fault);
     bridge_raise(sequencer->bridge, &whole);
     sequencer_halt(sequencer);
 }

@@ -1,11 +1,12 @@
-/* Mutexes, which workers lock and unlock without the reactor and without a lock.
+/* Mutexes for sequences. Workers lock and unlock them with atomic operations, without the reactor.
  *
- * Unlocking hands the mutex to its oldest waiter. That one may still be RUNNING, since its worker
- * has yet to return or the reactor to notice. So the waker sets RESUMED whatever the state, the
- * reactor suspends only what is RUNNING, and whichever comes second makes the sequence ready. */
-#include "core/sequences/state.h"
+ * Unlocking hands the mutex to its oldest waiter. That sequence may still be RUNNING, if its worker
+ * has not returned or the reactor has not noticed yet. So the unlocking worker sets it to RESUMED
+ * whatever its state, the reactor suspends it only if it is RUNNING, and whichever of the two comes
+ * second makes it ready. */
+#include "core/sequences/sequencer_state.h"
 
-bool mutex_lock_or_wait(struct mutex *mutex, struct sequence *sequence)
+bool mutex_lock_or_wait(struct sequence_mutex *mutex, struct sequence *sequence)
 {
     void *newest = mutex->arrivals;
     for (;;) {
@@ -16,7 +17,7 @@ bool mutex_lock_or_wait(struct mutex *mutex, struct sequence *sequence)
     }
 }
 
-void mutex_note_held(struct mutex *mutex, struct sequence *sequence)
+void mutex_note_held(struct sequence_mutex *mutex, struct sequence *sequence)
 {
     mutex->owner = sequence;
     mutex->next_held = sequence->held;
@@ -39,15 +40,15 @@ static void wake(struct sequencer *sequencer, struct sequence *sequence)
 {
     if (atomic_exchange(&sequence->state, SEQUENCE_RESUMED) != SEQUENCE_SUSPENDED)
         return;
-    struct sequence *newest = sequencer->injector;
+    struct sequence *newest = sequencer->woken;
     do
         sequence->next_woken = newest;
-    while (!atomic_compare_exchange_weak(&sequencer->injector, &newest, sequence));
+    while (!atomic_compare_exchange_weak(&sequencer->woken, &newest, sequence));
     if (sequencer->options.host.wake)
         sequencer->options.host.wake(sequencer->options.host.context);
 }
 
-static void release(struct sequencer *sequencer, struct mutex *mutex)
+static void release(struct sequencer *sequencer, struct sequence_mutex *mutex)
 {
     mutex->owner = NULL;
     if (!mutex->waiters) {
@@ -56,16 +57,16 @@ static void release(struct sequencer *sequencer, struct mutex *mutex)
             return;
         mutex->waiters = reversed(atomic_exchange(&mutex->arrivals, mutex));
     }
-    struct sequence *heir = mutex->waiters;
-    if (heir) {
-        mutex->waiters = heir->next_woken;
-        wake(sequencer, heir);
+    struct sequence *next_owner = mutex->waiters;
+    if (next_owner) {
+        mutex->waiters = next_owner->next_woken;
+        wake(sequencer, next_owner);
     }
 }
 
-bool mutex_unlock(struct sequencer *sequencer, struct mutex *mutex, struct sequence *sequence)
+bool mutex_unlock(struct sequencer *sequencer, struct sequence_mutex *mutex, struct sequence *sequence)
 {
-    struct mutex **place = &sequence->held;
+    struct sequence_mutex **place = &sequence->held;
     while (*place && *place != mutex)
         place = &(*place)->next_held;
     if (!*place)
@@ -87,9 +88,9 @@ bool mutex_try_suspend(struct sequence *sequence)
     return atomic_compare_exchange_strong(&sequence->state, &running, SEQUENCE_SUSPENDED);
 }
 
-void mutex_drain_injector(struct sequencer *sequencer)
+void mutex_drain_woken(struct sequencer *sequencer)
 {
-    for (struct sequence *sequence = reversed(atomic_exchange(&sequencer->injector, NULL));
+    for (struct sequence *sequence = reversed(atomic_exchange(&sequencer->woken, NULL));
          sequence; sequence = sequence->next_woken)
         ready_resume(sequencer, sequence, 1);
 }

@@ -1,7 +1,7 @@
-/* What the reactor does with each thing that a sequence can ask for. */
+/* The reactor's handling of the operations that a sequence can ask for, and of their timeouts. */
 #include <string.h>
 
-#include "core/sequences/state.h"
+#include "core/sequences/sequencer_state.h"
 
 static bool is_on_channel(enum sequence_operation operation)
 {
@@ -78,7 +78,7 @@ enum trap operation_begin(struct sequencer *sequencer, struct sequence *sequence
     return trap;
 }
 
-/* What can be done at once is done, even with a deadline that has passed. */
+/* A channel operation that can complete now does so, even though its deadline has passed. */
 void operation_time_out(struct sequencer *sequencer, struct sequence *sequence)
 {
     const struct vm_suspension *request = &sequence->request;

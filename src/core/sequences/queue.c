@@ -1,7 +1,7 @@
 /* Queues of sequences. A sequence is in one at most, and can leave it from any position. */
-#include "core/sequences/state.h"
+#include "core/sequences/sequencer_state.h"
 
-static void insert(struct queue *queue, struct sequence *sequence, struct sequence *previous,
+static void insert(struct sequence_queue *queue, struct sequence *sequence, struct sequence *previous,
                    struct sequence *next)
 {
     sequence->queue = queue;
@@ -11,19 +11,19 @@ static void insert(struct queue *queue, struct sequence *sequence, struct sequen
     *(next ? &next->previous : &queue->last) = sequence;
 }
 
-void queue_append(struct queue *queue, struct sequence *sequence)
+void queue_append(struct sequence_queue *queue, struct sequence *sequence)
 {
     insert(queue, sequence, queue->last, NULL);
 }
 
-void queue_prepend(struct queue *queue, struct sequence *sequence)
+void queue_prepend(struct sequence_queue *queue, struct sequence *sequence)
 {
     insert(queue, sequence, NULL, queue->first);
 }
 
 void queue_leave(struct sequence *sequence)
 {
-    struct queue *queue = sequence->queue;
+    struct sequence_queue *queue = sequence->queue;
     if (!queue)
         return;
     *(sequence->previous ? &sequence->previous->next : &queue->first) = sequence->next;

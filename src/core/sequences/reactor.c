@@ -1,11 +1,11 @@
-/* The reactor's loop, one turn at a time. Waiting for the next event is the host's part. */
-#include "core/sequences/state.h"
+/* The reactor's loop, one iteration at a time. The host does the waiting between iterations. */
+#include "core/sequences/sequencer_state.h"
 
 #define DEADLOCK_SEARCH_INTERVAL_NS (100 * NS_PER_MS)
-/* How soon simulated time gives more fuel to a sequence that has used its own. */
+/* In simulated time, a sequence that has used up its fuel gets more after this long. */
 #define REFUEL_NS NS_PER_MS
 
-static void act_on_result(struct sequencer *sequencer, struct worker *worker,
+static void act_on_result(struct sequencer *sequencer, struct sequence_worker *worker,
                           struct sequence *sequence)
 {
     if (worker->outcome == OUTCOME_PREEMPTED) {
@@ -25,7 +25,7 @@ static void act_on_result(struct sequencer *sequencer, struct worker *worker,
         if (sequencer->options.on_trap == ON_TRAP_END)
             mutex_unlock_all(sequencer, sequence);
     }
-    sequence->stands_at_request = false;
+    sequence->is_at_request = false;
     sequence->state = SEQUENCE_READY;
     faults_handle(sequencer, sequence, &worker->place, sequencer->options.on_trap == ON_TRAP_FAULT);
 }
@@ -33,7 +33,7 @@ static void act_on_result(struct sequencer *sequencer, struct worker *worker,
 static void drain_results(struct sequencer *sequencer)
 {
     for (uint32_t i = 0; i < sequencer->options.workers; i++) {
-        struct worker *worker = &sequencer->workers[i];
+        struct sequence_worker *worker = &sequencer->workers[i];
         if (!worker->has_result)
             continue;
         struct sequence *sequence = worker->sequence;
@@ -44,7 +44,7 @@ static void drain_results(struct sequencer *sequencer)
         sequence->returned_in = sequencer->step;
         sequence->instruction =
             worker->outcome == OUTCOME_RETURNED ? PROGRAM_NONE : worker->place.chain[0];
-        sequence->stands_at_request = worker->outcome == OUTCOME_REQUESTED;
+        sequence->is_at_request = worker->outcome == OUTCOME_REQUESTED;
         sequence->request = worker->request;
         if (sequencer->is_running)
             act_on_result(sequencer, worker, sequence);
@@ -75,35 +75,35 @@ static void reset_channel(struct channel_state *channel)
 static void begin_run(struct sequencer *sequencer, int64_t now)
 {
     for (uint32_t i = 0; i < sequencer->pool_count; i++) {
-        struct pool *pool = &sequencer->pools[i];
-        pool->free = pool->spawners = pool->watchers = (struct queue){0};
+        struct sequence_pool *pool = &sequencer->pools[i];
+        pool->free = pool->spawners = pool->watchers = (struct sequence_queue){0};
     }
     for (uint32_t i = 0; i < sequencer->sequence_count; i++)
         reset_sequence(&sequencer->sequences[i]);
     for (uint32_t i = 0; i < sequencer->program->channels.count; i++)
         reset_channel(&sequencer->channels[i]);
     for (uint32_t i = 0; i < sequencer->mutex_count; i++)
-        sequencer->mutexes[i] = (struct mutex){.waiters = NULL};
-    sequencer->ready = sequencer->favoured = sequencer->spent = (struct queue){0};
-    sequencer->file_submissions = (struct queue){0};
+        sequencer->mutexes[i] = (struct sequence_mutex){.waiters = NULL};
+    sequencer->ready = sequencer->favoured = sequencer->out_of_fuel = (struct sequence_queue){0};
+    sequencer->file_submissions = (struct sequence_queue){0};
     sequencer->files_pending = sequencer->timer_count = 0;
-    sequencer->injector = sequencer->culprit = NULL;
+    sequencer->woken = sequencer->faulted = NULL;
     sequencer->listed_channels = NULL;
     sequencer->next_deadlock_search = 0;
     sequencer->epoch = bridge_epoch(sequencer->bridge);
     sequencer->now = 0;
-    sequencer->held_since = now;
+    sequencer->paused_since = now;
     sequencer->is_running = true;
     family_launch(sequencer);
 }
 
 static void advance_time(struct sequencer *sequencer, int64_t now)
 {
-    if (sequencer->is_held || now - sequencer->epoch <= sequencer->now)
+    if (sequencer->is_paused || now - sequencer->epoch <= sequencer->now)
         return;
     sequencer->now = now - sequencer->epoch;
-    while (sequencer->spent.first) {
-        struct sequence *sequence = sequencer->spent.first;
+    while (sequencer->out_of_fuel.first) {
+        struct sequence *sequence = sequencer->out_of_fuel.first;
         queue_leave(sequence);
         ready_add(sequencer, sequence);
     }
@@ -119,7 +119,7 @@ static void wake_watchers(struct sequencer *sequencer)
 {
     bridge_read_views(sequencer->bridge, sequencer->views, sequencer->view_changed);
     for (uint32_t i = 0; i < sequencer->pool_count; i++) {
-        struct pool *pool = &sequencer->pools[i];
+        struct sequence_pool *pool = &sequencer->pools[i];
         pool->view_version += sequencer->view_changed[i];
         while (sequencer->view_changed[i] && pool->watchers.first)
             ready_resume(sequencer, pool->watchers.first, 1);
@@ -144,11 +144,11 @@ static void dispatch(struct sequencer *sequencer)
     }
 }
 
-static void look_for_trouble(struct sequencer *sequencer)
+static void check_faults_and_deadlocks(struct sequencer *sequencer)
 {
     if (sequencer->options.is_simulated && !sequencer_is_settled(sequencer))
         return;
-    if (sequencer->culprit)
+    if (sequencer->faulted)
         faults_raise(sequencer);
     else if (sequencer->now >= sequencer->next_deadlock_search && sequencer->may_deadlock) {
         sequencer->next_deadlock_search = sequencer->now + DEADLOCK_SEARCH_INTERVAL_NS;
@@ -172,22 +172,22 @@ void sequencer_step(struct sequencer *sequencer, int64_t now)
     if (!sequencer->options.is_simulated)
         expire_timers(sequencer);
     channels_resolve_listed(sequencer);
-    mutex_drain_injector(sequencer);
+    mutex_drain_woken(sequencer);
     wake_watchers(sequencer);
     ready_preempt_for_tokens(sequencer);
-    if (!sequencer->is_held && (!sequencer->culprit || sequencer->options.is_simulated))
+    if (!sequencer->is_paused && (!sequencer->faulted || sequencer->options.is_simulated))
         dispatch(sequencer);
-    look_for_trouble(sequencer);
+    check_faults_and_deadlocks(sequencer);
 }
 
 int64_t sequencer_next_due(const struct sequencer *sequencer)
 {
     int64_t due = timers_earliest(sequencer);
-    if (sequencer->spent.first && sequencer->now + REFUEL_NS < due)
+    if (sequencer->out_of_fuel.first && sequencer->now + REFUEL_NS < due)
         due = sequencer->now + REFUEL_NS;
     if (sequencer->may_deadlock && sequencer->next_deadlock_search < due)
         due = sequencer->next_deadlock_search;
-    if (!sequencer->is_running || sequencer->is_held ||
+    if (!sequencer->is_running || sequencer->is_paused ||
         __builtin_add_overflow(due, sequencer->epoch, &due))
         return SEQUENCER_NEVER;
     return due;
@@ -206,14 +206,14 @@ static void preempt_all(struct sequencer *sequencer)
 
 void sequencer_hold(struct sequencer *sequencer, bool held, int64_t now)
 {
-    if (held == sequencer->is_held)
+    if (held == sequencer->is_paused)
         return;
-    sequencer->is_held = held;
+    sequencer->is_paused = held;
     if (held) {
-        sequencer->held_since = now;
+        sequencer->paused_since = now;
         preempt_all(sequencer);
     } else {
-        sequencer->epoch += now - sequencer->held_since;
+        sequencer->epoch += now - sequencer->paused_since;
     }
 }
 

@@ -1,9 +1,11 @@
-/* The ready queues and the policies: who runs next, and for how long. */
+/* The ready queues and the scheduling policies, which decide which sequence runs next and for how
+ * long. */
 #include <string.h>
 
-#include "core/sequences/state.h"
+#include "core/sequences/sequencer_state.h"
 
-/* Then one without a token has a turn, so that tokens starve nobody either. */
+/* After this many holders of a progress token in a row, a sequence without one runs, so that tokens
+ * cannot starve it. */
 enum {
     MOST_FAVOURED_IN_A_ROW = 3
 };
@@ -19,8 +21,9 @@ void ready_add(struct sequencer *sequencer, struct sequence *sequence)
                  sequence);
 }
 
-/* An operation that succeeds in the step that began it was no wait. */
-static bool keeps_its_turn(const struct sequencer *sequencer, const struct sequence *sequence)
+/* Whether a sequence goes to the front of the queue. Under the cooperative policy it does if its
+ * operation succeeded in the step that began it, since it did not have to wait. */
+static bool goes_first(const struct sequencer *sequencer, const struct sequence *sequence)
 {
     const enum sequence_operation operation = sequence->request.operation;
     return sequencer->options.policy == POLICY_COOPERATIVE &&
@@ -36,7 +39,7 @@ void ready_resume(struct sequencer *sequencer, struct sequence *sequence, int64_
     sequence->answer = answer;
     sequence->is_deadlocked = false;
     sequence->state = SEQUENCE_RESUMED;
-    if (keeps_its_turn(sequencer, sequence))
+    if (goes_first(sequencer, sequence))
         queue_prepend(&sequencer->ready, sequence);
     else
         ready_add(sequencer, sequence);
@@ -80,16 +83,17 @@ static struct sequence *pick(struct sequencer *sequencer)
             favours && sequencer->ready.first ? sequencer->favoured_in_a_row + 1 : 0;
         if (fuel_left(sequencer, sequence) > 0)
             return sequence;
-        queue_append(&sequencer->spent, sequence);
+        queue_append(&sequencer->out_of_fuel, sequence);
     }
 }
 
-/* Preemption leaves the view as it is, so that globals never change within a calculation. */
+/* Gives a sequence the newest globals when it starts or resumes from an operation. One that was
+ * only preempted keeps its view, so that globals never change within a calculation. */
 static void refresh_view(const struct sequencer *sequencer, struct sequence *sequence)
 {
-    const struct pool *pool = sequence->pool;
+    const struct sequence_pool *pool = sequence->pool;
     const bool is_new = sequence->instruction == PROGRAM_NONE;
-    if (!is_new && (!sequence->stands_at_request || sequence->view_version == pool->view_version))
+    if (!is_new && (!sequence->is_at_request || sequence->view_version == pool->view_version))
         return;
     memcpy(sequence->context + PROGRAM_NULL_BYTES, sequencer->views[pool->type], pool->view_size);
     sequence->view_version = pool->view_version;
@@ -98,7 +102,7 @@ static void refresh_view(const struct sequencer *sequencer, struct sequence *seq
 static void hand_over(struct sequencer *sequencer, struct sequence *sequence, uint32_t index)
 {
     const struct sequencer_options *options = &sequencer->options;
-    struct worker *worker = &sequencer->workers[index];
+    struct sequence_worker *worker = &sequencer->workers[index];
     const int64_t left = fuel_left(sequencer, sequence);
     refresh_view(sequencer, sequence);
     sequence->state = SEQUENCE_RUNNING;

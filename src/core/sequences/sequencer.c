@@ -1,8 +1,9 @@
-/* Sizes and allocates everything that sequences will need. */
+/* Creates a sequencer, allocating everything that sequences will need, and moves it to a new
+ * program in an online change. */
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/sequences/state.h"
+#include "core/sequences/sequencer_state.h"
 
 #define allocate(sequencer, count, type) \
     ((type *)arena_allocate(&(sequencer)->arena, (size_t)(count) + 1, sizeof(type)))
@@ -25,21 +26,22 @@ static bool allocate_tables(struct sequencer *sequencer)
     sequencer->pool_count = program->sequences.count;
     sequencer->sequence_count = count_sequences(program);
     sequencer->mutex_count = program->mutexes.count;
-    sequencer->pools = allocate(sequencer, sequencer->pool_count, struct pool);
+    sequencer->pools = allocate(sequencer, sequencer->pool_count, struct sequence_pool);
     sequencer->views = allocate(sequencer, sequencer->pool_count, uint8_t *);
     sequencer->view_changed = allocate(sequencer, sequencer->pool_count, bool);
     sequencer->sequences = allocate(sequencer, sequencer->sequence_count, struct sequence);
     sequencer->timers = allocate(sequencer, sequencer->sequence_count, struct sequence *);
     sequencer->channels = allocate(sequencer, program->channels.count, struct channel_state);
-    sequencer->mutexes = allocate(sequencer, sequencer->mutex_count, struct mutex);
-    sequencer->workers = allocate(sequencer, sequencer->options.workers, struct worker);
+    sequencer->mutexes = allocate(sequencer, sequencer->mutex_count, struct sequence_mutex);
+    sequencer->workers = allocate(sequencer, sequencer->options.workers, struct sequence_worker);
     return sequencer->pools && sequencer->views && sequencer->view_changed &&
            sequencer->sequences && sequencer->timers && sequencer->channels && sequencer->mutexes &&
            sequencer->workers && deadlock_prepare(sequencer);
 }
 
-/* Plain, since a context is changed and shown from outside wherever it stands. */
-static bool create_worker(struct sequencer *sequencer, struct worker *worker, struct error *error)
+/* A worker's interpreters are the plain kind, which keeps no values between statements, since a
+ * sequence's variables are read and changed from outside wherever it is suspended. */
+static bool create_worker(struct sequencer *sequencer, struct sequence_worker *worker, struct error *error)
 {
     worker->vms = allocate(sequencer, sequencer->pool_count, struct vm *);
     if (!worker->vms)
@@ -56,8 +58,8 @@ static bool create_pool(struct sequencer *sequencer, uint32_t type)
 {
     const struct sequence_image *image = &bridge_plan(sequencer->bridge)->images[type];
     struct vm *vm = sequencer->workers[0].vms[type];
-    struct pool *pool = &sequencer->pools[type];
-    *pool = (struct pool){.type = type,
+    struct sequence_pool *pool = &sequencer->pools[type];
+    *pool = (struct sequence_pool){.type = type,
                           .instance = image->instance,
                           .variables_size = image->variables_size,
                           .view_size = image->view_size,
@@ -152,7 +154,8 @@ void sequencer_destroy(struct sequencer *sequencer)
     free(sequencer);
 }
 
-/* The vms run the old plan's code, so the plans trade theirs, which is the same. */
+/* The workers' interpreters point to the old plan's code, which is about to be freed. The two
+ * plans' code is identical, so they swap it. */
 void sequencer_rebind(struct sequencer *sequencer, struct bridge *bridge)
 {
     struct bridge *previous = sequencer->bridge;
@@ -166,9 +169,10 @@ void sequencer_rebind(struct sequencer *sequencer, struct bridge *bridge)
     channels_bind_ports(sequencer);
     sequencer->may_deadlock = true;
 
-    /* The scan may have changed programs before it saw a sequence's fault, or begun the run. */
+    /* The tasks may have changed programs before the run was accepted, or before they saw a
+     * sequence's fault. */
     if (!bridge_is_current(previous) || !bridge_accept(bridge, previous))
         sequencer_halt(sequencer);
-    else if (sequencer->culprit)
+    else if (sequencer->faulted)
         faults_raise(sequencer);
 }

@@ -8,7 +8,8 @@
 struct simulation {
     struct sequencer *sequencer;
     struct manual_clock *clock;
-    /* Returns once a worker or a file may have finished. NULL if all is done on the spot. */
+    /* Waits until a worker or a file operation may have finished. NULL if those are all done
+     * inline. */
     void (*wait)(void *context);
     void *context;
 };
@@ -16,10 +17,11 @@ struct simulation {
 /* Lets the sequences do all that they can at the present instant. Call it after each round. */
 void simulation_settle(const struct simulation *simulation);
 
-/* Moves the clock to the sequences' next instant and settles it, if that comes before `limit`. */
+/* If the sequences next have work before `limit`, moves the clock to that time, settles them, and
+ * returns true. */
 bool simulation_advance(const struct simulation *simulation, int64_t limit);
 
-/* Whether no sequence will run again unless the scan does. This needs no clock. */
+/* Whether no sequence will run again unless a task acts. This does not use the clock. */
 bool simulation_is_dormant(const struct simulation *simulation);
 
 #endif

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "core/sequences/state.h"
+#include "core/sequences/sequencer_state.h"
 
 #define set_reason(status, ...) snprintf((status)->reason, sizeof(status)->reason, __VA_ARGS__)
 

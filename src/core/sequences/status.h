@@ -1,5 +1,5 @@
-/* What tools show of sequences and channels. For the reactor's thread; strings that are not held
- * here belong to the program. */
+/* Describes sequences and channels for tools. Only the reactor's thread may call these. Strings
+ * that are not stored in these structures belong to the program. */
 #ifndef PLCVM_SEQUENCES_STATUS_H
 #define PLCVM_SEQUENCES_STATUS_H
 
@@ -28,8 +28,8 @@ struct sequence_status {
     const char *type;
     const char *family; /* the configured sequence that it descends from */
     enum sequence_condition condition;
-    const char *state;     /* its name */
-    const char *operation; /* that it waits in, such as "RECEIVE"; or NULL */
+    const char *state;     /* the name of `condition` */
+    const char *operation; /* what it waits in, such as "RECEIVE"; or NULL */
     char reason[384];      /* "to receive from records", or a trap; may be empty */
     int64_t remaining_ns;  /* until its deadline, or SEQUENCER_NEVER */
     const char *file;      /* NULL if unknown */
@@ -37,7 +37,7 @@ struct sequence_status {
     bool holds_token;
 
     const struct data_type *variables_type;
-    const uint8_t *variables; /* until the next step; NULL while a worker has them */
+    const uint8_t *variables; /* valid until the next step; NULL while a worker has them */
 };
 
 struct channel_status {
@@ -46,7 +46,8 @@ struct channel_status {
     bool is_closed;
 };
 
-/* Slots are numbered from 0, the program's starts first. False for one that holds no sequence. */
+/* Slots are numbered from 0, and the configured sequences come first. sequencer_status returns
+ * false for a slot that holds no sequence. */
 uint32_t sequencer_slot_count(const struct sequencer *sequencer);
 bool sequencer_status(const struct sequencer *sequencer, uint32_t slot,
                       struct sequence_status *status);

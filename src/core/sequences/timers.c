@@ -1,5 +1,5 @@
 /* A binary heap of the sequences that have a deadline. Positions count from 1. */
-#include "core/sequences/state.h"
+#include "core/sequences/sequencer_state.h"
 
 static bool is_sooner(const struct sequence *a, const struct sequence *b)
 {
@@ -14,8 +14,8 @@ static void put(struct sequencer *sequencer, struct sequence *sequence, uint32_t
     sequence->timer = position;
 }
 
-/* Fills the gap at `position` with a sequence, which then rises or sinks to its place. */
-static void settle(struct sequencer *sequencer, struct sequence *sequence, uint32_t position)
+/* Puts a sequence in the vacant `position`, and sifts it up or down until the heap is in order. */
+static void sift(struct sequencer *sequencer, struct sequence *sequence, uint32_t position)
 {
     struct sequence **heap = sequencer->timers;
     for (; position > 1 && is_sooner(sequence, heap[position / 2]); position /= 2)
@@ -33,7 +33,7 @@ static void settle(struct sequencer *sequencer, struct sequence *sequence, uint3
 void timers_add(struct sequencer *sequencer, struct sequence *sequence)
 {
     sequence->timer_order = sequencer->timer_order++;
-    settle(sequencer, sequence, ++sequencer->timer_count);
+    sift(sequencer, sequence, ++sequencer->timer_count);
 }
 
 void timers_cancel(struct sequencer *sequencer, struct sequence *sequence)
@@ -42,7 +42,7 @@ void timers_cancel(struct sequencer *sequencer, struct sequence *sequence)
         return;
     struct sequence *last = sequencer->timers[sequencer->timer_count--];
     if (last != sequence)
-        settle(sequencer, last, sequence->timer);
+        sift(sequencer, last, sequence->timer);
     sequence->timer = 0;
 }
 

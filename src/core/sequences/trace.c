@@ -1,17 +1,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/sequences/trace_record.h"
+#include "core/sequences/trace_private.h"
 
-static bool add_life(struct trace *trace, uint32_t type, uint32_t parent)
+static bool add_sequence(struct trace *trace, uint32_t type, uint32_t parent)
 {
-    const struct life life = {.type = type,
+    const struct traced_sequence trace_id = {.type = type,
                               .parent = parent,
                               .first_child = PROGRAM_NONE,
                               .last_child = PROGRAM_NONE,
                               .next_sibling = PROGRAM_NONE,
                               .ordinal = 1};
-    trace->out_of_memory = trace->out_of_memory || !vector_push(&trace->lives, life);
+    trace->out_of_memory = trace->out_of_memory || !vector_push(&trace->sequences, trace_id);
     return !trace->out_of_memory;
 }
 
@@ -22,7 +22,7 @@ struct trace *trace_create(const struct program *program, struct error *error)
         trace->program = program;
         trace->channels = calloc((size_t)program->channels.count + 1, sizeof *trace->channels);
         for (uint32_t i = 0; i < program->starts.count; i++)
-            add_life(trace, program->starts.items[i].type, PROGRAM_NONE);
+            add_sequence(trace, program->starts.items[i].type, PROGRAM_NONE);
     }
     if (trace && trace->channels && !trace->out_of_memory)
         return trace;
@@ -38,7 +38,7 @@ void trace_destroy(struct trace *trace)
     for (uint32_t i = 0; trace->channels && i < trace->program->channels.count; i++)
         free(trace->channels[i].messages.items);
     free(trace->channels);
-    free(trace->lives.items);
+    free(trace->sequences.items);
     arena_free(&trace->arena);
     free(trace);
 }
@@ -50,30 +50,30 @@ static bool is_recording(const struct trace *trace)
 
 uint32_t trace_spawn(struct trace *trace, uint32_t parent, uint32_t type)
 {
-    if (!is_recording(trace) || parent == TRACE_TASK || !add_life(trace, type, parent))
+    if (!is_recording(trace) || parent == TRACE_TASK || !add_sequence(trace, type, parent))
         return TRACE_TASK;
-    struct life *lives = trace->lives.items;
-    const uint32_t child = trace->lives.count - 1;
-    const uint32_t elder = lives[parent].last_child;
-    if (elder == PROGRAM_NONE) {
-        lives[parent].first_child = child;
+    struct traced_sequence *sequences = trace->sequences.items;
+    const uint32_t child = trace->sequences.count - 1;
+    const uint32_t previous = sequences[parent].last_child;
+    if (previous == PROGRAM_NONE) {
+        sequences[parent].first_child = child;
     } else {
-        lives[elder].next_sibling = child;
-        lives[child].ordinal = lives[elder].ordinal + 1;
+        sequences[previous].next_sibling = child;
+        sequences[child].ordinal = sequences[previous].ordinal + 1;
     }
-    lives[parent].last_child = child;
+    sequences[parent].last_child = child;
     return child;
 }
 
-void trace_end(struct trace *trace, uint32_t life, enum trap trap)
+void trace_end(struct trace *trace, uint32_t trace_id, enum trap trap)
 {
-    if (!is_recording(trace) || life == TRACE_TASK)
+    if (!is_recording(trace) || trace_id == TRACE_TASK)
         return;
-    trace->lives.items[life].has_ended = true;
-    trace->lives.items[life].trap = trap;
+    trace->sequences.items[trace_id].has_ended = true;
+    trace->sequences.items[trace_id].trap = trap;
 }
 
-void trace_send(struct trace *trace, uint32_t channel, uint32_t life, const uint8_t *message)
+void trace_send(struct trace *trace, uint32_t channel, uint32_t trace_id, const uint8_t *message)
 {
     if (!is_recording(trace))
         return;
@@ -85,23 +85,23 @@ void trace_send(struct trace *trace, uint32_t channel, uint32_t life, const uint
         trace->out_of_memory = true;
         return;
     }
-    const uint32_t position = life == TRACE_TASK ? traced->received : traced->messages.count;
+    const uint32_t position = trace_id == TRACE_TASK ? traced->received : traced->messages.count;
     struct traced_message *at = &traced->messages.items[position];
     memmove(at + 1, at, (traced->messages.count++ - position) * sizeof *at);
-    *at = (struct traced_message){.sender = life, .bytes = memcpy(copy, message, size)};
+    *at = (struct traced_message){.sender = trace_id, .bytes = memcpy(copy, message, size)};
 }
 
-void trace_receive(struct trace *trace, uint32_t channel, uint32_t life)
+void trace_receive(struct trace *trace, uint32_t channel, uint32_t trace_id)
 {
     if (is_recording(trace))
         trace->channels[channel].messages.items[trace->channels[channel].received++].receiver =
-            life;
+            trace_id;
 }
 
-void trace_close(struct trace *trace, uint32_t channel, uint32_t life)
+void trace_close(struct trace *trace, uint32_t channel, uint32_t trace_id)
 {
     if (!is_recording(trace))
         return;
     trace->channels[channel].is_closed = true;
-    trace->channels[channel].closer = life;
+    trace->channels[channel].closer = trace_id;
 }

@@ -8,7 +8,7 @@
  *       closed by filler */
 #include <stdlib.h>
 
-#include "core/sequences/trace_record.h"
+#include "core/sequences/trace_private.h"
 #include "model/symbols/value.h"
 
 enum {
@@ -22,14 +22,14 @@ struct writer {
     const char *separator;
 };
 
-static void write_name(const struct writer *writer, uint32_t life, unsigned ancestors)
+static void write_name(const struct writer *writer, uint32_t trace_id, unsigned ancestors)
 {
     const struct program *program = writer->trace->program;
-    if (life == TRACE_TASK || life < program->starts.count) {
-        fputs(life == TRACE_TASK ? "(task)" : program->starts.items[life].name, writer->out);
+    if (trace_id == TRACE_TASK || trace_id < program->starts.count) {
+        fputs(trace_id == TRACE_TASK ? "(task)" : program->starts.items[trace_id].name, writer->out);
         return;
     }
-    const struct life *own = &writer->trace->lives.items[life];
+    const struct traced_sequence *own = &writer->trace->sequences.items[trace_id];
     if (ancestors > 0)
         write_name(writer, own->parent, ancestors - 1);
     fprintf(writer->out, "%s/%s#%u", ancestors > 0 ? "" : "...",
@@ -38,21 +38,21 @@ static void write_name(const struct writer *writer, uint32_t life, unsigned ance
 
 static void write_family(const struct writer *writer, uint32_t start)
 {
-    const struct life *lives = writer->trace->lives.items;
+    const struct traced_sequence *sequences = writer->trace->sequences.items;
     for (uint32_t at = start; at != PROGRAM_NONE;) {
         fputs("  sequence ", writer->out);
         write_name(writer, at, MOST_ANCESTORS);
-        if (lives[at].trap != TRAP_NONE)
-            fprintf(writer->out, ": failed with %s\n", trap_code(lives[at].trap));
+        if (sequences[at].trap != TRAP_NONE)
+            fprintf(writer->out, ": failed with %s\n", trap_code(sequences[at].trap));
         else
-            fputs(lives[at].has_ended ? ": completed\n" : ": unfinished\n", writer->out);
-        if (lives[at].first_child != PROGRAM_NONE) {
-            at = lives[at].first_child;
+            fputs(sequences[at].has_ended ? ": completed\n" : ": unfinished\n", writer->out);
+        if (sequences[at].first_child != PROGRAM_NONE) {
+            at = sequences[at].first_child;
             continue;
         }
-        while (at != start && lives[at].next_sibling == PROGRAM_NONE)
-            at = lives[at].parent;
-        at = lives[at].next_sibling;
+        while (at != start && sequences[at].next_sibling == PROGRAM_NONE)
+            at = sequences[at].parent;
+        at = sequences[at].next_sibling;
     }
 }
 
@@ -98,7 +98,9 @@ static bool write_channel(struct writer *writer, uint32_t index)
     return true;
 }
 
-/* The members of sessions are the starts and then the channels. A session's root is its first. */
+/* A session is a group of configured sequences and the channels that connect them, found by
+ * union-find. The sequences are numbered first and then the channels, and a session's root is its
+ * lowest number. */
 static uint32_t root_of(uint32_t *parents, uint32_t member)
 {
     while (parents[member] != member)

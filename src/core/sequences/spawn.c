@@ -1,8 +1,8 @@
-/* Births and ends. A spawned sequence keeps its place in the pool until it has ended and its
- * parent has awaited it, given it up or ended too. */
+/* Starts, spawns, awaits and ends sequences. A spawned sequence keeps its slot in the pool until it
+ * has ended and its parent has awaited it, detached it or ended too. */
 #include <string.h>
 
-#include "core/sequences/state.h"
+#include "core/sequences/sequencer_state.h"
 #include "core/sequences/trace.h"
 
 struct sequence *family_find(const struct sequencer *sequencer, uint64_t ticket)
@@ -13,16 +13,16 @@ struct sequence *family_find(const struct sequencer *sequencer, uint64_t ticket)
     return sequence && sequence_ticket(sequencer, sequence) == ticket ? sequence : NULL;
 }
 
-static void give_birth(struct sequencer *sequencer, struct sequence *child,
+static void start_child(struct sequencer *sequencer, struct sequence *child,
                        const struct sequence *parent)
 {
-    const struct pool *pool = child->pool;
+    const struct sequence_pool *pool = child->pool;
     memcpy(child->context, pool->new_context, pool->context_size);
     if (parent)
         memcpy(sequence_variables(child), sequence_block(parent), pool->variables_size);
     child->generation++;
     child->instruction = PROGRAM_NONE;
-    child->stands_at_request = child->holds_token = false;
+    child->is_at_request = child->holds_token = false;
     child->trap = TRAP_NONE;
     child->fuel = 0;
     child->state = SEQUENCE_READY;
@@ -33,8 +33,8 @@ void family_launch(struct sequencer *sequencer)
 {
     struct sequence *launcher = &sequencer->sequences[sequencer->program->starts.count];
     launcher->family = PROGRAM_NONE;
-    launcher->life = TRACE_TASK;
-    give_birth(sequencer, launcher, NULL);
+    launcher->trace_id = TRACE_TASK;
+    start_child(sequencer, launcher, NULL);
 }
 
 enum trap family_start(struct sequencer *sequencer, struct sequence *launcher)
@@ -46,27 +46,27 @@ enum trap family_start(struct sequencer *sequencer, struct sequence *launcher)
     if (child->state != SEQUENCE_FREE ||
         launcher->request.block.size != child->pool->variables_size)
         return TRAP_HANDLE;
-    child->family = child->life = (uint32_t)start;
-    give_birth(sequencer, child, launcher);
+    child->family = child->trace_id = (uint32_t)start;
+    start_child(sequencer, child, launcher);
     ready_resume(sequencer, launcher, 1);
     return TRAP_NONE;
 }
 
-static void serve_spawners(struct sequencer *sequencer, struct pool *pool)
+static void serve_spawners(struct sequencer *sequencer, struct sequence_pool *pool)
 {
     while (pool->spawners.first && pool->free.first) {
         struct sequence *parent = pool->spawners.first;
         struct sequence *child = pool->free.first;
         queue_leave(child);
         child->family = parent->family;
-        child->life = trace_spawn(sequencer->options.trace, parent->life, pool->type);
+        child->trace_id = trace_spawn(sequencer->options.trace, parent->trace_id, pool->type);
         child->parent = parent;
         child->previous_sibling = NULL;
         child->next_sibling = parent->first_child;
         if (parent->first_child)
             parent->first_child->previous_sibling = child;
         parent->first_child = child;
-        give_birth(sequencer, child, parent);
+        start_child(sequencer, child, parent);
         ready_resume(sequencer, parent, (int64_t)sequence_ticket(sequencer, child));
     }
 }
@@ -91,7 +91,7 @@ static void release_if_done(struct sequencer *sequencer, struct sequence *sequen
     serve_spawners(sequencer, sequence->pool);
 }
 
-static void disown(struct sequencer *sequencer, struct sequence *parent, struct sequence *child)
+static void detach_child(struct sequencer *sequencer, struct sequence *parent, struct sequence *child)
 {
     *(child->previous_sibling ? &child->previous_sibling->next_sibling : &parent->first_child) =
         child->next_sibling;
@@ -114,7 +114,7 @@ static void collect(struct sequencer *sequencer, struct sequence *parent, struct
     if (completed)
         memcpy(sequence_block(parent), sequence_variables(child), child->pool->variables_size);
     ready_resume(sequencer, parent, completed);
-    disown(sequencer, parent, child);
+    detach_child(sequencer, parent, child);
 }
 
 enum trap family_await(struct sequencer *sequencer, struct sequence *parent)
@@ -134,7 +134,7 @@ void family_detach(struct sequencer *sequencer, struct sequence *parent)
     struct sequence *child = child_asked_for(sequencer, parent);
     ready_resume(sequencer, parent, 1);
     if (child)
-        disown(sequencer, parent, child);
+        detach_child(sequencer, parent, child);
 }
 
 void family_end(struct sequencer *sequencer, struct sequence *sequence, enum trap trap)
@@ -142,9 +142,9 @@ void family_end(struct sequencer *sequencer, struct sequence *sequence, enum tra
     struct sequence *parent = sequence->parent;
     sequence->trap = trap;
     sequence->state = trap == TRAP_NONE ? SEQUENCE_COMPLETED : SEQUENCE_FAILED;
-    trace_end(sequencer->options.trace, sequence->life, trap);
+    trace_end(sequencer->options.trace, sequence->trace_id, trap);
     while (sequence->first_child)
-        disown(sequencer, sequence, sequence->first_child);
+        detach_child(sequencer, sequence, sequence->first_child);
     if (parent && parent->state == SEQUENCE_SUSPENDED &&
         parent->request.operation == SEQUENCE_AWAIT &&
         child_asked_for(sequencer, parent) == sequence)

@@ -1,10 +1,10 @@
-/* What trace.c records and trace_write.c writes. */
-#ifndef PLCVM_SEQUENCES_TRACE_RECORD_H
-#define PLCVM_SEQUENCES_TRACE_RECORD_H
+/* The private structures that trace.c fills in and trace_write.c prints. */
+#ifndef PLCVM_SEQUENCES_TRACE_PRIVATE_H
+#define PLCVM_SEQUENCES_TRACE_PRIVATE_H
 
 #include "core/sequences/trace.h"
 
-struct life {
+struct traced_sequence {
     uint32_t type;
     uint32_t parent; /* these four are PROGRAM_NONE if there is none */
     uint32_t first_child;
@@ -30,7 +30,7 @@ struct traced_channel {
 
 struct trace {
     const struct program *program;
-    VECTOR(struct life) lives;
+    VECTOR(struct traced_sequence) sequences;
     struct traced_channel *channels;
     struct arena arena;
     bool out_of_memory;
