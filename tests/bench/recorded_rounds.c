@@ -21,7 +21,7 @@ static const char source[] = "PROGRAM Main VAR first AT %IB0 : BYTE; last AT %IB
 static const struct scenario {
     const char *name;
     uint32_t put_bytes;
-    uint32_t changing_every; /* byte; 0 for none */
+    uint32_t changing_every; /* one byte in this many changes; 0 for none */
 } scenarios[] = {
     {"one block, steady", IMAGE_BYTES, 0},
     {"one block, all of it changing", IMAGE_BYTES, 1},
@@ -32,17 +32,17 @@ static const struct scenario {
 };
 
 struct plant {
-    struct port port; /* first, so that it leads back here */
+    struct io_hooks io_hooks; /* first, so that it can be cast back */
     const struct scenario *scenario;
     uint32_t inputs_at;
     uint8_t images[2][IMAGE_BYTES];
     uint32_t rounds;
 };
 
-static const char *latch(struct port *port, struct scheduler *scheduler, uint32_t resource)
+static const char *latch(struct io_hooks *io_hooks, struct scheduler *scheduler, uint32_t resource)
 {
     (void)resource;
-    struct plant *plant = (struct plant *)port;
+    struct plant *plant = (struct plant *)io_hooks;
     const uint8_t *image = plant->images[plant->rounds++ % 2];
     const uint32_t size = plant->scenario->put_bytes;
     for (uint32_t at = 0; at < IMAGE_BYTES; at += size)
@@ -50,10 +50,10 @@ static const char *latch(struct port *port, struct scheduler *scheduler, uint32_
     return NULL;
 }
 
-static void commit(struct port *port, struct scheduler *scheduler, uint32_t resource, bool has_run,
+static void commit(struct io_hooks *io_hooks, struct scheduler *scheduler, uint32_t resource, bool has_run,
                    int64_t program_time)
 {
-    (void)port, (void)scheduler, (void)resource, (void)has_run, (void)program_time;
+    (void)io_hooks, (void)scheduler, (void)resource, (void)has_run, (void)program_time;
 }
 
 static void require(bool holds, const struct error *error)
@@ -73,7 +73,7 @@ static double time_round(const struct program *program, const struct scenario *s
     struct clock *real = monotonic_clock();
     struct manual_clock time;
     manual_clock_init(&time, 0);
-    struct plant plant = {.port = {.latch = latch, .commit = commit},
+    struct plant plant = {.io_hooks = {.latch = latch, .commit = commit},
                           .scenario = scenario,
                           .inputs_at = program->image[IMAGE_INPUTS][IMAGE_BYTE].offset};
     for (uint32_t at = 0; scenario->changing_every > 0 && at < IMAGE_BYTES;
@@ -86,7 +86,7 @@ static double time_round(const struct program *program, const struct scenario *s
     require(scheduler && recorder, &error);
     struct track_set *track_set =
         records ? track_set_create(recorder, program, &scheduler, NULL, &error) : NULL;
-    scheduler_set_io_hooks(scheduler, &plant.port);
+    scheduler_set_io_hooks(scheduler, &plant.io_hooks);
     scheduler_start(scheduler);
     track_set_begin(track_set, SEGMENT_START);
 
