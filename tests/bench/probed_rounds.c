@@ -8,7 +8,7 @@
 #include "platform/os/monotonic_clock.h"
 
 enum {
-    ROUNDS = 512, /* between two emptyings of the rings, which neither fills */
+    ROUNDS = 512, /* run between two reads of the rings, too few to fill one */
     RUNS = 301,
     TRACED_VALUES = 16,
 };

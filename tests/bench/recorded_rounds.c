@@ -50,8 +50,8 @@ static const char *latch(struct io_hooks *io_hooks, struct scheduler *scheduler,
     return NULL;
 }
 
-static void commit(struct io_hooks *io_hooks, struct scheduler *scheduler, uint32_t resource, bool has_run,
-                   int64_t program_time)
+static void commit(struct io_hooks *io_hooks, struct scheduler *scheduler, uint32_t resource,
+                   bool has_run, int64_t program_time)
 {
     (void)io_hooks, (void)scheduler, (void)resource, (void)has_run, (void)program_time;
 }

@@ -1,4 +1,5 @@
-/* A recording. What reads is replayed, sought in, and tried against its own last program. */
+/* Fuzzes the reader of recordings. One that is accepted is replayed, with seeks, and is then
+ * compared with its own last program. */
 #include "core/recording/replay_comparison.h"
 #include "dump.h"
 #include "fuzz.h"

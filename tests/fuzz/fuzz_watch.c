@@ -1,5 +1,6 @@
-/* The texts inside control requests, without a daemon and so much faster. The first line is read as
- * a variable's path and as a formula in several scopes, the rest as a value for that variable. */
+/* Fuzzes the texts inside control requests without a daemon, which is much faster. The first line
+ * is read as a variable's path, and as a watch expression in several scopes. The rest is read as a
+ * value for that variable. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -17,7 +18,7 @@ static const uint8_t *read_memory(struct reader *reader, const struct variable *
 {
     (void)reader;
     if ((uint64_t)variable->offset + variable->type->size > program->memory_size)
-        fuzz_fail("a formula reads outside the program's memory");
+        fuzz_fail("a watch expression reads outside the program's memory");
     return memory + variable->offset;
 }
 

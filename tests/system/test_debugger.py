@@ -486,7 +486,7 @@ class OnTheSocket(DebuggerTest):
         client = self.pause_at(daemon, "count := count")
         self.assertIn("only sequences", self.break_at(client, "ticks := ticks")["error"])
         before = ticks()
-        for _ in range(50):  # each takes a turn of the reactor, which would run the sequence
+        for _ in range(50):  # each runs the reactor once, which would run the sequence
             daemon.get("p.count")
         self.assertLessEqual(ticks(), before + 1)
         client.close()

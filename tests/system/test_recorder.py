@@ -131,14 +131,14 @@ class Live(ReplayTest, ChangingTest):
 
     def assert_only_a_changed_output_differs(self, daemon: Daemon) -> None:
         recording = daemon.ask("record", action="save")["path"]
-        for old, new, verdict in [
+        for old, new, expected in [
             ("", "", "the outputs are the same"),
             ("%QW2 := n;", "%QW2 := -n;", "byte [45] of the outputs is"),
             ("%QW2 := n;", "%QW2 := n; %QW3 := 1;", "byte 6 of the outputs is 16#01"),
             ("INT; END_VAR n := n + 1; %QX", "INT; END_VAR n := n + 2; %QX", r"a\.n is"),
         ]:
             self.compile(OWN_OUTPUTS.replace(old, new))
-            self.assertRegex(self.replay(recording, "--against", self.container).stderr, verdict)
+            self.assertRegex(self.replay(recording, "--against", self.container).stderr, expected)
 
     def test_two_resources_are_compared_from_a_snapshot(self) -> None:
         self.settings("recorder: {window: 100ms}")
@@ -202,8 +202,8 @@ class Live(ReplayTest, ChangingTest):
         daemon = self.boot(source)
         self.assertIn("in no recorded scan", self.assert_replays_the_fault(daemon).stderr)
         self.compile(source.replace("1 / d", "1"))
-        trial = self.replay(await_recording(daemon), "--against", self.container)
-        self.assertIn("V4001 was in no scan", trial.stderr)
+        comparison = self.replay(await_recording(daemon), "--against", self.container)
+        self.assertIn("V4001 was in no scan", comparison.stderr)
 
     def test_the_oldest_make_way_and_a_renamed_one_stays(self) -> None:
         self.settings("recorder: {max_files: 2}")

@@ -293,8 +293,8 @@ START_TEST(inherited_code_breaks_in_each_heir)
     start("FUNCTION_BLOCK Base VAR n : INT; END_VAR METHOD Add VAR_INPUT k : INT; END_VAR\n"
           "n := n + k;\n"
           "END_METHOD END_FUNCTION_BLOCK\n"
-          "FUNCTION_BLOCK Heir EXTENDS Base VAR m : INT; END_VAR END_FUNCTION_BLOCK\n"
-          "PROGRAM Main VAR a : Base; b : Heir; END_VAR a.Add(1); b.Add(2); END_PROGRAM\n"
+          "FUNCTION_BLOCK Derived EXTENDS Base VAR m : INT; END_VAR END_FUNCTION_BLOCK\n"
+          "PROGRAM Main VAR a : Base; b : Derived; END_VAR a.Add(1); b.Add(2); END_PROGRAM\n"
           "CONFIGURATION c RESOURCE r ON PLC TASK t(INTERVAL := T#10ms, PRIORITY := 1);\n"
           "PROGRAM main WITH t : Main; END_RESOURCE END_CONFIGURATION\n",
           "");

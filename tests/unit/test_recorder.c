@@ -101,7 +101,7 @@ START_TEST(steady_inputs_and_idle_rounds_take_no_room)
     recorder_rig_close(&rig);
 }
 
-START_TEST(a_log_that_fills_early_turns_early_and_misses_nothing)
+START_TEST(a_log_that_fills_early_switches_early_and_misses_nothing)
 {
     struct recorder_rig rig = {0};
     recorder_rig_open(&rig, COUNTER, WINDOW(1000));
@@ -433,7 +433,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_test(tests, a_recording_reaches_back_one_to_two_windows);
     tcase_add_test(tests, steady_inputs_and_idle_rounds_take_no_room);
-    tcase_add_test(tests, a_log_that_fills_early_turns_early_and_misses_nothing);
+    tcase_add_test(tests, a_log_that_fills_early_switches_early_and_misses_nothing);
     tcase_add_test(tests, without_a_gap_scans_go_unrecorded_until_there_is_one);
     tcase_add_test(tests, a_fault_in_an_unrecorded_scan_still_leaves_its_memory);
     tcase_add_test(tests, a_program_too_large_for_the_limit_runs_unrecorded);

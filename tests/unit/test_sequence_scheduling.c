@@ -52,9 +52,9 @@ static void start_contest(void)
 {
     start(2, POLICY_ROUND_ROBIN,
           "VAR_GLOBAL m : MUTEX; END_VAR SEQUENCE Owner LOCK(m);" GO "UNLOCK(m); SLEEP(T#1h);\n"
-          "END_SEQUENCE SEQUENCE Heir VAR turns : INT; END_VAR"
+          "END_SEQUENCE SEQUENCE Waiter VAR turns : INT; END_VAR"
           " " GO "LOCK(m); turns := turns + 1; UNLOCK(m); END_SEQUENCE",
-          "SEQUENCE owner : Owner; SEQUENCE waiter : Heir;");
+          "SEQUENCE owner : Owner; SEQUENCE waiter : Waiter;");
     ck_assert(is_running("owner") && is_running("waiter"));
 }
 

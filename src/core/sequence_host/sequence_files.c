@@ -139,7 +139,8 @@ static int64_t replace(struct operation *operation)
     if (file < 0)
         return -1;
     if (close_with(file, write_all(operation, file) ? 0 : -1) == 0 &&
-        renameat(operation->folder, TEMPORARY_NAME, operation->folder, operation->request->name) == 0)
+        renameat(operation->folder, TEMPORARY_NAME, operation->folder, operation->request->name) ==
+            0)
         return sync_names(operation);
     blob_remove_draft(operation->folder, TEMPORARY_NAME);
     return -1;

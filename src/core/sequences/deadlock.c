@@ -145,7 +145,7 @@ static uint32_t first_use_of(const struct program *program, uint32_t start)
 }
 
 static void mark_live_channels_of(const struct program *program, struct wait_graph *graph,
-                               uint32_t start)
+                                  uint32_t start)
 {
     for (uint32_t i = first_use_of(program, start);
          i < program->channel_uses.count && program->channel_uses.items[i].start == start; i++) {

@@ -27,7 +27,7 @@ static struct fault in_whole_program(const struct sequencer *sequencer,
 /* Whether this fault is to be reported in place of the one already noted. The order is fixed, so
  * that among several faults in one simulated instant the same is reported, whichever came first. */
 static bool takes_precedence(const struct sequencer *sequencer, const struct sequence *sequence,
-                     const struct fault *fault)
+                             const struct fault *fault)
 {
     const struct sequence *other = sequencer->faulted;
     if (!other || sequence->family != other->family)

@@ -64,7 +64,8 @@ static void release(struct sequencer *sequencer, struct sequence_mutex *mutex)
     }
 }
 
-bool mutex_unlock(struct sequencer *sequencer, struct sequence_mutex *mutex, struct sequence *sequence)
+bool mutex_unlock(struct sequencer *sequencer, struct sequence_mutex *mutex,
+                  struct sequence *sequence)
 {
     struct sequence_mutex **place = &sequence->held;
     while (*place && *place != mutex)
@@ -90,7 +91,7 @@ bool mutex_try_suspend(struct sequence *sequence)
 
 void mutex_drain_woken(struct sequencer *sequencer)
 {
-    for (struct sequence *sequence = reversed(atomic_exchange(&sequencer->woken, NULL));
-         sequence; sequence = sequence->next_woken)
+    for (struct sequence *sequence = reversed(atomic_exchange(&sequencer->woken, NULL)); sequence;
+         sequence = sequence->next_woken)
         ready_resume(sequencer, sequence, 1);
 }

@@ -1,8 +1,8 @@
 /* Queues of sequences. A sequence is in one at most, and can leave it from any position. */
 #include "core/sequences/sequencer_state.h"
 
-static void insert(struct sequence_queue *queue, struct sequence *sequence, struct sequence *previous,
-                   struct sequence *next)
+static void insert(struct sequence_queue *queue, struct sequence *sequence,
+                   struct sequence *previous, struct sequence *next)
 {
     sequence->queue = queue;
     sequence->previous = previous;

@@ -41,7 +41,8 @@ static bool allocate_tables(struct sequencer *sequencer)
 
 /* A worker's interpreters are the plain kind, which keeps no values between statements, since a
  * sequence's variables are read and changed from outside wherever it is suspended. */
-static bool create_worker(struct sequencer *sequencer, struct sequence_worker *worker, struct error *error)
+static bool create_worker(struct sequencer *sequencer, struct sequence_worker *worker,
+                          struct error *error)
 {
     worker->vms = allocate(sequencer, sequencer->pool_count, struct vm *);
     if (!worker->vms)
@@ -60,10 +61,10 @@ static bool create_pool(struct sequencer *sequencer, uint32_t type)
     struct vm *vm = sequencer->workers[0].vms[type];
     struct sequence_pool *pool = &sequencer->pools[type];
     *pool = (struct sequence_pool){.type = type,
-                          .instance = image->instance,
-                          .variables_size = image->variables_size,
-                          .view_size = image->view_size,
-                          .context_size = vm_context_size(vm)};
+                                   .instance = image->instance,
+                                   .variables_size = image->variables_size,
+                                   .view_size = image->view_size,
+                                   .context_size = vm_context_size(vm)};
     pool->new_context = allocate(sequencer, pool->context_size, uint8_t);
     sequencer->views[type] = allocate(sequencer, pool->view_size, uint8_t);
     if (!pool->new_context || !sequencer->views[type])

@@ -45,7 +45,7 @@ struct sequence {
     /* A family is a configured sequence with all that it spawns. This is the index of that sequence
      * in the program's `starts`, or PROGRAM_NONE. */
     uint32_t family;
-    uint32_t trace_id;       /* its number in the trace */
+    uint32_t trace_id; /* its number in the trace */
 
     struct sequence_queue *queue; /* the one it is in, or NULL */
     struct sequence *next;
@@ -255,7 +255,8 @@ void family_end(struct sequencer *sequencer, struct sequence *sequence, enum tra
 /* mutex.c. Workers call the first four. */
 bool mutex_lock_or_wait(struct sequence_mutex *mutex, struct sequence *sequence);
 void mutex_note_held(struct sequence_mutex *mutex, struct sequence *sequence);
-bool mutex_unlock(struct sequencer *sequencer, struct sequence_mutex *mutex, struct sequence *sequence);
+bool mutex_unlock(struct sequencer *sequencer, struct sequence_mutex *mutex,
+                  struct sequence *sequence);
 void mutex_unlock_all(struct sequencer *sequencer, struct sequence *sequence);
 /* Returns false if the sequence was given the mutex before the reactor learned that it waits. */
 bool mutex_try_suspend(struct sequence *sequence);

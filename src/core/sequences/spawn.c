@@ -14,7 +14,7 @@ struct sequence *family_find(const struct sequencer *sequencer, uint64_t ticket)
 }
 
 static void start_child(struct sequencer *sequencer, struct sequence *child,
-                       const struct sequence *parent)
+                        const struct sequence *parent)
 {
     const struct sequence_pool *pool = child->pool;
     memcpy(child->context, pool->new_context, pool->context_size);
@@ -91,7 +91,8 @@ static void release_if_done(struct sequencer *sequencer, struct sequence *sequen
     serve_spawners(sequencer, sequence->pool);
 }
 
-static void detach_child(struct sequencer *sequencer, struct sequence *parent, struct sequence *child)
+static void detach_child(struct sequencer *sequencer, struct sequence *parent,
+                         struct sequence *child)
 {
     *(child->previous_sibling ? &child->previous_sibling->next_sibling : &parent->first_child) =
         child->next_sibling;

@@ -6,11 +6,11 @@
 static bool add_sequence(struct trace *trace, uint32_t type, uint32_t parent)
 {
     const struct traced_sequence trace_id = {.type = type,
-                              .parent = parent,
-                              .first_child = PROGRAM_NONE,
-                              .last_child = PROGRAM_NONE,
-                              .next_sibling = PROGRAM_NONE,
-                              .ordinal = 1};
+                                             .parent = parent,
+                                             .first_child = PROGRAM_NONE,
+                                             .last_child = PROGRAM_NONE,
+                                             .next_sibling = PROGRAM_NONE,
+                                             .ordinal = 1};
     trace->out_of_memory = trace->out_of_memory || !vector_push(&trace->sequences, trace_id);
     return !trace->out_of_memory;
 }

@@ -26,7 +26,8 @@ static void write_name(const struct writer *writer, uint32_t trace_id, unsigned 
 {
     const struct program *program = writer->trace->program;
     if (trace_id == TRACE_TASK || trace_id < program->starts.count) {
-        fputs(trace_id == TRACE_TASK ? "(task)" : program->starts.items[trace_id].name, writer->out);
+        fputs(trace_id == TRACE_TASK ? "(task)" : program->starts.items[trace_id].name,
+              writer->out);
         return;
     }
     const struct traced_sequence *own = &writer->trace->sequences.items[trace_id];

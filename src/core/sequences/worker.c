@@ -13,7 +13,8 @@ static struct sequence_mutex *mutex_of(const struct sequencer *sequencer, int64_
     return handle >= 1 && handle <= sequencer->mutex_count ? &sequencer->mutexes[handle - 1] : NULL;
 }
 
-static enum progress leave(struct sequence_worker *worker, enum worker_outcome outcome, enum trap trap)
+static enum progress leave(struct sequence_worker *worker, enum worker_outcome outcome,
+                           enum trap trap)
 {
     worker->outcome = outcome;
     worker->place.trap = trap;
@@ -22,7 +23,8 @@ static enum progress leave(struct sequence_worker *worker, enum worker_outcome o
 
 /* Performs an operation that needs no decision from the reactor, or else returns the request to
  * it. */
-static enum progress serve(struct sequencer *sequencer, struct sequence_worker *worker, struct vm *vm)
+static enum progress serve(struct sequencer *sequencer, struct sequence_worker *worker,
+                           struct vm *vm)
 {
     const struct vm_suspension *request = &worker->request;
     struct sequence_mutex *mutex = mutex_of(sequencer, request->subject);
@@ -48,7 +50,8 @@ static enum progress serve(struct sequencer *sequencer, struct sequence_worker *
     return PROGRESS_CONTINUE;
 }
 
-static enum progress run_slice(struct sequencer *sequencer, struct sequence_worker *worker, struct vm *vm)
+static enum progress run_slice(struct sequencer *sequencer, struct sequence_worker *worker,
+                               struct vm *vm)
 {
     vm_set_time(vm, sequencer->now);
     const enum vm_status status = vm_run(vm, FUEL_SLICE);
