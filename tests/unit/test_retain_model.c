@@ -194,7 +194,7 @@ static void reload_and_write(struct model *model, size_t cell)
     ck_assert_msg(change != NULL, "%s", io_rig.error.message);
     struct request request = {.kind = REQUEST_CHANGE, .change = change, .done = ignore};
     ck_assert(runtime_submit(model->runtime, &request));
-    while (request.step != REQUEST_CHANGE)
+    while (request.phase != REQUEST_CHANGE)
         runtime_poll(model->runtime);
     while (atomic_load(&request.unserved) > 0)
         usleep(100);
