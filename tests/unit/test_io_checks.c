@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "core/io/field_view.h"
 #include "core/io/force.h"
 #include "core/io/incoming_checks.h"
 #include "core/io/io_host_parts.h"
@@ -117,6 +118,29 @@ START_TEST(an_input_that_does_not_fit_is_held_and_shows_in_the_health)
 END_TEST
 
 #define CURRENT MAIN("VAR ma AT %IW0 : INT(4..20) := 12; other AT %IW1 : INT; END_VAR", "")
+
+static enum field_trouble trouble_after_feeding(uint64_t value)
+{
+    io_rig_feed(0, value);
+    io_rig_scan();
+    struct variable variable;
+    char name[SYMBOLS_NAME_MAX];
+    ck_assert(symbols_find(io_rig.program, "p.ma", &variable, name, &io_rig.error));
+    struct field_view view = {.io_host = io_rig.io_host};
+    ck_assert(field_view_add(&view, &variable));
+    const enum field_trouble trouble = view.variables.items[0].trouble;
+    field_view_free(&view);
+    return trouble;
+}
+
+START_TEST(the_hmi_does_not_show_a_refused_input_as_current)
+{
+    io_rig_open(CURRENT, PROBE("{at: IW0, use: feed}"));
+    ck_assert_int_eq(trouble_after_feeding(10), FIELD_SOUND);
+    ck_assert_int_eq(trouble_after_feeding(500), FIELD_PARTLY_LOST);
+    ck_assert_int_eq(trouble_after_feeding(11), FIELD_SOUND);
+}
+END_TEST
 
 START_TEST(a_refused_input_follows_the_rules_of_its_entry)
 {
@@ -282,6 +306,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_force_by_address_must_fit, 0, COUNT_OF(values));
     tcase_add_loop_test(tests, an_input_that_does_not_fit_is_held_and_shows_in_the_health, 0,
                         COUNT_OF(values));
+    tcase_add_test(tests, the_hmi_does_not_show_a_refused_input_as_current);
     tcase_add_test(tests, a_refused_input_follows_the_rules_of_its_entry);
     tcase_add_test(tests, an_input_never_outlasts_a_narrower_type);
     tcase_add_test(tests, a_part_is_checked_with_the_rest_and_with_waiting_writes);

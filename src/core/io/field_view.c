@@ -48,7 +48,10 @@ static enum field_trouble trouble_of(struct io_host *io_host, uint32_t index, bo
     pthread_mutex_lock(&instance->mutex);
     const bool has_loss = instance->has_loss;
     pthread_mutex_unlock(&instance->mutex);
-    return has_loss ? FIELD_PARTLY_LOST : FIELD_SOUND;
+    /* A refused input keeps its earlier value, which must not pass for the plant's. */
+    struct error problem;
+    const bool has_refusal = !is_output && incoming_checks_find_problem(instance, &problem);
+    return has_loss || has_refusal ? FIELD_PARTLY_LOST : FIELD_SOUND;
 }
 
 static void note_trouble(struct io_host *io_host, const struct driver_instance *instance,

@@ -13,7 +13,7 @@
 /* The worst problem among the drivers that feed or send a variable, in rising order. */
 enum field_trouble {
     FIELD_SOUND,
-    FIELD_PARTLY_LOST, /* the driver could not exchange some of its ranges */
+    FIELD_PARTLY_LOST, /* some of the driver's ranges are missing, or an input was refused */
     FIELD_UNCONFIRMED, /* the driver has not confirmed the safe outputs */
     FIELD_STARTING,
     FIELD_FAILED,
