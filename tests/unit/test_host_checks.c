@@ -22,7 +22,7 @@
 
 static const struct {
     const char *check;
-    enum host_verdict verdict;
+    enum host_severity severity;
     const char *fact;
     const char *files[10]; /* each name, then its text */
 } hosts[] = {
@@ -90,15 +90,15 @@ START_TEST(each_host_is_judged_and_every_limit_has_a_remedy)
         check++;
     const struct host_finding finding = check->examine(scratch_folder_path("").text);
     assert_contains(finding.fact, hosts[_i].fact);
-    ck_assert_int_eq(finding.verdict, hosts[_i].verdict);
-    ck_assert(finding.verdict != HOST_LIMIT || finding.remedy);
+    ck_assert_int_eq(finding.severity, hosts[_i].severity);
+    ck_assert(finding.severity != HOST_LIMIT || finding.remedy);
 }
 END_TEST
 
 START_TEST(what_cannot_be_read_is_not_called_a_limit)
 {
     for (const struct host_check *check = host_checks; check->name; check++)
-        ck_assert_int_ne(check->examine(scratch_folder_path("").text).verdict, HOST_LIMIT);
+        ck_assert_int_ne(check->examine(scratch_folder_path("").text).severity, HOST_LIMIT);
 }
 END_TEST
 

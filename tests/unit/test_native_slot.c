@@ -1,7 +1,7 @@
 /* Changing engines between rounds. The stand-in for native code adds 100 where the program adds 1.
  */
 #include "core/runtime/native_slot.h"
-#include "engines/interpreter/native.h"
+#include "engines/interpreter/native_interface.h"
 #include "sample.h"
 #include "suite.h"
 

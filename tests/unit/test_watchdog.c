@@ -1,6 +1,6 @@
 /* What the watchdog counts, and that neither engine goes long without letting it look. */
 #include "core/scheduler/watchdog.h"
-#include "engines/interpreter/search.h"
+#include "engines/interpreter/string_search.h"
 #include "sample.h"
 #include "scheduler_rig.h"
 #include "seeded.h"

@@ -64,21 +64,22 @@ void vm_set_time(struct vm *vm, int64_t now_ns)
     memcpy(vm->storage + vm->code.cells_offset, &now_ns, sizeof now_ns);
 }
 
-/* A SUSPEND is an evaluation that traps. */
-static const struct step_evaluation *evaluation_at_hand(const struct vm *vm)
+/* Returns the operands of the current SUSPEND, which is lowered to a STEP_EVALUATE that always
+ * traps. */
+static const struct step_evaluation *current_evaluation(const struct vm *vm)
 {
     return &vm->code.evaluations.items[vm->next->evaluation];
 }
 
 static uint8_t *operand_at(const struct vm *vm, size_t index)
 {
-    const struct step_evaluation *evaluation = evaluation_at_hand(vm);
+    const struct step_evaluation *evaluation = current_evaluation(vm);
     return vm->bases[evaluation->base[index]] + evaluation->offset[index];
 }
 
 static int64_t integer_at(const struct vm *vm, size_t index)
 {
-    const enum scalar scalar = evaluation_at_hand(vm)->instruction.operands[index].scalar;
+    const enum scalar scalar = current_evaluation(vm)->instruction.operands[index].scalar;
     return (int64_t)vm_load_integer(operand_at(vm, index), scalar);
 }
 
@@ -91,7 +92,7 @@ bool vm_suspension(const struct vm *vm, struct vm_suspension *suspension)
         .operation = (enum sequence_operation)integer_at(vm, SUSPEND_OPERATION),
         .subject = integer_at(vm, SUSPEND_SUBJECT),
         .block = {(uint32_t)(operand_at(vm, SUSPEND_BLOCK) - vm->storage),
-                  evaluation_at_hand(vm)->instruction.operands[SUSPEND_BLOCK].size},
+                  current_evaluation(vm)->instruction.operands[SUSPEND_BLOCK].size},
         .deadline = integer_at(vm, SUSPEND_DEADLINE),
     };
     return true;
@@ -100,7 +101,7 @@ bool vm_suspension(const struct vm *vm, struct vm_suspension *suspension)
 void vm_answer(struct vm *vm, int64_t answer)
 {
     bytes_store(operand_at(vm, SUSPEND_ANSWER),
-                evaluation_at_hand(vm)->instruction.operands[SUSPEND_ANSWER].size,
+                current_evaluation(vm)->instruction.operands[SUSPEND_ANSWER].size,
                 (uint64_t)answer);
     vm->trap = TRAP_NONE;
     vm->next++;

@@ -1,4 +1,5 @@
-/* Takes a suspended call out of one vm and puts it into any other of the same program. */
+/* Saves a suspended call from one vm, and restores it into any other vm of the same program.
+ * Sequences use this to move between worker threads. */
 #ifndef PLCVM_INTERPRETER_CONTEXT_H
 #define PLCVM_INTERPRETER_CONTEXT_H
 
@@ -6,10 +7,11 @@
 
 #include "engines/interpreter/vm.h"
 
-/* A context starts with a copy of the memory, which its holder may read and change. */
+/* Returns the size of a saved context. A context starts with a copy of the memory, which its owner
+ * may read and change. */
 size_t vm_context_size(const struct vm *vm);
 void vm_context_save(const struct vm *vm, uint8_t *context);
-/* After a vm_enter with the same arguments as the saved call's. */
+/* The caller must first call vm_enter with the same arguments as for the saved call. */
 void vm_context_restore(struct vm *vm, const uint8_t *context);
 
 void vm_set_time(struct vm *vm, int64_t now_ns);
@@ -21,10 +23,11 @@ struct vm_suspension {
     int64_t deadline;
 };
 
-/* After VM_TRAPPED: whether the call only stands at a SUSPEND, and what that asks for. */
+/* After VM_TRAPPED, returns whether the call has merely reached a SUSPEND. If so, it fills in what
+ * that requests. */
 bool vm_suspension(const struct vm *vm, struct vm_suspension *suspension);
 
-/* Completes the SUSPEND at which the call stands, so that vm_run carries on behind it. */
+/* Stores the result of the SUSPEND that the call has reached, so that vm_run continues after it. */
 void vm_answer(struct vm *vm, int64_t answer);
 
 #endif

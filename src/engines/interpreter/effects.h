@@ -1,11 +1,13 @@
-/* Which bytes an instruction may write, so that an engine can tell what stays as it was. */
+/* Finds which bytes an instruction may write, so that an engine can tell which values stay
+ * unchanged. */
 #ifndef PLCVM_INTERPRETER_EFFECTS_H
 #define PLCVM_INTERPRETER_EFFECTS_H
 
 #include "base/arena.h"
 #include "model/program/program.h"
 
-/* Bytes that an operand may stand for. */
+/* The bytes that an operand may stand for: none, a range of addresses, a range in the function's
+ * instance, or any. */
 struct write_range {
     enum {
         WRITE_RANGE_EMPTY,
@@ -17,13 +19,13 @@ struct write_range {
     uint32_t end;
 };
 
-/* Of one function. */
+/* The effects of one function. */
 struct effects {
     const struct program *program;
     const struct effects *all;      /* by function */
     struct write_range *references; /* by register */
-    struct write_range self; /* holds every instance that it is called on; anywhere at first */
-    /* What it writes, with its callees: */
+    struct write_range self;        /* covers all its instances; anywhere unless narrowed */
+    /* What the function and its callees may write. */
     struct write_range written_frame;
     struct write_range written_memory;
     struct write_range written_self;
@@ -33,7 +35,8 @@ enum {
     EFFECTS_MOST_WRITES = 3
 };
 
-/* One for each function of a verified program; NULL when memory has run out. */
+/* Returns an array with an item for each function of a verified program, or NULL when memory has
+ * run out. */
 struct effects *effects_find(const struct program *program, struct arena *arena);
 
 struct write_range effects_span(struct write_range a, struct write_range b);

@@ -33,7 +33,8 @@ static double real_function(const struct instruction *instruction, uint8_t *cons
                   : binary_functions[opcode].full(a, b);
 }
 
-/* Converts a whole real, and says whether the type holds it; if not, gives the nearest limit. */
+/* Converts a real without a fraction, and returns whether the type can hold it. If not, the result
+ * is the nearest limit, or 0 for NaN. */
 static bool whole_to_integer(double whole, enum scalar type, uint64_t *result)
 {
     const bool is_signed = scalar_is_signed(type);
@@ -93,13 +94,13 @@ static uint64_t source(const struct instruction *instruction, uint8_t *const at[
 }
 
 static enum trap integer_function(const struct instruction *instruction, uint8_t *const at[],
-                                  uint64_t *result, uint64_t *culprit)
+                                  uint64_t *result, uint64_t *trap_value)
 {
     const enum scalar type = instruction->type;
     if (instruction->opcode == OP_ROUND || instruction->opcode == OP_SATURATE) {
         const bool rounds = instruction->opcode == OP_ROUND;
         const double real = vm_load_real(at[1], instruction->operands[1].scalar);
-        memcpy(culprit, &real, sizeof real);
+        memcpy(trap_value, &real, sizeof real);
         const bool fits = whole_to_integer(rounds ? nearbyint(real) : trunc(real), type, result);
         return rounds && !fits ? TRAP_CONVERSION : TRAP_NONE;
     }
@@ -110,7 +111,7 @@ static enum trap integer_function(const struct instruction *instruction, uint8_t
     }
     const uint64_t b = source(instruction, at, 2);
     if (instruction->opcode == OP_POW) {
-        *culprit = b;
+        *trap_value = b;
         *result = power(a, b);
         return scalar_is_signed(type) && (int64_t)b < 0 ? TRAP_NEGATIVE_EXPONENT : TRAP_NONE;
     }
@@ -119,9 +120,9 @@ static enum trap integer_function(const struct instruction *instruction, uint8_t
 }
 
 enum trap vm_evaluate(const struct instruction *instruction, uint8_t *const at[], uint8_t *scratch,
-                      uint64_t *culprit)
+                      uint64_t *trap_value)
 {
-    if (instruction->opcode == OP_SUSPEND) /* which vm_suspension tells from a fault */
+    if (instruction->opcode == OP_SUSPEND) /* vm_suspension tells this from a real fault */
         return TRAP_CANNOT_WAIT;
     if (instruction->opcode >= OP_STR_COPY && instruction->opcode <= OP_STR_PARSE_TIME) {
         vm_evaluate_string(instruction, at, scratch);
@@ -132,7 +133,7 @@ enum trap vm_evaluate(const struct instruction *instruction, uint8_t *const at[]
         return TRAP_NONE;
     }
     uint64_t result = 0;
-    const enum trap trap = integer_function(instruction, at, &result, culprit);
+    const enum trap trap = integer_function(instruction, at, &result, trap_value);
     if (trap == TRAP_NONE)
         vm_store_integer(at[0], instruction->operands[0].size, as_type(instruction, result));
     return trap;

@@ -1,4 +1,5 @@
-/* Instructions that are too rare or too long for a handler of their own. */
+/* Executes the instructions that are too rare or too complex for an interpreter handler of their
+ * own. Native code calls these functions too. */
 #ifndef PLCVM_INTERPRETER_EVALUATE_H
 #define PLCVM_INTERPRETER_EVALUATE_H
 
@@ -8,18 +9,18 @@
 #include "model/program/instruction.h"
 #include "model/program/trap.h"
 
-/* `at` holds each operand's address, and `scratch` has room for a string result. After a trap the
- * result is untouched and `culprit` holds the value at fault. */
+/* Executes one instruction. `at` holds each operand's address, and `scratch` has room for a string
+ * result. After a trap the result is untouched, and `trap_value` holds the value that caused it. */
 enum trap vm_evaluate(const struct instruction *instruction, uint8_t *const at[], uint8_t *scratch,
-                      uint64_t *culprit);
+                      uint64_t *trap_value);
 
 void vm_evaluate_string(const struct instruction *instruction, uint8_t *const at[],
                         uint8_t *scratch);
 
-/* Extended to 64 bits by the scalar's signedness. */
+/* Loads an integer, and extends it to 64 bits according to the scalar's signedness. */
 static inline uint64_t vm_load_integer(const uint8_t *at, enum scalar scalar)
 {
-    /* With constant sizes, each is one instruction and no call of memcpy. */
+    /* With constant sizes, each load compiles to one instruction and not to a call of memcpy. */
     const bool is_signed = scalar_is_signed(scalar);
     return scalar <= SCALAR_U8    ? bytes_extend(*at, 1, is_signed)
            : scalar <= SCALAR_U16 ? bytes_extend(bytes_load(at, 2), 2, is_signed)
@@ -59,7 +60,8 @@ static inline void vm_store_real(uint8_t *at, enum scalar scalar, double value)
         memcpy(at, &value, sizeof value);
 }
 
-/* The largest value of an integer scalar. A signed one's smallest is the complement of it. */
+/* Returns the largest value of an integer scalar. For a signed scalar, the complement of that is
+ * the smallest. */
 static inline uint64_t vm_largest(enum scalar scalar)
 {
     return UINT64_MAX >> (64 - 8 * scalar_size(scalar) + scalar_is_signed(scalar));

@@ -1,10 +1,10 @@
-/* The instructions on strings. */
+/* Executes the string instructions. */
 #include "base/encoding.h"
 #include "base/literal.h"
 #include "base/real_text.h"
 #include "base/time_text.h"
 #include "engines/interpreter/evaluate.h"
-#include "engines/interpreter/search.h"
+#include "engines/interpreter/string_search.h"
 
 enum {
     LONGEST_INTEGER = 96 /* 64 binary digits, with a prefix and underscores */
@@ -30,7 +30,7 @@ static struct string string_at(const struct instruction *instruction, uint8_t *c
     return string;
 }
 
-/* An integer operand, clamped to low..high. */
+/* Returns an integer operand, clamped to low..high. */
 static size_t count_at(const struct instruction *instruction, uint8_t *const at[], size_t index,
                        size_t low, size_t high)
 {
@@ -136,7 +136,8 @@ static struct string without_type(struct string text)
     return is_typed ? slice(text, letters + 1, text.length) : text;
 }
 
-/* Tries ever shorter starts of the text. No number needs more characters than are tried. */
+/* Parses the longest prefix of the text that is a number, by trying ever shorter ones. It starts
+ * from the greatest length that a number can need. */
 static void scan_number(struct string text, enum scalar scalar, uint8_t *result)
 {
     const char *start = (const char *)text.bytes;

@@ -2,20 +2,23 @@
 
 #include "base/real_text.h"
 
-/* Work on a real's digits or bits grows with its exponent, so an LREAL's can take far longer. */
+/* Chooses a cost by precision. Work on a real's digits or bits grows with its exponent, so an LREAL
+ * can take far longer than a REAL. */
 static uint32_t by_precision(enum scalar scalar, uint32_t single, uint32_t full)
 {
     return scalar == SCALAR_F32 ? single : full;
 }
 
-/* Every start of the text is parsed in turn, up to the longest that a number can be. */
+/* Returns the cost of STR_SCAN, which parses every prefix of the text up to the longest that a
+ * number can be. */
 static uint32_t scan_cost(uint32_t size)
 {
     const uint32_t tries = size < REAL_TEXT_MAX ? size : REAL_TEXT_MAX;
     return 2 * size + tries * (tries + 50);
 }
 
-/* Besides finding the ends of its strings and copying them. */
+/* Returns a string instruction's cost beyond that of finding the ends of its strings and copying
+ * them. */
 static uint32_t own_string_cost(const struct instruction *instruction)
 {
     const struct operand *operands = instruction->operands;

@@ -1,5 +1,6 @@
-/* What an instruction costs in fuel, for both engines. One unit is about the time of one simple
- * instruction. An instruction costs what its slowest operands would, whatever they hold. */
+/* Fuel measures the work that a scan has done, so that the watchdog's clock is read only when
+ * enough of it is spent. Both engines use these costs. One unit is about the time of a simple
+ * instruction, and each instruction is charged for its slowest possible operands. */
 #ifndef PLCVM_INTERPRETER_FUEL_H
 #define PLCVM_INTERPRETER_FUEL_H
 
@@ -8,11 +9,12 @@
 enum {
     FUEL_BYTES_PER_UNIT = 8, /* of a block or string that the C library copies, fills or searches */
     FUEL_LIBRARY_CALL = 20,
-    /* A larger block is copied or filled piece by piece, and the watch is asked in between. */
+    /* A larger block is copied or filled in pieces, with a check of the watchdog between them. */
     FUEL_LARGEST_WHOLE_BLOCK = 2 << 20,
 };
 
-/* At least 1. A call's does not include the function called. */
+/* Returns an instruction's cost, which is at least 1. The cost of a call does not include the
+ * callee. */
 uint32_t fuel_cost(const struct instruction *instruction);
 
 static inline bool fuel_is_long_block(const struct instruction *instruction)

@@ -1,4 +1,4 @@
-/* What each step does, as statements for interpreter.c to put behind its labels. */
+/* The body of each step's handler, as macros that interpreter.c expands behind its labels. */
 #ifndef PLCVM_INTERPRETER_HANDLERS_H
 #define PLCVM_INTERPRETER_HANDLERS_H
 
@@ -9,17 +9,17 @@
 #include "engines/interpreter/fuel.h"
 
 /* Program memory has no declared type, and its values may lie at any address. */
-#define LOOSE __attribute__((aligned(1), may_alias))
-typedef int8_t LOOSE cell_I8;
-typedef uint8_t LOOSE cell_U8;
-typedef int16_t LOOSE cell_I16;
-typedef uint16_t LOOSE cell_U16;
-typedef int32_t LOOSE cell_I32;
-typedef uint32_t LOOSE cell_U32;
-typedef int64_t LOOSE cell_I64;
-typedef uint64_t LOOSE cell_U64;
-typedef float LOOSE cell_F32;
-typedef double LOOSE cell_F64;
+#define UNALIGNED __attribute__((aligned(1), may_alias))
+typedef int8_t UNALIGNED cell_I8;
+typedef uint8_t UNALIGNED cell_U8;
+typedef int16_t UNALIGNED cell_I16;
+typedef uint16_t UNALIGNED cell_U16;
+typedef int32_t UNALIGNED cell_I32;
+typedef uint32_t UNALIGNED cell_U32;
+typedef int64_t UNALIGNED cell_I64;
+typedef uint64_t UNALIGNED cell_U64;
+typedef float UNALIGNED cell_F32;
+typedef double UNALIGNED cell_F64;
 typedef uint8_t cell_NONE;
 
 /* Inside a handler, T is its scalar's type and `based` is a constant. */
@@ -37,7 +37,8 @@ typedef uint8_t cell_NONE;
         goto trapped;                       \
     }
 
-/* Only calls, long instructions, and jumps that go back or leave a stretch of code cost fuel. */
+/* Charges fuel and continues at another step. Fuel is charged only for calls, long instructions,
+ * backward jumps, and jumps out of a stretch of code (see lowering_limit_stretch). */
 #define CONTINUE_AT(target, price) \
     fuel -= (price);               \
     step = (target);               \
@@ -53,7 +54,8 @@ typedef uint8_t cell_NONE;
     }
 
 #define BINARY(op) V(0) = (T)(V(1) op V(2))
-/* Processors and compilers disagree on a NaN's sign and payload, so only one is ever stored. */
+/* Processors and compilers disagree on a NaN's sign and payload, so every NaN result is stored as
+ * the same canonical one. */
 #define REAL_RESULT(target, value)             \
     const __typeof__(target) result = (value); \
     (target) = result;                         \
@@ -81,7 +83,8 @@ typedef uint8_t cell_NONE;
                       : value<low ? low : value> high ? high   \
                                                       : value)
 
-/* Declares `element` in the array that starts at `first`. */
+/* Declares `element` as the address of an element of the array at `first`, and traps if the index
+ * is out of bounds. */
 #define FIND_IN(element, first, index)                                             \
     uint8_t *element = (first);                                                    \
     {                                                                              \
@@ -159,7 +162,8 @@ typedef uint8_t cell_NONE;
     vm->calls[vm->depth++] = step; \
     JUMP()
 
-/* X(family, scalar, statements) for sets of scalars. Wrapping goes by width, unsigned. */
+/* These macros expand X(family, scalar, statements) for sets of scalars. Wrapping arithmetic needs
+ * only one unsigned handler for each width. */
 #define EACH_WORD(X, family, ...) X(family, U32, __VA_ARGS__) X(family, U64, __VA_ARGS__)
 #define EACH_WIDTH(X, family, ...) \
     X(family, U8, __VA_ARGS__) X(family, U16, __VA_ARGS__) EACH_WORD(X, family, __VA_ARGS__)

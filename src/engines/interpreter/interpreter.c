@@ -1,4 +1,5 @@
-/* The threaded interpreter. Each handler ends by jumping straight to the next step's handler. */
+/* The interpreter's main loop, as direct-threaded code: each handler ends with a computed goto to
+ * the next step's handler. */
 #include "engines/interpreter/evaluate.h"
 #include "engines/interpreter/handlers.h"
 #include "engines/interpreter/state.h"
@@ -45,7 +46,8 @@ static void announce(struct vm *vm, const struct step *step)
 #define DIRECT_ENTRY(family, scalar, ...) [family][SCALAR_##scalar] = &&direct_##family##_##scalar,
 #define BASED_ENTRY(family, scalar, ...) [family][SCALAR_##scalar] = &&based_##family##_##scalar,
 
-/* Labels are visible only in their function, so it also hands out its table when asked. */
+/* Runs steps or, if `table` is not NULL, only returns the table of handlers. One function does both
+ * because labels are visible only inside their own function. */
 // NOLINTNEXTLINE(readability-function-size,readability-function-cognitive-complexity)
 static enum vm_status interpret(struct vm *vm, int64_t fuel, const struct step_handlers **table)
 {

@@ -1,11 +1,12 @@
-/* Walks a program's code and lowers it to steps, joining an instruction with the next where that
+/* Walks a program's code and lowers it to steps. An instruction is fused with the next one if that
  * is the only reader of its result. */
 #include <stdlib.h>
 
 #include "engines/interpreter/fuel.h"
 #include "engines/interpreter/lowering.h"
 
-/* The line to announce before an instruction of the function in hand, or NULL. */
+/* Returns the line to announce to a debugger before an instruction of the current function, or
+ * NULL. */
 static const struct source_line *statement_at(const struct lowering *lowering, uint32_t at)
 {
     return lowering->announces_statements
@@ -13,7 +14,8 @@ static const struct source_line *statement_at(const struct lowering *lowering, u
                : NULL;
 }
 
-/* The instruction after this one, if its operand `index` is the only use of this one's result. */
+/* Returns the next instruction if its operand `index` is the only use of this instruction's result,
+ * and otherwise NULL. */
 static const struct instruction *sole_reader(const struct lowering *lowering,
                                              const struct instruction *instruction, size_t index)
 {
@@ -45,10 +47,10 @@ static void lower_evaluation(struct lowering *lowering, const struct instruction
     const char *roles = opcode_info(instruction->opcode)->roles;
     for (size_t i = 0; roles[i]; i++) {
         const struct operand operand = instruction->operands[i];
-        const struct place place =
+        const struct location location =
             i == 0 ? lowering_target(lowering, operand) : lowering_source(lowering, operand);
-        evaluation.offset[i] = place.offset;
-        evaluation.base[i] = place.base;
+        evaluation.offset[i] = location.offset;
+        evaluation.base[i] = location.base;
     }
     if (instruction->operands[0].size > code->longest_string)
         code->longest_string = instruction->operands[0].size;
@@ -59,21 +61,22 @@ static void lower_evaluation(struct lowering *lowering, const struct instruction
     lowering_check(lowering, vector_push(&code->evaluations, evaluation));
 }
 
-static struct place base_to_set(struct lowering *lowering, struct operand reference)
+static struct location base_to_set(struct lowering *lowering, struct operand reference)
 {
-    return (struct place){.offset = lowering_target(lowering, reference).base};
+    return (struct location){.offset = lowering_target(lowering, reference).base};
 }
 
-static struct place read_index(struct lowering *lowering, struct operand operand)
+static struct location read_index(struct lowering *lowering, struct operand operand)
 {
-    const struct place index = lowering_source(lowering, operand);
+    const struct location index = lowering_source(lowering, operand);
     if (index.scalar == SCALAR_I16)
         return index;
     const bool fits_32 = index.scalar <= SCALAR_I32;
     return lowering_read_as(lowering, index, fits_32 ? SCALAR_I32 : SCALAR_I64);
 }
 
-/* The MOVE after an INDEX, if all it does is carry the first bytes of the element in or out. */
+/* Returns the MOVE after the current INDEX if all it does is load or store the first bytes of the
+ * element, and otherwise NULL. `element` is the MOVE's operand that must be the element. */
 static const struct instruction *element_move(const struct lowering *lowering, size_t element)
 {
     const struct instruction *move =
@@ -84,7 +87,8 @@ static const struct instruction *element_move(const struct lowering *lowering, s
     return move->operands[1].size >= size && scalar_size(move->type) >= size ? move : NULL;
 }
 
-/* The draft before the INDEX in hand, if all it gives is that one's operand. */
+/* Returns the pending step before the current INDEX, if its result is used only as that INDEX's
+ * `operand`. Otherwise returns NULL. */
 static struct pending_step *feeder_of(struct lowering *lowering, const struct instruction *index,
                                       size_t operand)
 {
@@ -94,7 +98,7 @@ static struct pending_step *feeder_of(struct lowering *lowering, const struct in
     return &lowering->pending_steps.items[lowering->pending_steps.count - 2];
 }
 
-/* Lets the step that picks a row, or works out a flat index, find the element as well. */
+/* Fuses an INDEX with the step before it, if that one selects a row or computes a flat index. */
 static void join_dimensions(struct lowering *lowering, const struct instruction *instruction,
                             struct pending_step *index)
 {
@@ -102,7 +106,7 @@ static void join_dimensions(struct lowering *lowering, const struct instruction 
     if (feeder && feeder->family == OP_INDEX && feeder->scalar == index->scalar &&
         index->scalar != SCALAR_I64 && feeder->step.offset[STEP_SETS_BASE] == index->step.base[1]) {
         feeder->family = STEP_INDEX_ROW;
-        feeder->step.base[0] = index->step.base[2]; /* for a handler that suits both steps */
+        feeder->step.base[0] = index->step.base[2]; /* so that the handler suits both steps */
         return;
     }
     feeder = feeder_of(lowering, instruction, 2);
@@ -116,15 +120,16 @@ static void join_dimensions(struct lowering *lowering, const struct instruction 
 static uint32_t lower_index(struct lowering *lowering, const struct instruction *instruction)
 {
     const struct operand *operands = instruction->operands;
-    const struct place array = lowering_source(lowering, operands[1]);
-    const struct place index = read_index(lowering, operands[2]);
-    const struct place low = {.offset = (uint32_t)program_constant(lowering->program, operands[3])};
+    const struct location array = lowering_source(lowering, operands[1]);
+    const struct location index = read_index(lowering, operands[2]);
+    const struct location low = {.offset =
+                                     (uint32_t)program_constant(lowering->program, operands[3])};
     const struct instruction *load = index.scalar == SCALAR_I32 ? element_move(lowering, 1) : NULL;
     const struct instruction *store = index.scalar == SCALAR_I32 ? element_move(lowering, 0) : NULL;
     struct pending_step *pending_step = NULL;
     if (load || store) {
-        const struct place value = load ? lowering_target(lowering, load->operands[0])
-                                        : lowering_source(lowering, store->operands[1]);
+        const struct location value = load ? lowering_target(lowering, load->operands[0])
+                                           : lowering_source(lowering, store->operands[1]);
         pending_step = lowering_emit(lowering, load ? STEP_LOAD_INDEXED : STEP_STORE_INDEXED,
                                      scalar_integer(instruction[1].operands[0].size, false), value,
                                      array, index, low);
@@ -142,7 +147,7 @@ static uint32_t lower_index(struct lowering *lowering, const struct instruction 
 
 static void lower_deref(struct lowering *lowering, const struct operand *operands)
 {
-    const struct place pointer =
+    const struct location pointer =
         lowering_read_as(lowering, lowering_source(lowering, operands[1]), SCALAR_U32);
     struct step *step =
         &lowering_emit(lowering, OP_DEREF, SCALAR_U32, base_to_set(lowering, operands[0]), pointer)
@@ -154,7 +159,7 @@ static void lower_deref(struct lowering *lowering, const struct operand *operand
 static void lower_call(struct lowering *lowering, const struct instruction *instruction)
 {
     const uint32_t callee = instruction->operands[0].offset;
-    const struct place base = {.offset = lowering->code->functions[callee].self_base};
+    const struct location base = {.offset = lowering->code->functions[callee].self_base};
     struct pending_step *pending_step =
         lowering_emit(lowering, instruction->opcode, SCALAR_NONE, base,
                       lowering_source(lowering, instruction->operands[1]));
@@ -175,13 +180,14 @@ static void lower_block(struct lowering *lowering, const struct instruction *ins
 
 static void lower_test(struct lowering *lowering, const struct instruction *jump)
 {
-    const struct place value = lowering_source(lowering, jump->operands[1]);
+    const struct location value = lowering_source(lowering, jump->operands[1]);
     const struct comparison nonzero = {OP_NE, scalar_integer(scalar_size(value.scalar), false),
                                        value, lowering_constant(lowering, value.scalar, 0)};
     lowering_branch(lowering, nonzero, jump->opcode == OP_JUMP_IF, jump->operands[0].offset);
 }
 
-/* Returns how many instructions it took, or 0. */
+/* Lowers a MUL and the ADD after it to one step. Returns the number of instructions consumed, or 0
+ * if they cannot be fused. */
 static uint32_t lower_product(struct lowering *lowering, const struct instruction *product)
 {
     const size_t addend = sole_reader(lowering, product, 1) ? 2 : 1;
@@ -217,7 +223,8 @@ static uint32_t lower_computation(struct lowering *lowering, const struct instru
     return forwards ? 2 : 1;
 }
 
-/* Returns how many instructions it took. */
+/* Lowers an instruction, and any that are fused with it. Returns the number of instructions
+ * consumed. */
 static uint32_t lower_instruction(struct lowering *lowering, const struct instruction *instruction)
 {
     const struct operand *operands = instruction->operands;
@@ -280,14 +287,15 @@ static void announce_statement(struct lowering *lowering)
 {
     const struct source_line *line = statement_at(lowering, lowering->at);
     const struct program *program = lowering->program;
-    const struct place function = {.offset =
-                                       (uint32_t)(lowering->function - program->functions.items)};
+    const struct location function = {
+        .offset = (uint32_t)(lowering->function - program->functions.items)};
     if (line)
         lowering_emit(lowering, STEP_STATEMENT, SCALAR_NONE, function)->step.line =
             (uint32_t)(line - program->lines.items);
 }
 
-/* No jump lands between an instruction and its sole reader: the register would not be live. */
+/* Lowers the current function. Fusing is safe because no jump can land between an instruction and
+ * its sole reader: the register would not be live there. */
 static void lower_body(struct lowering *lowering)
 {
     survey(lowering);

@@ -1,4 +1,5 @@
-/* Lowers jumps, closes loops with one step where it can, and links a function's drafts. */
+/* Lowers jumps, closes loops with a single step where it can, and turns a function's pending steps
+ * into final ones. */
 #include <assert.h>
 #include <string.h>
 
@@ -40,7 +41,8 @@ static bool same_operand(const struct step *a, size_t i, const struct step *b, s
     return a->offset[i] == b->offset[j] && a->base[i] == b->base[j];
 }
 
-/* Turns the two newest drafts, `i := i + n` and `if i <= limit`, into one. */
+/* Fuses the two newest pending steps into a STEP_LOOP, if they are `i := i + n` and `if i <=
+ * limit`. */
 static void fuse_loop(struct lowering *lowering)
 {
     if (lowering->failure || !lowering->effects ||
@@ -76,7 +78,8 @@ void lowering_branch(struct lowering *lowering, struct comparison comparison, bo
 
 void lowering_jump(struct lowering *lowering, uint32_t target, uint32_t next)
 {
-    /* A jump back to a loop's exit test repeats the test here instead, saving a step per turn. */
+    /* A jump back to a loop's exit test repeats the test here instead, which saves a step in each
+     * iteration. */
     const uint32_t head = target < next && lowering->effects
                               ? lowering->marks[target].first_pending_step
                               : PROGRAM_NONE;
@@ -107,10 +110,11 @@ void lowering_limit_stretch(struct lowering *lowering)
     jump->target = lowering->stretch_start = lowering->block_start = lowering->pending_steps.count;
 }
 
-/* A backward jump pays for the steps that it will repeat, a forward one for the stretch that it
- * leaves, and a call for the callee's first stretch. */
-static void aim(const struct lowering *lowering, const struct pending_step *pending_step,
-                uint32_t index, struct step *step)
+/* Sets a jump's distance and its cost in fuel. A backward jump pays for the steps that it will
+ * repeat, a forward jump for the stretch that it leaves, and a call for the callee's first
+ * stretch. */
+static void resolve_jump(const struct lowering *lowering, const struct pending_step *pending_step,
+                         uint32_t index, struct step *step)
 {
     const uint32_t first = lowering->result->first;
     uint32_t target = first + pending_step->target;
@@ -134,7 +138,8 @@ static bool is_based(const struct step *step)
     return step->base[0] || step->base[1] || step->base[2] || step->base[3];
 }
 
-/* A jump to the end of a loop closes the loop too. It takes that step's bases, for its handler. */
+/* Fuses a forward jump with the STEP_LOOP that it lands on. The jump copies that step's bases, so
+ * that it gets a handler which suits both. */
 static void join_jump_to_loop(const struct lowering *lowering, struct pending_step *jump)
 {
     if (jump->family != OP_JUMP || jump->goes != GOES_TO_INSTRUCTION)
@@ -168,7 +173,7 @@ void lowering_link(struct lowering *lowering)
                              : handlers->direct)[pending_step->family][pending_step->scalar];
         assert(step.handler);
         if (pending_step->goes != GOES_ON)
-            aim(lowering, pending_step, i, &step);
+            resolve_jump(lowering, pending_step, i, &step);
         code->steps.items[code->steps.count++] = step;
         code->origins.items[code->origins.count++] = pending_step->origin;
     }

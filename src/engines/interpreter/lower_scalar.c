@@ -19,8 +19,9 @@ static uint64_t convert(uint64_t value, enum scalar scalar)
     return bytes_extend(value, scalar_size(scalar), scalar_is_signed(scalar));
 }
 
-/* Narrowing takes no work: the low bytes come first. */
-static void move(struct lowering *lowering, struct place target, struct place source)
+/* Emits a move, which widens the value if need be. Narrowing needs no conversion, since memory is
+ * little-endian. */
+static void move(struct lowering *lowering, struct location target, struct location source)
 {
     const uint32_t size = scalar_size(target.scalar);
     if (size <= scalar_size(source.scalar) || source.is_constant) {
@@ -31,7 +32,8 @@ static void move(struct lowering *lowering, struct place target, struct place so
     lowering_emit(lowering, family, source.scalar, target, source);
 }
 
-struct place lowering_read_as(struct lowering *lowering, struct place source, enum scalar scalar)
+struct location lowering_read_as(struct lowering *lowering, struct location source,
+                                 enum scalar scalar)
 {
     if (source.is_constant)
         return lowering_constant(lowering, scalar, convert(source.value, scalar));
@@ -39,45 +41,47 @@ struct place lowering_read_as(struct lowering *lowering, struct place source, en
         source.scalar = (uint8_t)scalar;
         return source;
     }
-    const struct place wide = lowering_temporary(lowering, scalar);
+    const struct location wide = lowering_temporary(lowering, scalar);
     move(lowering, wide, source);
     return wide;
 }
 
-static bool takes_directly(struct place target, enum scalar scalar)
+static bool takes_directly(struct location target, enum scalar scalar)
 {
     return scalar_size(target.scalar) == scalar_size(scalar) ||
            (target.is_cell && scalar_size(target.scalar) < scalar_size(scalar));
 }
 
-/* Where to compute a result of type `scalar`, for `deliver` to bring it to the target. */
-static struct place result_place(struct lowering *lowering, struct place target, enum scalar scalar)
+/* Returns where to compute a result of type `scalar`. `deliver` then moves it to the target, if
+ * that is elsewhere. */
+static struct location result_location(struct lowering *lowering, struct location target,
+                                       enum scalar scalar)
 {
     return takes_directly(target, scalar) ? target : lowering_temporary(lowering, scalar);
 }
 
-static void deliver(struct lowering *lowering, struct place target, struct place result)
+static void deliver(struct lowering *lowering, struct location target, struct location result)
 {
     if (!takes_directly(target, result.scalar))
         move(lowering, target, result);
 }
 
-/* Whether every value of the place is one of `narrow` too. */
-static bool always_fits(struct place place, enum scalar type, enum scalar narrow)
+/* Whether every value that the operand can have also fits `narrow`. */
+static bool always_fits(struct location location, enum scalar type, enum scalar narrow)
 {
-    if (place.is_constant)
-        return convert(place.value, type) == convert(place.value, narrow);
-    if (scalar_is_signed(place.scalar) == scalar_is_signed(narrow))
-        return scalar_size(place.scalar) <= scalar_size(narrow);
-    return !scalar_is_signed(place.scalar) && scalar_size(place.scalar) < scalar_size(narrow);
+    if (location.is_constant)
+        return convert(location.value, type) == convert(location.value, narrow);
+    if (scalar_is_signed(location.scalar) == scalar_is_signed(narrow))
+        return scalar_size(location.scalar) <= scalar_size(narrow);
+    return !scalar_is_signed(location.scalar) && scalar_size(location.scalar) < scalar_size(narrow);
 }
 
 struct comparison lowering_comparison(struct lowering *lowering,
                                       const struct instruction *instruction)
 {
     const enum scalar type = instruction->type;
-    const struct place left = lowering_source(lowering, instruction->operands[1]);
-    const struct place right = lowering_source(lowering, instruction->operands[2]);
+    const struct location left = lowering_source(lowering, instruction->operands[1]);
+    const struct location right = lowering_source(lowering, instruction->operands[2]);
     enum scalar scalar = type;
     for (enum scalar narrow = SCALAR_U8;
          scalar_is_integer(type) && scalar == type && scalar_size(narrow) < scalar_size(type);
@@ -96,8 +100,8 @@ struct comparison lowering_comparison(struct lowering *lowering,
 static void lower_comparison(struct lowering *lowering, const struct instruction *instruction)
 {
     const struct comparison comparison = lowering_comparison(lowering, instruction);
-    const struct place target = lowering_target(lowering, instruction->operands[0]);
-    const struct place result = result_place(lowering, target, SCALAR_U8);
+    const struct location target = lowering_target(lowering, instruction->operands[0]);
+    const struct location result = result_location(lowering, target, SCALAR_U8);
     lowering_emit(lowering, comparison.opcode, comparison.scalar, result, comparison.left,
                   comparison.right);
     deliver(lowering, target, result);
@@ -105,8 +109,8 @@ static void lower_comparison(struct lowering *lowering, const struct instruction
 
 static void lower_move(struct lowering *lowering, const struct instruction *instruction)
 {
-    struct place source = lowering_source(lowering, instruction->operands[1]);
-    const struct place target = lowering_target(lowering, instruction->operands[0]);
+    struct location source = lowering_source(lowering, instruction->operands[1]);
+    const struct location target = lowering_target(lowering, instruction->operands[0]);
     if (scalar_size(instruction->type) < scalar_size(target.scalar))
         source = lowering_read_as(lowering, source, instruction->type);
     move(lowering, target, source);
@@ -115,24 +119,24 @@ static void lower_move(struct lowering *lowering, const struct instruction *inst
 static void lower_to_real(struct lowering *lowering, const struct instruction *instruction)
 {
     const unsigned family = instruction->type == SCALAR_F32 ? STEP_TO_F32 : STEP_TO_F64;
-    struct place source = lowering_source(lowering, instruction->operands[1]);
+    struct location source = lowering_source(lowering, instruction->operands[1]);
     if (!has_handler(family, source.scalar))
         source = lowering_read_as(lowering, source, SCALAR_I32);
-    const struct place target = lowering_target(lowering, instruction->operands[0]);
+    const struct location target = lowering_target(lowering, instruction->operands[0]);
     lowering_emit(lowering, family, source.scalar, target, source);
 }
 
-static struct place read_truth(struct lowering *lowering, struct place source)
+static struct location read_truth(struct lowering *lowering, struct location source)
 {
     if (scalar_size(source.scalar) == 1)
         return source;
-    const struct place truth = lowering_temporary(lowering, SCALAR_U8);
-    const struct place zero = lowering_constant(lowering, source.scalar, 0);
+    const struct location truth = lowering_temporary(lowering, SCALAR_U8);
+    const struct location zero = lowering_constant(lowering, source.scalar, 0);
     lowering_emit(lowering, OP_NE, width_of(source.scalar), truth, source, zero);
     return truth;
 }
 
-/* The low bytes of these results depend only on the low bytes of the sources. */
+/* Whether the low bytes of an operation's result depend only on the low bytes of its sources. */
 static bool wraps(enum opcode opcode)
 {
     return opcode == OP_ADD || opcode == OP_SUB || opcode == OP_MUL || opcode == OP_NEG ||
@@ -146,7 +150,7 @@ static bool is_constant_within(const struct lowering *lowering, struct operand o
            program_constant(lowering->program, operand) - low <= high - low;
 }
 
-/* The narrowest type in which the instruction gives the same result. */
+/* Returns the narrowest type in which the instruction gives the same result. */
 static enum scalar computing_type(const struct lowering *lowering,
                                   const struct instruction *instruction)
 {
@@ -161,8 +165,8 @@ static enum scalar computing_type(const struct lowering *lowering,
     return wraps(instruction->opcode) ? operands[0].scalar : instruction->type;
 }
 
-/* Exact for every I32: Granlund and Montgomery, "Division by invariant integers using
- * multiplication", theorem 5.1. */
+/* Replaces division by a constant with a multiplication. This is exact for every I32; see Granlund
+ * and Montgomery, "Division by invariant integers using multiplication", theorem 5.1. */
 static void divide_by_multiplying(struct pending_step *division, uint64_t divisor)
 {
     uint32_t shift = 31;
@@ -184,25 +188,25 @@ static bool lower_uniform(struct lowering *lowering, const struct instruction *i
         return false;
 
     const char *roles = opcode_info(opcode)->roles;
-    struct place places[STEP_OPERANDS] = {{0}};
+    struct location locations[STEP_OPERANDS] = {{0}};
     for (size_t i = 1; roles[i]; i++) {
-        places[i] = lowering_source(lowering, operands[i]);
+        locations[i] = lowering_source(lowering, operands[i]);
         if (roles[i] == 'i')
-            places[i] = read_truth(lowering, places[i]);
+            locations[i] = read_truth(lowering, locations[i]);
         else if (roles[i] != 'a')
-            places[i] = lowering_read_as(lowering, places[i], scalar);
+            locations[i] = lowering_read_as(lowering, locations[i], scalar);
     }
     if (opcode == OP_CHECK) {
-        lowering_add(lowering, opcode, scalar, places)->step.trap = operands[0].offset;
+        lowering_add(lowering, opcode, scalar, locations)->step.trap = operands[0].offset;
         return true;
     }
-    const struct place target = lowering_target(lowering, operands[0]);
-    places[0] = result_place(lowering, target, scalar);
-    struct pending_step *pending_step = lowering_add(lowering, opcode, handler_scalar, places);
+    const struct location target = lowering_target(lowering, operands[0]);
+    locations[0] = result_location(lowering, target, scalar);
+    struct pending_step *pending_step = lowering_add(lowering, opcode, handler_scalar, locations);
     if ((opcode == OP_DIV || opcode == OP_MOD) && scalar == SCALAR_I32 &&
         is_constant_within(lowering, operands[2], 2, INT32_MAX))
-        divide_by_multiplying(pending_step, places[2].value);
-    deliver(lowering, target, places[0]);
+        divide_by_multiplying(pending_step, locations[2].value);
+    deliver(lowering, target, locations[0]);
     return true;
 }
 
@@ -210,21 +214,21 @@ bool lowering_multiply_add(struct lowering *lowering, const struct instruction *
                            struct operand addend, struct operand target)
 {
     const enum scalar type = product->type;
-    struct place places[STEP_OPERANDS] = {{0},
-                                          lowering_source(lowering, product->operands[1]),
-                                          lowering_source(lowering, product->operands[2]),
-                                          lowering_source(lowering, addend)};
+    struct location locations[STEP_OPERANDS] = {{0},
+                                                lowering_source(lowering, product->operands[1]),
+                                                lowering_source(lowering, product->operands[2]),
+                                                lowering_source(lowering, addend)};
     const bool is_wide = scalar_is_integer(type) && scalar_size(type) == 8;
     for (size_t i = 1; is_wide && i < STEP_OPERANDS; i++)
-        if (!always_fits(places[i], type, SCALAR_I32))
+        if (!always_fits(locations[i], type, SCALAR_I32))
             return false;
     for (size_t i = 1; i < STEP_OPERANDS; i++)
-        places[i] = lowering_read_as(lowering, places[i], is_wide ? SCALAR_I32 : type);
-    const struct place goal = lowering_target(lowering, target);
-    places[0] = result_place(lowering, goal, type);
+        locations[i] = lowering_read_as(lowering, locations[i], is_wide ? SCALAR_I32 : type);
+    const struct location goal = lowering_target(lowering, target);
+    locations[0] = result_location(lowering, goal, type);
     lowering_add(lowering, is_wide ? STEP_MUL_ADD_WIDE : STEP_MUL_ADD,
-                 scalar_is_real(type) ? type : width_of(type), places);
-    deliver(lowering, goal, places[0]);
+                 scalar_is_real(type) ? type : width_of(type), locations);
+    deliver(lowering, goal, locations[0]);
     return true;
 }
 
@@ -232,24 +236,25 @@ static void lower_round(struct lowering *lowering, const struct instruction *ins
 {
     const uint64_t high = vm_largest(instruction->type);
     const uint64_t low = scalar_is_signed(instruction->type) ? ~high : 0;
-    const struct place source = lowering_source(lowering, instruction->operands[1]);
-    const struct place target = lowering_target(lowering, instruction->operands[0]);
-    const struct place result = result_place(lowering, target, SCALAR_I32);
+    const struct location source = lowering_source(lowering, instruction->operands[1]);
+    const struct location target = lowering_target(lowering, instruction->operands[0]);
+    const struct location result = result_location(lowering, target, SCALAR_I32);
     lowering_emit(lowering, STEP_ROUND, source.scalar, result, source,
                   lowering_constant(lowering, SCALAR_I32, low),
                   lowering_constant(lowering, SCALAR_I32, high));
     deliver(lowering, target, result);
 }
 
-/* Whether a register is done with before a sequence could wait, and so the time move on. */
+/* Whether a register's last use comes before any point at which a sequence could wait, and the time
+ * could therefore change. */
 static bool is_read_at_once(const struct lowering *lowering, uint32_t reg)
 {
     enum {
-        FURTHEST_LOOK = 256
+        MOST_LOOKAHEAD = 256
     };
     for (uint32_t at = lowering->at; at < lowering->registers[reg].last; at++) {
         const enum opcode opcode = lowering->instructions[at].opcode;
-        if (opcode == OP_SUSPEND || opcode_is_call(opcode) || at - lowering->at == FURTHEST_LOOK)
+        if (opcode == OP_SUSPEND || opcode_is_call(opcode) || at - lowering->at == MOST_LOOKAHEAD)
             return false;
     }
     return true;
@@ -257,9 +262,9 @@ static bool is_read_at_once(const struct lowering *lowering, uint32_t reg)
 
 static void lower_now(struct lowering *lowering, struct operand target)
 {
-    const struct place now = {.offset = lowering->code->cells_offset, .scalar = target.scalar};
+    const struct location now = {.offset = lowering->code->cells_offset, .scalar = target.scalar};
     if (target.space == SPACE_REGISTER && is_read_at_once(lowering, target.reg))
-        lowering->registers[target.reg].place = now;
+        lowering->registers[target.reg].location = now;
     else
         move(lowering, lowering_target(lowering, target), now);
 }

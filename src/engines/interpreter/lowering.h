@@ -1,7 +1,7 @@
-/* Shared by the parts of the lowering, which turns one function at a time into steps:
- * lower.c walks the code, lower_places.c finds storage, lower_scalar.c picks handlers for
- * arithmetic, and lower_flow.c does jumps and loops. Unless the steps are to be plain, simplify.c
- * goes first. */
+/* The state that the parts of the lowering share. Lowering turns one function at a time into steps:
+ * lower.c walks the code, lower_operands.c assigns storage, lower_scalar.c picks handlers for
+ * arithmetic, and lower_flow.c handles jumps and loops. For STEPS_FUSED, simplify.c rewrites the
+ * function first. */
 #ifndef PLCVM_INTERPRETER_LOWERING_H
 #define PLCVM_INTERPRETER_LOWERING_H
 
@@ -9,16 +9,17 @@
 #include "engines/interpreter/simplify.h"
 #include "engines/interpreter/step.h"
 
-struct place {
+/* Where an operand lies: at `offset` from one of the vm's bases. */
+struct location {
     uint32_t offset;
     uint16_t base;
     uint8_t scalar; /* enum scalar */
-    bool is_cell;   /* a register's, with room for any scalar */
+    bool is_cell;   /* it is a register's cell, with room for any scalar */
     bool is_constant;
     uint64_t value; /* a constant's, extended to 64 bits */
 };
 
-/* A step whose handler and jump distance are still open. */
+/* A step whose handler and jump distance are not decided yet. */
 struct pending_step {
     struct step step;
     uint8_t family;
@@ -35,7 +36,7 @@ struct pending_step {
 };
 
 struct register_use {
-    struct place place;
+    struct location location;
     uint32_t count;
     uint32_t last;
     enum {
@@ -58,62 +59,64 @@ struct lowering {
     struct number_map constant_cells;
     const struct error *failure; /* once set, nothing more is emitted */
 
-    /* Of the function in hand: */
+    /* The remaining members describe the current function. */
     const struct function *function;
     const struct instruction *instructions;
-    const uint32_t *origins; /* of the instructions, if they have been simplified */
+    const uint32_t *origins; /* the instructions' original positions, if simplified */
     uint32_t count;
     struct step_function *result;
     uint32_t at;
     struct register_use *registers;
     struct instruction_mark *marks;
     VECTOR(struct pending_step) pending_steps;
-    uint32_t block_start;   /* the first draft since a jump target */
-    uint32_t stretch_start; /* the first draft since lowering_limit_stretch last added one */
+    uint32_t block_start;   /* the first pending step since a jump target */
+    uint32_t stretch_start; /* the first pending step of the current stretch */
     VECTOR(uint32_t) free_cells;
     VECTOR(uint32_t) free_bases;
-    VECTOR(uint32_t) temporaries;  /* cells that the instruction in hand has borrowed */
-    struct pending_step discarded; /* stands in for a draft that found no memory */
+    VECTOR(uint32_t) temporaries;  /* cells that are free again after the current instruction */
+    struct pending_step discarded; /* returned in location of a pending step after a failure */
 };
 
-/* lower_places.c */
+/* lower_operands.c */
 void lowering_check(struct lowering *lowering, bool allocated);
-struct place lowering_source(struct lowering *lowering, struct operand operand);
-struct place lowering_target(struct lowering *lowering, struct operand operand);
-struct place lowering_constant(struct lowering *lowering, enum scalar scalar, uint64_t value);
-struct place lowering_temporary(struct lowering *lowering, enum scalar scalar);
-/* Frees what the instructions from `first` to `last` were the last to use. */
+struct location lowering_source(struct lowering *lowering, struct operand operand);
+struct location lowering_target(struct lowering *lowering, struct operand operand);
+struct location lowering_constant(struct lowering *lowering, enum scalar scalar, uint64_t value);
+struct location lowering_temporary(struct lowering *lowering, enum scalar scalar);
+/* Frees the cells and bases that are not used after the instructions from `first` to `last`. */
 void lowering_release(struct lowering *lowering, uint32_t first, uint32_t last);
 
-/* The draft stays valid until the next is added. */
+/* Appends a pending step. The pointer is valid until the next one is added. */
 struct pending_step *lowering_add(struct lowering *lowering, unsigned family, enum scalar scalar,
-                                  const struct place places[STEP_OPERANDS]);
+                                  const struct location locations[STEP_OPERANDS]);
 #define lowering_emit(lowering, family, scalar, ...) \
-    lowering_add(lowering, family, scalar, (const struct place[STEP_OPERANDS]){__VA_ARGS__})
+    lowering_add(lowering, family, scalar, (const struct location[STEP_OPERANDS]){__VA_ARGS__})
 
 /* lower_scalar.c */
 struct comparison {
     enum opcode opcode;
     enum scalar scalar;
-    struct place left;
-    struct place right;
+    struct location left;
+    struct location right;
 };
-/* The value as `scalar`, widened into a temporary if it has fewer bytes. */
-struct place lowering_read_as(struct lowering *lowering, struct place source, enum scalar scalar);
+/* Returns the value as `scalar`. A narrower value is first widened into a temporary. */
+struct location lowering_read_as(struct lowering *lowering, struct location source,
+                                 enum scalar scalar);
 struct comparison lowering_comparison(struct lowering *lowering,
                                       const struct instruction *instruction);
-/* Of a MUL and the ADD that alone reads its result. False if there is no such step for them. */
+/* Emits one step for a MUL and the ADD that alone reads its result. Returns false if no such step
+ * exists for their types. */
 bool lowering_multiply_add(struct lowering *lowering, const struct instruction *product,
                            struct operand addend, struct operand target);
-/* False if the instruction has no handler of its own. */
+/* Lowers a scalar instruction. Returns false if it has no handler of its own. */
 bool lowering_scalar(struct lowering *lowering, const struct instruction *instruction);
 
 /* lower_flow.c. `next` is the instruction after the jump. */
 void lowering_branch(struct lowering *lowering, struct comparison comparison, bool wanted,
                      uint32_t target);
 void lowering_jump(struct lowering *lowering, uint32_t target, uint32_t next);
-/* Between two instructions. Cuts long code into stretches, so that the fuel is looked at even
- * where there is no loop or call. */
+/* Called between instructions. It cuts long code into stretches of limited length, so that the fuel
+ * is checked even where there is no loop or call. */
 void lowering_limit_stretch(struct lowering *lowering);
 void lowering_link(struct lowering *lowering);
 

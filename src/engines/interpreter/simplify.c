@@ -5,17 +5,18 @@
 enum {
     REMOVED = OP_COUNT, /* in place of an opcode */
     MOST_KNOWN = 24,
-    MOST_HOPS = 4, /* from one jump to the next, which may go in a circle */
+    MOST_HOPS = 4, /* limits a chain of jumps, which may be circular */
 };
 
 struct position {
-    /* The earliest jump that lands here, counted from 1; 0 if one is backward; or PROGRAM_NONE. */
+    /* The position, counted from 1, of the earliest jump that lands here. It is 0 if a backward
+     * jump does, and PROGRAM_NONE if none does. */
     uint32_t entered_from;
     uint32_t moved_to;
 };
 
-struct register_fate {
-    uint32_t stand_in; /* an earlier register with the same value, or itself */
+struct register_info {
+    uint32_t replacement; /* an earlier register with the same value, or itself */
     uint32_t readers;
 };
 
@@ -24,8 +25,9 @@ struct simplifier {
     struct instruction *code;
     uint32_t count;
     struct position *positions;
-    struct register_fate *registers;
-    /* Instructions that every path has passed and that would still give the same, oldest first. */
+    struct register_info *registers;
+    /* The available results: instructions that lie on every path to here, and whose operands have
+     * not changed since. The oldest comes first. */
     uint32_t known[MOST_KNOWN];
     uint32_t known_count;
 };
@@ -59,7 +61,7 @@ static void find_jumps(const struct simplifier *simplifier)
     }
 }
 
-/* A test that only skips a jump becomes the opposite test. */
+/* Turns a test that only skips a jump into the opposite test, and shortens chains of jumps. */
 static void straighten_jumps(const struct simplifier *simplifier)
 {
     for (uint32_t at = 0; at + 2 < simplifier->count; at++) {
@@ -92,7 +94,7 @@ static void read_at_source(const struct simplifier *simplifier, struct instructi
         struct operand *operand = &instruction->operands[i];
         if (!reads_register(instruction, i))
             continue;
-        operand->reg = simplifier->registers[operand->reg].stand_in;
+        operand->reg = simplifier->registers[operand->reg].replacement;
         const struct instruction *copy = known_writer(simplifier, *operand);
         if (copy && copy->opcode == OP_MOVE && copy->type == operand->scalar &&
             copy->operands[1].scalar == operand->scalar)
@@ -100,7 +102,8 @@ static void read_at_source(const struct simplifier *simplifier, struct instructi
     }
 }
 
-/* NOT is a comparison with 0. That of another comparison is the opposite one. */
+/* Folds the NOT of an integer comparison into the opposite comparison. NOT is written as a
+ * comparison with 0. */
 static void fold_negation(const struct simplifier *simplifier, struct instruction *negation)
 {
     const struct operand zero = negation->operands[2];
@@ -133,18 +136,19 @@ static bool same_computation(const struct instruction *a, const struct instructi
     return same;
 }
 
-/* A comparison is repeated, since it costs nothing as part of a jump. */
+/* Removes an instruction whose result is already available, or else records it as available. A
+ * comparison is never removed, since it costs nothing once it is fused with a jump. */
 static void reuse_or_remember(struct simplifier *simplifier, uint32_t at)
 {
     struct instruction *instruction = &simplifier->code[at];
     const uint32_t result = instruction->operands[0].reg;
-    simplifier->registers[result].stand_in = result;
+    simplifier->registers[result].replacement = result;
     if (instruction->opcode > OP_DEREF)
         return;
     for (uint32_t i = 0; i < simplifier->known_count; i++) {
         const struct instruction *earlier = &simplifier->code[simplifier->known[i]];
         if (same_computation(earlier, instruction) && !opcode_is_comparison(earlier->opcode)) {
-            simplifier->registers[result].stand_in = earlier->operands[0].reg;
+            simplifier->registers[result].replacement = earlier->operands[0].reg;
             *instruction = (struct instruction){.opcode = REMOVED};
             return;
         }
@@ -158,7 +162,7 @@ static void reuse_or_remember(struct simplifier *simplifier, uint32_t at)
 static bool outdates(const struct effects *effects, struct write_range written,
                      const struct instruction *instruction)
 {
-    /* What INDEX gives does not depend on the contents of its array. */
+    /* The result of INDEX does not depend on the contents of its array. */
     for (size_t i = instruction->opcode == OP_INDEX ? 2 : 1; i < INSTRUCTION_OPERANDS; i++)
         if (effects_may_overlap(effects, written,
                                 effects_write_range(effects, instruction->operands[i])))
@@ -181,8 +185,9 @@ static void forget_outdated(struct simplifier *simplifier, const struct instruct
     }
 }
 
-/* Nothing stays known where a backward jump lands. So every path between an instruction and its
- * reuse lies between the two in the code too, and one walk meets all the writes that matter. */
+/* Reuses available results in one pass. No result stays available at the target of a backward jump.
+ * So every path from an instruction to its reuse also lies between them in the code, and the pass
+ * sees every write that matters. */
 static void reuse_results(struct simplifier *simplifier)
 {
     for (uint32_t at = 0; at < simplifier->count; at++) {

@@ -1,6 +1,5 @@
-/* Rewrites a copy of a function's code for the interpreter: what was computed before is not
- * computed again, copies are read where they came from, and jumps go straight to their goal.
- * Every store and every trap stays, in its order. */
+/* Optimises a copy of a function's code for the interpreter, by common subexpression elimination,
+ * copy propagation and jump threading. Every store and every trap stays, in its original order. */
 #ifndef PLCVM_INTERPRETER_SIMPLIFY_H
 #define PLCVM_INTERPRETER_SIMPLIFY_H
 
@@ -12,7 +11,7 @@ struct simplified {
     uint32_t count;
 };
 
-/* The result lives in the arena. False when memory has run out. */
+/* The result lives in the arena. Returns false when memory has run out. */
 bool simplify_function(const struct effects *effects, const struct function *function,
                        struct arena *arena, struct simplified *result);
 

@@ -1,21 +1,22 @@
-/* Everything that a suspended call needs lives here, and nothing on the C stack. */
+/* The private state of a vm. It holds everything that a suspended call needs; nothing is kept on
+ * the C stack. */
 #ifndef PLCVM_INTERPRETER_STATE_H
 #define PLCVM_INTERPRETER_STATE_H
 
-#include "engines/interpreter/native.h"
+#include "engines/interpreter/native_interface.h"
 #include "engines/interpreter/step.h"
 #include "engines/interpreter/vm.h"
 
 struct vm {
     const struct program *program;
     struct step_code code;
-    struct step_code idle_code; /* the announced steps or, while those run, the usual ones */
+    struct step_code idle_code; /* whichever of the normal and the debugger's steps is not in use */
     struct vm_listener listener;
     uint8_t *storage;
     uint8_t **bases;
     uint8_t *scratch; /* where a string result is put together */
 
-    uint32_t entered; /* the function */
+    uint32_t entered; /* the function that vm_enter named */
     uint32_t entered_self;
     const struct step *next;
     const struct step *calls[PROGRAM_MAX_CALL_DEPTH];
@@ -37,10 +38,12 @@ struct vm {
     } native;
 };
 
-/* Copies a block or, without a source, fills it with zeros. False if the watch has stopped that. */
+/* Copies a block or, if `source` is NULL, fills it with zeros. Returns false if the watchdog
+ * stopped it part way. */
 bool vm_write_long_block(const struct vm *vm, uint8_t *target, const uint8_t *source, size_t size);
 
-/* The address of the instance that a function in the chain of calls works on; 0 if it has none. */
+/* Returns the address of the instance that a function in the call chain works on, or 0 if it has
+ * none. */
 static inline uint32_t vm_self(const struct vm *vm, uint32_t function)
 {
     const uint8_t *self = vm->bases[vm->code.functions[function].self_base];

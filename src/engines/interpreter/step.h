@@ -7,7 +7,7 @@
 
 /* A step's handler is chosen by family and scalar. Most families are simply opcodes. */
 enum step_family {
-    STEP_WIDEN_16 = OP_COUNT, /* these five go by the source's scalar */
+    STEP_WIDEN_16 = OP_COUNT, /* these five are chosen by the source's scalar */
     STEP_WIDEN_32,
     STEP_WIDEN_64,
     STEP_TO_F32,
@@ -24,10 +24,10 @@ enum step_family {
     STEP_MUL_ADD_WIDE, /* the same in 64 bits, of I32s */
     STEP_DIV_BY,       /* these two multiply by the reciprocal of a constant above 1 */
     STEP_MOD_BY,
-    STEP_ROUND,         /* to an I32 between operands 2 and 3; goes by the source's scalar */
-    STEP_INDEX_ROW,     /* these two also do the INDEX in the next step, with their result as its */
-    STEP_INDEX_FLAT,    /* array or its index: an INDEX of the same type, and a MUL_ADD_WIDE */
-    STEP_LOAD_INDEXED,  /* INDEX by an I32 and then MOVE; goes by the element's width */
+    STEP_ROUND,         /* to an I32 between operands 2 and 3; by the source's scalar */
+    STEP_INDEX_ROW,     /* an INDEX, and the next step's INDEX into that row */
+    STEP_INDEX_FLAT,    /* a MUL_ADD_WIDE, and the next step's INDEX by its result */
+    STEP_LOAD_INDEXED,  /* INDEX by an I32 and then MOVE; by the element's width */
     STEP_STORE_INDEXED, /* likewise */
     STEP_LONG_COPY,     /* these two may be stopped half done */
     STEP_LONG_ZERO,
@@ -61,7 +61,8 @@ struct step {
     };
 };
 
-/* Where INDEX keeps its lowest index, and it, DEREF and CALL_ON the base that they set. */
+/* The positions in `offset` at which INDEX, DEREF and CALL_ON keep the number of the base that they
+ * set, and INDEX its lowest index. */
 enum {
     STEP_SETS_BASE = 0,
     STEP_LOWEST_INDEX = 3,
@@ -72,7 +73,7 @@ struct step_handlers {
     const void *based[STEP_FAMILY_COUNT][SCALAR_COUNT];
 };
 
-/* NULL where a family has no handler for a scalar. */
+/* Returns the table of handlers. An entry is NULL where a family has no handler for a scalar. */
 const struct step_handlers *step_handlers(void);
 
 struct step_evaluation {
@@ -88,11 +89,12 @@ struct step_function {
     uint32_t base_end; /* past every base that it and its callees use */
 };
 
-/* The storage holds the program's memory, its constants, and then 8-byte cells for the time,
- * registers and scalar constants. No pointer reaches past the memory. */
+/* A lowered program. Its steps address one block of storage, which holds the program's memory, its
+ * constants, and then 8-byte cells for the time, registers and scalar constants. A program's
+ * pointers can reach only the memory. */
 struct step_code {
     VECTOR(struct step) steps;
-    VECTOR(uint32_t) origins; /* for each step, the instruction to blame */
+    VECTOR(uint32_t) origins; /* for each step, the instruction to report in a fault */
     VECTOR(struct step_evaluation) evaluations;
     VECTOR(uint64_t) cells;
     struct step_function *functions;
@@ -105,11 +107,11 @@ struct step_code {
 enum step_style {
     STEPS_FUSED,
     STEPS_PLAIN,     /* every statement has steps of its own */
-    STEPS_ANNOUNCED, /* plain, and a STEP_STATEMENT goes before them */
+    STEPS_ANNOUNCED, /* plain, with a STEP_STATEMENT before each statement */
 };
 
-/* `code` starts as all zero, and is to be freed after a failure too. If it is to share a storage,
- * its `cells_offset` starts past the other code's cells. */
+/* Lowers a verified program. `code` must start zeroed, and must be freed even after a failure. To
+ * share the storage of another lowering, first set `cells_offset` past that one's cells. */
 bool step_code_lower(struct step_code *code, const struct program *program, enum step_style style,
                      struct error *error);
 void step_code_free(struct step_code *code);

@@ -1,4 +1,5 @@
-/* Apart from native_job.c, since a build without native code has --engine too. */
+/* This is separate from native_job.c because the WebAssembly build has --engine but no native
+ * code. */
 #include <stddef.h>
 
 #include "engines/native/native_job.h"

@@ -1,4 +1,5 @@
-/* An entry is named by its key, and holds the object and then a digest of key and object. */
+/* Each entry is a file that is named by its key. It holds the shared object, followed by a digest
+ * of the key and the object. */
 #include "engines/native/native_cache.h"
 
 #include <dirent.h>
@@ -56,7 +57,7 @@ static void digest_of(const struct native_key *key, struct blob object, uint8_t 
                        sizeof key->bytes);
 }
 
-static bool unwrap(const struct native_key *key, struct blob *entry)
+static bool check_and_strip_digest(const struct native_key *key, struct blob *entry)
 {
     uint8_t digest[DIGEST_BYTES];
     if (entry->size <= DIGEST_BYTES)
@@ -74,15 +75,16 @@ bool native_cache_fetch(int folder, const struct native_key *key, struct blob *o
     if (file < 0)
         return false;
     struct blob entry = {0};
-    const bool is_sound = is_private(file) && blob_read(file, &entry) && unwrap(key, &entry);
-    if (is_sound) {
+    const bool is_valid =
+        is_private(file) && blob_read(file, &entry) && check_and_strip_digest(key, &entry);
+    if (is_valid) {
         futimens(file, NULL);
         *object = entry;
     } else {
         free(entry.bytes);
     }
     close(file);
-    return is_sound;
+    return is_valid;
 }
 
 static bool is_older(struct timespec one, struct timespec other)
@@ -90,8 +92,8 @@ static bool is_older(struct timespec one, struct timespec other)
     return one.tv_sec != other.tv_sec ? one.tv_sec < other.tv_sec : one.tv_nsec < other.tv_nsec;
 }
 
-/* Half-written entries count too, so what a crash left goes in its turn. Returns whether to go on.
- */
+/* Removes the oldest entry if `incoming` more bytes would not fit, and returns whether it did.
+ * Temporary files count as entries, so those that a crash left are removed in time. */
 static bool drop_oldest_if_full(DIR *listing, size_t incoming)
 {
     char oldest[NAME_MAX + 1] = "";
@@ -109,7 +111,8 @@ static bool drop_oldest_if_full(DIR *listing, size_t incoming)
             continue;
         count++;
         bytes += (uint64_t)status.st_size;
-        /* It was last used before the clock was set back, and would never be the oldest. */
+        /* An entry from the future was used before the clock was set back. Treat it as the oldest,
+         * or it would never be removed. */
         if (is_older(now, status.st_mtim))
             status.st_mtim = (struct timespec){0};
         if (!oldest[0] || is_older(status.st_mtim, oldest_use)) {
@@ -136,27 +139,28 @@ static void make_room(int folder, size_t incoming)
     closedir(listing);
 }
 
-/* There is no fsync: the digest exposes an entry that a power cut has torn. */
+/* No fsync is needed, because the digest reveals an entry that a power cut has damaged. */
 bool native_cache_store(int folder, const struct native_key *key, struct blob object,
                         struct error *error)
 {
     if (object.size > NATIVE_CACHE_BYTES - DIGEST_BYTES)
         return error_set(error, NULL, "the code is larger than the whole cache");
     char name[NAME_SIZE];
-    char pending_step[NAME_SIZE];
+    char temporary_name[NAME_SIZE];
     uint8_t digest[DIGEST_BYTES];
     name_entry(key, name);
-    snprintf(pending_step, sizeof pending_step, "%s.%08x", name, (unsigned)randombytes_random());
+    snprintf(temporary_name, sizeof temporary_name, "%s.%08x", name,
+             (unsigned)randombytes_random());
     digest_of(key, object, digest);
     make_room(folder, object.size + DIGEST_BYTES);
-    const int file = openat(folder, pending_step, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+    const int file = openat(folder, temporary_name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
     const bool stored = (file >= 0 && blob_write(file, object.bytes, object.size) &&
                          blob_write(file, digest, sizeof digest) &&
-                         renameat(folder, pending_step, folder, name) == 0) ||
+                         renameat(folder, temporary_name, folder, name) == 0) ||
                         error_set_errno(error, NULL, errno, "cannot write an entry");
     if (file >= 0)
         close(file);
     if (!stored)
-        unlinkat(folder, pending_step, 0);
+        unlinkat(folder, temporary_name, 0);
     return stored;
 }

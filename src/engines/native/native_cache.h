@@ -1,4 +1,5 @@
-/* Shared objects kept between starts, in a folder that only this user can write. */
+/* A cache that keeps translated shared objects between starts, in a folder that only this user can
+ * write to. */
 #ifndef PLCVM_NATIVE_NATIVE_CACHE_H
 #define PLCVM_NATIVE_NATIVE_CACHE_H
 
@@ -15,17 +16,20 @@ struct native_key {
     uint8_t bytes[NATIVE_KEY_BYTES];
 };
 
-/* Covers the program, this build of the runtime, the translator and the processor. */
+/* Makes the key of an entry, which is a hash of the program, this build of the runtime, the
+ * translator and the processor. */
 bool native_key_make(struct blob container, const char *translator_path, struct native_key *key,
                      struct error *error);
 
-/* Makes the folder if need be. Returns its descriptor, or -1 if it cannot be trusted. */
+/* Opens the cache's folder, and creates it if need be. Returns its descriptor, or -1 if it cannot
+ * be opened or trusted. */
 int native_cache_open(const char *path, struct error *error);
 
-/* An entry that is damaged, misnamed, or open to others counts as absent. */
+/* Reads an entry, for the caller to free. An entry that is damaged, misnamed or writable by others
+ * counts as absent. */
 bool native_cache_fetch(int folder, const struct native_key *key, struct blob *object);
 
-/* Drops the least recently used entries to stay within the limits. */
+/* Stores an entry. The least recently used ones are removed to stay within the limits. */
 bool native_cache_store(int folder, const struct native_key *key, struct blob object,
                         struct error *error);
 

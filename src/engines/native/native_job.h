@@ -15,13 +15,13 @@ extern const char *const engine_names[]; /* ends with NULL */
 
 struct native_job;
 
-/* Keeps nothing of its arguments. `cache_path` may be NULL. */
+/* Starts the job, which keeps no pointer to its arguments. `cache_path` may be NULL. */
 struct native_job *native_job_start(const struct program *program, const char *cache_path,
                                     bool in_background, struct error *error);
 
 bool native_job_is_done(const struct native_job *job);
 
-/* Waits for the job and frees it. The module is the caller's. */
+/* Waits for the job and frees it. The caller owns the module that is returned. */
 struct native_module *native_job_finish(struct native_job *job, struct error *error);
 
 /* Ends the translator and frees the job, which may be NULL. */

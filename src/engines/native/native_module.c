@@ -32,7 +32,8 @@ static bool obtain_object(const struct native_order *order, struct native_module
     return obtained;
 }
 
-/* Where locking is refused, mapping the pages in still spares the first scans their faults. */
+/* Locks the segments of the object at `path`. If locking is refused it still faults the pages in,
+ * so that the first scans do not have to. */
 static int make_resident(struct dl_phdr_info *object, size_t size, void *path)
 {
     (void)size;
@@ -51,8 +52,9 @@ static int make_resident(struct dl_phdr_info *object, size_t size, void *path)
     return 1;
 }
 
-/* From sealed memory, so that what was checked is what runs, whatever happens to the cache. The
- * descriptor stays open because dlopen would take another object at that path for this one. */
+/* Loads the object from a sealed memory file, so that the bytes that were checked are those that
+ * run, whatever happens to the cache. The descriptor stays open: if its number were reused, dlopen
+ * would take another object at the same path for this one. */
 static bool load(struct native_module *module, struct blob object, struct error *error)
 {
     module->image = memfd_create("plcvm-native", MFD_CLOEXEC | MFD_ALLOW_SEALING);

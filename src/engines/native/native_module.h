@@ -1,4 +1,5 @@
-/* Native code for a program: translated by plcvm-jit or found in the cache, and loaded. */
+/* Loads the native code for a program, either from the cache or after plcvm-jit has translated
+ * it. */
 #ifndef PLCVM_NATIVE_NATIVE_MODULE_H
 #define PLCVM_NATIVE_NATIVE_MODULE_H
 
@@ -7,7 +8,7 @@
 struct native_module {
     struct native_code code;
     bool from_cache;
-    struct error cache_problem; /* why the cache was of no use; or an empty message */
+    struct error cache_problem; /* why the cache could not be used; or an empty message */
     void *library;
     int image;
 };
@@ -19,8 +20,8 @@ struct native_order {
     const char *cache_path; /* or NULL */
 };
 
-/* Waits for the translator unless the cache has the code, which is then resident and, if the
- * process may do so, locked. */
+/* Loads the code, and waits for the translator unless the cache has it. On return the code is
+ * resident in memory and, if the process is allowed to, locked. */
 struct native_module *native_module_obtain(const struct native_order *order, struct error *error);
 
 /* No vm may be using the code. */

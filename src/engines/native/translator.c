@@ -31,8 +31,8 @@ struct process {
     char folder[PATH_MAX]; /* private; its working folder, and GCC's TMPDIR */
     pid_t id;
     int output;
-    char said[400];
-    size_t said_length;
+    char message[400];
+    size_t message_length;
 };
 
 bool translator_find(struct translator *translator, struct error *error)
@@ -87,7 +87,8 @@ static bool transfer(const struct process *process, const char *name, struct blo
     return done;
 }
 
-/* A group of its own lets the assembler and linker be ended with it. */
+/* The translator gets a process group of its own, so that the assembler and the linker can be
+ * killed with it. */
 static int set_attributes(posix_spawnattr_t *attributes)
 {
     sigset_t none;
@@ -143,17 +144,17 @@ static int spawn(const struct translator *translator, struct process *process, i
     return failure;
 }
 
-/* Keeps the start of what the process says. Returns false at the end of it. */
+/* Reads the process's output, and keeps the start of it. Returns false at the end of the output. */
 static bool take_output(struct process *process)
 {
-    char text[sizeof process->said];
+    char text[sizeof process->message];
     const ssize_t count = read(process->output, text, sizeof text);
     if (count <= 0)
         return count < 0 && errno == EINTR;
-    const size_t room = sizeof process->said - 1 - process->said_length;
+    const size_t room = sizeof process->message - 1 - process->message_length;
     const size_t kept = (size_t)count < room ? (size_t)count : room;
-    memcpy(process->said + process->said_length, text, kept);
-    process->said_length += kept;
+    memcpy(process->message + process->message_length, text, kept);
+    process->message_length += kept;
     return true;
 }
 
@@ -172,16 +173,17 @@ static bool await_end(const struct translator *translator, struct process *proce
     return error_set(error, NULL, "the translation was interrupted");
 }
 
-/* Success is told in words, since an event loop's SIGCHLD handler may take the exit status. */
-static bool judge(struct process *process, int status, struct error *error)
+/* Checks the result. Success is read from the output, because an event loop's SIGCHLD handler may
+ * have taken the exit status. */
+static bool check_result(struct process *process, int status, struct error *error)
 {
-    if (strcmp(process->said, TRANSLATOR_SUCCESS) == 0)
+    if (strcmp(process->message, TRANSLATOR_SUCCESS) == 0)
         return true;
-    if (process->said_length == 0)
+    if (process->message_length == 0)
         return error_set(error, NULL, "the translator ended without a result%s%s",
                          WIFSIGNALED(status) ? ": " : "",
                          WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "");
-    char *line = process->said + strspn(process->said, "\n");
+    char *line = process->message + strspn(process->message, "\n");
     line[strcspn(line, "\n")] = '\0';
     text_make_printable(line, strlen(line));
     return error_set(error, NULL, "the translator failed: %s", line);
@@ -205,7 +207,7 @@ static bool execute(const struct translator *translator, struct process *process
     int status = 0;
     while (waitpid(process->id, &status, 0) < 0 && errno == EINTR)
         continue;
-    return ended && judge(process, status, error);
+    return ended && check_result(process, status, error);
 }
 
 bool translator_run(const struct translator *translator, struct blob container, struct blob *object,

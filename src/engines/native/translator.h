@@ -1,4 +1,4 @@
-/* Running plcvm-jit, the process that turns a container into a shared object. */
+/* Runs plcvm-jit, the process that turns a container into a shared object. */
 #ifndef PLCVM_NATIVE_TRANSLATOR_H
 #define PLCVM_NATIVE_TRANSLATOR_H
 
@@ -7,24 +7,26 @@
 #include <stdint.h>
 
 #include "base/error.h"
-#include "engines/interpreter/native.h"
+#include "engines/interpreter/native_interface.h"
 #include "platform/os/blob.h"
 
-/* plcvm-jit's first argument, and the last thing it says when it has succeeded. */
+/* These are plcvm-jit's first argument, and its whole output when it has succeeded. */
 #define TRANSLATOR_PROTOCOL PLCVM_VERSION "/" NATIVE_INTERFACE
 #define TRANSLATOR_SUCCESS "translated\n"
 
 struct translator {
     char path[PATH_MAX];
-    bool in_background; /* nobody waits, so it yields to other work */
+    bool in_background; /* nobody waits for it, so it runs at low priority */
     int64_t time_limit_ns;
     const atomic_bool *cancelled; /* or NULL */
 };
 
-/* Looks beside the running program, then in ../libexec/plcvm. Sets the default time limit. */
+/* Looks for plcvm-jit beside the running program, then in ../libexec/plcvm. Also sets the default
+ * time limit. */
 bool translator_find(struct translator *translator, struct error *error);
 
-/* Waits for the process, and leaves neither it nor any file behind. */
+/* Translates a container, and waits for the process. It leaves neither a process nor a file behind.
+ * The caller frees the object's bytes. */
 bool translator_run(const struct translator *translator, struct blob container, struct blob *object,
                     struct error *error);
 

@@ -1,4 +1,5 @@
-/* A function's control flow, checks and fuel. It returns 0, or 1 once it has recorded why not. */
+/* Emits a function's control flow, run-time checks and fuel accounting. A generated function
+ * returns 0, or 1 after it has recorded a trap or been stopped. */
 #include "engines/interpreter/fuel.h"
 #include "engines/translator/pieces.h"
 
@@ -22,14 +23,14 @@ static gcc_jit_rvalue *is_not_zero(const struct emitter *emitter, gcc_jit_rvalue
     return emit_compare(emitter, GCC_JIT_COMPARISON_NE, value, word(emitter, 0));
 }
 
-/* Ends a block by abandoning the call, after `last_words` if there are any. */
-static void leave_in(struct emitter *emitter, gcc_jit_block *block, gcc_jit_rvalue *last_words)
+/* Ends a block by abandoning the call. `last_call` is evaluated first, unless it is NULL. */
+static void leave_in(struct emitter *emitter, gcc_jit_block *block, gcc_jit_rvalue *last_call)
 {
     gcc_jit_block *onward = emitter->block;
     emitter->block = block;
     emit_deferred(emitter, PROGRAM_NONE);
-    if (last_words)
-        gcc_jit_block_add_eval(emitter->block, NULL, last_words);
+    if (last_call)
+        gcc_jit_block_add_eval(emitter->block, NULL, last_call);
     gcc_jit_block_end_with_return(emitter->block, NULL,
                                   gcc_jit_context_one(emitter->jit, emitter->int_type));
     emitter->block = onward;
@@ -67,7 +68,8 @@ void emit_leave_if(struct emitter *emitter, gcc_jit_rvalue *status)
     leave_in(emitter, emit_rarely(emitter, is_not_zero(emitter, status)), NULL);
 }
 
-/* The fuel lives in a local, and in the call only while another function may spend it. */
+/* The fuel is kept in a local variable. It is stored in the native_call only while another function
+ * may spend it. */
 static void take_fuel(const struct emitter *emitter)
 {
     gcc_jit_block_add_assignment(
@@ -109,8 +111,9 @@ static void jump(struct emitter *emitter, uint32_t target)
 {
     const struct step_plan *steps = emitter->source->steps;
     const uint32_t from = emitter->at;
-    /* Otherwise, every payment could happen to lie in a branch that is not taken. */
-    if (target > from && steps[target].paid_before > steps[from + 1].paid_before)
+    /* A forward jump that skips a fuel check makes one itself. Otherwise every check could lie in a
+     * branch that is not taken. */
+    if (target > from && steps[target].charged_before > steps[from + 1].charged_before)
         spend(emitter, PLAN_FREE_WORK);
     emit_deferred(emitter, target);
     if (target >= emitter->end) {
@@ -118,7 +121,7 @@ static void jump(struct emitter *emitter, uint32_t target)
         return;
     }
     if (target <= from && !(steps[target].loop && steps[target].loop->is_free)) {
-        emitter->at = target; /* like the interpreter, it is stopped at the loop's head */
+        emitter->at = target; /* a stop is reported at the loop's head, as in the interpreter */
         spend(emitter, steps[from + 1].work_before - steps[target].work_before);
         emitter->at = from;
     }
@@ -164,7 +167,8 @@ static void emit_call(struct emitter *emitter, const struct instruction *instruc
         take_fuel(emitter);
 }
 
-/* Offset and address are kept apart, so that GCC can use the processor's indexed addressing. */
+/* Sets a reference register. It keeps both the offset and the address, so that GCC can use the
+ * processor's indexed addressing. */
 static void set_reference(const struct emitter *emitter, struct operand reference,
                           struct operand whole, gcc_jit_rvalue *distance)
 {
@@ -326,8 +330,8 @@ void emit_body(struct emitter *emitter)
                                         step->entry ? step->entry : step->block);
             emitter->block = step->block;
         }
-        if (plan->payment > 0)
-            spend(emitter, plan->payment);
+        if (plan->charge > 0)
+            spend(emitter, plan->charge);
         emit_instruction(emitter, &source->code[emitter->at]);
         emit_deferred(emitter, emitter->at + 1);
     }
@@ -351,7 +355,7 @@ bool emit_prologue(struct emitter *emitter, gcc_jit_function *function, uint32_t
     emitter->self = gcc_jit_param_as_rvalue(gcc_jit_function_get_param(emitter->function, 2));
     if (source->effects->self.kind == WRITE_RANGE_ABSOLUTE &&
         source->effects->self.end - source->effects->self.begin ==
-            source->function->self_size) /* its only instance */
+            source->function->self_size) /* it has one instance */
         emitter->self = emit_integer(emitter, emitter->offset_type, source->effects->self.begin);
     emitter->self_address = emit_hold_address(emitter, emitter->memory, emitter->self);
     for (uint32_t at = begin; at < end; at++)

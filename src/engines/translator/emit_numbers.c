@@ -1,4 +1,5 @@
-/* Instructions that compute. Strings and other long ones go through the interpreter's own code. */
+/* Emits the instructions that compute a value. String instructions and other complex ones call the
+ * interpreter's code. */
 #include <math.h>
 
 #include "engines/translator/emitter.h"
@@ -90,7 +91,7 @@ static gcc_jit_rvalue *shift(struct emitter *emitter, const struct instruction *
             emit_binary(emitter, GCC_JIT_BINARY_OP_BITWISE_AND, negated(emitter, count), mask)));
 }
 
-/* These are exact, so GCC may work them out. */
+/* Emits a function whose result is exact, so that GCC's built-in version may be used. */
 static gcc_jit_rvalue *exact_function(const struct emitter *emitter, enum opcode opcode,
                                       enum scalar type, gcc_jit_rvalue *value)
 {
@@ -116,7 +117,8 @@ static const char *library_name(const struct instruction *instruction)
                : NULL;
 }
 
-/* Imported and not built in, so that GCC cannot work out a call to a different last bit. */
+/* Calls a function of libm. It is imported and not built in, because GCC's constant folding could
+ * differ from libm in the last bit. */
 static gcc_jit_rvalue *call_library(struct emitter *emitter, const struct instruction *instruction,
                                     gcc_jit_rvalue *a, gcc_jit_rvalue *b)
 {
@@ -186,14 +188,15 @@ static gcc_jit_rvalue *compute(struct emitter *emitter, const struct instruction
     case OP_ROR:
         return shift(emitter, instruction, a, b);
     default:
-        return a; /* TO_REAL: reading has converted it */
+        return a; /* TO_REAL: reading the operand has converted it */
     }
 }
 
 static bool is_computed_here(const struct instruction *instruction)
 {
     const enum opcode opcode = instruction->opcode;
-    /* POW alone tells a signalling NaN from a quiet one, and GCC does not keep them apart. */
+    /* POW is left to the interpreter. It alone tells a signalling NaN from a quiet one, and GCC
+     * does not preserve that difference. */
     return opcode >= OP_ADD && opcode <= OP_TO_REAL && opcode != OP_POW;
 }
 
@@ -229,7 +232,8 @@ gcc_jit_rvalue *emit_evaluation(struct emitter *emitter, const struct instructio
     return scalar == SCALAR_NONE ? NULL : gcc_jit_lvalue_as_rvalue(cell(emitter, 0, scalar));
 }
 
-/* A value well inside the type's range converts here. The rest, which saturate or trap, do not. */
+/* Converts a real to an integer. A value inside the type's range converts inline; any other goes to
+ * the interpreter, which saturates or traps. */
 static gcc_jit_rvalue *real_to_integer(struct emitter *emitter,
                                        const struct instruction *instruction)
 {

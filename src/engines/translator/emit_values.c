@@ -1,4 +1,5 @@
-/* Operands as libgccjit's values, and the small pieces that the rest is built from. */
+/* Reads and writes operands as libgccjit values, and has the small helpers that the rest of the
+ * emitter uses. */
 #include <math.h>
 #include <string.h>
 
@@ -110,7 +111,7 @@ gcc_jit_lvalue *emit_at(const struct emitter *emitter, gcc_jit_rvalue *bytes, si
                                       NULL);
 }
 
-/* The part of an operand's offset in memory that is known only at run time, or NULL. */
+/* Returns the part of an operand's offset in memory that is known only at run time, or NULL. */
 static gcc_jit_rvalue *base_of(const struct emitter *emitter, struct operand operand)
 {
     if (operand.space == SPACE_REFERENCE)
@@ -132,7 +133,8 @@ gcc_jit_rvalue *emit_offset(const struct emitter *emitter, struct operand operan
     return base ? emit_binary(emitter, GCC_JIT_BINARY_OP_PLUS, base, displacement) : displacement;
 }
 
-/* The base is held apart, so that GCC sees fields of one instance as offsets from one pointer. */
+/* Returns an operand's address. The base has a local of its own, so that GCC sees the fields of one
+ * instance as offsets from one pointer. */
 gcc_jit_rvalue *emit_address(const struct emitter *emitter, struct operand operand)
 {
     gcc_jit_rvalue *start = emitter->memory;
@@ -151,12 +153,12 @@ gcc_jit_rvalue *emit_hold_address(const struct emitter *emitter, gcc_jit_rvalue 
     return emit_hold(emitter, past(emitter, start, offset));
 }
 
-/* Values may lie at any address. */
+/* Returns an operand in memory, as an unaligned type because values may lie at any address. */
 static gcc_jit_lvalue *in_memory(const struct emitter *emitter, struct operand operand)
 {
     return gcc_jit_rvalue_dereference(
         emit_cast(emitter, emit_address(emitter, operand),
-                  gcc_jit_type_get_pointer(emitter->loose_scalars[operand.scalar])),
+                  gcc_jit_type_get_pointer(emitter->unaligned_scalars[operand.scalar])),
         NULL);
 }
 
@@ -229,9 +231,10 @@ gcc_jit_rvalue *emit_read(const struct emitter *emitter, struct operand operand,
                      emitter->scalars[scalar]);
 }
 
-/* Unless there is a flag that is not set, any NaN becomes the one that both engines store. */
-static gcc_jit_rvalue *with_one_nan(struct emitter *emitter, gcc_jit_rvalue *value,
-                                    gcc_jit_lvalue *flag)
+/* Replaces any NaN with the canonical one that both engines store. If `flag` is not NULL, this
+ * happens only while the flag is set at run time. */
+static gcc_jit_rvalue *with_canonical_nan(struct emitter *emitter, gcc_jit_rvalue *value,
+                                          gcc_jit_lvalue *flag)
 {
     gcc_jit_type *type = gcc_jit_rvalue_get_type(value);
     gcc_jit_lvalue *result = emit_local(emitter, type);
@@ -241,13 +244,14 @@ static gcc_jit_rvalue *with_one_nan(struct emitter *emitter, gcc_jit_rvalue *val
     if (flag)
         is_nan = emit_binary(emitter, GCC_JIT_BINARY_OP_LOGICAL_AND, is_nan,
                              gcc_jit_lvalue_as_rvalue(flag));
-    gcc_jit_block *mend = emit_rarely(emitter, is_nan);
-    /* Loaded and not constant, so that GCC keeps a branch and does not lengthen the usual path. */
+    gcc_jit_block *replace_nan = emit_rarely(emitter, is_nan);
+    /* The NaN is loaded and not a constant, so that GCC keeps the branch and does not lengthen the
+     * usual path. */
     gcc_jit_lvalue *nan = type == emitter->scalars[SCALAR_F32]
                               ? emit_field(emitter, single_nan, type)
                               : emit_field(emitter, double_nan, type);
-    gcc_jit_block_add_assignment(mend, NULL, result, gcc_jit_lvalue_as_rvalue(nan));
-    gcc_jit_block_end_with_jump(mend, NULL, emitter->block);
+    gcc_jit_block_add_assignment(replace_nan, NULL, result, gcc_jit_lvalue_as_rvalue(nan));
+    gcc_jit_block_end_with_jump(replace_nan, NULL, emitter->block);
     return value;
 }
 
@@ -261,13 +265,15 @@ gcc_jit_rvalue *emit_read_exactly(struct emitter *emitter, struct operand operan
 {
     gcc_jit_rvalue *value = emit_read(emitter, operand, scalar);
     gcc_jit_lvalue *flag = cache_of(emitter, operand)->is_computed;
-    return flag || may_hold_any_nan(emitter, operand) ? with_one_nan(emitter, value, flag) : value;
+    return flag || may_hold_any_nan(emitter, operand) ? with_canonical_nan(emitter, value, flag)
+                                                      : value;
 }
 
 static void store(const struct emitter *emitter, struct operand target, gcc_jit_rvalue *value)
 {
-    gcc_jit_block_add_assignment(emitter->block, NULL, in_memory(emitter, target),
-                                 emit_cast(emitter, value, emitter->loose_scalars[target.scalar]));
+    gcc_jit_block_add_assignment(
+        emitter->block, NULL, in_memory(emitter, target),
+        emit_cast(emitter, value, emitter->unaligned_scalars[target.scalar]));
 }
 
 void emit_deferred(struct emitter *emitter, uint32_t target)
@@ -305,7 +311,7 @@ void emit_write_computed(struct emitter *emitter, struct operand target, gcc_jit
     if (scalar_is_real(target.scalar) && target.space == SPACE_REGISTER)
         emitter->registers[target.reg].may_hold_any_nan = true;
     else if (scalar_is_real(target.scalar) && !flag)
-        value = with_one_nan(emitter, value, NULL);
+        value = with_canonical_nan(emitter, value, NULL);
     emit_write(emitter, target, value);
     set_flag(emitter, emitter->block, flag, true);
 }

@@ -1,30 +1,30 @@
-/* Writes one function at a time through libgccjit, which collects its own errors.
- * emit_values.c reads and writes operands, emit_numbers.c computes, emit_function.c does the rest.
- */
+/* The emitter writes one function at a time through libgccjit, which collects its own errors.
+ * emit_values.c reads and writes operands, emit_numbers.c computes, and emit_function.c handles
+ * control flow. plan.h explains cached and deferred variables. */
 #ifndef PLCVM_TRANSLATOR_EMITTER_H
 #define PLCVM_TRANSLATOR_EMITTER_H
 
 #include <libgccjit.h>
 
-#include "engines/interpreter/native.h"
+#include "engines/interpreter/native_interface.h"
 #include "engines/translator/plan.h"
 #include "model/program/trap.h"
 
 struct emitted_register {
-    gcc_jit_lvalue *local; /* of a reference, its offset in memory */
+    gcc_jit_lvalue *local; /* for a reference: its offset in memory */
     gcc_jit_rvalue *address;
-    bool may_hold_any_nan; /* computed, and not yet made the one NaN that both engines store */
+    bool may_hold_any_nan; /* it was computed, and a NaN in it is not yet canonical */
 };
 
 struct emitted_cache {
     gcc_jit_lvalue *local;
     bool is_deferred;
-    gcc_jit_lvalue *is_computed; /* of a deferred real: whether it may hold any NaN just now */
+    gcc_jit_lvalue *is_computed; /* for a deferred real: set while a NaN may not be canonical */
 };
 
 struct emitted_step {
     gcc_jit_block *block; /* where jumps land */
-    gcc_jit_block *entry; /* of a loop's head: loads what it caches, and goes on to `block` */
+    gcc_jit_block *entry; /* at a loop's head: loads cached variables, then goes to `block` */
     struct emitted_cache *cached;
 };
 
@@ -35,21 +35,21 @@ struct emitter {
     gcc_jit_function **functions;
     gcc_jit_function *library[OP_COUNT][2]; /* for F32 and F64, declared when first used */
     gcc_jit_type *scalars[SCALAR_COUNT];
-    gcc_jit_type *loose_scalars[SCALAR_COUNT]; /* without alignment */
+    gcc_jit_type *unaligned_scalars[SCALAR_COUNT]; /* without alignment */
     gcc_jit_type *int_type;
     gcc_jit_type *offset_type;
     gcc_jit_type *bytes_type; /* a pointer to bytes */
     gcc_jit_type *fail_type;
     gcc_jit_type *callback_type; /* of refuel and evaluate */
-    uint32_t emitted;            /* instructions */
+    uint32_t emitted;            /* the number of instructions so far */
     uint32_t longest_piece;
 
-    /* Of the function in hand: */
+    /* The remaining members describe the current function. */
     const struct function_plan *source;
     gcc_jit_function *function;
     gcc_jit_block *block;
     uint32_t at;
-    uint32_t begin; /* of the piece in hand, which may be the whole */
+    uint32_t begin; /* of the current piece, which may be the whole function */
     uint32_t end;
     gcc_jit_rvalue *call;
     gcc_jit_rvalue *memory;
@@ -63,7 +63,7 @@ struct emitter {
 /* emit_values.c */
 gcc_jit_rvalue *emit_integer(const struct emitter *emitter, gcc_jit_type *type, uint64_t value);
 gcc_jit_rvalue *emit_cast(const struct emitter *emitter, gcc_jit_rvalue *value, gcc_jit_type *type);
-/* In the type of `a`. */
+/* These two convert `b` to the type of `a` first. */
 gcc_jit_rvalue *emit_binary(const struct emitter *emitter, enum gcc_jit_binary_op operation,
                             gcc_jit_rvalue *a, gcc_jit_rvalue *b);
 gcc_jit_rvalue *emit_compare(const struct emitter *emitter, enum gcc_jit_comparison comparison,
@@ -71,12 +71,12 @@ gcc_jit_rvalue *emit_compare(const struct emitter *emitter, enum gcc_jit_compari
 gcc_jit_rvalue *emit_builtin(const struct emitter *emitter, const char *name, int count,
                              gcc_jit_rvalue **arguments);
 gcc_jit_lvalue *emit_local(const struct emitter *emitter, gcc_jit_type *type);
-/* An rvalue is evaluated wherever it is used; this evaluates it here, once. */
+/* libgccjit evaluates an rvalue wherever it is used. This evaluates it once, here, into a local. */
 gcc_jit_rvalue *emit_hold(const struct emitter *emitter, gcc_jit_rvalue *value);
-/* Evaluates only the one chosen. */
+/* Like C's ?:, it evaluates only the value that is chosen. */
 gcc_jit_rvalue *emit_choice(struct emitter *emitter, gcc_jit_rvalue *condition,
                             gcc_jit_rvalue *if_true, gcc_jit_rvalue *if_false);
-/* Returns the block for when the condition holds, which is seldom; the emitter goes on in the
+/* Emits an unlikely branch. Returns the block for when the condition holds, and continues in the
  * other. */
 gcc_jit_block *emit_rarely(struct emitter *emitter, gcc_jit_rvalue *condition);
 
@@ -90,25 +90,28 @@ gcc_jit_rvalue *emit_hold_address(const struct emitter *emitter, gcc_jit_rvalue 
                                   gcc_jit_rvalue *offset);
 gcc_jit_rvalue *emit_read(const struct emitter *emitter, struct operand operand,
                           enum scalar scalar);
-/* The same, for an instruction that keeps a NaN's bits. */
+/* Like emit_read, for an instruction that preserves the bits of a NaN. */
 gcc_jit_rvalue *emit_read_exactly(struct emitter *emitter, struct operand operand,
                                   enum scalar scalar);
 void emit_write(const struct emitter *emitter, struct operand target, gcc_jit_rvalue *value);
-/* The same, for the result of arithmetic. */
+/* Like emit_write, for the result of arithmetic, whose NaN must become canonical. */
 void emit_write_computed(struct emitter *emitter, struct operand target, gcc_jit_rvalue *value);
 void emit_move(struct emitter *emitter, const struct instruction *move);
-/* Loads what a loop caches, at the end of `block`. */
+/* Loads a loop's cached variables, at the end of `block`. */
 void emit_fill_cache(const struct emitter *emitter, gcc_jit_block *block,
                      const struct loop_plan *loop);
-/* Stores what is deferred by the loops around the instruction in hand that do not hold `target`. */
+/* Stores the deferred variables of every loop that is left by going from the current instruction to
+ * `target`. PROGRAM_NONE leaves all loops. */
 void emit_deferred(struct emitter *emitter, uint32_t target);
 
 /* emit_numbers.c: any instruction that computes a value or a string. */
-/* Leaves an instruction to the interpreter. Returns the result, if it is a scalar. */
+/* Has the interpreter execute an instruction. Returns the result if it is a scalar, and otherwise
+ * NULL. */
 gcc_jit_rvalue *emit_evaluation(struct emitter *emitter, const struct instruction *instruction);
 void emit_computation(struct emitter *emitter, const struct instruction *instruction);
 
-/* emit_function.c. `value` and `address` may be NULL. False when memory has run out. */
+/* emit_function.c. `value` and `address` may be NULL. emit_prologue returns false when memory has
+ * run out. */
 void emit_trap_if(struct emitter *emitter, gcc_jit_rvalue *condition, enum trap trap,
                   gcc_jit_rvalue *value, gcc_jit_rvalue *address);
 gcc_jit_rvalue *emit_callback(const struct emitter *emitter, size_t member_offset);

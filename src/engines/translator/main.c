@@ -1,5 +1,7 @@
-/* plcvm-jit PROTOCOL CONTAINER OUTPUT foreground|background: what plcvm starts to have a program
- * translated. It is no command for users. Success or failure is one line of output. */
+/* plcvm-jit PROTOCOL CONTAINER OUTPUT foreground|background
+ *
+ * plcvm starts this program to translate a container; it is not a command for users. It reports
+ * success or failure in one line of output. */
 #include <sched.h>
 #include <signal.h>
 #include <stdio.h>
@@ -11,7 +13,7 @@
 
 #include "core/loader/loader.h"
 #include "engines/native/translator.h"
-#include "engines/translator/native.h"
+#include "engines/translator/compile.h"
 
 enum {
     BACKGROUND_NICENESS = 10
@@ -24,7 +26,8 @@ static void lower_limit(__rlimit_resource_t resource, rlim_t most)
         setrlimit(resource, &(struct rlimit){most, most});
 }
 
-/* When memory runs short, the translator must fail before the machine's controller does. */
+/* Limits this process's memory, and makes it the OOM killer's first choice. When memory runs short,
+ * the translator must fail before the controller does. */
 static void limit_memory(void)
 {
 #if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
@@ -40,8 +43,9 @@ static void limit_memory(void)
     }
 }
 
-/* The first process has the CPUs that are meant for ordinary work. */
-static void step_aside(void)
+/* Lowers the priority, and moves to the CPUs of process 1, which are those meant for ordinary
+ * work. */
+static void run_in_background(void)
 {
     cpu_set_t ordinary;
     if (sched_getaffinity(1, sizeof ordinary, &ordinary) == 0)
@@ -56,7 +60,7 @@ static void confine(bool in_background)
     prctl(PR_CAP_AMBIENT, PR_CAP_AMBIENT_CLEAR_ALL, 0UL, 0UL, 0UL);
     limit_memory();
     if (in_background)
-        step_aside();
+        run_in_background();
 }
 
 static bool compile(int count, char **arguments, struct error *error)

@@ -2,52 +2,53 @@
 
 #include <stdio.h>
 
-struct seams {
+struct boundaries {
     uint32_t *reach;  /* for each instruction, the last that must be in the same piece */
     uint32_t *source; /* for each, the first that jumps to it, plus 1; or 0 */
 };
 
-static bool find_seams(struct emitter *emitter, struct seams *seams)
+static bool find_boundaries(struct emitter *emitter, struct boundaries *boundaries)
 {
     const struct function_plan *function = emitter->source;
     const uint32_t count = function->function->count;
     struct arena *arena = &emitter->plan->arena;
     uint32_t *written_at = arena_allocate(arena, count, sizeof *written_at); /* plus 1 */
-    seams->reach = arena_allocate(arena, count, sizeof *seams->reach);
-    seams->source = arena_allocate(arena, count, sizeof *seams->source);
-    if (!written_at || !seams->reach || !seams->source)
+    boundaries->reach = arena_allocate(arena, count, sizeof *boundaries->reach);
+    boundaries->source = arena_allocate(arena, count, sizeof *boundaries->source);
+    if (!written_at || !boundaries->reach || !boundaries->source)
         return false;
     for (uint32_t at = 0; at < count; at++) {
         const struct operand *operands = function->code[at].operands;
-        seams->reach[at] = at;
+        boundaries->reach[at] = at;
         for (size_t i = 0; i < INSTRUCTION_OPERANDS; i++) {
             if (!operand_uses_register(&operands[i]))
                 continue;
             if (!written_at[operands[i].reg])
                 written_at[operands[i].reg] = at + 1;
-            seams->reach[written_at[operands[i].reg] - 1] = at;
+            boundaries->reach[written_at[operands[i].reg] - 1] = at;
         }
         if (!opcode_is_jump(function->code[at].opcode))
             continue;
         const uint32_t target = operands[0].offset;
         if (target <= at)
-            seams->reach[target] = at;
-        else if (!seams->source[target])
-            seams->source[target] = at + 1;
+            boundaries->reach[target] = at;
+        else if (!boundaries->source[target])
+            boundaries->source[target] = at + 1;
     }
     return true;
 }
 
-static uint32_t end_of_piece(const struct seams *seams, uint32_t begin, uint32_t count)
+static uint32_t end_of_piece(const struct boundaries *boundaries, uint32_t begin, uint32_t count)
 {
     uint32_t end = count - begin < 2 * PIECE_SHORTEST ? count : begin + PIECE_SHORTEST;
     for (uint32_t at = begin; at < end; at++)
-        if (seams->reach[at] >= end)
-            end = seams->reach[at] + 1;
+        if (boundaries->reach[at] >= end)
+            end = boundaries->reach[at] + 1;
     return end;
 }
 
-/* Exported, since GCC would inline a private function that is called once. */
+/* Declares a piece. It is exported, since GCC would inline a private function that is called
+ * once. */
 static gcc_jit_function *declare(const struct emitter *emitter, uint32_t first_instruction)
 {
     char name[64];
@@ -68,11 +69,11 @@ static gcc_jit_rvalue *parameter(gcc_jit_function *function, int index)
     return gcc_jit_param_as_rvalue(gcc_jit_function_get_param(function, index));
 }
 
-/* Goes to where earlier pieces have jumped. */
-static void emit_entrances(struct emitter *emitter, const struct seams *seams)
+/* Emits the dispatch to those instructions of this piece that earlier pieces jump to. */
+static void emit_entrances(struct emitter *emitter, const struct boundaries *boundaries)
 {
     for (uint32_t at = emitter->begin + 1; at < emitter->end; at++) {
-        if (!seams->source[at] || seams->source[at] > emitter->begin)
+        if (!boundaries->source[at] || boundaries->source[at] > emitter->begin)
             continue;
         const struct emitted_step *step = &emitter->steps[at];
         gcc_jit_block *onward = gcc_jit_function_new_block(emitter->function, NULL);
@@ -86,11 +87,11 @@ static void emit_entrances(struct emitter *emitter, const struct seams *seams)
 }
 
 /* if (PIECE_ONWARD <= onward < PIECE_ONWARD + end) onward = piece(call, memory, self, onward); */
-static gcc_jit_block *emit_turn(const struct emitter *emitter, gcc_jit_block *block,
-                                gcc_jit_lvalue *onward)
+static gcc_jit_block *emit_piece_call(const struct emitter *emitter, gcc_jit_block *block,
+                                      gcc_jit_lvalue *onward)
 {
     gcc_jit_function *whole = gcc_jit_block_get_function(block);
-    gcc_jit_block *turn = gcc_jit_function_new_block(whole, NULL);
+    gcc_jit_block *call_block = gcc_jit_function_new_block(whole, NULL);
     gcc_jit_block *after = gcc_jit_function_new_block(whole, NULL);
     gcc_jit_type *word = emitter->scalars[SCALAR_U32];
     gcc_jit_rvalue *arguments[] = {parameter(whole, 0), parameter(whole, 1), parameter(whole, 2),
@@ -101,19 +102,19 @@ static gcc_jit_block *emit_turn(const struct emitter *emitter, gcc_jit_block *bl
     gcc_jit_block_end_with_conditional(
         block, NULL,
         emit_compare(emitter, GCC_JIT_COMPARISON_LT, at, emit_integer(emitter, word, emitter->end)),
-        turn, after);
-    gcc_jit_block_add_assignment(turn, NULL, onward,
+        call_block, after);
+    gcc_jit_block_add_assignment(call_block, NULL, onward,
                                  gcc_jit_context_new_call(emitter->jit, NULL, emitter->function,
                                                           COUNT_OF(arguments), arguments));
-    gcc_jit_block_end_with_jump(turn, NULL, after);
+    gcc_jit_block_end_with_jump(call_block, NULL, after);
     return after;
 }
 
 static bool emit_in_pieces(struct emitter *emitter, gcc_jit_function *whole)
 {
     const struct function *function = emitter->source->function;
-    struct seams seams;
-    if (!find_seams(emitter, &seams))
+    struct boundaries boundaries;
+    if (!find_boundaries(emitter, &boundaries))
         return false;
     gcc_jit_block *block = gcc_jit_function_new_block(whole, NULL);
     gcc_jit_lvalue *onward = gcc_jit_function_new_local(whole, NULL, emitter->int_type, "onward");
@@ -121,11 +122,11 @@ static bool emit_in_pieces(struct emitter *emitter, gcc_jit_function *whole)
                                  emit_integer(emitter, emitter->int_type, PIECE_ONWARD));
     for (uint32_t begin = 0; begin < function->count; begin = emitter->end) {
         if (!emit_prologue(emitter, declare(emitter, function->first + begin), begin,
-                           end_of_piece(&seams, begin, function->count)))
+                           end_of_piece(&boundaries, begin, function->count)))
             return false;
-        emit_entrances(emitter, &seams);
+        emit_entrances(emitter, &boundaries);
         emit_body(emitter);
-        block = emit_turn(emitter, block, onward);
+        block = emit_piece_call(emitter, block, onward);
     }
     gcc_jit_block_end_with_return(block, NULL, gcc_jit_lvalue_as_rvalue(onward));
     return true;

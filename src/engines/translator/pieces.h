@@ -1,8 +1,10 @@
-/* GCC's time grows faster than a function's length, so a long one is written as several.
+/* GCC's compile time grows faster than a function's length, so a long function is emitted as
+ * several pieces.
  *
- * A piece holds whole loops and whole lives of registers, so control only ever passes to a later
- * piece, with nothing to hand over. Like a function it returns 0 or 1; or else PIECE_ONWARD plus
- * the instruction to go on at, which is then the fourth argument of the piece that holds it. */
+ * A piece contains whole loops, and every use of each of its registers. So control passes only to a
+ * later piece, and no values go with it. Like a function, a piece returns 0 or 1. It may also
+ * return PIECE_ONWARD plus the instruction at which to continue, which becomes the fourth argument
+ * of the piece that contains that instruction. */
 #ifndef PLCVM_TRANSLATOR_PIECES_H
 #define PLCVM_TRANSLATOR_PIECES_H
 
@@ -14,7 +16,7 @@ enum {
     PIECE_LONGEST_WHOLE = 1500,
 };
 
-/* Writes a function, whole or in pieces. False when memory has run out. */
+/* Emits a function, whole or in pieces. Returns false when memory has run out. */
 bool pieces_emit(struct emitter *emitter, uint32_t index);
 
 #endif

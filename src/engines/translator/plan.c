@@ -41,7 +41,7 @@ static bool analyse(struct native_plan *plan, struct function_plan *function)
         plan_choose_cached(function, loop);
         plan_choose_deferred(function, loop);
     }
-    plan_weigh(plan, function);
+    plan_estimate_work(plan, function);
     return true;
 }
 

@@ -1,9 +1,12 @@
-/* What GCC cannot see in one flat memory, worked out beforehand.
+/* The analysis before code is emitted. It finds what GCC cannot see, because all variables lie in
+ * one flat memory.
  *
- * Inside a loop, a scalar that nothing else there can write is *cached*: it is read from a local
- * variable, and written to both. If nothing else there can read it either, it is *deferred*: it
- * reaches memory only on the ways out of the loop, a trap included.
- * Work that provably ends soon is *free*: it needs no look at the fuel. */
+ * A scalar that a loop cannot write under any other name is *cached*: the loop reads it from a
+ * local variable, and writes it to both the local and memory. If the loop cannot read it under
+ * another name either, it is *deferred*: it is stored to memory only when the loop is left,
+ * including by a trap.
+ *
+ * A loop or function that provably ends soon is *free*: it does not check the fuel. */
 #ifndef PLCVM_TRANSLATOR_PLAN_H
 #define PLCVM_TRANSLATOR_PLAN_H
 
@@ -16,12 +19,12 @@ enum {
 
 struct loop_plan {
     uint32_t head;
-    uint32_t last; /* its last jump back */
+    uint32_t last; /* its last backward jump */
     struct loop_plan *parent;
     uint32_t back_jump_count;
     bool is_jumped_into; /* at its head, from outside */
     bool is_free;
-    bool holds_costly;                       /* a loop or call that is not free */
+    bool holds_costly;                       /* it contains a loop or call that is not free */
     struct operand cached[PLAN_MOST_CACHED]; /* besides those of the loops around it */
     bool is_deferred[PLAN_MOST_CACHED];
     uint32_t cached_count;
@@ -35,10 +38,10 @@ static inline bool plan_loop_holds(const struct loop_plan *loop, uint32_t at)
 struct step_plan {
     bool is_target;
     struct loop_plan *loop; /* the innermost that holds it, or NULL */
-    uint64_t work;          /* over all turns of the free loops around it */
+    uint64_t work;          /* summed over all iterations of the free loops around it */
     uint64_t work_before;
-    uint64_t payment;     /* the fuel that is spent before it runs, in long code; mostly 0 */
-    uint64_t paid_before; /* the sum of the earlier payments */
+    uint64_t charge;         /* the fuel charged before it runs; 0 except in long code */
+    uint64_t charged_before; /* the sum of the earlier payments */
 };
 
 struct function_plan {
@@ -60,24 +63,27 @@ struct native_plan {
     struct arena arena;
 };
 
-/* `plan` starts with only its program set; its arena is to be freed. False without memory. */
+/* `plan` must start with only its program set, and the caller must free its arena. Returns false
+ * when memory has run out. */
 bool plan_make(struct native_plan *plan);
 
 /* plan_caches.c */
-/* How often the loop writes just this scalar, or PROGRAM_NONE if anything else there may. */
+/* Returns how many instructions of the loop write exactly this scalar, or PROGRAM_NONE if any other
+ * may overlap it. */
 uint32_t plan_count_writes(const struct function_plan *function, const struct loop_plan *loop,
                            struct operand variable);
 void plan_choose_cached(const struct function_plan *function, struct loop_plan *loop);
 
 void plan_choose_deferred(const struct function_plan *function, struct loop_plan *loop);
 
-/* The loop, this one or one around it, that caches the operand; `index` is its place there. */
+/* Returns the loop that caches the operand, which is this one or one around it, or else NULL.
+ * `index` receives the operand's position in that loop's `cached`. */
 const struct loop_plan *plan_find_cached(const struct loop_plan *loop, struct operand operand,
                                          uint32_t *index);
 bool plan_same_variable(struct operand a, struct operand b);
 
 /* plan_loops.c */
 bool plan_find_loops(struct native_plan *plan, struct function_plan *function);
-void plan_weigh(const struct native_plan *plan, struct function_plan *function);
+void plan_estimate_work(const struct native_plan *plan, struct function_plan *function);
 
 #endif

@@ -1,4 +1,4 @@
-/* Which scalars a loop can cache, and which of those it can defer. */
+/* Decides which scalars a loop caches, and which of those it defers. plan.h defines both terms. */
 #include "engines/translator/plan.h"
 
 enum {
@@ -51,7 +51,8 @@ static bool has_fixed_place(struct operand operand)
             operand.space == SPACE_SELF);
 }
 
-/* The first ones read get the places: a loop's test comes first, and so its counter. */
+/* Caches variables in the order in which the loop reads them. A loop's test comes first, so its
+ * counter is always tried. */
 void plan_choose_cached(const struct function_plan *function, struct loop_plan *loop)
 {
     uint32_t tried = 0;

@@ -1,4 +1,4 @@
-/* Finds a function's loops, and how much work each piece of it can be. */
+/* Finds a function's loops, and an upper bound on the work of each part of it. */
 #include "engines/interpreter/fuel.h"
 #include "engines/translator/plan.h"
 
@@ -14,7 +14,8 @@ static bool jumps_back(const struct function_plan *function, uint32_t at)
     return opcode_is_jump(function->code[at].opcode) && function->code[at].operands[0].offset <= at;
 }
 
-/* At first only the heads know their loops. False if two overlap or they nest too deep. */
+/* Gives each instruction its innermost loop; on entry only the heads have theirs. Returns false if
+ * two loops overlap or they nest too deeply. */
 static bool nest_loops(struct function_plan *function)
 {
     struct loop_plan *open = NULL;
@@ -68,7 +69,8 @@ bool plan_find_loops(struct native_plan *plan, struct function_plan *function)
         target->loop->last = at;
         target->loop->back_jump_count++;
     }
-    /* No compiler makes such a tangle. It runs, with nothing cached and no loop free. */
+    /* No compiler emits such irregular loops. They still run, but with nothing cached and no loop
+     * free. */
     if (!nest_loops(function) || !enters_only_at_heads(function))
         for (uint32_t at = 0; at < count; at++)
             function->steps[at].loop = NULL;
@@ -92,7 +94,7 @@ static bool fits(enum scalar scalar, int64_t value)
            magnitude >> (8 * scalar_size(scalar) - scalar_is_signed(scalar)) == 0;
 }
 
-/* Whether every type in the instruction holds both ends of the counter's way. */
+/* Whether every type in the instruction can hold both ends of the counter's range. */
 static bool is_exact(const struct instruction *instruction, int64_t from, int64_t to)
 {
     bool exact = fits(instruction->type, from) && fits(instruction->type, to);
@@ -111,10 +113,12 @@ static bool reads_result(const struct instruction *reader, const struct instruct
            reader->operands[1].reg == writer->operands[0].reg;
 }
 
-/* The turns of a loop in the shape that FOR has with constant bounds, or 0:
- *     i := start;  head: if limit < i, leave;  ...;  i := i + step;  jump to head */
-static uint64_t count_turns(const struct native_plan *plan, const struct function_plan *function,
-                            const struct loop_plan *loop)
+/* Returns the number of iterations of a loop, or 0 unless it has the shape of a FOR with constant
+ * bounds:
+ *
+ * i := start; head: if limit < i, leave; ...; i := i + step; jump to head */
+static uint64_t count_iterations(const struct native_plan *plan,
+                                 const struct function_plan *function, const struct loop_plan *loop)
 {
     const struct instruction *test = &function->code[loop->head];
     const struct instruction *jump = &function->code[loop->last];
@@ -144,20 +148,22 @@ static uint64_t count_turns(const struct native_plan *plan, const struct functio
     for (size_t i = 0; i < COUNT_OF(involved); i++)
         if (!is_exact(involved[i], first, limit + step) || !is_exact(involved[i], limit, limit))
             return 0;
-    const int64_t turns = (limit - first) / step + 1;
-    return plan_count_writes(function, loop, counter) != 1 ? 0 : turns > 1 ? (uint64_t)turns : 1;
+    const int64_t iterations = (limit - first) / step + 1;
+    return plan_count_writes(function, loop, counter) != 1 ? 0
+           : iterations > 1                                ? (uint64_t)iterations
+                                                           : 1;
 }
 
-static void weigh_loop(const struct native_plan *plan, struct function_plan *function,
-                       struct loop_plan *loop)
+static void estimate_loop_work(const struct native_plan *plan, struct function_plan *function,
+                               struct loop_plan *loop)
 {
-    const uint64_t turns = loop->holds_costly ? 0 : count_turns(plan, function, loop);
+    const uint64_t iterations = loop->holds_costly ? 0 : count_iterations(plan, function, loop);
     uint64_t work = 0;
     for (uint32_t at = loop->head; at <= loop->last; at++)
         work += function->steps[at].work;
-    loop->is_free = turns > 0 && work * turns <= PLAN_FREE_WORK;
+    loop->is_free = iterations > 0 && work * iterations <= PLAN_FREE_WORK;
     for (uint32_t at = loop->head; at <= loop->last && loop->is_free; at++)
-        function->steps[at].work *= turns;
+        function->steps[at].work *= iterations;
     if (loop->parent)
         loop->parent->holds_costly |= !loop->is_free;
 }
@@ -187,20 +193,20 @@ static uint64_t work_of(const struct native_plan *plan, const struct instruction
     return work;
 }
 
-/* Long code without a loop has to look at the fuel too. */
-static void place_payments(struct function_plan *function)
+/* Places fuel checks at intervals, since long code without a loop must check the fuel too. */
+static void place_charges(struct function_plan *function)
 {
-    uint64_t paid = 0;
+    uint64_t charged = 0;
     for (uint32_t at = 0; at < function->function->count; at++) {
         struct step_plan *step = &function->steps[at];
-        if (step->work_before > paid + PLAN_FREE_WORK && !(step->loop && step->loop->is_free))
-            step->payment = step->work_before - paid;
-        step->paid_before = paid;
-        paid += step->payment;
+        if (step->work_before > charged + PLAN_FREE_WORK && !(step->loop && step->loop->is_free))
+            step->charge = step->work_before - charged;
+        step->charged_before = charged;
+        charged += step->charge;
     }
 }
 
-void plan_weigh(const struct native_plan *plan, struct function_plan *function)
+void plan_estimate_work(const struct native_plan *plan, struct function_plan *function)
 {
     const uint32_t count = function->function->count;
     function->is_free = true;
@@ -216,7 +222,7 @@ void plan_weigh(const struct native_plan *plan, struct function_plan *function)
                 step->loop->holds_costly = true;
         }
         if (step->loop && step->loop->last == at)
-            weigh_loop(plan, function, step->loop);
+            estimate_loop_work(plan, function, step->loop);
     }
     for (uint32_t at = 0; at < count; at++) {
         const struct loop_plan *target =
@@ -229,5 +235,5 @@ void plan_weigh(const struct native_plan *plan, struct function_plan *function)
     function->work = function->steps[count].work_before;
     function->is_free &= function->work <= PLAN_FREE_WORK;
     function->may_fail |= !function->is_free;
-    place_payments(function);
+    place_charges(function);
 }

@@ -1,20 +1,23 @@
-/* Parts of JSON documents. Each is NULL when memory has run out, which fails a json_pack that takes
- * it as "o", so a whole document is checked once. */
+/* Helpers that build parts of JSON documents. Each returns NULL when memory has run out. A
+ * json_pack that takes NULL as "o" fails too, so the caller needs to check only the whole
+ * document. */
 #ifndef PLCVM_JSON_MAKE_H
 #define PLCVM_JSON_MAKE_H
 
 #include <jansson.h>
 #include <stdint.h>
 
-/* Takes over both, and returns the longer array. Either may be NULL, and then so is the result. */
+/* Appends an item, and returns the array. It takes ownership of both. If either is NULL, both are
+ * released and the result is NULL. */
 json_t *json_make_append(json_t *array, json_t *item);
 
-/* A string of any bytes, such as a path; JSON's null for NULL. */
+/* Makes a string from any bytes, such as a path; unprintable ones become '?'. NULL gives JSON's
+ * null. */
 json_t *json_make_text(const char *text);
-/* The same, but null for "" too. */
+/* Like json_make_text, but "" gives null too. */
 json_t *json_make_text_or_null(const char *text);
 
-/* Null for line 0, which is unknown. */
+/* Makes a line number, or null for line 0, which means unknown. */
 json_t *json_make_line(uint32_t line);
 
 #endif

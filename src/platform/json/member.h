@@ -1,5 +1,5 @@
-/* A member of a JSON object as a C value. The object may be NULL, and a member that is absent or
- * of another type reads as false, 0 or NULL. */
+/* These functions read a member of a JSON object as a C value. The object may be NULL. A member
+ * that is absent or has another type reads as false, 0 or NULL. */
 #ifndef PLCVM_JSON_MEMBER_H
 #define PLCVM_JSON_MEMBER_H
 
@@ -17,7 +17,7 @@ static inline json_int_t json_member_integer(const json_t *object, const char *k
     return json_integer_value(json_object_get(object, key));
 }
 
-/* An integer or a real. */
+/* Accepts an integer or a real. */
 static inline double json_member_number(const json_t *object, const char *key)
 {
     return json_number_value(json_object_get(object, key));
@@ -28,7 +28,7 @@ static inline const char *json_member_string(const json_t *object, const char *k
     return json_string_value(json_object_get(object, key));
 }
 
-/* The same, but "" in place of NULL. */
+/* Like json_member_string, but returns "" in place of NULL. */
 static inline const char *json_member_text(const json_t *object, const char *key)
 {
     const char *text = json_member_string(object, key);

@@ -1,4 +1,5 @@
-/* The steps: GetState, GetHostNameFqdn, EntryGroupNew, AddService on each interface, Commit. */
+/* Advertising takes these calls to Avahi, in order: GetState, GetHostNameFqdn, EntryGroupNew,
+ * AddService for each interface, and Commit. */
 #include "platform/net/advert.h"
 
 #include <poll.h>
@@ -13,7 +14,7 @@
 #define STATE_RULE "type='signal',sender='" AVAHI_NAME "',member='StateChanged'"
 
 enum {
-    MESSAGES_PER_TURN = 32
+    MESSAGES_PER_ITERATION = 32
 };
 
 static bool is_over(const struct advert *advert)
@@ -55,7 +56,8 @@ static int on_done(sd_bus_message *reply, void *context, sd_bus_error *unused)
     return 0;
 }
 
-/* `status` is that of making the call, which is given up either way. */
+/* Sends a call and releases it. `status` is the result of building the call, which is not sent if
+ * that failed. */
 static void send_call(struct advert *advert, int status, sd_bus_message *call,
                       sd_bus_message_handler_t on_reply)
 {
@@ -180,12 +182,13 @@ static int on_owner_changed(sd_bus_message *signal, void *context, sd_bus_error 
     return 0;
 }
 
-/* What is left after one turn is reached through EV_WRITE, which fires at once. */
-static void pump(struct advert *advert)
+/* Processes a limited number of messages, so as not to stall the event loop. If more are waiting,
+ * it also watches for EV_WRITE, which fires at once and so continues the work. */
+static void process_messages(struct advert *advert)
 {
     ev_io_stop(advert->loop, &advert->watcher);
     int status = 1;
-    for (int i = 0; i < MESSAGES_PER_TURN && status > 0 && !is_over(advert); i++)
+    for (int i = 0; i < MESSAGES_PER_ITERATION && status > 0 && !is_over(advert); i++)
         status = sd_bus_process(advert->bus, NULL);
     if (!check(advert, status))
         return;
@@ -201,7 +204,7 @@ static void pump(struct advert *advert)
 static void on_traffic(struct ev_loop *loop, ev_io *watcher, int events)
 {
     (void)loop, (void)events;
-    pump(watcher->data);
+    process_messages(watcher->data);
 }
 
 void advert_open(struct advert *advert, struct ev_loop *loop, const struct advert_content *content)
@@ -216,7 +219,7 @@ void advert_open(struct advert *advert, struct ev_loop *loop, const struct adver
                                               on_done, advert)))
         return;
     ask(advert, "/", AVAHI_SERVER, "GetState", on_server_state);
-    pump(advert);
+    process_messages(advert);
 }
 
 void advert_close(struct advert *advert)
@@ -234,5 +237,5 @@ void advert_poll(struct advert *advert, const char *state)
         advert->content.state = state;
         send_service(advert, false);
     }
-    pump(advert);
+    process_messages(advert);
 }

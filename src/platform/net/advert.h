@@ -1,6 +1,6 @@
-/* One attempt to advertise a service through Avahi, on a bus connection of its own. Avahi withdraws
- * the service when that closes, so the cure for any trouble is a new attempt. Nothing here waits.
- */
+/* One attempt to advertise a service through Avahi, on a D-Bus connection of its own. Avahi
+ * withdraws the service when that connection closes, so the caller recovers from any problem by
+ * making a new attempt. None of these functions blocks. */
 #ifndef PLCVM_NET_ADVERT_H
 #define PLCVM_NET_ADVERT_H
 
@@ -16,7 +16,7 @@ struct advert_content {
     char label[AVAHI_LABEL_SIZE]; /* unique on the network */
     int interfaces[ADVERT_MAX_INTERFACES];
     uint32_t interface_count;
-    const char *id; /* without it Avahi would take two like runtimes on one machine for one */
+    const char *id; /* lets Avahi tell apart two like runtimes on one machine */
     const char *name;
     const char *state;
     uint16_t port;
@@ -43,11 +43,12 @@ struct advert {
     char group[128]; /* the entry group's path */
 };
 
-/* A failure shows in the phase, now or later. */
+/* Starts the attempt. A failure sets `phase` and `problem`, either at once or later. */
 void advert_open(struct advert *advert, struct ev_loop *loop, const struct advert_content *content);
 void advert_close(struct advert *advert);
 
-/* Call it now and then: it notices calls that have timed out, and passes on a new state. */
+/* Must be called periodically. It detects calls that have timed out, and advertises `state` if that
+ * has changed. */
 void advert_poll(struct advert *advert, const char *state);
 
 #endif

@@ -1,4 +1,5 @@
-/* Avahi's names and numbers on the system bus, and what the daemon and plcvmctl both need of it. */
+/* The names and constants of Avahi's D-Bus interface, and helpers that the daemon and plcvmctl
+ * share. */
 #ifndef PLCVM_NET_AVAHI_H
 #define PLCVM_NET_AVAHI_H
 
@@ -23,12 +24,12 @@ enum {
     AVAHI_TXT_SIZE = 256,
 };
 
-/* A call that does not start an Avahi which the administrator has stopped. Returns as sd-bus does.
- */
+/* Makes a method call that will not start Avahi if the administrator has stopped it. Returns a
+ * negative errno value on failure, as sd-bus does. */
 int avahi_new_call(sd_bus *bus, const char *path, const char *interface, const char *member,
                    sd_bus_message **call);
 
-/* The cause of a failed call, in words for a user. */
+/* Returns the cause of a failed call, in words for a user. */
 const char *avahi_explain(const sd_bus_error *error);
 
 #endif

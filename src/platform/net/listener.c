@@ -45,8 +45,9 @@ static bool make_folders(struct listener *listener, struct error *error)
     return true;
 }
 
-/* Keeps two daemons that start together from each taking the other's socket for a stale one.
- * Anyone may lock a shared folder such as /tmp, so this gives up after a while. */
+/* Locks the socket's folder, so that two daemons which start together cannot each take the other's
+ * socket for a stale one. Anyone may lock a shared folder such as /tmp, so this goes on without the
+ * lock after a second. */
 static int lock_folder(const struct listener *listener)
 {
     const int descriptor = open(folder_of(listener).path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);

@@ -14,7 +14,8 @@ struct listener {
     bool made_folder;
 };
 
-/* Creates missing folders and replaces a socket that nothing listens on, but nothing else. */
+/* Creates any missing folders, and listens at `path`. It replaces a stale socket that nothing
+ * listens on, but no other kind of file. */
 struct listener *listener_open(const char *path, struct error *error);
 void listener_close(struct listener *listener);
 

@@ -21,7 +21,8 @@ static void format_temporary_root(char path[PATH_MAX])
     snprintf(path, PATH_MAX, "/tmp/plcvm-%u", geteuid());
 }
 
-/* Anyone can create a name in /tmp first. */
+/* Whether a folder belongs to this user alone. This must be checked, since another user can create
+ * the name in /tmp first. */
 static bool is_private_folder(const char *path)
 {
     struct stat status;
@@ -29,7 +30,8 @@ static bool is_private_folder(const char *path)
            (status.st_mode & (S_IRWXG | S_IRWXO)) == 0;
 }
 
-/* After su, the variable may still name the previous user's folder. */
+/* Returns $XDG_RUNTIME_DIR if this user can write there. After su, it may still name the previous
+ * user's folder. */
 static const char *user_runtime_folder(void)
 {
     const char *folder = environment("XDG_RUNTIME_DIR");

@@ -1,4 +1,4 @@
-/* Where control sockets live. The daemon and plcvmctl both decide it here. */
+/* Decides where control sockets are. The daemon and plcvmctl both use this, so that they agree. */
 #ifndef PLCVM_NET_SOCKET_PATH_H
 #define PLCVM_NET_SOCKET_PATH_H
 
@@ -20,10 +20,11 @@ struct socket_roots {
     bool overridden; /* by $PLCVM_RUNTIME_DIR */
 };
 
-/* Every folder in which this user's plcvmctl looks. */
+/* Lists every folder in which this user's plcvmctl looks for sockets. */
 void socket_path_roots(struct socket_roots *roots);
 
-/* The socket of an instance whose configuration names none. It may create the folder in /tmp. */
+/* Gives the socket path for an instance whose configuration names none. It may create the user's
+ * folder in /tmp. */
 bool socket_path_default(const char *name, char path[PATH_MAX], struct error *error);
 
 bool socket_path_address(const char *path, struct sockaddr_un *address, struct error *error);

@@ -8,7 +8,8 @@
 
 #define CPU_LATENCY_DEVICE "/dev/cpu_dma_latency"
 
-/* The request holds until the descriptor is closed. Returns -1 on failure. */
+/* Limits the processors' wake-up time to `longest_ns`. Returns a descriptor, or -1 on failure. The
+ * limit applies until that descriptor is closed. */
 int cpu_latency_hold(const char *device, int64_t longest_ns, struct error *error);
 
 #endif

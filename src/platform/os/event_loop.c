@@ -7,13 +7,14 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-/* libev has a few arrays, which only ever double: about 16 bytes for each descriptor and timer. So
- * a reserve that is never given back is enough. */
+/* When malloc fails, libev gets its memory from a static reserve. It has only a few arrays, which
+ * grow by doubling and take about 16 bytes for each descriptor and timer, so the reserve never
+ * needs to be reused. */
 enum {
     RESERVE_BYTES = 96 * 1024
 };
 
-/* The bytes follow it. */
+/* The header in front of each allocation. */
 struct block {
     _Alignas(max_align_t) size_t size;
     bool is_of_reserve;
@@ -49,13 +50,14 @@ static void *reallocate(void *bytes, long size)
     return block ? block + 1 : NULL;
 }
 
-/* libev opens a descriptor for its first signal or async watcher, and aborts if there is none. */
-static bool open_waker(struct ev_loop *loop)
+/* Makes libev open its wake-up descriptor now, after checking that one is available. It would
+ * otherwise do so for the first signal or async watcher, and abort if that failed. */
+static bool open_wakeup_descriptor(struct ev_loop *loop)
 {
-    const int trial = eventfd(0, EFD_CLOEXEC);
-    if (trial < 0)
+    const int probe = eventfd(0, EFD_CLOEXEC);
+    if (probe < 0)
         return false;
-    close(trial);
+    close(probe);
     ev_async first;
     ev_async_init(&first, NULL);
     ev_async_start(loop, &first);
@@ -67,7 +69,7 @@ struct ev_loop *event_loop_create(struct error *error)
 {
     ev_set_allocator(reallocate);
     struct ev_loop *loop = ev_loop_new(EVFLAG_NOENV | EVBACKEND_EPOLL);
-    if (loop && open_waker(loop))
+    if (loop && open_wakeup_descriptor(loop))
         return loop;
     error_format_errno(error, NULL, errno, "cannot create the event loop");
     if (loop)

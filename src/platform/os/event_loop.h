@@ -1,4 +1,5 @@
-/* A libev loop that outlasts a shortage, which libev by itself answers with abort(). */
+/* Creates a libev loop that survives a lack of memory or descriptors, on which libev alone would
+ * abort. */
 #ifndef PLCVM_OS_EVENT_LOOP_H
 #define PLCVM_OS_EVENT_LOOP_H
 
@@ -6,7 +7,7 @@
 
 #include "base/error.h"
 
-/* For ev_loop_destroy. A process has one. */
+/* The caller frees the loop with ev_loop_destroy. A process may have only one. */
 struct ev_loop *event_loop_create(struct error *error);
 
 #endif

@@ -21,10 +21,10 @@ enum {
 };
 
 PRINTF_LIKE(3)
-static struct host_finding find(enum host_verdict verdict, const char *remedy, const char *format,
+static struct host_finding find(enum host_severity severity, const char *remedy, const char *format,
                                 ...)
 {
-    struct host_finding finding = {.verdict = verdict, .remedy = remedy};
+    struct host_finding finding = {.severity = severity, .remedy = remedy};
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(finding.fact, sizeof finding.fact, format, arguments);
@@ -32,7 +32,8 @@ static struct host_finding find(enum host_verdict verdict, const char *remedy, c
     return finding;
 }
 
-/* A kernel with PREEMPT_DYNAMIC tells its choice in debugfs, which only root can read. */
+/* A kernel with PREEMPT_DYNAMIC shows its current mode in debugfs, which only root can read. For
+ * other users the kernel command line has to serve. */
 static struct host_finding check_preemption(const char *root)
 {
     static const char *const realtime_kernel =
@@ -123,7 +124,8 @@ static struct host_finding check_throttling(const char *root)
                 percent);
 }
 
-/* The process's group in the hierarchy that has the CPU controller, or else in the unified one. */
+/* Finds the process's cgroup in the legacy hierarchy that has the CPU controller, or else in the
+ * unified one. Returns true for a legacy hierarchy. */
 static bool find_cpu_group(const char *root, char group[PATH_MAX])
 {
     struct host_text groups = host_read(root, "/proc/self/cgroup");
@@ -162,9 +164,9 @@ static struct host_finding check_cgroup(const char *root)
     char group[PATH_MAX] = "";
     const bool is_legacy = find_cpu_group(root, group);
     struct host_finding finding = check_budget(root, group);
-    if (finding.verdict == HOST_GOOD)
+    if (finding.severity == HOST_GOOD)
         finding = check_budget(root, "/system.slice");
-    for (char *end = strchr(group, '\0'); end && finding.verdict == HOST_GOOD;
+    for (char *end = strchr(group, '\0'); end && finding.severity == HOST_GOOD;
          end = strrchr(group, '/')) {
         *end = '\0';
         const struct host_text quota =
@@ -179,7 +181,7 @@ static struct host_finding check_cgroup(const char *root)
     return finding;
 }
 
-/* One more than the number of the last CPU, from a list such as "0-3,8". */
+/* Returns the number of the last CPU plus 1, from a list such as "0-3,8". */
 static int cpu_count(const char *root)
 {
     const struct host_text present = host_read(root, CPUS "/present");

@@ -1,15 +1,16 @@
-/* What keeps this host from starting scans on time, and how to mend it. Nothing is changed. */
+/* Finds what keeps this host from starting scans on time, and suggests remedies. The checks change
+ * nothing. */
 #ifndef PLCVM_OS_HOST_CHECKS_H
 #define PLCVM_OS_HOST_CHECKS_H
 
-enum host_verdict {
+enum host_severity {
     HOST_GOOD,
-    HOST_NOTE,  /* matters for the shortest intervals, or could not be told */
+    HOST_NOTE,  /* matters only for the shortest intervals, or is unknown */
     HOST_LIMIT, /* makes scans late, or denies real time */
 };
 
 struct host_finding {
-    enum host_verdict verdict;
+    enum host_severity severity;
     char fact[200];
     const char *remedy; /* NULL if there is nothing to do */
 };
@@ -19,7 +20,7 @@ struct host_check {
     struct host_finding (*examine)(const char *root); /* "" for the real host */
 };
 
-/* Ends with an entry that has no name. */
+/* All checks. The list ends with an entry that has no name. */
 extern const struct host_check host_checks[];
 
 #endif

@@ -1,4 +1,4 @@
-/* Small text files of /proc and /sys, under a root that tests can replace. */
+/* Reads small text files in /proc and /sys, under a root folder that tests can replace. */
 #ifndef PLCVM_OS_HOST_FILES_H
 #define PLCVM_OS_HOST_FILES_H
 
@@ -14,10 +14,11 @@ struct host_text {
 /* `root` is "" for the real host. */
 struct host_text host_read(const char *root, const char *path_format, ...) PRINTF_LIKE(2);
 
-/* What follows `label` on the line that starts with it, past blanks; or "". */
+/* Returns the text after `label` and any blanks, on the line that starts with `label`. Returns ""
+ * if there is no such line. */
 const char *host_field(const struct host_text *file, const char *label);
 
-/* A leading decimal number; "unlimited" and "max" are INT64_MAX. */
+/* Parses a leading decimal number. "unlimited" and "max" give INT64_MAX. */
 int64_t host_number(const char *text);
 
 #endif

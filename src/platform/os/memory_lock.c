@@ -1,5 +1,6 @@
-/* Locks what a scan can touch, and no more: mlockall would also count, and bring in, every library
- * of the web server and the like, each thread's unused stack, and what malloc merely reserves. */
+/* Locks the memory that a scan can touch, and no more. mlockall would also load, and count against
+ * the limit, libraries such as the web server's, each thread's unused stack, and what malloc merely
+ * reserves. */
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -13,7 +14,8 @@
 #include "platform/os/realtime.h"
 
 enum {
-    /* More than a dispatch thread's whole stack. */
+    /* A stack's unused part stays unlocked only if it is larger than this, which is more than a
+     * dispatch thread's whole stack. */
     IDLE_STACK_BYTES = 192 * 1024
 };
 
@@ -37,7 +39,8 @@ static bool parse_mapping(char *line, struct mapping *mapping)
     return true;
 }
 
-/* Of the system's libraries, scans call only these. Drivers and native code are not among them. */
+/* Whether a scan may touch a mapping. Of the system's libraries, scans call only those listed here.
+ * Drivers and native code are not system libraries, and always count. */
 static bool serves_scans(const char *path)
 {
     static const char *const libraries[] = {"libc.so", "libc-", "libm.so", "libm-", "libgcc_s."};
@@ -52,7 +55,8 @@ static bool serves_scans(const char *path)
     return false;
 }
 
-/* A thread's stack follows its guard page, and is used from the far end. */
+/* Returns the address from which to lock a thread's stack. A stack lies above its guard page and
+ * grows downwards, so its unused part comes first. */
 static uint8_t *skip_idle_stack(const struct mapping *mapping)
 {
     const size_t page = (size_t)sysconf(_SC_PAGESIZE);
@@ -63,7 +67,8 @@ static uint8_t *skip_idle_stack(const struct mapping *mapping)
     return at - mapping->begin > IDLE_STACK_BYTES ? at : mapping->begin;
 }
 
-/* Where locking is refused, mapping the pages in still spares the first scans their faults. */
+/* Locks a mapping, and returns 0 or an errno value. If locking is refused it still faults the pages
+ * in, so that the first scans do not have to. */
 static int lock_mapping(const struct mapping *mapping, bool follows_guard)
 {
     uint8_t *begin = follows_guard && !mapping->path[0] ? skip_idle_stack(mapping) : mapping->begin;
@@ -73,11 +78,12 @@ static int lock_mapping(const struct mapping *mapping, bool follows_guard)
     const int cause = errno;
     if (madvise(begin, size, MADV_POPULATE_WRITE) != 0)
         madvise(begin, size, MADV_POPULATE_READ);
-    /* Another thread may have unmapped it meanwhile, which msync tells. */
+    /* A failure does not count if another thread has unmapped the range meanwhile, which msync
+     * detects. */
     return msync(begin, size, MS_ASYNC) == 0 ? cause : 0;
 }
 
-/* Returns an errno value. */
+/* Returns 0, or the errno value of the first failure. */
 static int lock_mappings(void)
 {
     FILE *maps = fopen("/proc/self/maps", "re");

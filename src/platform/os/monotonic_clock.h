@@ -1,13 +1,15 @@
-/* The time that scans, timers and time-outs go by. */
+/* The clock for scans, timers and timeouts. */
 #ifndef PLCVM_OS_MONOTONIC_CLOCK_H
 #define PLCVM_OS_MONOTONIC_CLOCK_H
 
 #include "base/clock.h"
 
-/* CLOCK_MONOTONIC, which no step of the wall clock affects. Any thread may use it. */
+/* Returns a clock that reads CLOCK_MONOTONIC, which no step of the wall clock affects. Any thread
+ * may use it. */
 struct clock *monotonic_clock(void);
 
-/* The same time, from the cheapest source whose steps are no longer than the tolerance. */
+/* Returns a clock with the same time, from the cheapest source whose resolution is within the
+ * tolerance. */
 struct clock *monotonic_clock_within(int64_t tolerance_ns);
 
 static inline int64_t monotonic_now(void)

@@ -7,7 +7,7 @@
 #include <string.h>
 
 struct priority_lock {
-    struct lock lock; /* first, so that the interface leads back here */
+    struct lock lock; /* first, so that a pointer to it can be cast to this struct */
     pthread_mutex_t mutex;
 };
 

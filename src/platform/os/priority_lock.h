@@ -1,4 +1,5 @@
-/* A lock with priority inheritance: whoever holds it runs at the priority of whoever waits. */
+/* A mutex with priority inheritance: its holder runs at the priority of the most urgent thread that
+ * waits for it. */
 #ifndef PLCVM_OS_PRIORITY_LOCK_H
 #define PLCVM_OS_PRIORITY_LOCK_H
 
@@ -8,7 +9,7 @@
 struct lock *priority_lock_create(struct error *error);
 void priority_lock_destroy(struct lock *lock);
 
-/* Acquires it only if that needs no waiting. */
+/* Acquires the lock only if it is free, and returns whether it did. */
 bool priority_lock_try(struct lock *lock);
 
 #endif

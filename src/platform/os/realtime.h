@@ -1,4 +1,4 @@
-/* Asking Linux for real-time treatment, and saying why it was refused. */
+/* Requests real-time scheduling and locked memory from Linux, and explains a refusal. */
 #ifndef PLCVM_OS_REALTIME_H
 #define PLCVM_OS_REALTIME_H
 

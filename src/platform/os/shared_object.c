@@ -4,7 +4,7 @@
 #include <errno.h>
 #include <stddef.h>
 
-/* After a moment's lack of memory dlerror blames the file, so one failure proves nothing. */
+/* dlopen is tried twice, because after a brief lack of memory dlerror blames the file. */
 void *shared_object_open(const char *path, int flags, struct error *error)
 {
     errno = 0;
@@ -13,8 +13,8 @@ void *shared_object_open(const char *path, int flags, struct error *error)
         if (handle)
             return handle;
     }
-    /* A failed allocation has set errno by now. The cause of a failed system call gets there only
-     * through dlerror. */
+    /* A failed allocation has set errno by now. The errno value of a failed system call is set only
+     * by the call of dlerror, so both are read. */
     const enum error_kind kind = error_kind_of_errno(errno);
     const char *text = dlerror();
     const int cause = errno;

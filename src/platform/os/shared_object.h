@@ -3,7 +3,8 @@
 
 #include "base/error.h"
 
-/* dlopen with RTLD_NOW, RTLD_LOCAL and these flags. */
+/* Calls dlopen with RTLD_NOW, RTLD_LOCAL and `flags`. The error's kind tells a lack of memory or
+ * descriptors from a bad file. */
 void *shared_object_open(const char *path, int flags, struct error *error);
 
 #endif

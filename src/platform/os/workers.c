@@ -38,7 +38,7 @@ struct workers {
     cpu_set_t cpus;
     int finished_event;
 
-    /* The owner's. */
+    /* Only the owning thread uses the next three members. */
     struct worker *threads;
     uint32_t shared_count;
     uint32_t outstanding;
@@ -68,7 +68,7 @@ static struct worker_job *dequeue(struct job_queue *queue)
     return job;
 }
 
-/* Entered and left with the mutex held. */
+/* Runs a job. The caller holds the mutex, which is released while the job runs. */
 static void perform(struct workers *workers, struct worker_job *job)
 {
     pthread_mutex_unlock(&workers->mutex);
@@ -232,9 +232,9 @@ void workers_collect(struct workers *workers)
     }
 }
 
-bool workers_await(struct workers *workers, const struct worker_job *job, int64_t patience_ns)
+bool workers_await(struct workers *workers, const struct worker_job *job, int64_t timeout_ns)
 {
-    const int64_t deadline = monotonic_now() + patience_ns;
+    const int64_t deadline = monotonic_now() + timeout_ns;
     for (;;) {
         workers_collect(workers);
         if (job ? !job->is_outstanding : workers->outstanding == 0)

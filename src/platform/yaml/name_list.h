@@ -1,10 +1,10 @@
-/* Names for a message, when the user gave one that does not exist. */
+/* Lists the valid names in an error message, for a user who gave one that does not exist. */
 #ifndef PLCVM_YAML_NAME_LIST_H
 #define PLCVM_YAML_NAME_LIST_H
 
 #include "base/text.h"
 
-/* "a, b, c", ending in "..." once it is full. All zero is empty. */
+/* Text such as "a, b, c", which ends in "..." once it is full. A zeroed struct is an empty list. */
 struct name_list {
     char text[240];
     size_t length;
@@ -13,7 +13,8 @@ struct name_list {
 
 void name_list_add(struct name_list *list, const char *name);
 
-/* Start from {.suggestion.wanted = name}. */
+/* A list of valid names, and the one closest to what the user gave. Start from {.suggestion.wanted
+ * = name}. */
 struct name_choices {
     struct text_suggestion suggestion;
     struct name_list list;
@@ -22,7 +23,7 @@ struct name_choices {
 
 void name_choices_add(struct name_choices *choices, const char *name);
 
-/* "did you mean 'b'? (keys: a, b, c)", or without a near name "the keys are a, b, c". */
+/* Returns "did you mean 'b'? (keys: a, b, c)" or, if no name is close, "the keys are a, b, c". */
 const char *name_choices_advise(struct name_choices *choices, const char *plural);
 
 #endif

@@ -142,7 +142,8 @@ static const struct config_option *find_option(const struct config_option *table
     return NULL;
 }
 
-/* Finds where a key belongs that lost its indentation or was written as "section.key". */
+/* Finds the section that an unknown key belongs in, if the user forgot to indent it or wrote it as
+ * "section.key". */
 static const struct config_option *find_section_of(const struct config_option *table,
                                                    const char *key)
 {

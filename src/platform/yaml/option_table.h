@@ -1,4 +1,4 @@
-/* Fills a struct from a YAML map, by a table of names, defaults and ranges. */
+/* Fills a struct from a YAML map, using a table of names, defaults and ranges. */
 #ifndef PLCVM_YAML_OPTION_TABLE_H
 #define PLCVM_YAML_OPTION_TABLE_H
 
@@ -31,12 +31,13 @@ struct config_option {
     const struct config_option *section;
 };
 
-/* Reads one value into `field`. The error names neither the key nor the place. */
+/* Parses one value into `field`. The error does not name the key or the position; the caller adds
+ * those. */
 bool option_parse(const struct config_option *option, const struct tree_node *node, void *field,
                   struct arena *arena, struct error *error);
 
-/* `name` is the map's own for messages, such as "tasks.fast", and "" at the top. A TREE_NULL
- * counts as an empty map. After a failure `target` is partly filled. */
+/* Reads a map into `target`. `name` is the map's path for messages, such as "tasks.fast", or "" at
+ * the top level. A TREE_NULL counts as an empty map. After a failure `target` is partly filled. */
 bool option_table_read(const struct config_option *table, const struct tree_node *map,
                        const char *name, void *target, struct arena *arena, struct error *error);
 

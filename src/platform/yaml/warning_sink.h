@@ -1,4 +1,4 @@
-/* Where warnings about a configuration go. */
+/* A callback that receives the warnings about a configuration. */
 #ifndef PLCVM_YAML_WARNING_SINK_H
 #define PLCVM_YAML_WARNING_SINK_H
 

@@ -45,7 +45,8 @@ static const char *find_line(const char *text, size_t index)
     return text;
 }
 
-/* YAML reserves a % at the start of a value. */
+/* Whether a line has an unquoted address such as %IX0.0. YAML reserves a % at the start of a
+ * value. */
 static bool has_bare_address(const char *line)
 {
     for (const char *at = line; *at && *at != '\n'; at++)

@@ -1,4 +1,5 @@
-/* Names the slips that editors and copying leave in YAML, which libyaml's messages do not. */
+/* Explains the mistakes that editors and copying leave in YAML, which libyaml's own messages do not
+ * name. */
 #ifndef PLCVM_YAML_YAML_MISTAKES_H
 #define PLCVM_YAML_YAML_MISTAKES_H
 
@@ -10,7 +11,8 @@
 bool yaml_mistakes_explain(const yaml_parser_t *parser, const char *file, const char *text,
                            struct error *error);
 
-/* Refuses a scalar that is valid YAML, but hardly what its writer saw. */
+/* Refuses a scalar that is valid YAML but unlikely to be what its author meant, such as one with an
+ * invisible character. */
 bool yaml_mistakes_check_scalar(const yaml_event_t *event, struct tree_place place,
                                 struct error *error);
 

@@ -8,8 +8,9 @@
 #include "base/text.h"
 #include "platform/yaml/yaml_mistakes.h"
 
-/* What a node would amount to with its aliases written out, which is what its readers walk. */
-struct bulk {
+/* The size of a node with its aliases expanded, which is what a reader of the tree walks
+ * through. */
+struct expanded_size {
     size_t nodes;
     size_t text_bytes;
     uint32_t levels;
@@ -18,17 +19,17 @@ struct bulk {
 struct anchor {
     const char *name;
     const struct tree_node *node;
-    struct bulk bulk;
+    struct expanded_size size;
 };
 
 /* A list or map whose end has not been read yet. */
 struct open_node {
     struct tree_node *node;
     struct tree_node *last;
-    const struct tree_node *key; /* that awaits its value */
+    const struct tree_node *key; /* a key whose value has not been read yet */
     const char *anchor;
     uint32_t count;
-    struct bulk bulk;
+    struct expanded_size size;
 };
 
 struct reader {
@@ -41,7 +42,7 @@ struct reader {
     uint32_t depth;
     struct anchor anchors[TREE_MAX_ANCHORS];
     uint32_t anchor_count;
-    struct bulk total;
+    struct expanded_size total;
 };
 
 void tree_locate(struct tree_place place, struct error *error)
@@ -89,32 +90,33 @@ static bool take_key(struct reader *reader, struct open_node *map, const struct 
     return true;
 }
 
-/* Counts a node that is met at the present depth. */
-static bool admit(struct reader *reader, const struct tree_node *node, struct bulk bulk)
+/* Adds a node at the current depth to the totals, and checks the limits. */
+static bool count_node(struct reader *reader, const struct tree_node *node,
+                       struct expanded_size size)
 {
     static const char aliases[] = ", counting what aliases repeat";
     const char *note = reader->anchor_count > 0 ? aliases : "";
-    reader->total.nodes += bulk.nodes;
-    reader->total.text_bytes += bulk.text_bytes;
+    reader->total.nodes += size.nodes;
+    reader->total.text_bytes += size.text_bytes;
     if (reader->total.nodes > TREE_MAX_NODES)
         return tree_error(reader->error, node->place, "more than %d keys and values%s",
                           TREE_MAX_NODES, note);
     if (reader->total.text_bytes > TREE_MAX_BYTES)
         return tree_error(reader->error, node->place, "more than %d MiB of text%s",
                           TREE_MAX_BYTES >> 20, note);
-    return reader->depth + bulk.levels <= TREE_MAX_DEPTH ||
+    return reader->depth + size.levels <= TREE_MAX_DEPTH ||
            tree_error(reader->error, node->place, "nested more than %d deep%s", TREE_MAX_DEPTH,
                       note);
 }
 
-/* Hands a complete node to its parent. */
+/* Adds a complete node to its parent, or makes it the root. */
 static bool attach(struct reader *reader, struct tree_node *node, const char *anchor,
-                   struct bulk bulk)
+                   struct expanded_size size)
 {
     if (anchor && reader->anchor_count == TREE_MAX_ANCHORS)
         return tree_error(reader->error, node->place, "more than %d anchors", TREE_MAX_ANCHORS);
     if (anchor)
-        reader->anchors[reader->anchor_count++] = (struct anchor){anchor, node, bulk};
+        reader->anchors[reader->anchor_count++] = (struct anchor){anchor, node, size};
 
     if (reader->depth == 0) {
         if (reader->root && node->kind != TREE_NULL)
@@ -124,10 +126,10 @@ static bool attach(struct reader *reader, struct tree_node *node, const char *an
         return true;
     }
     struct open_node *parent = &reader->open[reader->depth - 1];
-    parent->bulk.nodes += bulk.nodes;
-    parent->bulk.text_bytes += bulk.text_bytes;
-    if (parent->bulk.levels <= bulk.levels)
-        parent->bulk.levels = bulk.levels + 1;
+    parent->size.nodes += size.nodes;
+    parent->size.text_bytes += size.text_bytes;
+    if (parent->size.levels <= size.levels)
+        parent->size.levels = size.levels + 1;
     if (parent->node->kind == TREE_MAP && !parent->key)
         return take_key(reader, parent, node);
     node->key = parent->key;
@@ -160,15 +162,15 @@ static bool read_scalar(struct reader *reader, const yaml_event_t *event)
     if (!node || !copy_text(reader, event->data.scalar.anchor, &anchor))
         return false;
     const char *text = (const char *)event->data.scalar.value;
-    const struct bulk bulk = {.nodes = 1, .text_bytes = event->data.scalar.length};
+    const struct expanded_size size = {.nodes = 1, .text_bytes = event->data.scalar.length};
     if (!yaml_mistakes_check_scalar(event, node->place, reader->error) ||
-        !admit(reader, node, bulk))
+        !count_node(reader, node, size))
         return false;
     const bool is_null = event->data.scalar.style == YAML_PLAIN_SCALAR_STYLE &&
                          (!*text || strcmp(text, "~") == 0 || text_same_name(text, "null"));
     node->kind = is_null ? TREE_NULL : TREE_SCALAR;
     return (is_null || copy_text(reader, event->data.scalar.value, &node->text)) &&
-           attach(reader, node, anchor, bulk);
+           attach(reader, node, anchor, size);
 }
 
 static bool read_alias(struct reader *reader, const yaml_event_t *event)
@@ -183,7 +185,8 @@ static bool read_alias(struct reader *reader, const yaml_event_t *event)
             node->kind = anchor->node->kind;
             node->text = anchor->node->text;
             node->first = anchor->node->first;
-            return admit(reader, node, anchor->bulk) && attach(reader, node, NULL, anchor->bulk);
+            return count_node(reader, node, anchor->size) &&
+                   attach(reader, node, NULL, anchor->size);
         }
     }
     return tree_error(reader->error, node->place, "no anchor '%.64s' ends before this alias", name);
@@ -193,12 +196,12 @@ static bool open_collection(struct reader *reader, const yaml_event_t *event, en
                             const yaml_char_t *anchor, const yaml_char_t *tag)
 {
     struct tree_node *node = create_node(reader, event, tag);
-    const struct bulk empty = {.nodes = 1, .levels = 1};
-    if (!node || !admit(reader, node, empty))
+    const struct expanded_size empty = {.nodes = 1, .levels = 1};
+    if (!node || !count_node(reader, node, empty))
         return false;
     node->kind = kind;
     struct open_node *open = &reader->open[reader->depth++];
-    *open = (struct open_node){.node = node, .bulk = empty};
+    *open = (struct open_node){.node = node, .size = empty};
     return copy_text(reader, anchor, &open->anchor);
 }
 
@@ -206,7 +209,7 @@ static bool close_collection(struct reader *reader)
 {
     assert(reader->depth > 0);
     const struct open_node *closed = &reader->open[--reader->depth];
-    return attach(reader, closed->node, closed->anchor, closed->bulk);
+    return attach(reader, closed->node, closed->anchor, closed->size);
 }
 
 static bool read_event(struct reader *reader, const yaml_event_t *event)

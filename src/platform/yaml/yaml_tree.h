@@ -1,4 +1,4 @@
-/* A YAML file as a tree that remembers where each node stood. */
+/* Parses a YAML file into a tree whose nodes know their position in the file. */
 #ifndef PLCVM_YAML_YAML_TREE_H
 #define PLCVM_YAML_YAML_TREE_H
 
@@ -8,7 +8,8 @@
 #include "base/arena.h"
 #include "base/error.h"
 
-/* The first three hold for the tree with its aliases written out, so any walk of it is bounded. */
+/* The first three limits apply to the tree with its aliases expanded, so any walk of it is
+ * bounded. */
 enum {
     TREE_MAX_BYTES = 1 << 20,
     TREE_MAX_DEPTH = 32,
@@ -30,7 +31,8 @@ struct tree_place {
     uint32_t column;
 };
 
-/* An alias shares its anchor's children, so it takes no room, and no node contains itself. */
+/* A node of the tree. An alias shares its anchor's children and does not copy them. No node
+ * contains itself. */
 struct tree_node {
     enum tree_kind kind;
     struct tree_place place;
@@ -44,13 +46,14 @@ struct tree_node {
 const struct tree_node *tree_parse(const char *file, const uint8_t *bytes, size_t size,
                                    struct arena *arena, struct error *error);
 
-/* The value under a key, or NULL, also if `map` is NULL or no map. */
+/* Returns the value under a key. Returns NULL if the key is absent, or if `map` is NULL or not a
+ * map. */
 const struct tree_node *tree_find(const struct tree_node *map, const char *key);
 
 /* Puts "FILE:LINE:COLUMN: " in front of the error. */
 void tree_locate(struct tree_place place, struct error *error);
 
-/* Yields false, as error_set does. */
+/* Sets an error with a position, and evaluates to false as error_set does. */
 #define tree_error(error, place, ...) \
     (error_format(error, NULL, __VA_ARGS__), tree_locate(place, error), false)
 

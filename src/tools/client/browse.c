@@ -17,16 +17,16 @@
 #define RESOLVING_NS (6 * NS_PER_SECOND)
 
 enum {
-    MOST_SIGHTINGS = 4096,
+    MOST_ANNOUNCEMENTS = 4096,
     MOST_RESOLVING = 64, /* the bus limits a client's unanswered calls to 128 */
 };
 
 struct browser {
     sd_bus *bus;
-    sd_bus_message *created; /* Avahi's reply, which names it and the browser */
+    sd_bus_message *created; /* Avahi's reply, which has its bus name and the browser's path */
     const char *path;
     json_t *found;
-    VECTOR(sd_bus_message *) sightings;
+    VECTOR(sd_bus_message *) announcements;
     uint32_t asked;
     uint32_t answered;
 };
@@ -57,7 +57,8 @@ static void read_txt(sd_bus_message *reply, json_t *runtime)
     }
 }
 
-/* A link-local address means nothing without its interface. IPv4 goes first. */
+/* Adds an address unless it is listed already, with IPv4 addresses first. A link-local address gets
+ * its interface, without which it is useless. */
 static void add_address(json_t *addresses, const char *address, int32_t index)
 {
     char interface[IF_NAMESIZE] = "";
@@ -107,22 +108,24 @@ static int on_item(sd_bus_message *signal, void *context, sd_bus_error *unused)
     const char *sender = sd_bus_message_get_sender(signal);
     if (sender && browser->path && strcmp(sd_bus_message_get_path(signal), browser->path) == 0 &&
         strcmp(sender, sd_bus_message_get_sender(browser->created)) == 0 &&
-        browser->sightings.count < MOST_SIGHTINGS && vector_push(&browser->sightings, signal))
+        browser->announcements.count < MOST_ANNOUNCEMENTS &&
+        vector_push(&browser->announcements, signal))
         sd_bus_message_ref(signal);
     return 0;
 }
 
 static int resolve_next(struct browser *browser)
 {
-    sd_bus_message *sighting = browser->sightings.items[browser->asked++];
+    sd_bus_message *announcement = browser->announcements.items[browser->asked++];
     sd_bus_message *call = NULL;
     int32_t index = 0;
     int32_t protocol = 0;
     const char *name = NULL;
     const char *domain = NULL;
-    int status = sd_bus_message_rewind(sighting, true);
+    int status = sd_bus_message_rewind(announcement, true);
     if (status >= 0)
-        status = sd_bus_message_read(sighting, "iisss", &index, &protocol, &name, NULL, &domain);
+        status =
+            sd_bus_message_read(announcement, "iisss", &index, &protocol, &name, NULL, &domain);
     if (status >= 0)
         status = avahi_new_call(browser->bus, "/", AVAHI_SERVER, "ResolveService", &call);
     if (status >= 0)
@@ -155,11 +158,11 @@ static int listen_for(struct browser *browser, int seconds)
     const int64_t end_ns = monotonic_now() + seconds * NS_PER_SECOND;
     int status = 0;
     while (status >= 0 || status == -EINTR) {
-        const bool is_resolving = browser->answered < browser->sightings.count;
+        const bool is_resolving = browser->answered < browser->announcements.count;
         const int64_t left_ns = end_ns + (is_resolving ? RESOLVING_NS : 0) - monotonic_now();
         if (left_ns <= 0)
             return 0;
-        if (browser->asked < browser->sightings.count &&
+        if (browser->asked < browser->announcements.count &&
             browser->asked - browser->answered < MOST_RESOLVING)
             status = resolve_next(browser);
         else if ((status = sd_bus_process(browser->bus, NULL)) == 0)
@@ -183,9 +186,9 @@ bool ctl_browse(int seconds, json_t *found, struct error *error)
         error_format_errno(error, NULL, -status, "cannot use the system bus");
 
     sd_bus_error_free(&refusal);
-    for (uint32_t i = 0; i < browser.sightings.count; i++)
-        sd_bus_message_unref(browser.sightings.items[i]);
-    free(browser.sightings.items);
+    for (uint32_t i = 0; i < browser.announcements.count; i++)
+        sd_bus_message_unref(browser.announcements.items[i]);
+    free(browser.announcements.items);
     sd_bus_message_unref(browser.created);
     sd_bus_close_unref(browser.bus);
     return status >= 0 || error_locate(error, "cannot search the network");

@@ -6,8 +6,8 @@
 
 #include "base/error.h"
 
-/* Listens for so long, and adds a member to `found` for each runtime, under its advertised name.
- * All text in it is printable. */
+/* Listens for `seconds`, and adds a member to the object `found` for each runtime, under its
+ * advertised name. All text in the members' values is printable. */
 bool ctl_browse(int seconds, json_t *found, struct error *error);
 
 #endif

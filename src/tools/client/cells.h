@@ -1,4 +1,4 @@
-/* Numbers from a reply, as short texts for people. */
+/* Formats numbers from a daemon's reply as short texts for table cells. */
 #ifndef PLCVM_CLIENT_CELLS_H
 #define PLCVM_CLIENT_CELLS_H
 
@@ -12,7 +12,7 @@ struct ctl_cell ctl_format_count(const json_t *object, const char *key);
 struct ctl_cell ctl_format_duration(double ns, int digits);
 struct ctl_cell ctl_format_elapsed(double ns);
 
-/* A task's interval, or why it has none. */
+/* Formats a task's interval. For a task without one, it gives the task's kind or "disabled". */
 struct ctl_cell ctl_format_interval(const json_t *task);
 
 #endif

@@ -10,7 +10,8 @@ enum {
     DAEMON_TRACK = 1
 };
 
-/* The format counts microseconds, and a double would round those of a long uptime. */
+/* Prints a time in microseconds, as the format requires. It uses integers, because a double would
+ * round the times of a long uptime. */
 static void print_time(const char *key, json_int_t ns)
 {
     printf(",\"%s\":%" JSON_INTEGER_FORMAT ".%03d", key, ns / NS_PER_US, (int)(ns % NS_PER_US));
@@ -24,7 +25,7 @@ static void open_entry(const char *phase, const char *name, json_int_t track)
     json_decref(text);
 }
 
-/* Takes over the arguments. */
+/* Ends an entry with its arguments, and releases them. */
 static void close_entry(json_t *arguments)
 {
     json_object_del(arguments, "kind");
@@ -61,7 +62,7 @@ static const char *slice_name(const json_t *event)
     return json_object_get(event, "task") ? json_member_text(event, "task") : "cycle";
 }
 
-/* A slice is made from its end, so that a lost event cannot leave one open. */
+/* Writes a slice when its end event arrives, so that a lost event cannot leave a slice open. */
 static void add_slice(json_int_t track, json_t *start, json_t *end)
 {
     json_t *arguments = json_copy(end);
@@ -112,7 +113,7 @@ void chrome_trace_add(struct chrome_trace *trace, json_t *event)
     }
 }
 
-/* What has not ended, such as a scan that hangs, is shown where it began. */
+/* Anything that has not ended, such as a scan that hangs, is written as an instant at its start. */
 void chrome_trace_end(struct chrome_trace *trace)
 {
     for (void *at = json_object_iter(trace->starts); at;

@@ -1,5 +1,5 @@
-/* Events in the JSON Trace Event Format, which Perfetto and chrome://tracing open. It goes to
- * standard output as the events come. */
+/* Writes events to standard output as they arrive, in the JSON Trace Event Format that Perfetto and
+ * chrome://tracing open. */
 #ifndef PLCVM_CLIENT_CHROME_TRACE_H
 #define PLCVM_CLIENT_CHROME_TRACE_H
 

@@ -149,7 +149,8 @@ enum ctl_exit ctl_unforce(const struct ctl_invocation *invocation)
         handle_nothing);
 }
 
-/* Prints a list of objects: as the one member of a reply, or as a table of three of their keys. */
+/* Prints a list of objects: with --json as the `member` of a reply, and otherwise as a table of
+ * three of their keys. */
 static enum ctl_exit print_rows(const struct ctl_invocation *invocation, const char *member,
                                 json_t *rows, const char *const headings[3],
                                 const char *const keys[3])
@@ -209,7 +210,7 @@ enum ctl_exit ctl_vars(const struct ctl_invocation *invocation)
     return status;
 }
 
-/* Appends the pages that follow a reply to it. */
+/* Requests the remaining pages of a `sequences` reply, and appends them to it. */
 static enum ctl_exit gather_sequences(const struct ctl_invocation *invocation, json_t *reply)
 {
     enum ctl_exit status = CTL_EXIT_DONE;

@@ -1,4 +1,4 @@
-/* The commands of plcvmctl, but for `dap`. */
+/* The commands of plcvmctl, except `dap`. */
 #ifndef PLCVM_CLIENT_COMMANDS_H
 #define PLCVM_CLIENT_COMMANDS_H
 
@@ -17,7 +17,8 @@ enum ctl_exit ctl_reload(const struct ctl_invocation *invocation);
 enum ctl_exit ctl_record(const struct ctl_invocation *invocation);
 enum ctl_exit ctl_sequences(const struct ctl_invocation *invocation);
 
-/* These go on until they are ended. Each has a file of its name; see also live.h. */
+/* These run until they are interrupted or reach a limit. Each is in the file of its name; see also
+ * live.h. */
 enum ctl_exit ctl_events(const struct ctl_invocation *invocation);
 enum ctl_exit ctl_top(const struct ctl_invocation *invocation);
 enum ctl_exit ctl_watch(const struct ctl_invocation *invocation);
@@ -28,7 +29,7 @@ enum ctl_exit ctl_pair(const struct ctl_invocation *invocation);
 enum ctl_exit ctl_tokens(const struct ctl_invocation *invocation);
 enum ctl_exit ctl_revoke(const struct ctl_invocation *invocation);
 
-/* fleet.c. These need no daemon on this machine. */
+/* discover.c. These need no daemon on this machine. */
 enum ctl_exit ctl_discover(const struct ctl_invocation *invocation);
 enum ctl_exit ctl_peer(const struct ctl_invocation *invocation);
 

@@ -35,7 +35,7 @@ void ctl_explain_unreachable(const char *socket_path, int cause, struct error *e
     error->kind = error_kind_of_errno(cause);
 }
 
-/* These return an errno value, or 0. */
+/* The next four functions return 0 or an errno value. */
 
 static int connect_within(int descriptor, const struct sockaddr_un *address, int seconds)
 {
@@ -66,7 +66,8 @@ static int send_request(int descriptor, const json_t *request)
     free(text);
     if (cause == 0)
         cause = send_text(descriptor, "\n");
-    /* A daemon that hangs up on an oversized request has said why. */
+    /* A daemon that closes the connection on an oversized request has sent the reason, so go on to
+     * read it. */
     return cause == EPIPE || cause == ECONNRESET ? 0 : cause;
 }
 

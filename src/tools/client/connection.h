@@ -1,4 +1,4 @@
-/* plcvmctl's end of a control socket. */
+/* The client side of a daemon's control socket. */
 #ifndef PLCVM_CLIENT_CONNECTION_H
 #define PLCVM_CLIENT_CONNECTION_H
 
@@ -11,8 +11,8 @@
 json_t *ctl_exchange(const char *socket_path, const json_t *request, int timeout_seconds,
                      struct error *error);
 
-/* The same in two steps, for a connection that lasts. The first returns a descriptor, or -1. `peer`
- * names the other end in errors. */
+/* These two do the same on a connection that stays open. ctl_connect returns a descriptor, or -1.
+ * `peer` names the other end in errors. */
 int ctl_connect(const char *socket_path, int timeout_seconds, struct error *error);
 json_t *ctl_ask(int descriptor, const char *peer, const json_t *request, struct error *error);
 

@@ -1,4 +1,4 @@
-/* plcvmctl events. */
+/* `plcvmctl events` prints a daemon's recent events and, with --follow, new ones as they come. */
 #include <stdio.h>
 #include <string.h>
 
@@ -40,7 +40,8 @@ static json_t *split_kinds(const char *list)
     }
 }
 
-/* Takes over `place`, the value of "cursor" or "recent". */
+/* Requests events. `key` is "cursor" or "recent", and this takes ownership of its value,
+ * `place`. */
 static json_t *ask(struct listing *listing, const char *key, json_t *place)
 {
     return ctl_live_ask(&listing->live,
@@ -74,7 +75,8 @@ static void print_reply(struct listing *listing, const json_t *reply)
     }
 }
 
-/* Takes over the first reply. */
+/* Prints new events until the command ends. It takes ownership of `last`, the reply whose cursor it
+ * starts from. */
 static void follow(struct listing *listing, json_t *last)
 {
     struct ctl_live *live = &listing->live;
@@ -97,7 +99,8 @@ static json_int_t count_recent(const struct listing *listing)
     const int64_t count = listing->live.count;
     if (!listing->follows)
         return count == INT64_MAX ? USUAL_RECENT : count < MAX_RECENT ? count : MAX_RECENT;
-    /* An old event would stretch a timeline, or use up the count of those that are awaited. */
+    /* An old event would stretch a trace's timeline, or use up a --count that is meant for new
+     * events. */
     return listing->is_chrome || count != INT64_MAX ? 0 : RECENT_BEFORE_FOLLOWING;
 }
 

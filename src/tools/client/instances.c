@@ -30,7 +30,7 @@ static enum ctl_presence probe(const char *socket)
     return errno == EACCES || errno == EPERM ? CTL_DENIED : CTL_ABSENT;
 }
 
-/* Each of these returns false when memory has run out. */
+/* This function and the search functions below return false when memory has run out. */
 
 static bool add(struct ctl_instances *instances, const char *name, const char *socket)
 {
@@ -73,7 +73,8 @@ static bool search_root(struct ctl_instances *instances, const char *root, const
     return added;
 }
 
-/* Only this one key is read: a mistake elsewhere in the file must not hide a running daemon. */
+/* Returns the control.socket of a configuration file, or NULL. Only that key is read, because a
+ * mistake in another key must not hide a running daemon. */
 static const char *configured_socket(struct arena *arena, const char *path)
 {
     uint8_t *bytes = NULL;

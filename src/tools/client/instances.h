@@ -1,4 +1,4 @@
-/* Finding the daemons on this machine. */
+/* Finds the daemons on this machine. */
 #ifndef PLCVM_CLIENT_INSTANCES_H
 #define PLCVM_CLIENT_INSTANCES_H
 
@@ -7,7 +7,7 @@
 
 enum ctl_presence {
     CTL_ABSENT, /* configured, or has left a socket behind */
-    CTL_DENIED, /* not open to this user */
+    CTL_DENIED, /* this user may not connect to it */
     CTL_LISTENING,
 };
 
@@ -17,7 +17,7 @@ struct ctl_instance {
     enum ctl_presence presence;
 };
 
-/* All zero is empty. */
+/* A zeroed struct is an empty list. */
 struct ctl_instances {
     VECTOR(struct ctl_instance) list; /* sorted by name */
     struct arena texts;
@@ -27,8 +27,9 @@ struct ctl_instances {
 bool ctl_instances_find(struct ctl_instances *instances, const char *name, struct error *error);
 void ctl_instances_free(struct ctl_instances *instances);
 
-/* The socket of the named instance or, given NULL, of the only one that is running. It belongs to
- * `instances`, which starts empty. `ambiguous` tells whether a failure was for too many. */
+/* Returns the socket of the named instance or, if `name` is NULL, of the only one that is running.
+ * The string belongs to `instances`, which must start empty. After a failure, `ambiguous` tells
+ * whether several instances matched. */
 const char *ctl_instances_choose(struct ctl_instances *instances, const char *name, bool *ambiguous,
                                  struct error *error);
 

@@ -1,4 +1,5 @@
-/* One run of plcvmctl: its command line, and how any command asks the daemon, prints and fails. */
+/* One run of plcvmctl: its parsed command line, and the helpers with which commands send requests,
+ * print replies and report failures. */
 #ifndef PLCVM_CLIENT_INVOCATION_H
 #define PLCVM_CLIENT_INVOCATION_H
 
@@ -32,7 +33,7 @@ enum ctl_value {
 
 struct ctl_invocation {
     const char *instance; /* or NULL */
-    const char *socket;   /* known by the time a command other than list runs */
+    const char *socket;   /* set before any command that needs a daemon runs */
     bool json;
     bool restarts_sequences;
     const char *command;
@@ -45,15 +46,16 @@ struct ctl_invocation {
 typedef enum ctl_exit ctl_reply_handler(const struct ctl_invocation *invocation,
                                         const json_t *reply);
 
-/* Takes over the request, which is NULL if an argument was not UTF-8. Reports a refusal, prints the
- * reply with --json, and then calls the handler. */
+/* Sends a request, and takes ownership of it; NULL means that an argument was not UTF-8. A refusal
+ * is reported. Any other reply is printed if --json was given, and then passed to the handler. */
 enum ctl_exit ctl_run(const struct ctl_invocation *invocation, json_t *request,
                       ctl_reply_handler *handle);
 
-/* The same without printing or a handler. Unless it returns CTL_EXIT_DONE, it has reported why. */
+/* Like ctl_run, but gives the reply to the caller. Unless it returns CTL_EXIT_DONE, it has reported
+ * the failure. */
 enum ctl_exit ctl_request(const struct ctl_invocation *invocation, json_t *request, json_t **reply);
 
-/* {"command": ..., "names": [the arguments]}; NULL unless those are UTF-8. */
+/* Returns {"command": ..., "names": [the arguments]}, or NULL if an argument is not UTF-8. */
 json_t *ctl_names_request(const struct ctl_invocation *invocation, const char *command);
 
 void ctl_print_json(const json_t *value);

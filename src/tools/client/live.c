@@ -16,7 +16,7 @@
 #define LONGEST_TIME_NS (366 * NS_PER_DAY)
 
 enum {
-    PATIENCE_SECONDS = 10
+    TIMEOUT_SECONDS = 10
 };
 
 static bool read_count(const char *text, int64_t *count, struct error *error)
@@ -47,7 +47,7 @@ bool ctl_live_begin(struct ctl_live *live, const struct ctl_invocation *invocati
     *live = (struct ctl_live){.invocation = invocation,
                               .count = INT64_MAX,
                               .interval_ns = usual_interval_ns,
-                              .patience_seconds = PATIENCE_SECONDS};
+                              .timeout_seconds = TIMEOUT_SECONDS};
     const char *const *values = invocation->values;
     int64_t duration = 0;
     if (!read_count(values[CTL_COUNT], &live->count, &live->error) ||
@@ -90,7 +90,7 @@ json_t *ctl_live_ask(struct ctl_live *live, json_t *request)
         return NULL;
     }
     json_t *reply =
-        ctl_exchange(live->invocation->socket, request, live->patience_seconds, &live->error);
+        ctl_exchange(live->invocation->socket, request, live->timeout_seconds, &live->error);
     json_decref(request);
     if (json_member_flag(reply, "ok")) {
         live->failure = CTL_EXIT_DONE;
@@ -111,11 +111,11 @@ enum ctl_exit ctl_live_fail(const struct ctl_live *live)
 void ctl_live_note_outage(struct ctl_live *live)
 {
     const bool is_failing = live->failure != CTL_EXIT_DONE;
-    if (is_failing && !live->has_complained)
+    if (is_failing && !live->has_reported_outage)
         fprintf(stderr, "plcvmctl: waiting: %s\n", live->error.message);
-    else if (!is_failing && live->has_complained)
+    else if (!is_failing && live->has_reported_outage)
         fputs("plcvmctl: going on\n", stderr);
-    live->has_complained = is_failing;
+    live->has_reported_outage = is_failing;
 }
 
 void ctl_live_print_line(const json_t *value)

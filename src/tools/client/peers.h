@@ -1,4 +1,5 @@
-/* The runtimes that were added by hand: {"version": 1, "peers": {NAME: {"web": URL}}} in a file. */
+/* The file of runtimes that were added by hand. It holds {"version": 1, "peers": {NAME: {"web":
+ * URL}}}. */
 #ifndef PLCVM_CLIENT_PEERS_H
 #define PLCVM_CLIENT_PEERS_H
 
@@ -6,7 +7,8 @@
 
 #include "base/error.h"
 
-/* The whole document, checked; an absent file gives one without peers. */
+/* Reads and checks the whole document. If the file is absent, it returns a document without
+ * peers. */
 json_t *ctl_peers_load(struct error *error);
 
 bool ctl_peers_check(const char *name, const char *url, struct error *error);

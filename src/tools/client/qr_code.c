@@ -14,8 +14,9 @@ static bool is_light(const QRcode *code, int x, int y)
            !(code->data[y * code->width + x] & 1);
 }
 
-/* A character is two modules, one above the other, and its ink is the light. A terminal is told the
- * colours, so that a light theme does not invert the code. */
+/* Each character shows two modules, one above the other, and the light modules are drawn in the
+ * foreground colour. On a terminal the colours are set explicitly, so that a light theme does not
+ * invert the code. */
 bool qr_code_print(const char *text)
 {
     static const char *const blocks[2][2] = {{" ", "▄"}, {"▀", "█"}};

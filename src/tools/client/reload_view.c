@@ -5,23 +5,23 @@
 
 #include "platform/json/member.h"
 
-static json_int_t count_of(const json_t *reply, const char *verdict)
+static json_int_t count_of(const json_t *reply, const char *category)
 {
-    return json_member_integer(json_object_get(reply, "counts"), verdict);
+    return json_member_integer(json_object_get(reply, "counts"), category);
 }
 
-static void print_list(const json_t *reply, const char *verdict)
+static void print_list(const json_t *reply, const char *category)
 {
-    const json_t *list = json_object_get(reply, verdict);
+    const json_t *list = json_object_get(reply, category);
     for (size_t i = 0; i < json_array_size(list); i++) {
         const json_t *item = json_array_get(list, i);
         const char *reason = json_member_text(item, "reason");
-        printf("%-6s %s%s%s\n", verdict, json_member_text(item, "name"), *reason ? ": " : "",
+        printf("%-6s %s%s%s\n", category, json_member_text(item, "name"), *reason ? ": " : "",
                reason);
     }
-    const json_int_t unlisted = count_of(reply, verdict) - (json_int_t)json_array_size(list);
+    const json_int_t unlisted = count_of(reply, category) - (json_int_t)json_array_size(list);
     if (unlisted > 0)
-        printf("%-6s and %" JSON_INTEGER_FORMAT " more\n", verdict, unlisted);
+        printf("%-6s and %" JSON_INTEGER_FORMAT " more\n", category, unlisted);
 }
 
 static void print_warnings(const json_t *reply)

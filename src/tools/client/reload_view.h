@@ -1,4 +1,4 @@
-/* The reply to a reload, for people. */
+/* Prints the reply to a reload as readable text. */
 #ifndef PLCVM_CLIENT_RELOAD_VIEW_H
 #define PLCVM_CLIENT_RELOAD_VIEW_H
 

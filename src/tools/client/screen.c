@@ -12,7 +12,8 @@
 
 #include "base/vector.h"
 
-/* The alternate screen, the cursor, and wrapping, which wide characters would otherwise cause. */
+/* ENTER switches to the alternate screen, hides the cursor, and turns off line wrapping, which wide
+ * characters would otherwise cause. LEAVE undoes that. */
 #define ENTER "\033[?1049h\033[?25l\033[?7l"
 #define LEAVE "\033[?7h\033[?25h\033[?1049l"
 #define HOME "\033[H"
@@ -64,7 +65,7 @@ static void on_signal(int number)
         leave();
         raise(SIGSTOP);
     } else if (number != SIGWINCH) {
-        /* At once, since the daemon may be keeping us waiting. */
+        /* Exit at once, since the program may be blocked waiting for the daemon. */
         leave();
         _exit(EXIT_SUCCESS);
     }
@@ -77,7 +78,7 @@ bool ctl_screen_open(void)
     if (!isatty(STDOUT_FILENO) || !terminal || !*terminal || strcmp(terminal, "dumb") == 0)
         return false;
     has_keyboard = tcgetattr(STDIN_FILENO, &usual_mode) == 0;
-    /* So that a picture is written in one piece. */
+    /* Buffer fully, so that each frame is written in one piece. */
     setvbuf(stdout, NULL, _IOFBF, 0);
     const struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
     for (size_t i = 0; i < COUNT_OF(handled); i++)
@@ -99,7 +100,7 @@ int ctl_screen_keyboard(void)
     return has_keyboard ? STDIN_FILENO : -1;
 }
 
-/* The bytes of a line that fill no more than these columns. */
+/* Returns how many bytes of a line fit in `columns`. */
 static size_t fit(const char *line, size_t length, int columns)
 {
     for (size_t at = 0; at < length; at++)

@@ -1,4 +1,4 @@
-/* The reply to `sequences`, as tables. */
+/* Prints the reply to `sequences` as tables. */
 #ifndef PLCVM_CLIENT_SEQUENCES_VIEW_H
 #define PLCVM_CLIENT_SEQUENCES_VIEW_H
 

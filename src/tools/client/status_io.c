@@ -8,33 +8,33 @@
 
 bool ctl_io_is_impaired(const json_t *status)
 {
-    const json_t *links = json_object_get(status, "io");
-    for (size_t i = 0; i < json_array_size(links); i++) {
-        const json_t *link = json_array_get(links, i);
-        if (!json_member_is(link, "on_error", "ignore") &&
-            (json_member_is(link, "health", "degraded") ||
-             json_member_is(link, "health", "failed")))
+    const json_t *drivers = json_object_get(status, "io");
+    for (size_t i = 0; i < json_array_size(drivers); i++) {
+        const json_t *driver = json_array_get(drivers, i);
+        if (!json_member_is(driver, "on_error", "ignore") &&
+            (json_member_is(driver, "health", "degraded") ||
+             json_member_is(driver, "health", "failed")))
             return true;
     }
     return false;
 }
 
-static bool print_links(const json_t *links)
+static bool print_drivers(const json_t *drivers)
 {
     static const char *const headings[] = {"I/O", "DRIVER", "HEALTH", "OUTAGES", "DETAIL"};
     struct ctl_table table = {.layout = "lllrl"};
     ctl_table_add_row(&table, headings);
-    for (size_t i = 0; i < json_array_size(links); i++) {
-        const json_t *link = json_array_get(links, i);
-        const bool is_unsafe = json_member_flag(link, "safe_outputs_unconfirmed");
+    for (size_t i = 0; i < json_array_size(drivers); i++) {
+        const json_t *driver = json_array_get(drivers, i);
+        const bool is_unsafe = json_member_flag(driver, "safe_outputs_unconfirmed");
         char detail[512];
-        snprintf(
-            detail, sizeof detail, "%s%s", is_unsafe ? "SAFE OUTPUTS NOT CONFIRMED. " : "",
-            json_member_text(link, *json_member_text(link, "problem") ? "problem" : "description"));
-        ctl_table_add(&table, json_member_text(link, "name"));
-        ctl_table_add(&table, json_member_text(link, "driver"));
-        ctl_table_add(&table, json_member_text(link, "health"));
-        ctl_table_add(&table, ctl_format_count(link, "outages").text);
+        snprintf(detail, sizeof detail, "%s%s", is_unsafe ? "SAFE OUTPUTS NOT CONFIRMED. " : "",
+                 json_member_text(driver, *json_member_text(driver, "problem") ? "problem"
+                                                                               : "description"));
+        ctl_table_add(&table, json_member_text(driver, "name"));
+        ctl_table_add(&table, json_member_text(driver, "driver"));
+        ctl_table_add(&table, json_member_text(driver, "health"));
+        ctl_table_add(&table, ctl_format_count(driver, "outages").text);
         ctl_table_add(&table, *detail ? detail : "-");
     }
     putchar('\n');
@@ -58,8 +58,8 @@ static bool print_forces(const json_t *forces)
 
 bool ctl_io_print(const json_t *status)
 {
-    const json_t *links = json_object_get(status, "io");
+    const json_t *drivers = json_object_get(status, "io");
     const json_t *forces = json_object_get(status, "forces");
-    return (json_array_size(links) == 0 || print_links(links)) &&
+    return (json_array_size(drivers) == 0 || print_drivers(drivers)) &&
            (json_array_size(forces) == 0 || print_forces(forces));
 }

@@ -1,4 +1,4 @@
-/* A status reply, for people. */
+/* Prints a status reply as readable text. */
 #ifndef PLCVM_CLIENT_STATUS_VIEW_H
 #define PLCVM_CLIENT_STATUS_VIEW_H
 

@@ -1,4 +1,4 @@
-/* Text in aligned columns. */
+/* Prints text in aligned columns. */
 #ifndef PLCVM_CLIENT_TABLE_H
 #define PLCVM_CLIENT_TABLE_H
 
@@ -20,10 +20,10 @@ struct ctl_table {
     bool out_of_memory;
 };
 
-/* Cells fill the rows from left to right. Each is copied. */
+/* Adds a copy of the text as the next cell. Cells fill the rows from left to right. */
 void ctl_table_add(struct ctl_table *table, const char *text);
 
-/* A whole row, such as the headings: one text for each column. */
+/* Adds a whole row, such as the headings. `texts` has one item for each column. */
 void ctl_table_add_row(struct ctl_table *table, const char *const texts[]);
 
 /* Prints and frees the table. Returns false if memory ran out on the way. */

@@ -1,4 +1,4 @@
-/* plcvmctl pair, tokens and revoke. */
+/* `plcvmctl pair`, `tokens` and `revoke` manage who may use the web server. */
 #include <stdio.h>
 #include <string.h>
 #include <time.h>

@@ -1,4 +1,5 @@
-/* plcvmctl top. */
+/* `plcvmctl top` polls a daemon's status and shows it, full-screen on a terminal. top_view.c lays
+ * it out. */
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -12,21 +13,22 @@
 #include "tools/client/top_view.h"
 
 enum {
-    PATIENCE_SECONDS = 3,
+    TIMEOUT_SECONDS = 3,
     RECENT_EVENTS = 8,
 };
 
 struct top {
     struct ctl_live live;
     json_t *earlier; /* the last status, or NULL */
-    char *picture;   /* NULL once memory has run out */
+    char *frame;     /* NULL once memory has run out */
     int keyboard;
 };
 
 static void refresh(struct top *top)
 {
     struct ctl_live *live = &top->live;
-    /* Overruns have a column, and would crowd out the rest. */
+    /* Overrun events are left out. They have a column of their own, and would crowd out the other
+     * events. */
     json_t *recent =
         ctl_live_ask(live, json_pack("{s:s, s:i, s:[sssssss]}", "command", "events", "recent",
                                      RECENT_EVENTS, "kinds", "fault", "breakpoint", "driver",
@@ -35,10 +37,10 @@ static void refresh(struct top *top)
     if (live->failure != CTL_EXIT_UNREACHABLE)
         status =
             ctl_live_ask(live, json_pack("{s:s, s:b}", "command", "status", "histograms", true));
-    free(top->picture);
-    top->picture = NULL;
+    free(top->frame);
+    top->frame = NULL;
     size_t size = 0;
-    FILE *out = open_memstream(&top->picture, &size);
+    FILE *out = open_memstream(&top->frame, &size);
     bool is_whole = out != NULL;
     if (out && status) {
         is_whole = ctl_top_view(out, status, top->earlier, json_object_get(recent, "events"));
@@ -47,20 +49,21 @@ static void refresh(struct top *top)
         fprintf(out, "Waiting for the daemon\n%s\n", live->error.message);
     }
     if ((out && fclose(out) != 0) || !is_whole) {
-        free(top->picture);
-        top->picture = NULL;
+        free(top->frame);
+        top->frame = NULL;
     }
     json_decref(recent);
     json_decref(top->earlier);
     top->earlier = status;
 }
 
-/* Shows the picture for one interval. Returns false if the user has had enough. */
+/* Shows the current frame for one interval. Returns false if the user pressed q, or --count is
+ * reached. */
 static bool show_on_screen(struct top *top)
 {
     const int64_t until = monotonic_now() + top->live.interval_ns;
     do {
-        ctl_screen_draw(top->picture);
+        ctl_screen_draw(top->frame);
         if (!ctl_live_wait(&top->live, until, top->keyboard))
             continue;
         char key = 0;
@@ -74,7 +77,7 @@ static bool show_on_screen(struct top *top)
 
 static bool show_as_text(struct top *top)
 {
-    fputs(top->picture, stdout);
+    fputs(top->frame, stdout);
     if (--top->live.count == 0 || ctl_live_is_over(&top->live))
         return false;
     putchar('\n');
@@ -89,8 +92,8 @@ static void show(struct top *top)
     if (!has_screen && !values[CTL_COUNT] && !values[CTL_DURATION])
         top->live.count = 1;
     top->keyboard = ctl_screen_keyboard();
-    top->live.patience_seconds = PATIENCE_SECONDS;
-    while (top->picture && (has_screen ? show_on_screen(top) : show_as_text(top)) &&
+    top->live.timeout_seconds = TIMEOUT_SECONDS;
+    while (top->frame && (has_screen ? show_on_screen(top) : show_as_text(top)) &&
            !ctl_live_is_over(&top->live))
         refresh(top);
     if (has_screen)
@@ -108,9 +111,9 @@ enum ctl_exit ctl_top(const struct ctl_invocation *invocation)
     enum ctl_exit status = top.earlier ? CTL_EXIT_DONE : ctl_live_fail(&top.live);
     if (top.earlier)
         show(&top);
-    if (status == CTL_EXIT_DONE && !top.picture)
+    if (status == CTL_EXIT_DONE && !top.frame)
         status = ctl_out_of_memory(invocation);
-    free(top.picture);
+    free(top.frame);
     json_decref(top.earlier);
     return status;
 }

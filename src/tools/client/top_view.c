@@ -45,7 +45,8 @@ static double count_up_to(const json_t *buckets, double top)
     return count;
 }
 
-/* Of the scans that `task` has counted and `before` has not. */
+/* Formats a percentile of the lateness of those scans that `task` has counted and `before` has
+ * not. */
 static struct ctl_cell format_percentile(const json_t *task, const json_t *before, double share)
 {
     const json_t *buckets = inside(task, "lateness_ns", "buckets");
@@ -107,29 +108,29 @@ static bool print_tasks(FILE *out, const json_t *status, const json_t *earlier)
     return ctl_table_finish(&table);
 }
 
-static bool print_drivers(FILE *out, const json_t *links)
+static bool print_drivers(FILE *out, const json_t *drivers)
 {
     static const char *const headings[] = {"I/O",       "DRIVER",  "HEALTH", "FOR",
                                            "EXCHANGES", "OUTAGES", "PROBLEM"};
-    if (json_array_size(links) == 0)
+    if (json_array_size(drivers) == 0)
         return true;
     struct ctl_table table = {.layout = "lllrrrl", .out = out};
     ctl_table_add_row(&table, headings);
-    for (size_t i = 0; i < json_array_size(links); i++) {
-        const json_t *link = json_array_get(links, i);
-        ctl_table_add(&table, json_member_text(link, "name"));
-        ctl_table_add(&table, json_member_text(link, "driver"));
-        ctl_table_add(&table, json_member_text(link, "health"));
-        ctl_table_add(&table, ctl_format_elapsed(json_member_number(link, "since_ns")).text);
-        ctl_table_add(&table, ctl_format_count(link, "exchanges").text);
-        ctl_table_add(&table, ctl_format_count(link, "outages").text);
-        ctl_table_add(&table, json_member_text(link, "problem"));
+    for (size_t i = 0; i < json_array_size(drivers); i++) {
+        const json_t *driver = json_array_get(drivers, i);
+        ctl_table_add(&table, json_member_text(driver, "name"));
+        ctl_table_add(&table, json_member_text(driver, "driver"));
+        ctl_table_add(&table, json_member_text(driver, "health"));
+        ctl_table_add(&table, ctl_format_elapsed(json_member_number(driver, "since_ns")).text);
+        ctl_table_add(&table, ctl_format_count(driver, "exchanges").text);
+        ctl_table_add(&table, ctl_format_count(driver, "outages").text);
+        ctl_table_add(&table, json_member_text(driver, "problem"));
     }
     fputc('\n', out);
     return ctl_table_finish(&table);
 }
 
-/* The texts among its members say the most about an event. */
+/* Summarises an event by joining its string members, which say the most about it. */
 static void summarise(json_t *event, char *text, size_t size)
 {
     size_t length = 0;

@@ -1,4 +1,4 @@
-/* plcvmctl trace. */
+/* `plcvmctl trace` prints the values of variables after every scan, as CSV or as JSON lines. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,7 +12,7 @@
 
 #define POLL_NS (25 * NS_PER_MS)
 
-struct sheet {
+struct trace_output {
     struct ctl_live live;
     json_int_t id;
     const json_t *columns;
@@ -21,11 +21,11 @@ struct sheet {
     bool lacks_memory;
 };
 
-static void print_field(struct sheet *sheet, const char *text)
+static void print_field(struct trace_output *output, const char *text)
 {
     const size_t size = csv_field_room(strlen(text)) + 1;
     char *field = malloc(size);
-    sheet->lacks_memory |= !field;
+    output->lacks_memory |= !field;
     if (!field)
         return;
     snprintf(field, size, "%s", text);
@@ -34,15 +34,15 @@ static void print_field(struct sheet *sheet, const char *text)
     free(field);
 }
 
-static void print_heading(struct sheet *sheet)
+static void print_heading(struct trace_output *output)
 {
     fputs("scan,program_time_ns,lost", stdout);
-    for (size_t i = 0; i < json_array_size(sheet->columns); i++)
-        print_field(sheet, json_member_text(json_array_get(sheet->columns, i), "name"));
+    for (size_t i = 0; i < json_array_size(output->columns); i++)
+        print_field(output, json_member_text(json_array_get(output->columns, i), "name"));
     putchar('\n');
 }
 
-static void print_row(struct sheet *sheet, const json_t *row)
+static void print_row(struct trace_output *output, const json_t *row)
 {
     printf("%" JSON_INTEGER_FORMAT ",%" JSON_INTEGER_FORMAT ",%" JSON_INTEGER_FORMAT,
            json_member_integer(row, "scan"), json_member_integer(row, "program_time_ns"),
@@ -50,66 +50,67 @@ static void print_row(struct sheet *sheet, const json_t *row)
     const json_t *values = json_object_get(row, "values");
     for (size_t i = 0; i < json_array_size(values); i++) {
         const char *text = json_string_value(json_array_get(values, i));
-        print_field(sheet, text ? text : "");
+        print_field(output, text ? text : "");
     }
     putchar('\n');
 }
 
-/* Returns whether more rows are waiting. */
-static bool fetch_rows(struct sheet *sheet, bool ends)
+/* Fetches and prints the next rows, and ends the trace if `ends` is set. Returns whether more rows
+ * are waiting. */
+static bool fetch_rows(struct trace_output *output, bool ends)
 {
-    struct ctl_live *live = &sheet->live;
+    struct ctl_live *live = &output->live;
     json_t *reply = ctl_live_ask(
-        live, json_pack("{s:s, s:I, s:b}", "command", "trace", "trace", sheet->id, "end", ends));
+        live, json_pack("{s:s, s:I, s:b}", "command", "trace", "trace", output->id, "end", ends));
     const json_t *rows = json_object_get(reply, "rows");
     for (size_t i = 0; i < json_array_size(rows) && live->count > 0; i++, live->count--) {
         const json_t *row = json_array_get(rows, i);
         if (live->invocation->json)
             ctl_live_print_line(row);
         else
-            print_row(sheet, row);
-        sheet->lost += json_member_integer(row, "lost");
+            print_row(output, row);
+        output->lost += json_member_integer(row, "lost");
     }
-    sheet->lost_at_end = live->count > 0 ? json_member_integer(reply, "lost") : 0;
+    output->lost_at_end = live->count > 0 ? json_member_integer(reply, "lost") : 0;
     const bool has_more = json_member_flag(reply, "more");
     json_decref(reply);
     return has_more;
 }
 
-static void print_rows(struct sheet *sheet)
+static void print_rows(struct trace_output *output)
 {
-    struct ctl_live *live = &sheet->live;
-    while (live->count > 0 && !sheet->lacks_memory && !ctl_live_is_over(live)) {
-        const bool has_more = fetch_rows(sheet, false);
+    struct ctl_live *live = &output->live;
+    while (live->count > 0 && !output->lacks_memory && !ctl_live_is_over(live)) {
+        const bool has_more = fetch_rows(output, false);
         if (live->failure != CTL_EXIT_DONE)
             return;
         if (!has_more && !ctl_live_is_over(live))
             ctl_live_wait(live, monotonic_now() + POLL_NS, -1);
     }
-    fetch_rows(sheet, true);
+    fetch_rows(output, true);
 }
 
 enum ctl_exit ctl_trace(const struct ctl_invocation *invocation)
 {
-    struct sheet sheet = {0};
-    struct ctl_live *live = &sheet.live;
+    struct trace_output output = {0};
+    struct ctl_live *live = &output.live;
     json_t *begun = NULL;
     if (ctl_live_begin(live, invocation, 0))
         begun = ctl_live_ask(live, ctl_names_request(invocation, "trace"));
     if (!begun)
         return ctl_live_fail(live);
-    sheet.id = json_member_integer(begun, "trace");
-    sheet.columns = json_object_get(begun, "columns");
+    output.id = json_member_integer(begun, "trace");
+    output.columns = json_object_get(begun, "columns");
     if (invocation->json)
         ctl_live_print_line(begun);
     else
-        print_heading(&sheet);
-    print_rows(&sheet);
+        print_heading(&output);
+    print_rows(&output);
     json_decref(begun);
-    if (sheet.lost + sheet.lost_at_end > 0)
+    if (output.lost + output.lost_at_end > 0)
         fprintf(stderr, "plcvmctl: %" JSON_INTEGER_FORMAT " rows were lost\n",
-                sheet.lost + sheet.lost_at_end);
-    if (sheet.lacks_memory)
+                output.lost + output.lost_at_end);
+    if (output.lacks_memory)
         return ctl_out_of_memory(invocation);
     return live->failure == CTL_EXIT_DONE ? CTL_EXIT_DONE : ctl_live_fail(live);
 }

@@ -1,4 +1,4 @@
-/* plcvmctl watch. */
+/* `plcvmctl watch` polls variables, and prints each value that has changed. */
 #include <stdio.h>
 #include <string.h>
 #include <time.h>

@@ -1,4 +1,4 @@
-/* Keeping the user's files from harm. */
+/* Helpers that keep a command from damaging the user's files. */
 #ifndef PLCVM_COMMON_FILES_H
 #define PLCVM_COMMON_FILES_H
 
@@ -7,11 +7,12 @@
 
 #include "base/error.h"
 
-/* Whether the path leads to the same file as one of the others, by whatever links. */
+/* Whether `path` is the same file as one of `others`, also by way of hard or symbolic links. */
 bool files_include(const char *const *others, size_t count, const char *path);
 
-/* Readers see the old contents or the new, also after a crash. A symbolic link is followed, an
- * existing file keeps its mode, and a device or pipe is simply written to. */
+/* Replaces a file atomically: readers see the old contents or the new, also after a crash. A
+ * symbolic link is followed, an existing file keeps its mode, and a device or pipe is simply
+ * written to. */
 bool files_replace(const char *path, const uint8_t *bytes, size_t size, struct error *error);
 
 #endif

@@ -1,4 +1,4 @@
-/* Apart from files.c, which the WebAssembly build has too. */
+/* This is separate from files.c because the WebAssembly build uses that file and not this one. */
 #include "tools/common/files.h"
 
 #include <errno.h>
@@ -12,7 +12,7 @@
 
 #include "platform/os/blob.h"
 
-/* This and the next two return an errno value. */
+/* This function and the next two return 0 or an errno value. */
 static int close_after(int descriptor, int failure)
 {
     return close(descriptor) != 0 && failure == 0 ? errno : failure;

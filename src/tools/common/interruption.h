@@ -1,4 +1,5 @@
-/* SIGINT and SIGTERM as a wish to end. A second signal ends the process at once. */
+/* Catches SIGINT and SIGTERM as a request to end. The same signal a second time ends the process at
+ * once. */
 #ifndef PLCVM_COMMON_INTERRUPTION_H
 #define PLCVM_COMMON_INTERRUPTION_H
 

@@ -16,12 +16,13 @@ enum {
 
 struct decoded {
     VECTOR(char) text;
-    size_t taken; /* of the file's bytes; fewer than all if the next are invalid */
+    size_t taken; /* the bytes converted; fewer than all if the next are invalid */
 };
 
 static bool open_converter(const char *encoding, iconv_t *converter, struct error *error)
 {
-    /* iconv takes no name for the locale's encoding, and //IGNORE would drop bytes unseen. */
+    /* Refuse two forms that iconv accepts: an empty name means the locale's encoding, and //IGNORE
+     * would drop bytes silently. */
     errno = EINVAL;
     if (encoding[0] != '\0' && !strchr(encoding, '/')) {
         *converter = iconv_open("UTF-8", encoding);
@@ -54,7 +55,9 @@ static bool append(struct decoded *decoded, const char *text, size_t length)
     return true;
 }
 
-/* With no input, this writes the letter that some encodings hold back for an accent to follow. */
+/* Converts the input, up to any invalid bytes. With NULL for the input it flushes the converter,
+ * since some encodings hold a letter back in case an accent follows. Returns false when memory has
+ * run out. */
 static bool convert(iconv_t converter, char **input, size_t *left, struct decoded *decoded)
 {
     for (bool is_full = true; is_full;) {
@@ -68,8 +71,8 @@ static bool convert(iconv_t converter, char **input, size_t *left, struct decode
     return true;
 }
 
-/* The text starts with a byte order mark, so that nothing is guessed about it later. False means
- * out of memory. */
+/* Converts a file to UTF-8. The text gets a byte order mark, so that its encoding is not guessed
+ * again later. Returns false when memory has run out. */
 static bool decode(iconv_t converter, const uint8_t *bytes, size_t size, struct decoded *decoded)
 {
     /* iconv does not change its input, though its prototype lacks the const. */
@@ -99,8 +102,9 @@ static bool looks_like_utf8(const uint8_t *bytes, size_t size)
     return characters >= FEWEST_UTF8_CHARACTERS;
 }
 
-static void judge(struct diagnostics *diagnostics, const char *encoding, const uint8_t *bytes,
-                  size_t size, const struct decoded *decoded)
+static void report_decoding_problems(struct diagnostics *diagnostics, const char *encoding,
+                                     const uint8_t *bytes, size_t size,
+                                     const struct decoded *decoded)
 {
     const uint32_t file = diagnostics->sources->files.count - 1;
     struct source *source = &diagnostics->sources->files.items[file];
@@ -132,7 +136,7 @@ bool source_encoding_add(struct diagnostics *diagnostics, const char *encoding, 
                           decoded.text.count, error)
             : error_out_of_memory(error);
     if (added)
-        judge(diagnostics, encoding, bytes, size, &decoded);
+        report_decoding_problems(diagnostics, encoding, bytes, size, &decoded);
     free(decoded.text.items);
     iconv_close(converter);
     return added;

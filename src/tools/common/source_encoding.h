@@ -1,4 +1,4 @@
-/* Source files in the encoding that --encoding names, by way of iconv. */
+/* Reads source files in the encoding that --encoding names, using iconv. */
 #ifndef PLCVM_COMMON_SOURCE_ENCODING_H
 #define PLCVM_COMMON_SOURCE_ENCODING_H
 
@@ -6,8 +6,9 @@
 
 bool source_encoding_check(const char *encoding, struct error *error);
 
-/* Adds a file to the diagnostics' sources. One with a byte order mark is read as that says. Bytes
- * that the encoding lacks end the file, with an error among the diagnostics. */
+/* Adds a file to the diagnostics' sources. A byte order mark overrides the encoding. At the first
+ * bytes that are invalid in the encoding, the text ends and an error is added to the
+ * diagnostics. */
 bool source_encoding_add(struct diagnostics *diagnostics, const char *encoding, const char *path,
                          const uint8_t *bytes, size_t size, struct error *error);
 

@@ -37,7 +37,7 @@ static bool add_file(struct diagnostics *diagnostics, const char *encoding, cons
     return added;
 }
 
-/* A file named twice, as `main.st *.st` does, counts once. */
+/* Adds all files. One that is named twice, as in `main.st *.st`, is added once. */
 static bool add_files(struct diagnostics *diagnostics, const struct source_files *files,
                       struct error *error)
 {

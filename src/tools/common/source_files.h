@@ -1,4 +1,4 @@
-/* From source files to a verified program: what plcvm and plcvmc share. */
+/* Compiles source files to a verified program, for plcvm and plcvmc. */
 #ifndef PLCVM_COMMON_SOURCE_FILES_H
 #define PLCVM_COMMON_SOURCE_FILES_H
 
@@ -19,7 +19,7 @@ enum source_files_result {
     SOURCE_FILES_UNUSABLE, /* the error says why */
 };
 
-/* Prints the diagnostics on standard error. */
+/* Compiles the files, and prints the diagnostics on standard error. */
 enum source_files_result source_files_compile(const struct source_files *files,
                                               struct program **program, struct error *error);
 

@@ -1,4 +1,5 @@
-/* The editor's breakpoints are kept here, since a daemon forgets them when its program changes. */
+/* Handles the editor's breakpoints. The adapter keeps a copy of them, since a daemon forgets them
+ * when its program changes. */
 #include "platform/json/make.h"
 #include "platform/json/member.h"
 #include "tools/dap/paths.h"
@@ -20,7 +21,8 @@ static json_t *place_in_target(struct dap_session *session, const char *path, js
     return reply;
 }
 
-/* Returns the protocol's Breakpoint for each. */
+/* Sets one file's breakpoints in the target, and returns the protocol's Breakpoint object for
+ * each. */
 static json_t *place(struct dap_session *session, const char *path, json_t *requests)
 {
     struct error error;

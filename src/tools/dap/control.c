@@ -1,5 +1,5 @@
-/* A session's beginning and end, running and stopping, and the events that tell of those. A thread
- * is a resource, counted from 1. */
+/* Handles the requests that begin and end a session and that run and stop the program, and sends
+ * the events about those. Each resource is a thread of the protocol, numbered from 1. */
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -72,7 +72,7 @@ json_t *dap_launch(struct dap_session *session, const json_t *arguments, struct 
 {
     const char *path = text_or(arguments, "recording", text_or(arguments, "program", NULL));
     const struct dap_recording_options options = {json_member_flag(arguments, "stopOnEntry"),
-                                                  dap_take_turn, session};
+                                                  dap_poll, session};
     if (!begin(session, arguments, error))
         return NULL;
     if (path)
@@ -91,7 +91,8 @@ json_t *dap_configuration_done(struct dap_session *session, const json_t *argume
     return json_object();
 }
 
-/* The daemon would notice the closed connection, but the editor is to hear only once it has. */
+/* Detaches explicitly. The daemon would also notice the closed connection, but the editor must get
+ * its response only after the daemon has detached. */
 json_t *dap_disconnect(struct dap_session *session, const json_t *arguments, struct error *error)
 {
     (void)arguments;
@@ -117,7 +118,7 @@ static json_t *resume(struct dap_session *session, const char *how, struct error
     return json_pack("{s:b}", "allThreadsContinued", true);
 }
 
-static json_t *retreat(struct dap_session *session, const char *how, struct error *error)
+static json_t *go_back(struct dap_session *session, const char *how, struct error *error)
 {
     if (!session->target || session->target->advance)
         return resume(session, how, error);
@@ -135,8 +136,8 @@ MOTION(dap_continue, resume, "continue")
 MOTION(dap_next, resume, "over")
 MOTION(dap_step_in, resume, "in")
 MOTION(dap_step_out, resume, "out")
-MOTION(dap_step_back, retreat, "back")
-MOTION(dap_reverse_continue, retreat, "reverse")
+MOTION(dap_step_back, go_back, "back")
+MOTION(dap_reverse_continue, go_back, "reverse")
 
 json_t *dap_pause(struct dap_session *session, const json_t *arguments, struct error *error)
 {
@@ -173,7 +174,7 @@ json_t *dap_exception_info(struct dap_session *session, const json_t *arguments,
     return NULL;
 }
 
-static void say(struct dap_session *session, const char *lead, const char *text)
+static void print_to_console(struct dap_session *session, const char *lead, const char *text)
 {
     json_t *line = json_make_text(text);
     dap_send_event(session, "output",
@@ -211,9 +212,11 @@ static void report_stop(struct dap_session *session)
     const char *message = json_member_text(stop, "message");
     json_t *hit = json_object_get(stop, "breakpoint");
     if (*message)
-        say(session, json_is_integer(hit) ? "The condition has no value: " : "Fault: ", message);
+        print_to_console(
+            session, json_is_integer(hit) ? "The condition has no value: " : "Fault: ", message);
     if (json_member_flag(stop, "differs"))
-        say(session, "", "The replay has differed from the recorded run; see 'plcvm replay'.");
+        print_to_console(session, "",
+                         "The replay has differed from the recorded run; see 'plcvm replay'.");
     dap_send_event(session, "stopped",
                    json_pack("{s:s, s:s, s:s*, s:I, s:b, s:o*}",                    //
                              "reason", wording->in_protocol,                        //
@@ -246,11 +249,11 @@ static void report_state(struct dap_session *session, json_t *state)
     session->state = state;
     session->stop = json_is_object(stop) ? stop : NULL;
     if (before && json_member_integer(before, "changes") != json_member_integer(state, "changes")) {
-        say(session, "", "The program has been reloaded.");
+        print_to_console(session, "", "The program has been reloaded.");
         dap_renew_breakpoints(session);
     }
     if (is_halted(state) && !is_halted(before))
-        say(session, "", "The program is stopped; 'plcvmctl start' starts it.");
+        print_to_console(session, "", "The program is stopped; 'plcvmctl start' starts it.");
     if (session->stop && !is_same)
         report_stop(session);
     json_decref(before);
@@ -263,7 +266,7 @@ void dap_report(struct dap_session *session)
         return;
     if (!session->is_announced) {
         session->is_announced = true;
-        /* `initialize` has offered what either kind of target can do. */
+        /* `initialize` offered what either kind of target can do, so narrow that to this target. */
         const bool is_recording = target->advance != NULL;
         dap_send_event(session, "capabilities",
                        json_pack("{s:{s:b, s:b, s:b}}", "capabilities", "supportsStepBack",
@@ -279,7 +282,7 @@ void dap_report(struct dap_session *session)
     if (state)
         report_state(session, state);
     if (target->is_lost) {
-        say(session, "The session has ended: ", target->loss.message);
+        print_to_console(session, "The session has ended: ", target->loss.message);
         dap_send_event(session, "terminated", NULL);
         leave_stop(session);
         target->destroy(target);

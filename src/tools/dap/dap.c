@@ -14,7 +14,7 @@
 
 enum {
     READ_SIZE = 64 * 1024,
-    TURN_MS = 20, /* how late the editor may hear of a stop */
+    POLL_MS = 20, /* the longest delay before the editor hears of a stop */
 };
 
 static const struct {
@@ -112,7 +112,7 @@ static void serve_request(struct dap_session *session, const char *text, size_t 
     json_decref(request.message);
 }
 
-/* Returns whether there was one. */
+/* Serves the first complete request in the input, and returns whether there was one. */
 static bool serve_first_request(struct dap_session *session)
 {
     struct dap_frame frame;
@@ -146,7 +146,7 @@ static void read_input(struct dap_session *session, int timeout_ms)
         session->is_over = true;
 }
 
-static bool take_turn(struct dap_session *session, int timeout_ms)
+static bool poll_once(struct dap_session *session, int timeout_ms)
 {
     if (!session->is_over)
         dap_report(session);
@@ -159,9 +159,9 @@ static bool take_turn(struct dap_session *session, int timeout_ms)
     return !session->is_over;
 }
 
-bool dap_take_turn(void *session)
+bool dap_poll(void *session)
 {
-    return take_turn(session, TURN_MS);
+    return poll_once(session, POLL_MS);
 }
 
 enum ctl_exit ctl_dap(const struct ctl_invocation *invocation)
@@ -173,7 +173,7 @@ enum ctl_exit ctl_dap(const struct ctl_invocation *invocation)
                                   .requests = json_object(),
                                   .references = json_array()};
     signal(SIGPIPE, SIG_IGN);
-    for (bool is_busy = false; take_turn(&session, is_busy ? 0 : TURN_MS);)
+    for (bool is_busy = false; poll_once(&session, is_busy ? 0 : POLL_MS);)
         is_busy = session.is_configured && session.target && session.target->advance &&
                   session.target->advance(session.target);
     if (session.target)

@@ -4,7 +4,8 @@
 
 #include "tools/client/invocation.h"
 
-/* The invocation's instance or socket is what an attach request gets if it names none. */
+/* Runs the adapter. The invocation's instance or socket is the default for an attach request that
+ * names none. */
 enum ctl_exit ctl_dap(const struct ctl_invocation *invocation);
 
 #endif

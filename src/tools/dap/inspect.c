@@ -1,4 +1,5 @@
-/* The call stack, scopes and variables. A frame's id is its level, counted from 1. */
+/* Handles the requests for the call stack, scopes and variables. A frame's id is its level, counted
+ * from 1. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -115,7 +116,7 @@ json_t *dap_scopes(struct dap_session *session, const json_t *arguments, struct 
     return json_pack("{s:o}", "scopes", scopes);
 }
 
-/* What a Variable and the result of an evaluation have in common. */
+/* Returns the members that a Variable and the result of an evaluation have in common. */
 static json_t *value_json(struct dap_session *session, json_int_t level, const json_t *value,
                           const char *value_key)
 {
@@ -146,7 +147,7 @@ static const json_t *find_reference(const struct dap_session *session, const jso
     return reference;
 }
 
-/* Returns the number that there are in all, or -1. */
+/* Appends one page of a reference's variables. Returns their total number, or -1 on failure. */
 static json_int_t list_page(struct dap_session *session, const json_t *reference, json_int_t offset,
                             json_int_t count, json_t *variables, struct error *error)
 {
@@ -178,7 +179,7 @@ json_t *dap_variables(struct dap_session *session, const json_t *arguments, stru
     const json_int_t start = first > 0 && first < INT32_MAX ? first : 0;
     const json_int_t wanted = json_member_integer(arguments, "count");
     const json_int_t count = wanted > 0 && wanted < MAX_LISTED ? wanted : MAX_LISTED;
-    /* An editor asks apart for the elements and the members, and nothing has both. */
+    /* An editor asks separately for indexed and named children, and no variable has both. */
     const bool is_left_out = json_member_is(
         arguments, "filter", json_member_flag(reference, "is_array") ? "named" : "indexed");
     json_t *variables = json_array();
@@ -202,7 +203,7 @@ json_t *dap_evaluate(struct dap_session *session, const json_t *arguments, struc
     return body;
 }
 
-/* Takes over the path. */
+/* Sets the variable at `path`, and takes ownership of `path`. */
 static json_t *set(struct dap_session *session, json_int_t level, json_t *path,
                    const json_t *arguments, struct error *error)
 {

@@ -16,8 +16,9 @@ static bool starts_name(const char *path, size_t at)
     return at == 0 || path[at - 1] == '/' || path[at - 1] == '\\';
 }
 
-/* Twice the names in common, and one more if they are all that the file has. */
-static size_t likeness(const char *file, const char *path)
+/* Scores a match: 2 for each trailing component in common, and 1 more if those are all of
+ * `file`. */
+static size_t match_score(const char *file, const char *path)
 {
     while (strncmp(file, "./", 2) == 0)
         file += 2;
@@ -40,7 +41,7 @@ const char *dap_paths_match(const json_t *files, const char *editor_path, struct
     size_t most = 0;
     for (size_t i = 0; i < json_array_size(files); i++) {
         const char *file = json_string_value(json_array_get(files, i));
-        const size_t score = file ? likeness(file, editor_path) : 0;
+        const size_t score = file ? match_score(file, editor_path) : 0;
         if (score > most) {
             best = file;
             rival = NULL;
@@ -67,7 +68,8 @@ static void append_literally(char pattern[PATH_MAX], const char *text)
     pattern[length] = '\0';
 }
 
-/* Only a file that is the one of its name at its depth will do. */
+/* Searches the folders below the root, level by level. It fails if the first level with that name
+ * has it more than once. */
 static char *search_below(const char *root, const char *name)
 {
     char folders[PATH_MAX] = "";

@@ -1,5 +1,5 @@
-/* Between the paths of sources in a container, which are as plcvmc was given them, and an editor's.
- */
+/* Maps between an editor's source paths and those in a container, which are as plcvmc was given
+ * them. */
 #ifndef PLCVM_DAP_PATHS_H
 #define PLCVM_DAP_PATHS_H
 
@@ -7,7 +7,8 @@
 
 #include "base/error.h"
 
-/* The one of `files`, a list of strings, that ends in the most of the same names as the path. */
+/* Returns the string in the array `files` that has the most trailing path components in common with
+ * the editor's path. It fails if none matches, or if two match equally well. */
 const char *dap_paths_match(const json_t *files, const char *editor_path, struct error *error);
 
 /* Looks for a container's file under the root, leaving out more and more of its first folders, and

@@ -1,5 +1,6 @@
-/* Shared by the parts of the adapter: dap.c reads and dispatches, control.c starts, stops and
- * reports, breakpoints.c and inspect.c do as they are named. */
+/* The state that the parts of the debug adapter share. dap.c reads and dispatches requests,
+ * control.c starts, stops and reports, breakpoints.c sets breakpoints, and inspect.c shows the
+ * stack and variables. */
 #ifndef PLCVM_DAP_SESSION_H
 #define PLCVM_DAP_SESSION_H
 
@@ -19,17 +20,17 @@ struct dap_session {
     json_int_t first_line; /* 0 or 1, as the editor counts */
     json_int_t first_column;
     char source_root[PATH_MAX];
-    json_t *editor_paths; /* by the container's; null for one that was not found */
+    json_t *editor_paths; /* by path in the container; null for a file that was not found */
 
     struct dap_target *target; /* NULL before attach or launch */
     bool is_announced;         /* the editor has been asked for its breakpoints */
-    bool is_configured;        /* and has sent them */
+    bool is_configured;        /* the editor has sent its breakpoints */
 
     json_t *requests; /* by the editor's path: the breakpoints as debug.breakpoints takes them */
     json_int_t breakpoint_count;
 
     json_t *state;      /* the last debug.state that was reported, or NULL */
-    json_t *stop;       /* its stop, until that is left; or NULL */
+    json_t *stop;       /* that state's stop, until the program resumes; or NULL */
     json_t *references; /* for each variablesReference from 1: {"of", "frame", "is_array"} */
 };
 
@@ -37,12 +38,13 @@ struct dap_session {
 typedef json_t *dap_handler(struct dap_session *session, const json_t *arguments,
                             struct error *error);
 
-/* dap.c. These two take over the JSON. */
+/* dap.c. These two take ownership of their JSON argument. */
 void dap_send_event(struct dap_session *session, const char *name, json_t *body);
 json_t *dap_ask(struct dap_session *session, const char *command, json_t *members,
                 struct error *error);
-/* Reports what has happened, and serves what the editor sends within a moment. */
-bool dap_take_turn(void *session);
+/* Sends any pending events, then waits briefly for a request and serves it. Returns false once the
+ * session is over. */
+bool dap_poll(void *session);
 
 /* control.c */
 dap_handler dap_initialize, dap_attach, dap_launch, dap_configuration_done, dap_disconnect;
@@ -52,7 +54,8 @@ void dap_report(struct dap_session *session);
 
 /* breakpoints.c */
 dap_handler dap_set_breakpoints, dap_set_exception_breakpoints;
-/* For a target or program that is new: sets them all again, and tells the editor how they fared. */
+/* Sets all breakpoints again in a new target or program, and tells the editor the result for
+ * each. */
 void dap_renew_breakpoints(struct dap_session *session);
 
 /* inspect.c */

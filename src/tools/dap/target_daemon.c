@@ -11,7 +11,7 @@ enum {
 };
 
 struct daemon_target {
-    struct dap_target target; /* first, so that it leads back here */
+    struct dap_target target; /* first, so that a pointer to it can be cast to this struct */
     int descriptor;
 };
 

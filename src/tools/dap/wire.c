@@ -10,7 +10,7 @@
 
 #define LENGTH_FIELD "Content-Length"
 
-/* field = name ": " value. Sets `*length` if it is the one that tells that. */
+/* Reads a header line, which is name ": " value. Sets `*length` if it is the Content-Length. */
 static bool read_field(const char *field, size_t size, uint64_t *length, struct error *error)
 {
     const char *colon = memchr(field, ':', size);

@@ -1,4 +1,5 @@
-/* The Debug Adapter Protocol's framing and envelopes, as pure functions. */
+/* Frames, decodes and encodes the messages of the Debug Adapter Protocol. These functions do no
+ * I/O. */
 #ifndef PLCVM_DAP_WIRE_H
 #define PLCVM_DAP_WIRE_H
 
@@ -27,7 +28,8 @@ struct dap_frame {
 enum dap_framing dap_find_frame(const char *bytes, size_t size, struct dap_frame *frame,
                                 struct error *error);
 
-/* The rest points into `message`, which the caller releases, also after a failure. */
+/* A decoded request. The other members point into `message`, which the caller must release even
+ * after a failure. */
 struct dap_request {
     json_t *message;
     json_int_t seq;          /* 0 if it has none */
@@ -38,7 +40,7 @@ struct dap_request {
 bool dap_decode_request(const char *body, size_t size, struct dap_request *request,
                         struct error *error);
 
-/* The message with its header, for the caller to free; NULL when memory has run out. */
+/* Returns the message with its header, for the caller to free, or NULL when memory has run out. */
 char *dap_encode(const json_t *message);
 
 #endif

@@ -1,5 +1,5 @@
-/* Times rounds back to back on the simulated clock, so that none of them is idle.
- * The report has ironplcvm's fields. */
+/* `plcvm benchmark` times rounds back to back. It uses the simulated clock, so that no round is
+ * idle. The report has the same fields as ironplcvm's. */
 #include <jansson.h>
 #include <math.h>
 #include <stdlib.h>
@@ -92,7 +92,8 @@ static bool print_report(const struct session *session, const struct options *op
     return complete && putchar('\n') != EOF;
 }
 
-/* Returns how many rounds it timed, in microseconds. */
+/* Runs the warm-up, and then stores each round's time in `samples`, in microseconds. Returns the
+ * number of rounds timed. */
 static uint64_t measure(struct session *session, const struct options *options, float *samples)
 {
     struct clock *clock = monotonic_clock();

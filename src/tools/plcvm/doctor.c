@@ -1,4 +1,4 @@
-/* plcvm doctor. */
+/* `plcvm doctor` prints what limits real-time behaviour on this host, with remedies. */
 #include <stdio.h>
 #include <string.h>
 
@@ -12,7 +12,7 @@ enum {
     TEXT_WIDTH = 60
 };
 
-/* Goes on from the column INDENT. */
+/* Prints wrapped text. The cursor must already be at the column INDENT. */
 static void print_wrapped(const char *text)
 {
     while (strlen(text) > TEXT_WIDTH) {
@@ -27,8 +27,8 @@ static void print_wrapped(const char *text)
 
 static void print_finding(const char *name, const struct host_finding *finding)
 {
-    static const char *const verdicts[] = {"ok", "note", "LIMIT"};
-    printf("%-7s%-13s", verdicts[finding->verdict], name);
+    static const char *const severities[] = {"ok", "note", "LIMIT"};
+    printf("%-7s%-13s", severities[finding->severity], name);
     print_wrapped(finding->fact);
     if (finding->remedy) {
         printf("%*s", INDENT, "");
@@ -43,7 +43,7 @@ enum exit_status command_doctor(const struct options *options, struct error *err
     for (const struct host_check *check = host_checks; check->name; check++) {
         const struct host_finding finding = check->examine("");
         print_finding(check->name, &finding);
-        limits += finding.verdict == HOST_LIMIT;
+        limits += finding.severity == HOST_LIMIT;
     }
     struct translator translator;
     const struct host_finding present = {HOST_GOOD, "the translator is installed", NULL};

@@ -7,7 +7,7 @@
 #include "base/time_text.h"
 #include "platform/os/monotonic_clock.h"
 
-/* A run that is over sooner would not repay a translation. */
+/* `auto` starts to translate only after this time, since a shorter run would not repay it. */
 #define SHORT_RUN_NS (500 * NS_PER_MS)
 
 static void settle(struct engine_choice *choice, struct error *error)
@@ -24,7 +24,8 @@ static void settle(struct engine_choice *choice, struct error *error)
         fprintf(stderr, "plcvm: staying on the interpreter: %s\n", error->message);
 }
 
-/* A signal still ends the process, but only once the translator and its files are gone. */
+/* Waits for the translation. A signal still ends the process, but only after the translator and its
+ * files are gone. */
 static void await_job(struct native_job *job, const sigset_t *endings)
 {
     const struct timespec pause = {.tv_nsec = 2 * NS_PER_MS};

@@ -1,4 +1,4 @@
-/* Which engine run and benchmark use, and when. */
+/* Decides which engine a foreground command uses, and when `auto` switches to native code. */
 #ifndef PLCVM_PLCVM_ENGINE_CHOICE_H
 #define PLCVM_PLCVM_ENGINE_CHOICE_H
 
@@ -17,7 +17,8 @@ struct engine_choice {
 bool engine_choice_open(struct engine_choice *choice, const struct program *program,
                         enum engine engine, bool is_eager, struct error *error);
 
-/* For between rounds, until the choice is settled. Returns true when `module` has just come. */
+/* Call this between rounds until `is_settled`. Returns true when `module` has just become
+ * available. */
 bool engine_choice_poll(struct engine_choice *choice);
 
 void engine_choice_close(struct engine_choice *choice);

@@ -1,4 +1,5 @@
-/* plcvm: its table of commands, and those that are a few lines long. */
+/* The main function of plcvm, its table of commands, and the commands that are only a few lines
+ * long. */
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>

@@ -1,4 +1,4 @@
-/* The command line of plcvm. */
+/* Parses the command line of plcvm. */
 #ifndef PLCVM_PLCVM_OPTIONS_H
 #define PLCVM_PLCVM_OPTIONS_H
 
@@ -26,7 +26,7 @@ enum {
     OPTIONS_MAX_WORDS = 32
 };
 
-/* The values of an option that may be given again and again. */
+/* The values of an option that may be repeated. */
 struct option_words {
     const char *words[OPTIONS_MAX_WORDS];
     size_t count;
@@ -66,7 +66,8 @@ struct options {
     const char *narrowest; /* the last option that not every command takes */
 };
 
-/* Gathers the files at the front of `arguments`. Afterwards `options` must stay where it is. */
+/* Parses the command line, and moves the operands to the front of `arguments`. `options` must not
+ * be moved afterwards, since it may point into itself. */
 bool options_parse(struct options *options, int count, char **arguments, struct error *error);
 
 #endif

@@ -1,4 +1,5 @@
-/* plcvm replay. It has no hub and no port, so nothing here can reach a driver. */
+/* `plcvm replay` runs a recording again. It has no I/O host and no I/O hooks, so nothing here can
+ * reach a driver. */
 #include <inttypes.h>
 
 #include "core/loader/loader.h"
@@ -12,8 +13,8 @@
 struct player {
     const struct options *options;
     struct recording *recording;
-    struct replay *replay;     /* either this, */
-    struct program *corrected; /* or these two */
+    struct replay *replay;     /* without --against */
+    struct program *corrected; /* with --against, as is the next */
     struct replay_comparison *comparison;
     struct engine_choice engine;
     struct history history;
@@ -39,7 +40,8 @@ static struct variable_source source_of(struct player *player)
                                     variable_bytes, player};
 }
 
-/* A few seconds of scans would not repay a translation, so auto is the interpreter. */
+/* Makes native code if --engine native asks for it. A few seconds of scans would not repay a
+ * translation, so `auto` means the interpreter. */
 static bool translate(struct player *player, const struct program *program, struct error *error)
 {
     engine_choice_close(&player->engine);
@@ -62,8 +64,8 @@ static bool on_program(void *context, struct replay *replay, struct error *error
     return true;
 }
 
-static bool open_replay_comparison(struct player *player, const struct replay_options *replaying,
-                                   struct error *error)
+static bool open_comparison(struct player *player, const struct replay_options *replaying,
+                            struct error *error)
 {
     struct options loading = *player->options;
     loading.files = loading.against.words;
@@ -99,7 +101,7 @@ static bool open_replay(struct player *player, struct error *error)
                                              .context = player,
                                              .on_program = on_program};
     if (options->against.count > 0)
-        return open_replay_comparison(player, &replaying, error);
+        return open_comparison(player, &replaying, error);
     if (!history_check(&player->history, recording->programs.items, recording->programs.count,
                        error))
         return false;

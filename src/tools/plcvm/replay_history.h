@@ -1,4 +1,5 @@
-/* replay --history: a line on standard output for each value that changes. */
+/* Implements `replay --history`, which prints a line on standard output for each value that
+ * changes. */
 #ifndef PLCVM_PLCVM_REPLAY_HISTORY_H
 #define PLCVM_PLCVM_REPLAY_HISTORY_H
 
@@ -22,7 +23,8 @@ struct history {
 bool history_check(const struct history *history, struct program *const programs[], uint32_t count,
                    struct error *error);
 
-/* After each step. At the beginning of a segment every value is printed. */
+/* Prints the changes after one step of the replay. At the start of a segment it prints every
+ * value. */
 bool history_print(struct history *history, const struct replay *replay,
                    struct variable_source source, struct error *error);
 

@@ -1,4 +1,4 @@
-/* plcvm retained: the values in a retain file. */
+/* `plcvm retained` prints the values in a retain file. */
 #include <stdio.h>
 #include <stdlib.h>
 

@@ -1,4 +1,4 @@
-/* plcvm run. */
+/* `plcvm run` runs a program in the foreground, and then writes the dump and the trace. */
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -10,7 +10,8 @@
 #include "tools/plcvm/dump.h"
 #include "tools/plcvm/session.h"
 
-/* A device or pipe takes one after the other. */
+/* Refuses a dump and a trace that go to the same regular file. A device or a pipe can take one
+ * after the other. */
 static bool outputs_differ(const struct options *options, struct error *error)
 {
     const char *dump = options->dump_path;
@@ -33,7 +34,8 @@ static bool open_trace(const struct options *options, FILE **out, struct error *
     return *out || error_set_errno(error, "V6004", errno, "%s: cannot create the trace", path);
 }
 
-/* Two names of one file can be told only once it exists, which may be before or after. */
+/* Two paths can be recognised as one file only once it exists, so this checks both before and after
+ * the dump is created. */
 static bool open_outputs(const struct options *options, FILE **dump, FILE **trace,
                          struct error *error)
 {
@@ -59,7 +61,7 @@ static const uint8_t *variable_bytes(void *context, const struct variable *varia
 
 static bool write_dump(struct session *session, FILE *out)
 {
-    session_settle(session);
+    session_sync_globals(session);
     return dump_variables((struct variable_source){session->program, variable_bytes, session},
                           out) &&
            run_sequences_dump(session->sequences, out);

@@ -7,11 +7,12 @@
 #include "core/sequence_host/sequence_host.h"
 #include "platform/os/event_loop.h"
 
-#define FILE_PATIENCE_NS (10 * NS_PER_SECOND)
+#define FILE_WAIT_NS (10 * NS_PER_SECOND)
 
-/* By then one whole step has seen the last round. */
+/* After this many idle iterations of the event loop, one whole step of the sequencer has seen the
+ * last round. */
 enum {
-    QUIET_TURNS = 3
+    IDLE_ITERATIONS = 3
 };
 
 struct run_host {
@@ -24,7 +25,7 @@ struct run_host {
     ev_io finished_jobs;
     ev_async stop;
     ev_prepare idle;
-    atomic_uint quiet_turns;      /* of the reactor, since it or a task last had anything to do */
+    atomic_uint idle_iterations;  /* since the event loop or a task last had work */
     struct workers *reactor_pool; /* has only the reactor's thread */
     struct worker_job reactor;
 };
@@ -46,9 +47,9 @@ static void on_idle(struct ev_loop *loop, ev_prepare *watcher, int events)
     (void)loop, (void)events;
     struct run_host *host = watcher->data;
     if (!simulation_is_dormant(host->simulation))
-        host->quiet_turns = 0;
-    else if (host->quiet_turns < QUIET_TURNS)
-        host->quiet_turns++;
+        host->idle_iterations = 0;
+    else if (host->idle_iterations < IDLE_ITERATIONS)
+        host->idle_iterations++;
 }
 
 static void run_reactor(struct worker_job *job)
@@ -133,7 +134,7 @@ void run_host_finish(struct run_host *host)
     if (host->simulation->sequencer)
         sequencer_find_deadlocks(host->simulation->sequencer);
     sequence_host_quit(host->sequences);
-    while (host->pool && !workers_await(host->pool, NULL, FILE_PATIENCE_NS))
+    while (host->pool && !workers_await(host->pool, NULL, FILE_WAIT_NS))
         fputs("plcvm: still waiting for a file of a sequence\n", stderr);
 }
 
@@ -152,12 +153,12 @@ void run_host_close(struct run_host *host)
 
 void run_host_note_task(struct run_host *host)
 {
-    host->quiet_turns = 0;
+    host->idle_iterations = 0;
 }
 
 bool run_host_is_dormant(const struct run_host *host)
 {
-    return host->quiet_turns >= QUIET_TURNS;
+    return host->idle_iterations >= IDLE_ITERATIONS;
 }
 
 char *run_host_make_folder(char *pattern)

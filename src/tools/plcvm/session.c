@@ -13,11 +13,12 @@
 #define LAST_DUE_NS (INT64_MAX - 2 * PROGRAM_MAX_INTERVAL_NS)
 
 enum {
-    LEAST_WATCHDOG_STEPS = 100 /* of the clock that times it */
+    LEAST_WATCHDOG_STEPS = 100 /* the fewest ticks of its clock in a watchdog's timeout */
 };
 
-/* Under a simulated clock only the watchdogs look at real time. Reading it exactly, twice for
- * each scan, would take longer than many scans do. */
+/* Chooses the clock for watchdogs and statistics. Under a simulated clock, only the watchdogs need
+ * real time. A coarse clock is used then, because reading the precise one twice for each scan would
+ * take longer than many scans do. */
 static struct clock *choose_telemetry(const struct session *session, int64_t watchdog_ns)
 {
     if (session->clock != &session->simulated.clock)
@@ -146,7 +147,7 @@ static void wait_for_round(struct session *session, int64_t due)
         clock->sleep_until(clock, due - now > 2 * LONGEST_SLEEP_NS ? now + LONGEST_SLEEP_NS : due);
 }
 
-/* Returns whether a task ran. */
+/* Runs one round of each resource, and returns whether a task ran. */
 static bool run_rounds(struct session *session)
 {
     bool ran = false;
@@ -201,7 +202,7 @@ void session_finish(struct session *session)
         session->fault = bridge_fault(run_sequences_bridge(session->sequences), 0);
 }
 
-void session_settle(struct session *session)
+void session_sync_globals(struct session *session)
 {
     for (uint32_t i = 0; i < session->scheduler_count; i++) {
         exchange_enter(session->exchange, i, scheduler_memory(session->schedulers[i]));

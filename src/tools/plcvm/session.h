@@ -1,4 +1,4 @@
-/* A program executed in the foreground, on the calling thread: what run and benchmark share. */
+/* Executes a program in the foreground, on the calling thread. `run` and `benchmark` share this. */
 #ifndef PLCVM_PLCVM_SESSION_H
 #define PLCVM_PLCVM_SESSION_H
 
@@ -26,11 +26,13 @@ bool session_open(struct session *session, const struct options *options, bool s
                   struct error *error);
 void session_close(struct session *session);
 
-/* Before the start. With `is_eager`, auto waits for native code rather than change to it later. */
+/* Call this before session_start. With `is_eager`, `auto` waits for native code and does not switch
+ * to it later. */
 bool session_choose_engine(struct session *session, const struct options *options, bool is_eager,
                            struct error *error);
 
-/* Initialises the variables and lays the grid. From here on SIGINT and SIGTERM end the session. */
+/* Initialises the variables, and sets the epoch of the tasks. From here on SIGINT and SIGTERM end
+ * the session. */
 void session_start(struct session *session);
 
 /* Waits for the next instant at which a task runs, and gives each resource its round, in order.
@@ -38,15 +40,16 @@ void session_start(struct session *session);
  * again. */
 bool session_advance(struct session *session);
 
-/* Ends the sequences. A fault of theirs that the scan has not seen yet becomes the session's. */
+/* Ends the sequences. If one has faulted and the scan has not seen that yet, it becomes the
+ * session's fault. */
 void session_finish(struct session *session);
 
 /* Brings every resource's copy of the shared globals up to date. */
-void session_settle(struct session *session);
+void session_sync_globals(struct session *session);
 
 struct task_summary session_task_summary(const struct session *session, uint32_t task);
 
-/* On standard error. */
+/* Prints a fault and its call chain on standard error. */
 void session_explain_fault(const struct program *program, const struct fault *fault);
 
 /* Explains a fault, if there is one, on standard error. Returns the exit status. */

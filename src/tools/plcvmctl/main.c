@@ -1,4 +1,5 @@
-/* plcvmctl: the command line of a running daemon. */
+/* The main function of plcvmctl, the command-line client of a running daemon: its commands, options
+ * and help. */
 #include <errno.h>
 #include <limits.h>
 #include <stdio.h>

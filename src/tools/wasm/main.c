@@ -38,8 +38,8 @@ static bool redirect_messages(const char *path, struct error *error)
     if (!path)
         return true;
     /* A failure of freopen would leave nowhere to report it. */
-    FILE *trial = fopen(path, "a");
-    return (trial && fclose(trial) == 0 && freopen(path, "a", stderr)) ||
+    FILE *probe = fopen(path, "a");
+    return (probe && fclose(probe) == 0 && freopen(path, "a", stderr)) ||
            error_set_errno(error, "V6007", errno, "%s: cannot open the log file", path);
 }
 

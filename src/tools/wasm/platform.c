@@ -1,4 +1,4 @@
-/* The clock, signals, loading and the choice of engine, as far as WASI has them. */
+/* The WASI versions of the clock, signals, loading and the choice of engine. */
 #include <time.h>
 
 #include "base/time_text.h"
@@ -17,7 +17,7 @@ static int64_t precise_now(struct clock *clock)
     return (int64_t)now.tv_sec * NS_PER_SECOND + now.tv_nsec;
 }
 
-/* A relative sleep is what every host can do. */
+/* This sleeps for a duration, because not every WASI host can sleep until a deadline. */
 static void monotonic_sleep_until(struct clock *clock, int64_t deadline)
 {
     for (int64_t left = 0; (left = deadline - precise_now(clock)) > 0;) {
@@ -39,7 +39,7 @@ struct clock *monotonic_clock_within(int64_t tolerance_ns)
     return monotonic_clock();
 }
 
-/* No signal reaches a module: it ends the host. */
+/* A WASI module receives no signals. A signal ends the host process instead. */
 void interruption_catch(void)
 {
 }

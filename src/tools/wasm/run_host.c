@@ -1,5 +1,5 @@
-/* Sequences without threads: the one worker runs on the spot, and files are served in turn whenever
- * the sequences can do no more. */
+/* Runs sequences without threads. The one worker runs on the calling thread, and file requests are
+ * served in order whenever all sequences wait. */
 #include "tools/plcvm/run_host.h"
 
 #include <inttypes.h>

@@ -1,4 +1,5 @@
-/* plcvmctl discover and peer. */
+/* `plcvmctl discover` lists the runtimes on the network, and `plcvmctl peer` edits the list of
+ * those that were added by hand. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

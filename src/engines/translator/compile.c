@@ -1,10 +1,10 @@
-#include "engines/translator/native.h"
+#include "engines/translator/compile.h"
 
 #include <stdio.h>
 
 #include "engines/translator/pieces.h"
 
-/* In instructions. Beyond either, GCC's full treatment would take minutes. */
+/* These limits count instructions. Beyond either, GCC's full optimisation would take minutes. */
 enum {
     LONGEST_PIECE_FULLY_OPTIMISED = 10000,
     LONGEST_PROGRAM_FULLY_OPTIMISED = 50000,
@@ -29,11 +29,13 @@ static void set_options(const struct emitter *emitter)
 {
     static const char *const options[] = {
         "-ffp-contract=off", "-fwrapv", "-fno-strict-aliasing", "-fno-math-errno", "-w",
-        /* What is said to be rare is a trap or a NaN, which should not compete for registers. */
+        /* Branches that are marked as unlikely handle a trap or a NaN, and should not compete for
+         * registers. */
         "--param=builtin-expect-probability=100",
         /* Once inlined, a block's fields have fixed addresses, which GCC does not foresee. */
         "--param=max-inline-insns-auto=200",
-        /* These two move work into the arms of an IF, which then is no conditional move. */
+        /* These two passes move work into the branches of an IF, which then cannot become a
+         * conditional move. */
         "-fno-split-paths", "-fno-tree-pre",
         /* Packing neighbouring fields into a vector, only to store them, costs more than it saves.
          */
@@ -60,7 +62,7 @@ static void make_types(struct emitter *emitter)
                                                                      : GCC_JIT_TYPE_DOUBLE)
                 : gcc_jit_context_get_int_type(jit, (int)scalar_size(scalar),
                                                scalar_is_signed(scalar));
-        emitter->loose_scalars[scalar] = gcc_jit_type_get_aligned(emitter->scalars[scalar], 1);
+        emitter->unaligned_scalars[scalar] = gcc_jit_type_get_aligned(emitter->scalars[scalar], 1);
     }
     gcc_jit_type *word = emitter->scalars[SCALAR_U32];
     emitter->int_type = gcc_jit_context_get_type(jit, GCC_JIT_TYPE_INT);
@@ -74,7 +76,8 @@ static void make_types(struct emitter *emitter)
         gcc_jit_context_new_function_ptr_type(jit, NULL, emitter->int_type, 2, parameters, false);
 }
 
-/* Named by number: nothing that a container says ever reaches the assembler as text. */
+/* Declares a function. It is named by its number, so that no text from a container ever reaches the
+ * assembler. */
 static gcc_jit_function *declare(const struct emitter *emitter, uint32_t index, bool exported)
 {
     char name[64];

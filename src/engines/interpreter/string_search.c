@@ -1,14 +1,15 @@
 /* The two-way string search of Crochemore and Perrin, which needs no table and so no memory. */
-#include "engines/interpreter/search.h"
+#include "engines/interpreter/string_search.h"
 
 #include <stdbool.h>
 #include <string.h>
 
 enum {
-    LONGEST_PLAIN_SEARCH = 32 /* bytes of a pattern that are compared afresh at each position */
+    LONGEST_PLAIN_SEARCH = 32 /* a pattern of up to this many bytes is searched naively */
 };
 
-/* A pattern is compared from `start` to its end, and only then back towards its beginning. */
+/* The right part of a pattern. The search compares from `start` to the pattern's end, and only then
+ * backwards to its beginning. */
 struct suffix {
     size_t start;
     size_t period;
@@ -20,7 +21,7 @@ static unsigned character(struct string string, size_t index)
                              : string.bytes[2 * index] | (unsigned)string.bytes[2 * index + 1] << 8;
 }
 
-/* The suffix that sorts last, in the usual or the reversed order of characters. */
+/* Returns the suffix that sorts last, in the normal or the reversed order of characters. */
 static struct suffix greatest_suffix(struct string pattern, bool is_reversed)
 {
     struct suffix best = {0, 1};

@@ -1,13 +1,13 @@
 /* Translates a verified program to a shared object, with libgccjit. That library runs the
  * assembler and linker and may end the process, so only plcvm-jit links this layer. */
-#ifndef PLCVM_TRANSLATOR_NATIVE_H
-#define PLCVM_TRANSLATOR_NATIVE_H
+#ifndef PLCVM_TRANSLATOR_COMPILE_H
+#define PLCVM_TRANSLATOR_COMPILE_H
 
 #include "base/error.h"
 #include "model/program/program.h"
 
-/* Exports the instances' bodies and the resources' round functions, as engines/interpreter/native.h
- * describes. */
+/* Writes a shared object that exports the instances' bodies and the resources' round_start
+ * functions, as engines/interpreter/native_interface.h describes. */
 bool native_compile(const struct program *program, const char *output_path, struct error *error);
 
 #endif

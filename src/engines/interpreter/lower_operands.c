@@ -1,4 +1,5 @@
-/* Gives every operand a place in the storage, and reuses those of registers that are done. */
+/* Gives every operand a location in the storage, and reuses the locations of registers after their
+ * last use. */
 #include "engines/interpreter/lowering.h"
 
 static const struct error too_many_references = {.message =
@@ -34,75 +35,76 @@ static uint16_t take_base(struct lowering *lowering)
     return (uint16_t)lowering->result->base_end++;
 }
 
-/* A cell holds the value in 64 bits, so it may be read at any width. */
-struct place lowering_constant(struct lowering *lowering, enum scalar scalar, uint64_t value)
+/* Returns the location of a constant. Its cell holds all 64 bits, so it may be read at any
+ * width. */
+struct location lowering_constant(struct lowering *lowering, enum scalar scalar, uint64_t value)
 {
     uint32_t offset = 0;
     if (!number_map_get(&lowering->constant_cells, value, &offset)) {
         offset = new_cell(lowering, value);
         lowering_check(lowering, number_map_put(&lowering->constant_cells, value, offset));
     }
-    return (struct place){
+    return (struct location){
         .offset = offset, .scalar = (uint8_t)scalar, .is_constant = true, .value = value};
 }
 
-struct place lowering_temporary(struct lowering *lowering, enum scalar scalar)
+struct location lowering_temporary(struct lowering *lowering, enum scalar scalar)
 {
     const uint32_t offset = take_cell(lowering);
     lowering_check(lowering, vector_push(&lowering->temporaries, offset));
-    return (struct place){.offset = offset, .scalar = (uint8_t)scalar};
+    return (struct location){.offset = offset, .scalar = (uint8_t)scalar};
 }
 
-struct place lowering_source(struct lowering *lowering, struct operand operand)
+struct location lowering_source(struct lowering *lowering, struct operand operand)
 {
-    struct place place = {.offset = operand.offset, .scalar = operand.scalar};
+    struct location location = {.offset = operand.offset, .scalar = operand.scalar};
     switch (operand.space) {
     case SPACE_REGISTER:
-        return lowering->registers[operand.reg].place;
+        return lowering->registers[operand.reg].location;
     case SPACE_CONSTANT:
         if (operand.scalar != SCALAR_NONE)
             return lowering_constant(lowering, operand.scalar,
                                      program_constant(lowering->program, operand));
-        place.offset += lowering->code->constants_offset;
-        return place;
+        location.offset += lowering->code->constants_offset;
+        return location;
     case SPACE_FRAME:
-        place.offset += lowering->program->frame.offset;
-        return place;
+        location.offset += lowering->program->frame.offset;
+        return location;
     case SPACE_SELF:
-        place.base = (uint16_t)lowering->result->self_base;
-        return place;
+        location.base = (uint16_t)lowering->result->self_base;
+        return location;
     case SPACE_REFERENCE:
-        place.base = lowering->registers[operand.reg].place.base;
-        return place;
+        location.base = lowering->registers[operand.reg].location.base;
+        return location;
     case SPACE_MEMORY:
-        return place;
+        return location;
     default:
-        return (struct place){0};
+        return (struct location){0};
     }
 }
 
-struct place lowering_target(struct lowering *lowering, struct operand operand)
+struct location lowering_target(struct lowering *lowering, struct operand operand)
 {
     if (operand.space != SPACE_REGISTER)
         return lowering_source(lowering, operand);
     struct register_use *use = &lowering->registers[operand.reg];
     if (operand.scalar == SCALAR_NONE) {
-        use->place = (struct place){.base = take_base(lowering)};
+        use->location = (struct location){.base = take_base(lowering)};
         use->holds = HOLDS_BASE;
     } else {
-        use->place = (struct place){
+        use->location = (struct location){
             .offset = take_cell(lowering), .scalar = operand.scalar, .is_cell = true};
         use->holds = HOLDS_CELL;
     }
-    return use->place;
+    return use->location;
 }
 
 static void release_register(struct lowering *lowering, struct register_use *use)
 {
     if (use->holds == HOLDS_CELL)
-        lowering_check(lowering, vector_push(&lowering->free_cells, use->place.offset));
+        lowering_check(lowering, vector_push(&lowering->free_cells, use->location.offset));
     else if (use->holds == HOLDS_BASE)
-        lowering_check(lowering, vector_push(&lowering->free_bases, use->place.base));
+        lowering_check(lowering, vector_push(&lowering->free_bases, use->location.base));
     use->holds = HOLDS_NOTHING;
 }
 
@@ -122,7 +124,7 @@ void lowering_release(struct lowering *lowering, uint32_t first, uint32_t last)
 }
 
 struct pending_step *lowering_add(struct lowering *lowering, unsigned family, enum scalar scalar,
-                                  const struct place places[STEP_OPERANDS])
+                                  const struct location locations[STEP_OPERANDS])
 {
     const uint32_t at = lowering->origins ? lowering->origins[lowering->at] : lowering->at;
     struct pending_step pending_step = {.family = (uint8_t)family,
@@ -130,8 +132,8 @@ struct pending_step *lowering_add(struct lowering *lowering, unsigned family, en
                                         .origin = lowering->function->first + at,
                                         .stretch_start = lowering->stretch_start};
     for (size_t i = 0; i < STEP_OPERANDS; i++) {
-        pending_step.step.offset[i] = places[i].offset;
-        pending_step.step.base[i] = places[i].base;
+        pending_step.step.offset[i] = locations[i].offset;
+        pending_step.step.base[i] = locations[i].base;
     }
     lowering_check(lowering, vector_push(&lowering->pending_steps, pending_step));
     return lowering->failure ? &lowering->discarded

@@ -1,4 +1,4 @@
-/* Runs an entered call to its end under a watch, in whichever engine has the function. */
+/* Runs an entered call to its end under the watchdog, in whichever engine has the function. */
 #include <math.h>
 
 #include "engines/interpreter/evaluate.h"
@@ -61,9 +61,9 @@ static int evaluate(struct native_call *call, uint32_t instruction)
                                    code->operands[0].size)
                    ? 0
                    : fail(call, instruction, TRAP_NONE, 0, 0);
-    uint64_t culprit = 0;
-    const enum trap trap = vm_evaluate(code, call->at, vm->scratch, &culprit);
-    return trap == TRAP_NONE ? 0 : fail(call, instruction, trap, culprit, 0);
+    uint64_t trap_value = 0;
+    const enum trap trap = vm_evaluate(code, call->at, vm->scratch, &trap_value);
+    return trap == TRAP_NONE ? 0 : fail(call, instruction, trap, trap_value, 0);
 }
 
 void vm_use_native(struct vm *vm, const struct native_code *code)
@@ -102,6 +102,6 @@ enum vm_status vm_run_watched(struct vm *vm, const struct vm_watch *watch)
     const enum vm_status status =
         entry && !vm->listener.on_statement ? run_native(vm, entry, watch) : run_steps(vm, watch);
     vm->watch = NULL;
-    /* A call that was abandoned without a trap was stopped by the watch. */
+    /* A call that was abandoned without a trap was stopped by the watchdog. */
     return status == VM_TRAPPED && vm->trap == TRAP_NONE ? VM_SUSPENDED : status;
 }
