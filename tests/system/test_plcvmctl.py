@@ -55,6 +55,18 @@ class Commands(DaemonTest):
         self.ctl("stop")
         self.assertIn("initialises spare again", self.ctl("set", "spare", "1").stderr)
 
+    def test_options_may_stand_around_a_negative_value(self) -> None:
+        self.start(iplc.plant())
+        lines = {
+            "set spare -100 -i line1": "-100",
+            "set spare -i line1 -101": "-101",
+            "set -i=line1 spare --json -102": "-102",
+            "--instance=line1 -- set spare -103": "-103",
+        }
+        for line, expected in lines.items():
+            self.ctl(*line.split())
+            self.assertEqual(self.ctl("get", "spare").stdout, f"{expected}\n")
+
     def test_aggregates_and_listings(self) -> None:
         self.start((CORPUS / "arrays.iplc").read_bytes())
         lines = self.ctl("get", "curve").stdout.splitlines()
@@ -80,6 +92,10 @@ class Commands(DaemonTest):
             "set x": "usage: plcvmctl set NAME VALUE",
             "status --fast": "unknown option '--fast'",
             "status -i": "-i needs a value",
+            "status -instance a": "unknown option '-instance'",
+            "restart --cl": "unknown option '--cl'",
+            "status --json=1": "unknown option '--json=1'",
+            "get -4": "unknown option '-4'",
             "status -i a --socket=b": "not both",
         }
         for line, expected in cases.items():

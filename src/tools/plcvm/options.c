@@ -10,6 +10,7 @@
 #include "core/loader/loader.h"
 #include "core/sequences/sequencer.h"
 #include "platform/yaml/name_list.h"
+#include "tools/common/command_line.h"
 #include "tools/common/source_files.h"
 
 enum {
@@ -34,71 +35,91 @@ enum option_kind {
 #define EXECUTING (OPTIONS_RUN | OPTIONS_BENCHMARK | OPTIONS_REPLAY)
 #define SCANNING (OPTIONS_RUN | OPTIONS_REPLAY)
 
-static const struct option {
+static const struct option_spec {
     const char *name;
-    const char *short_name;
+    char letter; /* or 0 */
     unsigned groups;
     enum option_kind kind;
     size_t field;
     uint64_t least;
     uint64_t most;
 } table[] = {
-    {"--help", "-h", ANY, FLAG, offsetof(struct options, help), 0, 0},
-    {"--version", "-V", ANY, FLAG, offsetof(struct options, version), 0, 0},
-    {"--verbose", "-v", ANY, FLAG, offsetof(struct options, verbose), 0, 0},
-    {"--log-file", "-l", ANY, TEXT, offsetof(struct options, log_file), 0, 0},
-    {"--layout", NULL, EXECUTING | OPTIONS_INSPECT, LAYOUT, 0, 0, 0},
-    {"--encoding", NULL, EXECUTING | OPTIONS_INSPECT, TEXT, offsetof(struct options, encoding), 0,
-     0},
-    {"--disable-warning", NULL, EXECUTING | OPTIONS_INSPECT, WORDS,
+    {"--help", 'h', ANY, FLAG, offsetof(struct options, help), 0, 0},
+    {"--version", 'V', ANY, FLAG, offsetof(struct options, version), 0, 0},
+    {"--verbose", 'v', ANY, FLAG, offsetof(struct options, verbose), 0, 0},
+    {"--log-file", 'l', ANY, TEXT, offsetof(struct options, log_file), 0, 0},
+    {"--layout", 0, EXECUTING | OPTIONS_INSPECT, LAYOUT, 0, 0, 0},
+    {"--encoding", 0, EXECUTING | OPTIONS_INSPECT, TEXT, offsetof(struct options, encoding), 0, 0},
+    {"--disable-warning", 0, EXECUTING | OPTIONS_INSPECT, WORDS,
      offsetof(struct options, disabled_warnings), 0, 0},
-    {"--engine", NULL, EXECUTING, ENGINE, 0, 0, 0},
-    {"--watchdog", NULL, EXECUTING, DURATION, offsetof(struct options, watchdog_ns), 0, 0},
-    {"--scans", NULL, SCANNING, COUNT, offsetof(struct options, scans), 0, UINT64_MAX},
-    {"--sim-clock", NULL, OPTIONS_RUN, FLAG, offsetof(struct options, sim_clock), 0, 0},
-    {"--dump-vars", NULL, SCANNING, OPTIONAL_PATH, offsetof(struct options, dump_path), 0, 0},
-    {"--workers", NULL, OPTIONS_RUN, COUNT, offsetof(struct options, workers), 1,
+    {"--engine", 0, EXECUTING, ENGINE, 0, 0, 0},
+    {"--watchdog", 0, EXECUTING, DURATION, offsetof(struct options, watchdog_ns), 0, 0},
+    {"--scans", 0, SCANNING, COUNT, offsetof(struct options, scans), 0, UINT64_MAX},
+    {"--sim-clock", 0, OPTIONS_RUN, FLAG, offsetof(struct options, sim_clock), 0, 0},
+    {"--dump-vars", 0, SCANNING, OPTIONAL_PATH, offsetof(struct options, dump_path), 0, 0},
+    {"--workers", 0, OPTIONS_RUN, COUNT, offsetof(struct options, workers), 1,
      SEQUENCER_MAX_WORKERS},
-    {"--policy", NULL, OPTIONS_RUN, POLICY, offsetof(struct options, policy), 0, 0},
-    {"--on-trap", NULL, OPTIONS_RUN, TRAP_ACTION, offsetof(struct options, on_trap), 0, 0},
-    {"--on-deadlock", NULL, OPTIONS_RUN, DEADLOCK_ACTION, offsetof(struct options, on_deadlock), 0,
-     0},
-    {"--session-trace", NULL, OPTIONS_RUN, TEXT, offsetof(struct options, trace_path), 0, 0},
-    {"--state-dir", NULL, OPTIONS_RUN, TEXT, offsetof(struct options, state_dir), 0, 0},
-    {"--stop-at", NULL, OPTIONS_REPLAY, COUNT, offsetof(struct options, stop_at), 0, INT64_MAX},
-    {"--info", NULL, OPTIONS_REPLAY, FLAG, offsetof(struct options, info), 0, 0},
-    {"--history", NULL, OPTIONS_REPLAY, WORDS, offsetof(struct options, history), 0, 0},
-    {"--against", NULL, OPTIONS_REPLAY, WORDS, offsetof(struct options, against), 0, 0},
-    {"--cycles", NULL, OPTIONS_BENCHMARK, COUNT, offsetof(struct options, cycles), 1, MOST_CYCLES},
-    {"--warmup", NULL, OPTIONS_BENCHMARK, COUNT, offsetof(struct options, warmup), 0, MOST_CYCLES},
+    {"--policy", 0, OPTIONS_RUN, POLICY, offsetof(struct options, policy), 0, 0},
+    {"--on-trap", 0, OPTIONS_RUN, TRAP_ACTION, offsetof(struct options, on_trap), 0, 0},
+    {"--on-deadlock", 0, OPTIONS_RUN, DEADLOCK_ACTION, offsetof(struct options, on_deadlock), 0, 0},
+    {"--session-trace", 0, OPTIONS_RUN, TEXT, offsetof(struct options, trace_path), 0, 0},
+    {"--state-dir", 0, OPTIONS_RUN, TEXT, offsetof(struct options, state_dir), 0, 0},
+    {"--stop-at", 0, OPTIONS_REPLAY, COUNT, offsetof(struct options, stop_at), 0, INT64_MAX},
+    {"--info", 0, OPTIONS_REPLAY, FLAG, offsetof(struct options, info), 0, 0},
+    {"--history", 0, OPTIONS_REPLAY, WORDS, offsetof(struct options, history), 0, 0},
+    {"--against", 0, OPTIONS_REPLAY, WORDS, offsetof(struct options, against), 0, 0},
+    {"--cycles", 0, OPTIONS_BENCHMARK, COUNT, offsetof(struct options, cycles), 1, MOST_CYCLES},
+    {"--warmup", 0, OPTIONS_BENCHMARK, COUNT, offsetof(struct options, warmup), 0, MOST_CYCLES},
 };
 
-static bool is_option(const char *argument)
+/* The table above, in the form that getopt_long takes. */
+struct getopt_tables {
+    char letters[2 * COUNT_OF(table) + 1];
+    struct option options[COUNT_OF(table) + 1];
+};
+
+static int code_of(const struct option_spec *option)
 {
-    return argument[0] == '-' && argument[1] != '\0';
+    return option->letter ? option->letter : COMMAND_LINE_FIRST_LONG + (int)(option - table);
 }
 
-static const struct option *find_option(const char *argument, struct error *error)
+/* A flag is declared with an optional value, so that `apply` can say that it takes none. */
+static struct getopt_tables make_getopt_tables(void)
+{
+    struct getopt_tables tables = {0};
+    char *letter = tables.letters;
+    for (size_t i = 0; i < COUNT_OF(table); i++) {
+        const bool needs_value = table[i].kind != FLAG && table[i].kind != OPTIONAL_PATH;
+        tables.options[i] = (struct option){table[i].name + strlen("--"),
+                                            needs_value ? required_argument : optional_argument,
+                                            NULL, code_of(&table[i])};
+        if (table[i].letter)
+            *letter++ = table[i].letter;
+        if (table[i].letter && needs_value)
+            *letter++ = ':';
+    }
+    return tables;
+}
+
+/* Returns the option with this code. If there is none, the error names `word`. */
+static const struct option_spec *find_option(int code, const char *word, struct error *error)
 {
     char name[64];
-    snprintf(name, sizeof name, "%.*s", (int)strcspn(argument, "="), argument);
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(word, "="), word);
     struct text_suggestion suggestion = {.wanted = name};
-    if (strspn(argument + 1, "v") == strlen(argument + 1))
-        argument = "-v"; /* -vv says no more than -v */
     for (size_t i = 0; i < COUNT_OF(table); i++) {
-        if (strcmp(name, table[i].name) == 0 ||
-            (table[i].short_name && strcmp(argument, table[i].short_name) == 0))
+        if (code == code_of(&table[i]))
             return &table[i];
         text_suggest(&suggestion, table[i].name);
     }
     if (suggestion.best)
-        error_format(error, NULL, "unknown option %s; did you mean %s?", argument, suggestion.best);
+        error_format(error, NULL, "unknown option %s; did you mean %s?", word, suggestion.best);
     else
-        error_format(error, NULL, "unknown option %s", argument);
+        error_format(error, NULL, "unknown option %s", word);
     return NULL;
 }
 
-static bool parse_count(const struct option *option, const char *text, uint64_t *count,
+static bool parse_count(const struct option_spec *option, const char *text, uint64_t *count,
                         struct error *error)
 {
     char *end = NULL;
@@ -150,7 +171,7 @@ static bool add_word(struct option_words *words, const char *word, struct error 
     return true;
 }
 
-static bool apply(struct options *options, const struct option *option, const char *value,
+static bool apply(struct options *options, const struct option_spec *option, const char *value,
                   struct error *error)
 {
     void *field = (char *)options + option->field;
@@ -184,28 +205,33 @@ static bool apply(struct options *options, const struct option *option, const ch
     }
 }
 
-/* In `run --dump-vars a.st b.st`, neither source is a file to overwrite. */
-static bool is_value_of(const struct option *option, const char *argument)
+/* Whether the word after --dump-vars is its path. In `run --dump-vars a.st b.st`, neither source is
+ * a file to overwrite. */
+static bool is_dump_path(const char *word)
 {
-    if (option->kind == OPTIONAL_PATH)
-        return !is_option(argument) && !loader_is_source(argument);
-    return option->kind != FLAG;
+    return word && (word[0] != '-' || word[1] == '\0') && !loader_is_source(word);
 }
 
-static void take_word(struct options *options, char **files, char *word)
+static bool read_options(struct options *options, struct command_line *line, struct error *error)
 {
-    if (!options->command) {
-        options->command = word;
-        return;
+    for (int code = 0; (code = command_line_next(line)) != COMMAND_LINE_END;) {
+        const struct option_spec *option = find_option(code, line->word, error);
+        if (!option)
+            return false;
+        if (option->kind == OPTIONAL_PATH && !line->value && is_dump_path(command_line_peek(line)))
+            command_line_take_value(line);
+        if (!apply(options, option, line->value, error))
+            return error_locate(error, "%s", option->name);
+        if ((options->groups & option->groups) != options->groups)
+            options->narrowest = option->name;
+        options->groups &= option->groups;
     }
-    files[options->file_count++] = word;
-    options->file = files[0];
+    return true;
 }
 
 bool options_parse(struct options *options, int count, char **arguments, struct error *error)
 {
-    *options = (struct options){.files = (const char *const *)arguments + 1,
-                                .watchdog_ns = NS_PER_SECOND,
+    *options = (struct options){.watchdog_ns = NS_PER_SECOND,
                                 .scans = UINT64_MAX,
                                 .stop_at = UINT64_MAX,
                                 .workers = 1,
@@ -213,29 +239,19 @@ bool options_parse(struct options *options, int count, char **arguments, struct 
                                 .cycles = 10000,
                                 .warmup = 1000,
                                 .groups = ANY};
-    bool only_words = false;
-    for (int i = 1; i < count; i++) {
-        const char *argument = arguments[i];
-        if (!only_words && strcmp(argument, "--") == 0) {
-            only_words = true;
-            continue;
-        }
-        if (only_words || !is_option(argument)) {
-            take_word(options, arguments + 1, arguments[i]);
-            continue;
-        }
-        const struct option *option = find_option(argument, error);
-        if (!option)
-            return false;
-        const char *equals = strchr(argument, '=');
-        const char *value = equals ? equals + 1 : NULL;
-        if (!value && i + 1 < count && is_value_of(option, arguments[i + 1]))
-            value = arguments[++i];
-        if (!apply(options, option, value, error))
-            return error_locate(error, "%s", option->name);
-        if ((options->groups & option->groups) != options->groups)
-            options->narrowest = option->name;
-        options->groups &= option->groups;
+    const struct getopt_tables tables = make_getopt_tables();
+    struct command_line line = {.count = count,
+                                .words = arguments,
+                                .short_options = tables.letters,
+                                .long_options = tables.options,
+                                .is_strict = true};
+    if (!read_options(options, &line, error))
+        return false;
+    if (line.operand_count > 0) {
+        options->command = line.operands[0];
+        options->files = (const char *const *)line.operands + 1;
+        options->file_count = (size_t)line.operand_count - 1;
+        options->file = options->file_count > 0 ? options->files[0] : NULL;
     }
     /* In `run --dump-vars FILE`, the word is the program and not a file to overwrite. */
     if (!options->file && options->dump_path && strcmp(options->dump_path, "-") != 0) {

@@ -1,6 +1,5 @@
-/* plcvmc: the compiler's command line. */
+/* The main function of plcvmc, which compiles source files to a container. */
 #include <errno.h>
-#include <getopt.h>
 #include <limits.h>
 #include <signal.h>
 #include <stdio.h>
@@ -10,6 +9,7 @@
 #include "base/text.h"
 #include "core/loader/loader.h"
 #include "model/container/container.h"
+#include "tools/common/command_line.h"
 #include "tools/common/files.h"
 #include "tools/common/source_files.h"
 
@@ -41,7 +41,7 @@ enum status {
 };
 
 enum long_option {
-    OPTION_CHECK = UCHAR_MAX + 1,
+    OPTION_CHECK = COMMAND_LINE_FIRST_LONG,
     OPTION_DISABLE_WARNING,
     OPTION_ENCODING,
     OPTION_INVARIANCE,
@@ -58,11 +58,11 @@ struct job {
     bool version;
 };
 
-static bool apply_option(struct job *job, int option, struct error *error)
+static bool apply_option(struct job *job, int option, const char *value, struct error *error)
 {
     switch (option) {
     case 'o':
-        job->output = optarg;
+        job->output = value;
         return true;
     case 'w':
         job->sources.disabled_warnings = WARNINGS_ALL;
@@ -80,19 +80,19 @@ static bool apply_option(struct job *job, int option, struct error *error)
         job->sources.compiler.explains_invariance = true;
         return true;
     case OPTION_WERROR:
-        job->sources.fatal_warnings |= optarg ? 0 : WARNINGS_OF_PLAIN_WERROR;
-        return !optarg || warning_kinds_add_list(optarg, &job->sources.fatal_warnings, error) ||
+        job->sources.fatal_warnings |= value ? 0 : WARNINGS_OF_PLAIN_WERROR;
+        return !value || warning_kinds_add_list(value, &job->sources.fatal_warnings, error) ||
                error_locate(error, "--werror");
     case OPTION_DISABLE_WARNING:
-        return warning_kinds_add_list(optarg, &job->sources.disabled_warnings, error) ||
+        return warning_kinds_add_list(value, &job->sources.disabled_warnings, error) ||
                error_locate(error, "--disable-warning");
     case OPTION_ENCODING:
-        job->sources.encoding = optarg;
+        job->sources.encoding = value;
         return true;
     case OPTION_LAYOUT:
-        return source_files_parse_layout(optarg, &job->sources.compiler, error) ||
+        return source_files_parse_layout(value, &job->sources.compiler, error) ||
                error_locate(error, "--layout");
-    default: /* getopt has named the cause */
+    default: /* getopt_long has printed the cause */
         return error_set(error, NULL, "see plcvmc --help");
     }
 }
@@ -112,11 +112,13 @@ static bool parse_arguments(struct job *job, int count, char **arguments, struct
         {"version", no_argument, NULL, 'V'},
         {0},
     };
-    for (int option = 0; (option = getopt_long(count, arguments, "o:whV", options, NULL)) != -1;)
-        if (!apply_option(job, option, error))
+    struct command_line line = {
+        .count = count, .words = arguments, .short_options = "o:whV", .long_options = options};
+    for (int option = 0; (option = command_line_next(&line)) != COMMAND_LINE_END;)
+        if (!apply_option(job, option, line.value, error))
             return false;
-    job->sources.paths = (const char *const *)arguments + optind;
-    job->sources.count = (size_t)(count - optind);
+    job->sources.paths = (const char *const *)line.operands;
+    job->sources.count = (size_t)line.operand_count;
     return job->sources.count > 0 || job->help || job->version ||
            error_set(error, NULL, "name a source file; see plcvmc --help");
 }
@@ -132,7 +134,8 @@ static bool name_output_after_source(struct job *job, struct error *error)
            error_set(error, NULL, "the source's path is too long");
 }
 
-/* In `plcvmc -o *.st`, the output is a source that is not among the sources. */
+/* Refuses to overwrite a source. The name is checked too, because in `plcvmc -o *.st` the output
+ * is a source file that is not among the sources. */
 static bool choose_output(struct job *job, struct error *error)
 {
     if (!job->output && !name_output_after_source(job, error))
@@ -143,7 +146,7 @@ static bool choose_output(struct job *job, struct error *error)
     return true;
 }
 
-/* `tail` starts with a slash, which a relative path lacks. */
+/* Whether the path of any file but `own` ends in `tail`, which starts with a slash. */
 static bool ends_another_path(const struct program *program, uint32_t own, const char *tail)
 {
     for (uint32_t i = 0; i < program->files.count; i++) {
@@ -154,8 +157,8 @@ static bool ends_another_path(const struct program *program, uint32_t own, const
     return false;
 }
 
-/* Where the sources were checked out is no part of the program, so only the folders stay that tell
- * two files apart. */
+/* The container must not depend on where the sources were checked out, so an absolute path keeps
+ * only the folders that tell two files apart. */
 static void shorten_absolute_paths(struct program *program)
 {
     for (uint32_t i = 0; i < program->files.count; i++) {

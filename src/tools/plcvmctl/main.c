@@ -8,6 +8,7 @@
 #include "platform/yaml/name_list.h"
 #include "tools/client/commands.h"
 #include "tools/client/instances.h"
+#include "tools/common/command_line.h"
 #include "tools/dap/dap.h"
 
 struct command {
@@ -74,7 +75,25 @@ static const struct {
     [CTL_INTERVAL] = {"--interval", "top and watch"},
 };
 
-struct command_line {
+enum option_code {
+    OPTION_SOCKET = COMMAND_LINE_FIRST_LONG,
+    OPTION_JSON,
+    OPTION_RESTART_SEQUENCES,
+    OPTION_VERSION,
+    OPTION_FIRST_VALUE,                                          /* plus an enum ctl_value */
+    OPTION_FIRST_VARIANT = OPTION_FIRST_VALUE + CTL_VALUE_COUNT, /* plus an index in `variants` */
+};
+
+static const struct option general_options[] = {
+    {"instance", required_argument, NULL, 'i'},
+    {"socket", required_argument, NULL, OPTION_SOCKET},
+    {"json", no_argument, NULL, OPTION_JSON},
+    {"restart-sequences", no_argument, NULL, OPTION_RESTART_SEQUENCES},
+    {"help", no_argument, NULL, 'h'},
+    {"version", no_argument, NULL, OPTION_VERSION},
+};
+
+struct parsed_line {
     struct ctl_invocation invocation;
     bool wants_help;
     bool wants_version;
@@ -112,34 +131,21 @@ static void print_help(void)
          "4 unreachable; 5 faulted; 6 stalled; 7 running with impaired I/O.");
 }
 
-static bool is_option(const char *word, const char *name)
+/* Whether a word is the value of `set` or `force`, so that `set x -4` and `set x -inf` work. Real
+ * options may still stand in front of that value. */
+static bool is_negative_value(const struct command_line *line, const char *word)
 {
-    const size_t length = strlen(name);
-    return strncmp(word, name, length) == 0 && (word[length] == '\0' || word[length] == '=');
+    if (line->operand_count != 2 ||
+        (strcmp(line->operands[0], "set") != 0 && strcmp(line->operands[0], "force") != 0))
+        return false;
+    return word[0] == '-' && word[1] != '-' && strcmp(word, "-h") != 0 && strcmp(word, "-i") != 0 &&
+           strncmp(word, "-i=", strlen("-i=")) != 0;
 }
 
-/* Reads "--name=VALUE" or "--name VALUE", and leaves `*at` on the last word used. */
-static bool read_value(char **words, int *at, const char **value, struct error *error)
+static bool read_value(const struct command_line *line, const char **value, struct error *error)
 {
-    const char *option = words[*at];
-    const char *equals = strchr(option, '=');
-    *value = equals ? equals + 1 : words[++*at];
-    return (*value && **value) || error_set(error, NULL, "%.64s needs a value", option);
-}
-
-/* So that `set x -4` and `set x -inf` work. */
-static bool expects_literal(const struct ctl_invocation *invocation)
-{
-    return invocation->argument_count == 1 &&
-           (strcmp(invocation->command, "set") == 0 || strcmp(invocation->command, "force") == 0);
-}
-
-static void add_word(struct ctl_invocation *invocation, char *word)
-{
-    if (invocation->command)
-        invocation->arguments[invocation->argument_count++] = word;
-    else
-        invocation->command = word;
+    *value = line->value;
+    return (*value && **value) || error_set(error, NULL, "%.64s needs a value", line->word);
 }
 
 static const struct variant *find_variant(const char *name)
@@ -159,52 +165,70 @@ static bool set_variant(struct ctl_invocation *invocation, const char *name, str
     return true;
 }
 
-static bool read_word(struct command_line *line, char **words, int *at, struct error *error)
+static bool apply_option(struct parsed_line *parsed, const struct command_line *line, int code,
+                         struct error *error)
 {
-    struct ctl_invocation *invocation = &line->invocation;
-    char *word = words[*at];
-    if (is_option(word, "-i") || is_option(word, "--instance"))
-        return read_value(words, at, &invocation->instance, error);
-    if (is_option(word, "--socket"))
-        return read_value(words, at, &invocation->socket, error);
-    for (size_t i = 0; i < CTL_VALUE_COUNT; i++)
-        if (is_option(word, value_options[i].name))
-            return invocation->values[i]
-                       ? error_set(error, NULL, "give %s only once", value_options[i].name)
-                       : read_value(words, at, &invocation->values[i], error);
-    if (strncmp(word, "--", 2) == 0 && find_variant(word + 2))
-        return set_variant(invocation, word + 2, error);
-    if (strcmp(word, "--json") == 0)
+    struct ctl_invocation *invocation = &parsed->invocation;
+    if (code >= OPTION_FIRST_VARIANT)
+        return set_variant(invocation, variants[code - OPTION_FIRST_VARIANT].name, error);
+    if (code >= OPTION_FIRST_VALUE) {
+        const int index = code - OPTION_FIRST_VALUE;
+        return invocation->values[index]
+                   ? error_set(error, NULL, "give %s only once", value_options[index].name)
+                   : read_value(line, &invocation->values[index], error);
+    }
+    switch (code) {
+    case 'i':
+        return read_value(line, &invocation->instance, error);
+    case OPTION_SOCKET:
+        return read_value(line, &invocation->socket, error);
+    case OPTION_JSON:
         invocation->json = true;
-    else if (strcmp(word, "--restart-sequences") == 0)
+        return true;
+    case OPTION_RESTART_SEQUENCES:
         invocation->restarts_sequences = true;
-    else if (strcmp(word, "-h") == 0 || strcmp(word, "--help") == 0)
-        line->wants_help = true;
-    else if (strcmp(word, "--version") == 0)
-        line->wants_version = true;
-    else if (word[0] != '-' || (word[1] != '-' && expects_literal(invocation)))
-        add_word(invocation, word);
-    else
-        return error_set(error, NULL, "unknown option '%.64s'; see 'plcvmctl --help'", word);
-    return true;
+        return true;
+    case 'h':
+        parsed->wants_help = true;
+        return true;
+    case OPTION_VERSION:
+        parsed->wants_version = true;
+        return true;
+    default:
+        return error_set(error, NULL, "unknown option '%.64s'; see 'plcvmctl --help'", line->word);
+    }
 }
 
-/* The arguments are gathered at the front of `words`, which ends with NULL. */
-static bool read_command_line(struct command_line *line, char **words, struct error *error)
+static bool read_command_line(struct parsed_line *parsed, int count, char **words,
+                              struct error *error)
 {
-    line->invocation.arguments = words;
-    bool options_ended = false;
-    for (int at = 0; words[at]; at++) {
-        if (options_ended)
-            add_word(&line->invocation, words[at]);
-        else if (strcmp(words[at], "--") == 0)
-            options_ended = true;
-        else if (!read_word(line, words, &at, error))
+    struct option options[COUNT_OF(general_options) + CTL_VALUE_COUNT + COUNT_OF(variants) + 1] = {
+        0};
+    memcpy(options, general_options, sizeof general_options);
+    struct option *next = options + COUNT_OF(general_options);
+    for (int i = 0; i < CTL_VALUE_COUNT; i++)
+        *next++ = (struct option){value_options[i].name + strlen("--"), required_argument, NULL,
+                                  OPTION_FIRST_VALUE + i};
+    for (int i = 0; i < (int)COUNT_OF(variants); i++)
+        *next++ = (struct option){variants[i].name, no_argument, NULL, OPTION_FIRST_VARIANT + i};
+
+    struct command_line line = {.count = count,
+                                .words = words,
+                                .short_options = "i:h",
+                                .long_options = options,
+                                .is_strict = true,
+                                .is_operand = is_negative_value};
+    for (int code = 0; (code = command_line_next(&line)) != COMMAND_LINE_END;)
+        if (!apply_option(parsed, &line, code, error))
             return false;
+    struct ctl_invocation *invocation = &parsed->invocation;
+    if (line.operand_count > 0) {
+        invocation->command = line.operands[0];
+        invocation->arguments = line.operands + 1;
+        invocation->argument_count = line.operand_count - 1;
     }
-    if (line->invocation.instance && line->invocation.socket)
-        return error_set(error, NULL, "give either -i or --socket, not both");
-    return true;
+    return !(invocation->instance && invocation->socket) ||
+           error_set(error, NULL, "give either -i or --socket, not both");
 }
 
 static const struct command *find_command(const struct ctl_invocation *invocation,
@@ -267,10 +291,10 @@ static enum ctl_exit run_command(struct ctl_invocation invocation)
 
 int main(int argc, char **argv)
 {
-    struct command_line line = {0};
+    struct parsed_line line = {0};
     struct error error;
     enum ctl_exit status = CTL_EXIT_DONE;
-    if (!read_command_line(&line, argc > 0 ? argv + 1 : argv, &error))
+    if (!read_command_line(&line, argc, argv, &error))
         status = ctl_fail(&line.invocation, CTL_EXIT_USAGE, error.message);
     else if (line.wants_help)
         print_help();
