@@ -1,4 +1,5 @@
-/* IronPLC's container. What the importer accepts must pass the verifier, and is exercised. */
+/* Fuzzes the importer of IronPLC's containers. A program that it accepts goes to the verifier, and
+ * is then exercised. */
 #include <string.h>
 
 #include "exercise.h"
@@ -21,7 +22,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         return 0;
     }
     fuzz_expect_reason(&error);
-    /* Tasks and limits are left to the verifier, but its instructions are none of the file's. */
+    /* The verifier may refuse the file's tasks or limits. It must never refuse an instruction,
+     * since the importer generated those. */
     if (program && strstr(error.message, ", instruction "))
         fuzz_fail("the importer has made invalid code: %s", error.message);
     program_destroy(program);

@@ -1,4 +1,4 @@
-/* The .plcb container and the verifier. What they accept is exercised. */
+/* Fuzzes the .plcb reader and the verifier. A program that they accept is exercised. */
 #include "exercise.h"
 #include "fuzz.h"
 #include "model/container/container.h"

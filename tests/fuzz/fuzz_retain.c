@@ -1,5 +1,5 @@
-/* A retain file. What reads is listed, and restored into retained.st, which then starts and runs.
- */
+/* Fuzzes the reader of retain files. A file that it accepts is listed, and restored into
+ * retained.st, which then starts and runs. */
 #include <stdlib.h>
 
 #include "compile.h"

@@ -27,7 +27,8 @@ static enum vm_status call(struct vm *vm, uint32_t function, const struct instan
     return status;
 }
 
-/* Returns whether both have returned. They count fuel differently, so a long call says nothing. */
+/* Calls a function in both vms, and returns whether both returned. They count fuel differently, so
+ * a call that runs out of it cannot be compared. */
 static bool call_both(const struct pair *pair, uint32_t function, const struct instance *instance)
 {
     if (function == PROGRAM_NONE)

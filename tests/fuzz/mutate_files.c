@@ -1,4 +1,4 @@
-/* The binary formats. A container and a recording have the same frame of sections. */
+/* Mutators for the binary formats. A container and a recording have the same layout of sections. */
 #include <stdlib.h>
 
 #include "base/bytes.h"
@@ -34,7 +34,7 @@ static size_t mutate_bytes(struct mutant mutant, uint64_t *seed)
     return LLVMFuzzerMutate(mutant.bytes, mutant.size, room);
 }
 
-/* Keeps the size, and so all that counts or points into the bytes. */
+/* Mutates without changing the size, so that lengths and offsets stay valid. */
 static size_t mutate_in_place(struct mutant mutant, uint64_t *seed)
 {
     if (mutant.size == 0)
@@ -67,7 +67,8 @@ static size_t mutate_counted(struct mutant whole, size_t length_at, mutator *mut
     return size;
 }
 
-/* All three formats have their size in the same place, and end with a checksum. */
+/* Corrects the size and the checksum. All three formats have the size at the same offset, and end
+ * with the checksum. */
 static size_t seal(uint8_t *bytes, size_t size)
 {
     if (size < FORMAT_HEADER_BYTES + FORMAT_CHECKSUM_BYTES)
@@ -84,7 +85,7 @@ static size_t mutate_frame(struct mutant file, uint64_t *seed)
     return one_in(seed, 4) ? size : seal(file.bytes, size);
 }
 
-/* Where one of the sections starts, or 0. */
+/* Returns the offset of a random section, or 0. */
 static size_t pick_section(struct mutant file, uint64_t *seed)
 {
     size_t picked = 0;
@@ -161,7 +162,8 @@ size_t mutate_recording(struct mutant mutant, uint64_t *seed)
                                              is_program ? mutate_container : mutate_segment, seed));
 }
 
-/* There is no checksum, but much of a file is names, and a shift would spoil every offset. */
+/* The format has no checksum to correct. Much of a file is names, and inserting or deleting bytes
+ * would invalidate every later offset. */
 size_t mutate_iplc(struct mutant mutant, uint64_t *seed)
 {
     if (mutant.size < IPLC_HEADER_BYTES || one_in(seed, RARELY))

@@ -1,4 +1,4 @@
-/* Changes to the program model, of which many pass the verifier and so reach the engine. */
+/* Mutates the program model itself, so that many mutants pass the verifier and reach the engine. */
 #include "base/bytes.h"
 #include "model/container/format.h"
 #include "mutate.h"

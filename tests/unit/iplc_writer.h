@@ -1,4 +1,4 @@
-/* Assembles IronPLC containers, of kinds that its compiler does not emit too. */
+/* Assembles IronPLC containers, including kinds that its compiler does not emit. */
 #ifndef PLCVM_TESTS_IPLC_WRITER_H
 #define PLCVM_TESTS_IPLC_WRITER_H
 
@@ -11,13 +11,13 @@ struct byte_buffer {
 
 void buffer_append(struct byte_buffer *buffer, struct iplc_bytes bytes, uint32_t times);
 
-/* Writes all tables but those of the debug section. */
+/* Writes all tables except those of the debug section. */
 struct byte_buffer iplc_write(const struct iplc_container *container);
 
-/* Imports and verifies. NULL after a refusal. */
+/* Imports and verifies a file. Returns NULL if it is refused. */
 struct program *iplc_load(const struct byte_buffer *file, struct error *error);
 
-/* A loaded program, started on a manual clock. It must stay where it is. */
+/* A loaded program, started on a manual clock. The struct must not be moved. */
 struct imported {
     struct program *program;
     struct scheduler *scheduler;
@@ -26,9 +26,9 @@ struct imported {
 
 void imported_start(struct imported *imported, const struct iplc_container *container);
 void imported_round_at(struct imported *imported, int64_t now_ms);
-/* All 64 bits of a variable's slot. */
+/* Returns the address of a variable's 64-bit slot. */
 uint8_t *imported_slot(struct imported *imported, uint32_t variable);
-/* As IronPLC would dump it. */
+/* Returns a variable's value as IronPLC would dump it. */
 int32_t imported_value(struct imported *imported, uint32_t variable);
 void imported_free(struct imported *imported);
 

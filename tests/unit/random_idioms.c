@@ -77,7 +77,8 @@ static bool reads_only_live(const struct generator *generator,
     return true;
 }
 
-/* Whatever came between may or may not have changed the result. */
+/* Repeats an earlier computation, whose operands the instructions in between may or may not have
+ * changed. */
 static void repeat_earlier(struct generator *generator)
 {
     struct builder *builder = &generator->builder;
@@ -108,7 +109,8 @@ static void index_by_variable(struct generator *generator)
     }
 }
 
-/* As the compiler does it, and as IronPLC does. One index in thirty is just out of bounds. */
+/* Indexes two dimensions, either as the compiler does or as IronPLC does. One index in thirty is
+ * just out of bounds. */
 static void index_twice(struct generator *generator)
 {
     struct builder *builder = &generator->builder;

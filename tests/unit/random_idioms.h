@@ -1,4 +1,5 @@
-/* Runs of instructions that the engines treat as one, which chance alone would seldom give. */
+/* Generates the instruction patterns that the engines fuse, which purely random code would seldom
+ * contain. */
 #ifndef PLCVM_TESTS_RANDOM_IDIOMS_H
 #define PLCVM_TESTS_RANDOM_IDIOMS_H
 

@@ -109,7 +109,7 @@ struct operand random_constant(struct generator *generator, enum scalar scalar)
                                                    : edge_integer(state));
 }
 
-/* Has no space if none is live. */
+/* Returns a random live register, or an operand with SPACE_NONE if there is none. */
 static struct operand live_register(struct generator *generator, enum scalar scalar)
 {
     struct operand found = {0};

@@ -36,11 +36,12 @@ struct generator {
 uint32_t random_below(struct generator *generator, uint32_t limit);
 bool random_one_in(struct generator *generator, uint32_t count);
 
-/* One of a set of TYPE_BITs. */
+/* Returns a random scalar from a set of TYPE_BITs. */
 enum scalar random_scalar(struct generator *generator, uint32_t types);
 struct operand random_constant(struct generator *generator, enum scalar scalar);
 
-/* A record that stays where it is, and one that may be behind a reference too. */
+/* These return a random record: the first at a fixed address, and the second possibly behind a
+ * reference. */
 struct operand random_fixed_record(struct generator *generator);
 struct operand random_record(struct generator *generator);
 
@@ -48,7 +49,8 @@ struct operand random_block(struct generator *generator, uint32_t size);
 struct operand random_place(struct generator *generator, enum scalar scalar);
 struct operand random_source(struct generator *generator, enum scalar scalar);
 
-/* For any role but a reference, jump or function. A register that it returns is not live yet. */
+/* Returns an operand for any role except a reference, a jump or a function. A register that it
+ * returns for writing is not live yet. */
 struct operand random_operand(struct generator *generator, char role, enum scalar type);
 
 #endif

@@ -34,8 +34,9 @@ static struct operand limited(struct generator *generator, struct operand value,
     return result;
 }
 
-/* Makes a trap unlikely, so that most programs get far. */
-static void tame(struct generator *generator, struct instruction *instruction)
+/* Adjusts an instruction's operands to make a trap unlikely, so that most programs run a long
+ * way. */
+static void make_trap_unlikely(struct generator *generator, struct instruction *instruction)
 {
     struct builder *builder = &generator->builder;
     struct operand *operands = instruction->operands;
@@ -72,7 +73,7 @@ static struct instruction random_instruction(struct generator *generator, enum o
     if (opcode == OP_STR_FORMAT_TIME || opcode == OP_STR_PARSE_TIME)
         operands[2] = integer(generator, SCALAR_U8, random_below(generator, 5));
     if (!random_one_in(generator, RISK))
-        tame(generator, &instruction);
+        make_trap_unlikely(generator, &instruction);
     return instruction;
 }
 
@@ -137,7 +138,7 @@ static void emit_element_move(struct generator *generator)
 
 static void emit_reference(struct generator *generator)
 {
-    /* Each is at the start of a record or out of scope. */
+    /* Each of these pointers is either the start of a record or out of scope. */
     static const int64_t pointers[] = {
         0,
         RANDOM_GLOBALS - 1,
@@ -232,7 +233,8 @@ struct loop {
     int64_t step;
 };
 
-/* Jumps if the loop goes on, or else if it does not, in one of the ways to say so. */
+/* Emits a loop's test in one of several equivalent forms. It jumps either when the loop continues
+ * or when it ends. */
 static void emit_loop_test(struct generator *generator, const struct loop *loop, bool goes_on,
                            struct operand label)
 {

@@ -8,8 +8,8 @@
 
 struct program *random_program(uint64_t seed);
 
-/* The programs of consecutive seeds as the instances of one, for an engine that is slow to start.
- */
+/* Combines the programs of consecutive seeds as the instances of one program, for an engine that is
+ * slow to start. */
 struct program *random_program_batch(uint64_t first_seed, uint32_t count);
 
 /* Fills the program's memory with values to start from, many of them at the edge of a type. */

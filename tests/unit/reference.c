@@ -1,4 +1,4 @@
-/* Operands, control flow and references. */
+/* The reference evaluator's operands, control flow and references. */
 #include "reference.h"
 
 #include <stdlib.h>
@@ -138,7 +138,8 @@ static uint64_t execute(struct reference_run *run, const struct instruction *ins
     }
 }
 
-/* Returns where to go on, counted from the function's start, or PROGRAM_NONE. */
+/* Executes one instruction. Returns the next one, counted from the function's start, or
+ * PROGRAM_NONE. */
 static uint32_t step(const struct activation *activation, const struct function *function,
                      uint32_t at)
 {

@@ -1,5 +1,5 @@
-/* The meaning of register code, written plainly from instruction.h and sharing nothing with any
- * engine. A new opcode needs a case here. */
+/* The reference evaluator defines what register code means. It is written plainly from
+ * instruction.h, and shares no code with any engine. A new opcode needs a case here. */
 #ifndef PLCVM_TESTS_REFERENCE_H
 #define PLCVM_TESTS_REFERENCE_H
 

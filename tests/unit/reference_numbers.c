@@ -66,7 +66,8 @@ static uint64_t limit(struct datum low, struct datum value, struct datum high)
     return less(high, value) ? high.bits : value.bits;
 }
 
-/* A double holds a float's sum, product, quotient or root well enough to round it rightly. */
+/* A double holds the sum, product, quotient or root of floats precisely enough to round it
+ * correctly to a float. */
 static double real_result(enum opcode opcode, bool single, double a, double b)
 {
     const float x = (float)a;

@@ -1,4 +1,5 @@
-/* Strings, as wide C strings. The texts of reals, literals and times come from src/base. */
+/* The reference evaluator's strings, as wide C strings. Reals, literals and times are converted by
+ * the functions in src/base. */
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -85,7 +86,7 @@ static uint64_t parse_decimal(const char *text, enum scalar scalar)
     return fits && *end == '\0' ? value : 0;
 }
 
-/* The longest start that is a number wins. */
+/* Parses the longest prefix of the text that is a number. */
 static uint64_t scan(const char *text, size_t shortest, enum scalar scalar)
 {
     uint64_t result = 0;

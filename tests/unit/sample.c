@@ -3,7 +3,7 @@
 #include "model/verify/verify.h"
 #include "suite.h"
 
-/* Check's own assertions cost a system call even when they hold. */
+/* Used in place of Check's assertions, which cost a system call even when they hold. */
 static void require(bool allocated)
 {
     if (!allocated)

@@ -1,13 +1,13 @@
-/* Small programs put together by hand. A failure ends the test. */
+/* Builds small programs without the compiler. A failure ends the test. */
 #ifndef PLCVM_TESTS_SAMPLE_H
 #define PLCVM_TESTS_SAMPLE_H
 
 #include "model/program/builder.h"
 
-/* Has one resource, and an empty frame area where shared memory ends. */
+/* Creates a program with one resource, and an empty frame area where shared memory ends. */
 struct program *sample_create(uint32_t shared_end, uint32_t memory_size);
 
-/* Both name what they add if it has no name, and return its index. */
+/* These two add a task or an instance, give it a name if it has none, and return its index. */
 uint32_t sample_task(struct program *program, struct task task);
 uint32_t sample_instance(struct program *program, struct instance instance);
 

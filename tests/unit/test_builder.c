@@ -1,4 +1,5 @@
-/* The builder, the map that it keeps constants in, and how a fault in its code is explained. */
+/* Tests the builder, the map that it keeps constants in, and how a fault in its code is
+ * explained. */
 #include "engines/interpreter/vm.h"
 #include "sample.h"
 #include "suite.h"
@@ -100,7 +101,7 @@ START_TEST(a_number_map_grows_and_replaces)
 }
 END_TEST
 
-/* Calls the function in hand from line 20 of another. */
+/* Calls the function being built from line 20 of another, and explains the fault. */
 static struct fault_report explain(void)
 {
     struct program *program = builder.program;

@@ -45,7 +45,8 @@ static void write_sample_code(struct program *program)
     ck_assert(builder_finish(&builder, &error));
 }
 
-/* Has what no imported program has: resources, an event task, an image and located bits. */
+/* Creates a program with what no imported one has: several resources, an event task, a process
+ * image and located bits. */
 static struct program *create_sample(void)
 {
     struct program *program = program_create();

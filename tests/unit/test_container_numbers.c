@@ -1,4 +1,5 @@
-/* Containers in the field hold these numbers. Lists may grow at the end, and nothing may move. */
+/* Users' containers store these numbers. Lists may grow at the end, but no existing number may
+ * change. */
 #include "base/time_text.h"
 #include "model/program/program.h"
 #include "model/program/trap.h"

@@ -1,4 +1,4 @@
-/* The debug adapter's framing, envelopes and paths. */
+/* Tests the debug adapter's framing, decoding and mapping of paths. */
 #include <stdlib.h>
 
 #include "base/vector.h"

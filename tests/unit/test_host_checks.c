@@ -1,4 +1,4 @@
-/* What plcvm doctor makes of made-up /proc and /sys trees. */
+/* Tests the checks of `plcvm doctor` on made-up /proc and /sys trees. */
 #include "base/vector.h"
 #include "platform/os/host_checks.h"
 #include "scratch_folder.h"

@@ -147,7 +147,8 @@ START_TEST(calls_nest_to_the_limit)
 }
 END_TEST
 
-/* None of these ends: a 16-bit counter wraps before it passes 32767. */
+/* Emits one of several loops that never end, because a 16-bit counter wraps before it passes
+ * 32767. */
 static void emit_endless_loop(struct builder *builder, int shape)
 {
     const struct operand head = builder_label(builder);

@@ -1,5 +1,5 @@
-/* IronPLC copies a block's instance into its variables and back. Whatever the import leaves out of
- * that, instances and variables must end up the same. */
+/* IronPLC copies a block's instance into its variables and back. Whichever of those copies the
+ * importer leaves out, instances and variables must end up with the same values. */
 #include "iplc_writer.h"
 #include "suite.h"
 
@@ -55,7 +55,7 @@ static const struct example {
     /* A trap inside leaves the instance as it was. */
     {CODE(ADDS, DIVIDES_BY(LOAD(STEP))), CODE(RUN(FIRST, N_3), RUN(SECOND, N_16)), false, false, 3, 16, 16},
     {CODE(ADDS, DIVIDES_BY(CONST(I32, N_0))), CODE(RUN(FIRST, N_3)), false, true, 0, 0, 3},
-    /* Others reach the variables. */
+    /* Other code accesses the block's variables. */
     {CODE(ADDS, CONST(I64, TOTAL_REFERENCE), OPCODE(LOAD_INDIRECT, 0), STORE(STEP), ADDS), CODE(RUN(FIRST, N_3)), false, false, 6, 0, 6},
     {CODE(ADDS), CODE(RUN(FIRST, N_3), CALL(BLOCK_BODY, STEP)), false, false, 3, 0, 6},
 };

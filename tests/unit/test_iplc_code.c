@@ -76,7 +76,7 @@ static const struct result {
     int32_t value;
     struct iplc_bytes code;
 } results[] = {
-    /* Values that wait on the stack while paths part and join. */
+    /* Values stay on the stack while paths branch and join. */
     {293, CODE(CONST(I32, N_300), LOAD(1), JMP_IF_NOT(6), CONST(I32, N_32), JMP(3), CONST(I32, MINUS_7), OPCODE(ADD, I32))},
     {332, CODE(CONST(I32, N_300), LOAD(INSTANCE), JMP_IF_NOT(6), CONST(I32, N_32), JMP(3), CONST(I32, MINUS_7), OPCODE(ADD, I32))},
     {-268, CODE(CONST(I32, N_300), CONST(I32, N_32), JMP(0), SWAP, JMP(0), OPCODE(SUB, I32))},

@@ -1,4 +1,5 @@
-/* Containers at the limits. What comes out of a file must stay in proportion to it. */
+/* Tests IronPLC containers at the limits. The imported program's size must stay in proportion to
+ * the file's. */
 #include <stdlib.h>
 
 #include "iplc_writer.h"

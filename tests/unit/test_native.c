@@ -21,7 +21,7 @@ enum {
 #endif
     BATCH = 50,
     CALLS = 24, /* on different values: far cheaper than another translation */
-    PATIENCE = 5,
+    WATCHDOG_CHECKS = 5,
 };
 
 struct engines {
@@ -53,16 +53,16 @@ static void close_engines(const struct engines *engines)
 
 static bool count_down(void *context)
 {
-    int64_t *looks = context;
-    return --*looks > 0;
+    int64_t *checks = context;
+    return --*checks > 0;
 }
 
-/* The watch stops the call at its last look. */
+/* Calls an instance under a watchdog that stops it after a fixed number of checks. */
 static enum vm_status call(struct vm *vm, const struct instance *instance, int64_t now_ns,
-                           int64_t fuel, int64_t looks, struct fault *fault)
+                           int64_t fuel, int64_t checks, struct fault *fault)
 {
     vm_enter(vm, instance->body, instance, now_ns);
-    const enum vm_status status = vm_run_watched(vm, &(struct vm_watch){fuel, count_down, &looks});
+    const enum vm_status status = vm_run_watched(vm, &(struct vm_watch){fuel, count_down, &checks});
     *fault = (struct fault){0};
     if (status != VM_RETURNED)
         vm_locate(vm, fault);
@@ -198,7 +198,7 @@ static void add_instance(struct program *program)
                                                .own = {16, 0}});
 }
 
-START_TEST(the_watch_stops_endless_loops_at_the_same_place)
+START_TEST(the_watchdog_stops_endless_loops_at_the_same_place)
 {
     struct builder builder = {.program = sample_create(16, 16)};
     for (enum shape shape = EMPTY; shape < SHAPE_COUNT; shape++) {
@@ -213,10 +213,11 @@ START_TEST(the_watch_stops_endless_loops_at_the_same_place)
         const struct instance *instance = &engines.program->instances.items[shape];
         struct fault native;
         struct fault interpreted;
-        ck_assert_int_eq(call(engines.native, instance, 0, 300000, PATIENCE, &native),
+        ck_assert_int_eq(call(engines.native, instance, 0, 300000, WATCHDOG_CHECKS, &native),
                          VM_SUSPENDED);
-        ck_assert_int_eq(call(engines.interpreter, instance, 0, 300000, PATIENCE, &interpreted),
-                         VM_SUSPENDED);
+        ck_assert_int_eq(
+            call(engines.interpreter, instance, 0, 300000, WATCHDOG_CHECKS, &interpreted),
+            VM_SUSPENDED);
         ck_assert_uint_eq(native.depth, 2);
         if (shape == COUNTED_TOO_FAR) /* the counter has come back from its register */
             ck_assert_uint_gt(bytes_load(vm_memory(engines.native) + PROGRAM_NULL_BYTES, 8), 1000);
@@ -228,7 +229,7 @@ START_TEST(the_watch_stops_endless_loops_at_the_same_place)
 }
 END_TEST
 
-START_TEST(the_watch_stops_a_tree_of_calls_without_any_loop)
+START_TEST(the_watchdog_stops_a_tree_of_calls_without_any_loop)
 {
     const struct operand counter = {SPACE_MEMORY, SCALAR_I64, 0, PROGRAM_NULL_BYTES, 8};
     struct builder builder = {.program = sample_create(16, 16)};
@@ -241,7 +242,7 @@ START_TEST(the_watch_stops_a_tree_of_calls_without_any_loop)
     const struct engines engines = open_engines(sample_finish(&builder));
     struct fault fault;
     ck_assert_int_eq(
-        call(engines.native, engines.program->instances.items, 0, 300000, PATIENCE, &fault),
+        call(engines.native, engines.program->instances.items, 0, 300000, WATCHDOG_CHECKS, &fault),
         VM_SUSPENDED);
     close_engines(&engines);
 }
@@ -270,7 +271,7 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, random_programs_do_the_same_in_both_engines);
-    tcase_add_test(tests, the_watch_stops_endless_loops_at_the_same_place);
-    tcase_add_test(tests, the_watch_stops_a_tree_of_calls_without_any_loop);
+    tcase_add_test(tests, the_watchdog_stops_endless_loops_at_the_same_place);
+    tcase_add_test(tests, the_watchdog_stops_a_tree_of_calls_without_any_loop);
     tcase_add_test(tests, a_trap_is_traced_through_the_deepest_calls);
 }

@@ -124,7 +124,7 @@ START_TEST(the_least_recently_used_entries_make_room)
     ck_assert(!has(cache, 1));
     ck_assert_int_eq(access(entry_path(2).text, F_OK), 0);
 
-    /* As after the clock has been set back. */
+    /* A time in the future is what an entry has after the clock has been set back. */
     const struct timespec future[] = {{.tv_nsec = UTIME_OMIT}, {.tv_sec = INT32_MAX}};
     ck_assert_int_eq(utimensat(AT_FDCWD, entry_path(4).text, future, 0), 0);
     store(cache, 102);

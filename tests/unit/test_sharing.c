@@ -1,4 +1,4 @@
-/* Which globals resources share, and their exchange on the manual clock. */
+/* Tests which globals resources share, and how they are exchanged, on the manual clock. */
 #include <stdio.h>
 
 #include "core/scheduler/scheduler.h"

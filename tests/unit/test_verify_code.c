@@ -1,4 +1,4 @@
-/* The verifier's rules for code: each case breaks one. */
+/* Tests the verifier's rules for code. Each case breaks one rule. */
 #include "model/verify/verify.h"
 #include "sample.h"
 #include "suite.h"

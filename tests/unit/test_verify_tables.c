@@ -1,4 +1,5 @@
-/* The verifier's rules for limits, tasks, types, symbols and lines: each change breaks one. */
+/* Tests the verifier's rules for limits, tasks, types, symbols and lines. Each change breaks one
+ * rule. */
 #include "model/verify/verify.h"
 #include "sample.h"
 #include "suite.h"

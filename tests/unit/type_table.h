@@ -1,4 +1,5 @@
-/* Types and symbols put together by hand. Each function returns the index of what it added. */
+/* Builds types and symbols without the compiler. Each function returns the index of what it
+ * added. */
 #ifndef PLCVM_TESTS_TYPE_TABLE_H
 #define PLCVM_TESTS_TYPE_TABLE_H
 

@@ -299,7 +299,7 @@ bool watch_is_path(const struct watch_builder *builder, const struct ast_express
 static uint32_t user_of(const struct program *program, struct memory_range range)
 {
     for (uint32_t i = 0; program->resources.count > 1 && i < program->resources.count; i++) {
-        struct usage usage = usage_of_resource(program, i, &(struct range_set){0});
+        struct memory_usage usage = usage_of_resource(program, i, &(struct range_set){0});
         const bool is_used = range_set_meets(&usage.used, range);
         usage_free(&usage);
         if (is_used)

@@ -9,7 +9,7 @@ static bool find_usages(struct timestamps *timestamps, const struct program *pro
     timestamps->usages = calloc((size_t)program->tasks.count + 1, sizeof *timestamps->usages);
     bool complete = timestamps->usages != NULL;
     for (uint32_t i = 0; complete && i < program->tasks.count; i++) {
-        struct usage *usage = &timestamps->usages[i];
+        struct memory_usage *usage = &timestamps->usages[i];
         *usage = usage_of_task(program, i);
         complete = !usage->written.out_of_memory && !usage->addressed.out_of_memory;
     }
@@ -49,7 +49,7 @@ static bool may_write(const struct timestamps *timestamps, const struct program 
                       uint32_t task, const struct io_copy *copy)
 {
     const struct task *own = &program->tasks.items[task];
-    const struct usage *usage = &timestamps->usages[task];
+    const struct memory_usage *usage = &timestamps->usages[task];
     const struct memory_range range = {copy->offset, (io_copy_memory(copy).count + 7) / 8};
     if (!own->enabled || !(copy->users & 1U << own->resource))
         return false;

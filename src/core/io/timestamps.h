@@ -20,7 +20,7 @@ struct timestamp_source {
 
 struct timestamps {
     VECTOR(struct timestamp_source) sources;
-    struct usage *usages; /* what each task reads and writes; NULL once all are added */
+    struct memory_usage *usages; /* what each task reads and writes; NULL once all are added */
 };
 
 /* Adds the sources of a mapping, whose variable `copy` describes. Returns false if memory runs

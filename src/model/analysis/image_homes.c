@@ -29,7 +29,7 @@ uint8_t *image_homes_find(const struct program *program, struct memory_range ban
     const struct range_set no_variables = {0};
     uint8_t *homes = calloc((size_t)bank.size + 1, 1);
     for (uint32_t i = 1; homes && i < program->resources.count; i++) {
-        struct usage usage = usage_of_resource(program, i, &no_variables);
+        struct memory_usage usage = usage_of_resource(program, i, &no_variables);
         mark_all(homes, bank, &usage.used, i);
         if (usage.used.out_of_memory) {
             free(homes);

@@ -8,7 +8,7 @@
 
 /* Returns the resource from whose memory sequences read a global. It is the one that tools read the
  * global from. */
-static uint32_t supplier_of(const struct program *program, const struct usage usage[],
+static uint32_t supplier_of(const struct program *program, const struct memory_usage usage[],
                             struct memory_range range)
 {
     if (program->resources.count == 1)
@@ -24,7 +24,7 @@ static uint32_t supplier_of(const struct program *program, const struct usage us
     return 0;
 }
 
-static bool plan_type(struct sequence_plan *plan, const struct usage usage[], uint32_t type,
+static bool plan_type(struct sequence_plan *plan, const struct memory_usage usage[], uint32_t type,
                       struct error *error)
 {
     struct sequence_image *image = &plan->images[type];
@@ -41,7 +41,7 @@ static bool plan_type(struct sequence_plan *plan, const struct usage usage[], ui
 
 /* Finds the one resource whose tasks use a port, and adds the port to the plan. A port that no code
  * uses is left out. */
-static bool plan_port(struct sequence_plan *plan, const struct usage usage[],
+static bool plan_port(struct sequence_plan *plan, const struct memory_usage usage[],
                       struct planned_port port, struct error *error)
 {
     const struct program *program = plan->program;
@@ -87,7 +87,7 @@ static bool check_size(const struct sequence_plan *plan, struct error *error)
                      size >> 20, SEQUENCES_MAX_BYTES >> 20);
 }
 
-static bool fill(struct sequence_plan *plan, const struct usage usage[], struct error *error)
+static bool fill(struct sequence_plan *plan, const struct memory_usage usage[], struct error *error)
 {
     const struct program *program = plan->program;
     for (uint32_t i = 0; i < program->resources.count; i++)
@@ -114,7 +114,7 @@ struct sequence_plan *sequence_plan_create(const struct program *program, struct
         plan->program = program;
         plan->images = calloc((size_t)program->sequences.count + 1, sizeof *plan->images);
     }
-    struct usage usage[PROGRAM_MAX_RESOURCES];
+    struct memory_usage usage[PROGRAM_MAX_RESOURCES];
     for (uint32_t i = 0; i < program->resources.count; i++)
         usage[i] = usage_of_resource(program, i, &(struct range_set){0});
     const bool made = plan && plan->images ? fill(plan, usage, error) : error_out_of_memory(error);

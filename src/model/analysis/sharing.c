@@ -9,7 +9,7 @@ struct analysis {
     struct range_set variables; /* overlapping symbols count as one */
     struct range_set pointers;  /* the variables that contain a pointer */
     struct range_set exempt;    /* what is never exchanged */
-    struct usage usage[PROGRAM_MAX_RESOURCES];
+    struct memory_usage usage[PROGRAM_MAX_RESOURCES];
     struct range_set singles[PROGRAM_MAX_RESOURCES];
     struct range_set shared;
 };
@@ -72,7 +72,7 @@ static void find_exempt(struct analysis *analysis)
     range_set_free(&ordinary);
 }
 
-static void add_usage(struct usage *usage, const struct range_set *more)
+static void add_usage(struct memory_usage *usage, const struct range_set *more)
 {
     range_set_add_all(&usage->used, more);
     range_set_normalise(&usage->used);
@@ -83,7 +83,7 @@ static void add_usage(struct usage *usage, const struct range_set *more)
 static void find_usage(struct analysis *analysis)
 {
     const struct program *program = analysis->program;
-    struct usage initialisers = usage_of_initialisers(program, &analysis->variables);
+    struct memory_usage initialisers = usage_of_initialisers(program, &analysis->variables);
     for (uint32_t i = 0; i < program->resources.count; i++) {
         analysis->usage[i] = usage_of_resource(program, i, &analysis->variables);
         if (analysis->usage[i].follows_pointers)

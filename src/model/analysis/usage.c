@@ -13,7 +13,7 @@ struct search {
     struct function_usage *functions;
     /* By register: the outermost array that the reference from an INDEX points into. */
     const struct operand **arrays;
-    struct usage usage;
+    struct memory_usage usage;
 };
 
 static void note(const struct search *search, struct range_set *set, uint32_t offset, uint32_t size)
@@ -129,7 +129,7 @@ static bool begin_search(struct search *search)
     return allocated;
 }
 
-static struct usage end_search(struct search *search)
+static struct memory_usage end_search(struct search *search)
 {
     free(search->functions);
     free(search->arrays);
@@ -139,8 +139,8 @@ static struct usage end_search(struct search *search)
     return search->usage;
 }
 
-struct usage usage_of_resource(const struct program *program, uint32_t resource,
-                               const struct range_set *variables)
+struct memory_usage usage_of_resource(const struct program *program, uint32_t resource,
+                                      const struct range_set *variables)
 {
     struct search search = {.program = program, .variables = variables};
     if (begin_search(&search))
@@ -148,7 +148,7 @@ struct usage usage_of_resource(const struct program *program, uint32_t resource,
     return end_search(&search);
 }
 
-struct usage usage_of_task(const struct program *program, uint32_t task)
+struct memory_usage usage_of_task(const struct program *program, uint32_t task)
 {
     const struct range_set no_variables = {0};
     struct search search = {.program = program, .variables = &no_variables};
@@ -161,7 +161,8 @@ struct usage usage_of_task(const struct program *program, uint32_t task)
     return end_search(&search);
 }
 
-struct usage usage_of_initialisers(const struct program *program, const struct range_set *variables)
+struct memory_usage usage_of_initialisers(const struct program *program,
+                                          const struct range_set *variables)
 {
     struct search search = {.program = program, .variables = variables};
     if (begin_search(&search))
@@ -170,7 +171,7 @@ struct usage usage_of_initialisers(const struct program *program, const struct r
     return end_search(&search);
 }
 
-void usage_free(struct usage *usage)
+void usage_free(struct memory_usage *usage)
 {
     range_set_free(&usage->used);
     range_set_free(&usage->addressed);

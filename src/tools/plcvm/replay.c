@@ -151,7 +151,7 @@ static enum exit_status run(struct player *player, struct error *error)
     fflush(stdout);
     const enum exit_status status =
         player->comparison
-            ? replay_report_replay_comparison(player->comparison, player->corrected, player->scans)
+            ? replay_report_comparison(player->comparison, player->corrected, player->scans)
             : replay_report_end(player->replay, player->scans, error);
     if (dump && !dump_close(player->options, dump, dump_variables(source_of(player), dump), error))
         return EXIT_STATUS_UNUSABLE;

@@ -108,8 +108,8 @@ enum exit_status replay_report_end(const struct replay *replay, uint64_t scans, 
     return EXIT_STATUS_UNUSABLE;
 }
 
-enum exit_status replay_report_replay_comparison(const struct replay_comparison *comparison,
-                                                 const struct program *corrected, uint64_t scans)
+enum exit_status replay_report_comparison(const struct replay_comparison *comparison,
+                                          const struct program *corrected, uint64_t scans)
 {
     const struct replay_comparison_summary *summary = replay_comparison_summary(comparison);
     const struct replay *replay = replay_comparison_replay(comparison);

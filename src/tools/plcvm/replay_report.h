@@ -12,8 +12,8 @@ void replay_report_recording(const struct recording *recording);
  * of scans that were run. */
 enum exit_status replay_report_end(const struct replay *replay, uint64_t scans,
                                    struct error *error);
-enum exit_status replay_report_replay_comparison(const struct replay_comparison *comparison,
-                                                 const struct program *corrected, uint64_t scans);
+enum exit_status replay_report_comparison(const struct replay_comparison *comparison,
+                                          const struct program *corrected, uint64_t scans);
 
 /* Reports a fault at the end of a segment that is not the recording's last. */
 void replay_report_earlier_fault(const struct replay *replay);
