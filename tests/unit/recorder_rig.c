@@ -5,6 +5,8 @@
 #include <string.h>
 
 #include "core/runtime/request.h"
+#include "model/analysis/priority_levels.h"
+#include "model/analysis/sharing.h"
 #include "st_program.h"
 #include "tools/plcvm/dump.h"
 
@@ -34,6 +36,22 @@ static void start_port(struct io_hooks *io_hooks, struct scheduler *const schedu
 static void halt(struct io_hooks *io_hooks)
 {
     (void)io_hooks;
+}
+
+struct program *recorder_rig_split(struct program *program, const struct program *previous)
+{
+    struct error error;
+    ck_assert_msg(priority_levels_split(program, previous, &error) &&
+                      sharing_derive(program, &error),
+                  "%s", error.message);
+    return program;
+}
+
+static struct program *compile(const struct recorder_rig *rig, const char *text,
+                               const struct program *previous)
+{
+    struct program *program = st_compile(text, NULL);
+    return rig->is_preemptive ? recorder_rig_split(program, previous) : program;
 }
 
 static struct application *load(struct recorder_rig *rig, const struct program *program)
@@ -80,7 +98,7 @@ void recorder_rig_open(struct recorder_rig *rig, const char *text, struct record
     rig->recorder = recorder_create(limits, &rig->time.clock, &error);
     if (rig->has_no_stored_values)
         recorder_expect_fresh_start(rig->recorder);
-    rig->program = st_compile(text, NULL);
+    rig->program = compile(rig, text, NULL);
     rig->application = load(rig, rig->program);
     recorder_rig_restart(rig);
 }
@@ -95,7 +113,7 @@ void recorder_rig_close(struct recorder_rig *rig)
 void recorder_rig_change(struct recorder_rig *rig, const char *text)
 {
     struct error error;
-    struct program *program = st_compile(text, NULL);
+    struct program *program = compile(rig, text, rig->program);
     struct change *change = change_create(rig->application, load(rig, program), false, &error);
     ck_assert_msg(change != NULL, "%s", error.message);
     int64_t wakes[PROGRAM_MAX_RESOURCES];

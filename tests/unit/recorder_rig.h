@@ -14,6 +14,7 @@ struct recorder_rig {
 
     enum start_mode start_mode;
     bool has_no_stored_values;
+    bool is_preemptive;
 
     struct manual_clock time;
     struct scheduler_options options;
@@ -26,6 +27,9 @@ struct recorder_rig {
  * start and its options, and must not be moved afterwards. */
 void recorder_rig_open(struct recorder_rig *rig, const char *text, struct recorder_limits limits);
 void recorder_rig_close(struct recorder_rig *rig);
+
+/* Prepares a program for preemption, and returns it. `previous` may be NULL. */
+struct program *recorder_rig_split(struct program *program, const struct program *previous);
 
 void recorder_rig_restart(struct recorder_rig *rig);
 void recorder_rig_change(struct recorder_rig *rig, const char *text);

@@ -57,6 +57,19 @@ static void release(struct lock *base)
     counting->held = false;
 }
 
+static struct lock *create_lock(struct error *unused)
+{
+    (void)unused;
+    return &lock.lock;
+}
+
+static void destroy_lock(struct lock *unused)
+{
+    (void)unused;
+}
+
+static const struct lock_source locks = {create_lock, destroy_lock};
+
 static void add_symbols(void)
 {
     const uint32_t dint = table_elementary(program, DATA_DINT);
@@ -191,7 +204,7 @@ static void create_schedulers(void)
     derive();
     manual_clock_init(&manual, 0);
     lock = (struct counting_lock){{acquire, release}, .clock = &manual};
-    exchange = exchange_create(program, &lock.lock, &error);
+    exchange = exchange_create(program, &locks, &error);
     const struct scheduler_options options = {&manual.clock, &manual.clock, NS_PER_MS,
                                               .exchange = exchange};
     for (uint32_t i = 0; i < RESOURCES; i++)

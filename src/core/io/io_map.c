@@ -6,6 +6,7 @@
 
 #include "base/text.h"
 #include "model/analysis/image_homes.h"
+#include "model/analysis/priority_levels.h"
 #include "model/program/range_set.h"
 #include "model/symbols/value.h"
 
@@ -23,6 +24,11 @@ static int64_t shortest_interval(const struct program *program, uint32_t resourc
 static void order_resources(struct io_map *io_map)
 {
     const struct program *program = io_map->program;
+    /* A level may have frequent rounds and yet be preempted for long. */
+    if (program->is_preemptive) {
+        priority_levels_order(program, io_map->by_frequency);
+        return;
+    }
     for (uint32_t i = 0; i < program->resources.count; i++) {
         const int64_t interval = shortest_interval(program, i);
         uint32_t at = i;

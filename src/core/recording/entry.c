@@ -31,6 +31,15 @@ uint8_t *entry_write_scan_mark(uint8_t *at, struct entry_base *base, uint64_t sc
     return at;
 }
 
+uint8_t *entry_write_publication(uint8_t *at, struct entry_base *base, uint64_t scan,
+                                 uint64_t ordinal)
+{
+    *at++ = ENTRY_PUBLICATION;
+    at = entry_write_number(at, scan - base->scan);
+    base->scan = scan;
+    return entry_write_number(at, ordinal);
+}
+
 uint8_t *entry_write_check(uint8_t *at, struct entry_base *base, struct entry_check check)
 {
     *at++ = ENTRY_CHECK;
@@ -170,6 +179,13 @@ static const char *read_scan_mark(struct entry_reader *reader, struct entry *ent
     return NULL;
 }
 
+static const char *read_publication(struct entry_reader *reader, struct entry *entry)
+{
+    const char *problem = read_scan_mark(reader, entry);
+    entry->ordinal = read_number(&reader->log);
+    return problem;
+}
+
 static bool read_scan(struct entry_reader *reader, struct entry *entry)
 {
     entry->scan = read_number(&reader->log);
@@ -255,6 +271,8 @@ bool entry_read(struct entry_reader *reader, struct entry *entry, uint32_t *task
         problem = read_round(reader, entry, tasks);
     else if (kind == ENTRY_SCAN_MARK)
         problem = read_scan_mark(reader, entry);
+    else if (kind == ENTRY_PUBLICATION && reader->program->is_preemptive)
+        problem = read_publication(reader, entry);
     else if (kind == ENTRY_CHECK)
         problem = read_check(reader, entry);
     else if (kind == ENTRY_ROUND_FAULT || kind == ENTRY_FAULT)

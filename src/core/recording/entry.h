@@ -23,6 +23,9 @@ enum entry_kind {
     ENTRY_SCAN_MARK,   /* says after which scan the puts before it came */
     ENTRY_PAUSED_PUT,  /* a put during a debugger's pause in the round just before it */
     ENTRY_HUNG_MEMORY, /* all of memory, as the watchdog's interruption left it */
+    /* Under preemption: the last round's changes, or else the puts before it, reached the exchange.
+     */
+    ENTRY_PUBLICATION,
 };
 
 enum {
@@ -84,6 +87,8 @@ static inline uint8_t *entry_write_put(uint8_t *at, enum entry_kind kind, uint64
 uint8_t *entry_write_round(uint8_t *at, struct entry_base *base, struct entry_base round,
                            uint32_t task_count);
 uint8_t *entry_write_scan_mark(uint8_t *at, struct entry_base *base, uint64_t scan);
+uint8_t *entry_write_publication(uint8_t *at, struct entry_base *base, uint64_t scan,
+                                 uint64_t ordinal);
 uint8_t *entry_write_check(uint8_t *at, struct entry_base *base, struct entry_check check);
 uint8_t *entry_write_fault(uint8_t *at, enum entry_kind kind, uint64_t scan,
                            const struct fault *fault);
@@ -104,7 +109,7 @@ struct entry {
     struct memory_range range; /* of a put */
     uint8_t mask;
     const uint8_t *bytes; /* of a put, or of hung memory */
-    uint64_t ordinal;     /* of the statement that a paused put came before */
+    uint64_t ordinal;     /* of the statement that a paused put came before, or of a publication */
     uint64_t scan;        /* of all the other kinds */
     int64_t time_ns;      /* of a round */
     uint32_t task_count;

@@ -8,7 +8,8 @@
 #define RECORDING_MAGIC "\x89PLCREC\n"
 #define RECORDING_LABEL "LABL"
 #define RECORDING_PROGRAM "PROG"
-#define RECORDING_SEGMENT "SEGM" /* belongs to the last program section before it */
+#define RECORDING_PREEMPTION "PRMT" /* says that the last program ran preemptively */
+#define RECORDING_SEGMENT "SEGM"    /* belongs to the last program section before it */
 
 enum {
     RECORDING_MAGIC_BYTES = 8,

@@ -21,6 +21,7 @@ struct recorder {
     struct recorder_limits limits;
     struct clock *clock;
     _Atomic uint64_t scans;
+    _Atomic uint64_t publications;
     atomic_bool expects_fresh_start;
     VECTOR(struct retired_tracks) retired; /* oldest first */
 };
@@ -109,7 +110,7 @@ static double wanted_log_bytes(const struct recorder_limits *limits, const struc
     for (size_t unit = 0; unit < (program->separate_areas ? IMAGE_UNIT_COUNT : 1); unit++)
         bytes += program->image[IMAGE_INPUTS][unit].size;
     for (uint32_t i = 0; i < program->exchanged[resource].ranges.count; i++)
-        bytes += program->exchanged[resource].ranges.items[i].size;
+        bytes += program->exchanged[resource].ranges.items[i].size * (1.0 + program->is_preemptive);
     return rounds * bytes * 4 / 3;
 }
 
@@ -161,6 +162,7 @@ struct track_set *track_set_create(struct recorder *recorder, const struct progr
             .exchange = exchange,
             .clock = recorder->clock,
             .scans = &recorder->scans,
+            .publications = &recorder->publications,
             .period_ns = recorder->limits.window_ns,
             .log_capacity = capacity,
             .log_reserve = log_reserve(&recorder->limits, program, capacity)};
@@ -304,6 +306,8 @@ static void add_track_set(struct draft *draft, struct track_set *track_set, bool
     const uint32_t section = draft_open_section(draft, RECORDING_PROGRAM);
     draft_add(draft, track_set->container, track_set->container_size);
     draft_close(draft, section);
+    if (track_set->program->is_preemptive)
+        draft_close(draft, draft_open_section(draft, RECORDING_PREEMPTION));
     if (older[0].first && is_one_run(track_set, older))
         add_segment(draft, track_set, older, false);
     add_segment(draft, track_set, newer, to_hash);

@@ -82,6 +82,14 @@ static bool read_program(struct recording *recording, const struct byte_reader *
     return sharing_derive(program, error);
 }
 
+static bool read_preemption(struct recording *recording, struct error *error)
+{
+    if (recording->programs.count == 0)
+        return refuse(error, "no program comes before it");
+    recording->programs.items[recording->programs.count - 1]->is_preemptive = true;
+    return true;
+}
+
 static void count_round(struct segment *segment, const struct entry *round)
 {
     if (round->scan <= segment->base_scan)
@@ -187,6 +195,8 @@ static bool read_section(struct recording *recording, struct byte_reader *file, 
         is_read = read_label(&recording->label, &section, error);
     else if (strcmp(tag, RECORDING_PROGRAM) == 0)
         is_read = read_program(recording, &section, error);
+    else if (strcmp(tag, RECORDING_PREEMPTION) == 0)
+        is_read = read_preemption(recording, error);
     else if (strcmp(tag, RECORDING_SEGMENT) == 0)
         is_read = read_segment(recording, &section, error);
     else

@@ -16,6 +16,9 @@ struct track_player {
     struct scheduler *scheduler;
     struct entry_reader reader;
     uint64_t next_key;
+    uint64_t next_ordinal; /* orders the publications that have the same key */
+    bool publishes_next;
+    struct replay_round open_round; /* begun and not yet published, unless its scan is 0 */
     uint64_t matched_scan;
     uint64_t unchecked_count;
 };
@@ -58,13 +61,21 @@ static void find_event(struct track_player *player)
         entry = entry_take(&ahead, NULL, NULL);
     player->next_key =
         entry.kind == ENTRY_END ? NO_EVENT : key_after(entry.scan) - (entry.kind == ENTRY_ROUND);
+    player->publishes_next = entry.kind == ENTRY_PUBLICATION;
+    player->next_ordinal = player->publishes_next ? entry.ordinal : 0;
+}
+
+static bool comes_before(const struct track_player *a, const struct track_player *b)
+{
+    return a->next_key != b->next_key ? a->next_key < b->next_key
+                                      : a->next_ordinal < b->next_ordinal;
 }
 
 static uint32_t next_resource(const struct replay *replay)
 {
     uint32_t next = 0;
     for (uint32_t i = 1; i < replay->player_count; i++)
-        if (replay->players[i].next_key < replay->players[next].next_key)
+        if (comes_before(&replay->players[i], &replay->players[next]))
             next = i;
     return next;
 }
@@ -219,6 +230,15 @@ static void run_faulting_round(struct replay *replay, struct track_player *playe
         take_trap(replay, &recorded.fault);
 }
 
+static void commit_round(struct replay *replay, const struct replay_round *round)
+{
+    publish_shared(replay, round->resource);
+    if (replay->options.on_commit && !replay->is_catching_up)
+        replay->options.on_commit(replay->options.context, round);
+}
+
+/* A preemptive round sees nothing of the others while its tasks run. So they are run here all at
+ * once, and only their publication waits for its place among the events. */
 static void run_round(struct replay *replay, uint32_t resource, const struct entry *entry)
 {
     struct track_player *player = &replay->players[resource];
@@ -234,17 +254,23 @@ static void run_round(struct replay *replay, uint32_t resource, const struct ent
         run_faulting_round(replay, player);
         return;
     }
+    const bool is_preemptive = replay_program(replay)->is_preemptive;
+    if (is_preemptive)
+        publish_shared(replay, resource);
     if (!run_tasks(replay, entry->task_count)) {
         take_trap(replay, NULL);
+        return;
+    }
+    if (is_preemptive) {
+        player->open_round = replay->round;
+        player->open_round.task_count = 0;
         return;
     }
     while (entry_peek(&player->reader) == ENTRY_LATE_PUT) {
         const struct entry put = entry_take(&player->reader, NULL, NULL);
         apply_put(replay, resource, &put);
     }
-    publish_shared(replay, resource);
-    if (replay->options.on_commit && !replay->is_catching_up)
-        replay->options.on_commit(replay->options.context, &replay->round);
+    commit_round(replay, &replay->round);
 }
 
 /* Replays the next event, and the puts that precede it in its log. */
@@ -252,6 +278,9 @@ static void take_event(struct replay *replay)
 {
     const uint32_t resource = next_resource(replay);
     struct track_player *player = &replay->players[resource];
+    const bool ends_round = player->publishes_next && player->open_round.scan > 0;
+    if (ends_round && replay->options.on_round_end && !replay->is_catching_up)
+        replay->options.on_round_end(replay->options.context, &player->open_round);
     struct entry_fault recorded;
     struct entry entry = entry_take(&player->reader, replay->tasks, &recorded);
     for (; entry_is_put(entry.kind); entry = entry_take(&player->reader, replay->tasks, &recorded))
@@ -262,6 +291,10 @@ static void take_event(struct replay *replay)
         compare_memory(replay, resource, entry.check);
     else if (entry.kind == ENTRY_FAULT)
         take_recorded_fault(replay, &recorded, 0, false);
+    if (ends_round) {
+        commit_round(replay, &player->open_round);
+        player->open_round.scan = 0;
+    }
     find_event(player);
 }
 
@@ -330,6 +363,7 @@ static void rewind_players(struct replay *replay)
             segment->program, i, {track->log, 0, track->log_size, false}, {track->scan, 0}};
         player->matched_scan = track->scan;
         player->unchecked_count = 0;
+        player->open_round.scan = 0;
         find_event(player);
         publish_shared(replay, i);
     }
@@ -360,7 +394,7 @@ static void find_shared_at_base(struct replay *replay)
     uint64_t keys[PROGRAM_MAX_RESOURCES] = {0};
     for (uint32_t i = 0; i < replay->player_count; i++) {
         const uint64_t key = look_ahead(&replay->players[i], NULL);
-        keys[i] = key == NO_EVENT ? 0 : key;
+        keys[i] = key == NO_EVENT || replay->players[i].open_round.scan > 0 ? 0 : key;
     }
     for (;;) {
         uint32_t last = 0;
@@ -426,6 +460,14 @@ void replay_destroy(struct replay *replay)
 uint64_t replay_next_scan(const struct replay *replay)
 {
     return next_key(replay) == NO_EVENT ? 0 : next_key(replay) / 2;
+}
+
+bool replay_has_open_round(const struct replay *replay)
+{
+    for (uint32_t i = 0; i < replay->player_count; i++)
+        if (replay->players[i].open_round.scan > 0)
+            return true;
+    return false;
 }
 
 bool replay_has_ended(const struct replay *replay)

@@ -45,6 +45,9 @@ struct replay_options {
     bool (*on_program)(void *context, struct replay *replay, struct error *error);
     void (*on_put)(void *context, const struct replay_put *put);
     void (*on_round)(void *context, const struct replay_round *round); /* before its tasks */
+    /* Under preemption: called when a round publishes its changes, before the puts at its end and
+     * on_commit. Other rounds may have run since on_round. Neither callback gets the tasks then. */
+    void (*on_round_end)(void *context, const struct replay_round *round);
     /* Called after a scan without a fault, when memory holds the outputs that the scan gave the
      * drivers. */
     void (*on_commit)(void *context, const struct replay_round *round);
@@ -88,6 +91,8 @@ const struct replay_round *replay_round(const struct replay *replay);
 /* Returns the scan that the next step would run, or 0 if it would move to another segment or
  * end. */
 uint64_t replay_next_scan(const struct replay *replay);
+/* Whether a preempted round has run and not yet published its changes. */
+bool replay_has_open_round(const struct replay *replay);
 bool replay_has_ended(const struct replay *replay);
 
 /* These change with the segment. */

@@ -26,6 +26,7 @@ struct replay_comparison {
 
     const struct segment *last_segment;
     bool is_skipping;
+    bool needs_values; /* it skips rounds until it can take the recorded program's values */
     bool out_of_memory;
     struct replay_comparison_summary summary;
 };
@@ -56,6 +57,9 @@ static void store_value(struct replay_comparison *comparison, uint32_t resource,
                         const struct variable_match *pair)
 {
     const struct variable *to = &pair->to;
+    const struct memory_range range = {to->offset, to->type->size};
+    /* Under preemption another resource may be in the middle of a round, but not this one. */
+    const bool is_shared = exchange_covers(comparison->exchange, resource, range);
     char *text =
         value_format(comparison->segment->program, &pair->from,
                      recorded_memory(comparison, resource) + pair->from.offset, VALUE_LITERAL);
@@ -66,8 +70,7 @@ static void store_value(struct replay_comparison *comparison, uint32_t resource,
     else if (!value_parse(comparison->program, to, text, bytes, &unused))
         comparison->summary.dropped_writes++;
     else
-        store(comparison, to->resource, (struct memory_range){to->offset, to->type->size}, bytes,
-              variable_mask(to));
+        store(comparison, is_shared ? resource : to->resource, range, bytes, variable_mask(to));
     free(text);
     free(bytes);
 }
@@ -134,6 +137,7 @@ static void on_round(void *context, const struct replay_round *round)
     if (round->has_paused_puts) {
         comparison->summary.paused_scans++;
         comparison->summary.last_paused_scan = round->scan;
+        comparison->is_skipping = comparison->needs_values = true;
         return;
     }
     for (size_t unit = 0; unit < IMAGE_UNIT_COUNT; unit++)
@@ -145,9 +149,22 @@ static void on_round(void *context, const struct replay_round *round)
     struct scheduler *scheduler = comparison->schedulers[round->resource];
     uint8_t *memory = scheduler_memory(scheduler);
     exchange_enter(comparison->exchange, round->resource, memory);
+    if (comparison->program->is_preemptive)
+        exchange_detach(comparison->exchange, round->resource, memory);
     if (!scheduler_repeat_round(scheduler, round->time_ns, comparison->tasks, count))
         comparison->fault = scheduler_fault(scheduler);
-    exchange_leave(comparison->exchange, round->resource, comparison->fault ? NULL : memory);
+    if (!comparison->program->is_preemptive)
+        exchange_leave(comparison->exchange, round->resource, comparison->fault ? NULL : memory);
+}
+
+static void on_round_end(void *context, const struct replay_round *round)
+{
+    struct replay_comparison *comparison = context;
+    if (comparison->is_skipping || comparison->fault)
+        return;
+    uint8_t *memory = memory_of(comparison, round->resource);
+    exchange_rejoin(comparison->exchange, round->resource, memory);
+    exchange_leave(comparison->exchange, round->resource, memory);
 }
 
 static void on_commit(void *context, const struct replay_round *round)
@@ -177,7 +194,8 @@ static bool has_image(const struct program *program)
 
 static bool check_fit(const struct program *from, const struct program *to, struct error *error)
 {
-    bool is_same = from->resources.count == to->resources.count;
+    bool is_same =
+        from->resources.count == to->resources.count && from->is_preemptive == to->is_preemptive;
     for (uint32_t i = 0; is_same && from->resources.count > 1 && i < from->resources.count; i++)
         is_same = text_same_name(from->resources.items[i].name, to->resources.items[i].name);
     if (!is_same)
@@ -247,7 +265,9 @@ static bool find_outputs(struct replay_comparison *comparison)
 static bool enter_segment(struct replay_comparison *comparison, struct error *error)
 {
     const struct segment *segment = replay_segment(comparison->replay);
-    const bool runs_on = comparison->segment && segment->origin == SEGMENT_CHANGE;
+    const bool runs_on =
+        comparison->segment && segment->origin == SEGMENT_CHANGE && !comparison->needs_values;
+    comparison->is_skipping = comparison->needs_values = replay_has_open_round(comparison->replay);
     comparison->segment = segment;
     variable_matches_free(&comparison->matches);
     if (!variable_matches_init(&comparison->matches, segment->program, comparison->program))
@@ -258,7 +278,7 @@ static bool enter_segment(struct replay_comparison *comparison, struct error *er
         check_fit(segment->program, comparison->program, error) &&
         ((match_tasks(comparison, segment->program) && find_outputs(comparison)) ||
          error_out_of_memory(error)) &&
-        (runs_on || take_values(comparison, segment->origin, error));
+        (runs_on || comparison->needs_values || take_values(comparison, segment->origin, error));
     if (is_entered)
         take_messages(comparison);
     return is_entered;
@@ -305,6 +325,7 @@ struct replay_comparison *replay_comparison_create(const struct recording *recor
                                        .context = comparison,
                                        .on_put = on_put,
                                        .on_round = on_round,
+                                       .on_round_end = on_round_end,
                                        .on_commit = on_commit};
     if (create_schedulers(comparison, options, error))
         comparison->replay = replay_create(recording, &own, error);
@@ -361,7 +382,10 @@ enum replay_status replay_comparison_step(struct replay_comparison *comparison, 
         return status;
     if (!replay_round(comparison->replay))
         return enter_segment(comparison, error) ? REPLAY_STEPPED : REPLAY_FAILED;
-    if (replay_round(comparison->replay)->has_paused_puts && !comparison->fault) {
+    /* The recorded memories belong together only while no round is waiting to publish. */
+    if (comparison->needs_values && !comparison->fault &&
+        !replay_has_open_round(comparison->replay)) {
+        comparison->is_skipping = comparison->needs_values = false;
         if (!take_values(comparison, SEGMENT_WINDOW, error))
             return REPLAY_FAILED;
         take_messages(comparison);

@@ -67,12 +67,22 @@ static void log_round(struct record_hook *record_hook, int64_t program_time,
         writer->at = entry_write_number(writer->at, (uint64_t)(ready[i]->task - tasks));
 }
 
+/* Under preemption several resources may publish between two scans, so each gets a number. */
+static void log_publication(struct track_writer *writer)
+{
+    if (has_room(writer, ENTRY_HEAD_BYTES))
+        writer->at = entry_write_publication(writer->at, &writer->base, *writer->setup.scans,
+                                             ++*writer->setup.publications);
+}
+
 /* Logs after which scan the latest puts came, since other resources may use a written value long
  * before this resource's next round. */
 static void log_scan_mark(struct record_hook *record_hook)
 {
     struct track_writer *writer = (struct track_writer *)record_hook;
-    if (writer->has_puts && has_room(writer, ENTRY_HEAD_BYTES))
+    if (writer->has_puts && writer->setup.program->is_preemptive)
+        log_publication(writer);
+    else if (writer->has_puts && has_room(writer, ENTRY_HEAD_BYTES))
         writer->at = entry_write_scan_mark(writer->at, &writer->base, *writer->setup.scans);
     writer->has_puts = false;
 }
@@ -91,6 +101,8 @@ static void log_round_end(struct record_hook *record_hook, const struct fault *f
     struct track_writer *writer = (struct track_writer *)record_hook;
     if (fault)
         log_fault(writer, ENTRY_ROUND_FAULT, writer->base.scan, fault);
+    else if (writer->setup.program->is_preemptive)
+        log_publication(writer);
     writer->has_hung = fault && writer->at && entry_fault_is_hang(fault);
     publish(writer);
 }

@@ -31,7 +31,8 @@ struct track_writer_setup {
     struct scheduler *scheduler;
     struct exchange *exchange;
     struct clock *clock;
-    _Atomic uint64_t *scans; /* counts the scans of all resources */
+    _Atomic uint64_t *scans;        /* counts the scans of all resources */
+    _Atomic uint64_t *publications; /* and, under preemption, their publications */
     int64_t period_ns;
     uint32_t log_capacity;
     uint32_t log_reserve; /* extra capacity, only for ENTRY_HUNG_MEMORY */

@@ -4,6 +4,7 @@
 
 #include "core/runtime/recorder_slot.h"
 #include "core/scheduler/bridge.h"
+#include "model/analysis/priority_levels.h"
 #include "platform/os/priority_lock.h"
 
 enum {
@@ -15,11 +16,10 @@ enum {
 
 static bool create_exchange(struct application *application, struct error *error)
 {
+    static const struct lock_source locks = {priority_lock_create, priority_lock_destroy};
     if (application->program->resources.count == 1)
         return true;
-    application->lock = priority_lock_create(error);
-    if (application->lock)
-        application->exchange = exchange_create(application->program, application->lock, error);
+    application->exchange = exchange_create(application->program, &locks, error);
     return application->exchange != NULL;
 }
 
@@ -27,6 +27,7 @@ static bool create_schedulers(struct application *application, struct scheduler_
                               struct error *error)
 {
     options.exchange = application->exchange;
+    options.schedulers = application->schedulers;
     if (application->program->sequences.count > 0) {
         options.bridge = application->bridge = bridge_create(application->program, error);
         if (!application->bridge)
@@ -37,7 +38,10 @@ static bool create_schedulers(struct application *application, struct scheduler_
         if (!application->schedulers[i])
             return false;
         application->memories[i] = scheduler_memory(application->schedulers[i]);
+        application->ranks[i] = priority_levels_rank(application->program, i);
+        application->is_spare[i] = priority_levels_is_spare(application->program, i);
     }
+    priority_levels_order(application->program, application->by_urgency);
     return true;
 }
 
@@ -84,7 +88,6 @@ void application_destroy(struct application *application)
         scheduler_destroy(application->schedulers[i]);
     bridge_destroy(application->bridge);
     exchange_destroy(application->exchange);
-    priority_lock_destroy(application->lock);
     free(application);
 }
 

@@ -17,7 +17,10 @@ struct application {
     struct scheduler *schedulers[PROGRAM_MAX_RESOURCES];
     uint8_t *memories[PROGRAM_MAX_RESOURCES];
     struct exchange *exchange; /* NULL for a program of one resource */
-    struct lock *lock;
+    /* See model/analysis/priority_levels.h. Without preemption, all resources have rank 0. */
+    uint32_t ranks[PROGRAM_MAX_RESOURCES];
+    bool is_spare[PROGRAM_MAX_RESOURCES];
+    uint8_t by_urgency[PROGRAM_MAX_RESOURCES];
     struct bridge *bridge;           /* NULL for a program without sequences */
     struct debug_pause *debug_pause; /* NULL unless it may be debugged */
     struct attachment *attachments[ATTACHMENT_KIND_COUNT]; /* any may be NULL */

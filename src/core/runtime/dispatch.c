@@ -33,8 +33,8 @@ struct dispatch {
     uint32_t resource;
     struct clock *clock;
     struct lock *round_lock; /* NULL if there is only one thread */
-    struct realtime_request requested;
-    struct realtime_actual actual;
+    struct dispatch_options options;
+    struct realtime_actual actual; /* but for the priority */
     char name[16];
     pthread_t thread;
     bool has_thread;
@@ -43,6 +43,7 @@ struct dispatch {
     /* Other threads use these too. */
     struct mailbox mailbox;
     struct dispatch_group *group;
+    _Atomic int priority; /* as obtained; an online change may alter it */
     atomic_bool quit;
     atomic_bool ended;
     _Atomic int64_t heartbeat;
@@ -187,6 +188,9 @@ static void adopt(struct dispatch *dispatch, struct application *application)
     dispatch->application = application;
     dispatch->scheduler = application->schedulers[dispatch->resource];
     dispatch->pacing.polls = needs_polling(application->program, dispatch->resource);
+    dispatch->pacing.gap_ns = application->is_spare[dispatch->resource]
+                                  ? PACING_SLICE_NS
+                                  : dispatch->options.freewheel_gap_ns;
     const int64_t due = scheduler_next_due(dispatch->scheduler);
     if (!is_running(dispatch))
         dispatch->next_round = SCHEDULER_NEVER;
@@ -204,6 +208,29 @@ static void start(struct dispatch *dispatch, enum start_mode mode)
         begin(dispatch, read_clock(dispatch));
 }
 
+int dispatch_priority(int configured, uint32_t rank)
+{
+    if (configured == 0 || rank == 0)
+        return configured;
+    const int priority = configured - 1 - (int)rank;
+    return priority > 1 ? priority : 1;
+}
+
+static int wanted_priority(const struct dispatch *dispatch)
+{
+    return dispatch_priority(dispatch->options.realtime.priority,
+                             dispatch->application->ranks[dispatch->resource]);
+}
+
+/* Needs a system call only if an online change has put the priorities in another order. */
+static void follow_rank(struct dispatch *dispatch)
+{
+    const int wanted = wanted_priority(dispatch);
+    if (dispatch->priority > 0 && dispatch->priority != wanted &&
+        pthread_setschedprio(dispatch->thread, wanted) == 0)
+        dispatch->priority = wanted;
+}
+
 static void change_program(struct dispatch *dispatch, struct change *change)
 {
     const struct dispatch_group *group = dispatch->group;
@@ -215,9 +242,12 @@ static void change_program(struct dispatch *dispatch, struct change *change)
         if (atomic_load(&group->halted))
             halt(thread);
     }
-    if (change_apply(change, wakes))
-        for (uint32_t i = 0; i < group->thread_count; i++)
-            adopt(group->threads[i], change->to);
+    if (!change_apply(change, wakes))
+        return;
+    for (uint32_t i = 0; i < group->thread_count; i++) {
+        adopt(group->threads[i], change->to);
+        follow_rank(group->threads[i]);
+    }
 }
 
 /* A small set of retained values is copied to `bytes` here. A large one is only captured and then
@@ -246,11 +276,12 @@ static void serve_exclusively(struct dispatch *dispatch, struct request *request
     request->pause_ns = read_clock(dispatch) - before;
 }
 
-static void unlock_others(const struct dispatch *dispatch, uint32_t end)
+/* `locked` has a bit for each thread. */
+static void unlock_others(const struct dispatch *dispatch, uint32_t locked)
 {
-    for (uint32_t i = 0; i < end; i++) {
+    for (uint32_t i = 0; i < dispatch->group->thread_count; i++) {
         struct lock *round_lock = dispatch->group->threads[i]->round_lock;
-        if (i != dispatch->resource)
+        if (i != dispatch->resource && locked >> i & 1)
             round_lock->release(round_lock);
     }
 }
@@ -267,17 +298,37 @@ static bool lock_other(const struct dispatch *other, int64_t now, bool may_wait)
     return true;
 }
 
+/* Under preemption, work that has the program to itself must not run into a more urgent task's
+ * slot. That task's own thread serves it instead, just after a round. */
+static bool would_delay(const struct dispatch *other, const struct request *request, int64_t now)
+{
+    return is_running(other) && scheduler_next_due(other->scheduler) - now < (int64_t)request->cost;
+}
+
 /* Takes the round locks of all the other threads, or none. Only one thread at a time gets here, so
- * no two can wait for each other. It never waits for a round that a debugger could pause. */
+ * no two can wait for each other. It never waits for a round that a debugger could pause.
+ *
+ * A task must not be held up by a less urgent one's round. So a thread never waits for such a
+ * round, and it takes the locks of the most urgent threads last. */
 static bool lock_others(const struct dispatch *dispatch, const struct request *request)
 {
     const struct dispatch_group *group = dispatch->group;
-    const int64_t now = read_clock(dispatch);
-    const bool may_wait = now - request->posted_at > TRY_LOCK_TIMEOUT_NS &&
+    const struct application *application = dispatch->application;
+    const uint32_t rank = application->ranks[dispatch->resource];
+    const bool may_wait = read_clock(dispatch) - request->posted_at > TRY_LOCK_TIMEOUT_NS &&
                           !scheduler_has_debug_hook(dispatch->scheduler);
-    for (uint32_t i = 0; i < group->thread_count; i++) {
-        if (i != dispatch->resource && !lock_other(group->threads[i], now, may_wait)) {
-            unlock_others(dispatch, i);
+    uint32_t locked = 0;
+    for (uint32_t n = group->thread_count; n-- > 0;) {
+        const uint32_t i = application->by_urgency[n];
+        if (i == dispatch->resource)
+            continue;
+        const struct dispatch *other = group->threads[i];
+        const bool is_locked =
+            lock_other(other, read_clock(dispatch), may_wait && application->ranks[i] <= rank);
+        locked |= (uint32_t)is_locked << i;
+        if (!is_locked || (application->ranks[i] < rank && !may_wait &&
+                           would_delay(other, request, read_clock(dispatch)))) {
+            unlock_others(dispatch, locked);
             return false;
         }
     }
@@ -310,7 +361,7 @@ static bool serve_group_request(struct dispatch *dispatch, _Atomic(struct reques
         request && can_serve(dispatch, request, has_run) && lock_others(dispatch, request);
     if (is_exclusive) {
         serve_exclusively(dispatch, request);
-        unlock_others(dispatch, group->thread_count);
+        unlock_others(dispatch, UINT32_MAX);
         atomic_store_explicit(&request->unserved, 0, memory_order_release);
     } else if (request) {
         atomic_store(slot, request);
@@ -395,7 +446,9 @@ static void *thread_main(void *argument)
     struct dispatch *dispatch = argument;
     pthread_setname_np(pthread_self(), dispatch->name);
     prefault_stack();
-    dispatch->actual = realtime_enter(dispatch->requested);
+    dispatch->actual = realtime_enter(
+        (struct realtime_request){wanted_priority(dispatch), dispatch->options.realtime.cpu});
+    dispatch->priority = dispatch->actual.priority;
     sem_post(&dispatch->started);
     dispatch_loop(dispatch);
     atomic_store(&dispatch->ended, true);
@@ -423,9 +476,8 @@ struct dispatch *dispatch_create(struct application *application, uint32_t resou
     }
     dispatch->resource = resource;
     dispatch->clock = monotonic_clock();
-    dispatch->pacing =
-        (struct pacing){.spin_ns = options->spin_ns, .gap_ns = options->freewheel_gap_ns};
-    dispatch->requested = options->realtime;
+    dispatch->pacing.spin_ns = options->spin_ns;
+    dispatch->options = *options;
     dispatch->group = group;
     dispatch->heartbeat = read_clock(dispatch);
     adopt(dispatch, application);
@@ -484,8 +536,10 @@ struct dispatch_status dispatch_status(const struct dispatch *dispatch)
     const int64_t halted_at = atomic_load(&dispatch->halted_at);
     const int64_t epoch = atomic_load(&dispatch->epoch);
     const int64_t end = halted_at == SCHEDULER_NEVER ? read_clock(dispatch) : halted_at;
+    struct realtime_actual actual = dispatch->actual;
+    actual.priority = dispatch->priority;
     return (struct dispatch_status){
-        .actual = dispatch->actual,
+        .actual = actual,
         .heartbeat = atomic_load_explicit(&dispatch->heartbeat, memory_order_relaxed),
         .elapsed_ns = end > epoch ? end - epoch : 0,
     };

@@ -39,6 +39,10 @@ struct dispatch_group {
 
 struct dispatch;
 
+/* The SCHED_FIFO priority of a level of that rank, in a resource that is configured with the given
+ * one. The priority just below the most urgent level's is left to the fieldbuses. */
+int dispatch_priority(int configured, uint32_t rank);
+
 /* Starts the thread, and returns once it has set its scheduling policy. It runs no round until it
  * is sent REQUEST_START and, if it is one of several, REQUEST_BEGIN. */
 struct dispatch *dispatch_create(struct application *application, uint32_t resource,

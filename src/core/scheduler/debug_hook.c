@@ -75,7 +75,8 @@ void scheduler_expire_watchdog(struct scheduler *scheduler)
 }
 
 /* The pause is counted before the exchange is released, so that a resource that was waiting for the
- * exchange sees the pause and does not begin a round. */
+ * exchange sees the pause and does not begin a round. Under preemption the tasks run outside the
+ * exchange anyway. */
 void scheduler_pause(struct scheduler *scheduler)
 {
     struct debug_pause *debug_pause = scheduler->options.debug_pause;
@@ -85,8 +86,9 @@ void scheduler_pause(struct scheduler *scheduler)
         debug_pause->interrupted_rounds++;
     watchdog_pause(scheduler->watchdog);
     record_hook_pause(scheduler->record_hook, scheduler->statement_count);
-    exchange_leave_paused(scheduler->options.exchange, scheduler->resource,
-                          vm_memory(scheduler->vm), is_first);
+    if (!scheduler->program->is_preemptive)
+        exchange_leave_paused(scheduler->options.exchange, scheduler->resource,
+                              vm_memory(scheduler->vm), is_first);
 }
 
 bool scheduler_own_pause(struct scheduler *scheduler)
@@ -109,7 +111,8 @@ void scheduler_resume(struct scheduler *scheduler, bool will_halt)
     if (will_halt && scheduler->io_hooks)
         scheduler->io_hooks->halt(scheduler->io_hooks);
     scheduler->has_halted_io &= !will_halt;
-    exchange_enter(scheduler->options.exchange, scheduler->resource, vm_memory(scheduler->vm));
+    if (!scheduler->program->is_preemptive)
+        exchange_enter(scheduler->options.exchange, scheduler->resource, vm_memory(scheduler->vm));
     record_hook_pause(scheduler->record_hook, 0);
     watchdog_resume(scheduler->watchdog);
 }
@@ -117,7 +120,7 @@ void scheduler_resume(struct scheduler *scheduler, bool will_halt)
 void debug_hook_end_tasks(struct scheduler *scheduler)
 {
     const bool has_trapped = scheduler_state(scheduler) != SCHEDULER_RUNNING;
-    if (scheduler->is_interrupted && has_trapped)
+    if (scheduler->is_interrupted && has_trapped && !scheduler->program->is_preemptive)
         exchange_roll_back(scheduler->options.exchange, scheduler->resource);
     if (scheduler->has_halted_io && !has_trapped)
         scheduler->io_hooks->resume(scheduler->io_hooks);

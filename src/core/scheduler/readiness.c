@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-static bool sample_single(const struct task *task, const uint8_t *memory)
+bool readiness_sample_single(const struct task *task, const uint8_t *memory)
 {
     uint8_t bits = 0;
     for (uint32_t i = 0; i < task->single.size; i++)
@@ -13,7 +13,8 @@ static bool sample_single(const struct task *task, const uint8_t *memory)
 void readiness_reset(struct task_timing *timing, const uint8_t *memory)
 {
     timing->grid = (struct grid){.interval = timing->task->interval_ns};
-    timing->single = sample_single(timing->task, memory);
+    timing->has_edge = false;
+    timing->single = readiness_sample_single(timing->task, memory);
 }
 
 void readiness_inherit(struct task_timing *timing, const uint8_t *memory,
@@ -23,15 +24,23 @@ void readiness_inherit(struct task_timing *timing, const uint8_t *memory,
         return;
     if (timing->task->interval_ns == previous->task->interval_ns)
         timing->grid = previous->grid;
-    if (sample_single(timing->task, memory) == sample_single(previous->task, previous_memory))
+    if (readiness_sample_single(timing->task, memory) ==
+        readiness_sample_single(previous->task, previous_memory))
         timing->single = previous->single;
+}
+
+void readiness_set_edge(struct task_timing *timing, const uint8_t *memory, bool has_edge)
+{
+    timing->single = readiness_sample_single(timing->task, memory);
+    timing->has_edge = has_edge;
 }
 
 bool readiness_collect(struct task_timing *timing, const uint8_t *memory, int64_t now)
 {
     const struct task *task = timing->task;
-    const bool single = sample_single(task, memory);
-    const bool edge = single && !timing->single;
+    const bool single = readiness_sample_single(task, memory);
+    const bool edge = (single && !timing->single) || timing->has_edge;
+    timing->has_edge = false;
     timing->single = single;
     timing->waiting_since = now;
     timing->slot_time = READINESS_NO_SLOT;
@@ -54,7 +63,8 @@ bool readiness_collect(struct task_timing *timing, const uint8_t *memory, int64_
 
 bool readiness_possible(const struct task_timing *timing, const uint8_t *memory)
 {
-    return sample_single(timing->task, memory) ? !timing->single : timing->task->kind != TASK_EVENT;
+    return readiness_sample_single(timing->task, memory) ? !timing->single
+                                                         : timing->task->kind != TASK_EVENT;
 }
 
 static bool runs_before(const struct task_timing *a, const struct task_timing *b)

@@ -10,12 +10,15 @@
 struct task_timing {
     const struct task *task;
     struct grid grid;
-    bool single; /* as last sampled */
+    bool single;   /* as last sampled */
+    bool has_edge; /* see readiness_set_edge */
     /* The remaining members describe the activation that readiness_collect last found. */
     int64_t waiting_since;
     int64_t slot_time; /* or READINESS_NO_SLOT, for an edge or a freewheeling task */
     uint64_t skipped;
 };
+
+bool readiness_sample_single(const struct task *task, const uint8_t *memory);
 
 /* Restarts the task's grid and samples its SINGLE input, so that an input that starts TRUE does not
  * count as a rising edge. */
@@ -25,6 +28,9 @@ void readiness_reset(struct task_timing *timing, const uint8_t *memory);
  * unchanged, and the last sample of SINGLE is kept if that input has the same value in both. */
 void readiness_inherit(struct task_timing *timing, const uint8_t *memory,
                        const struct task_timing *previous, const uint8_t *previous_memory);
+
+/* Makes the next readiness_collect find a rising edge, or none, whatever the input is by then. */
+void readiness_set_edge(struct task_timing *timing, const uint8_t *memory, bool has_edge);
 
 /* Advances the task to `now`. Returns whether it is to run. */
 bool readiness_collect(struct task_timing *timing, const uint8_t *memory, int64_t now);

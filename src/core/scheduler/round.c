@@ -97,6 +97,8 @@ static bool account_slot(struct scheduler *scheduler, struct task_state *state,
     task_stats_record_lateness(&state->stats,
                                (uint64_t)lateness_of(scheduler, timing, scan->start_ns));
     task_stats_add(&state->stats.skipped_slots, timing->skipped);
+    if (timing->skipped > 0)
+        long_scan_find(scheduler, state, scan->start_ns);
 
     /* The deadline is judged on the scheduling clock, so that the telemetry clock can never cause
      * an overrun. */
@@ -117,6 +119,9 @@ static inline bool run_task(struct scheduler *scheduler, struct task_state *stat
     struct watchdog watchdog;
     watchdog_arm(&watchdog, options->telemetry,
                  task->watchdog_ns > 0 ? task->watchdog_ns : options->watchdog_ns);
+    /* Otherwise the watchdog would count a part of the time for which the scan is preempted. */
+    if (scheduler->can_be_preempted)
+        watchdog_begin_cpu_time(&watchdog);
     struct scan_record scan = {.task = (uint32_t)(state - scheduler->tasks),
                                .start_ns = watchdog.last_reading,
                                .skipped_slots = state->timing.skipped};
@@ -137,6 +142,7 @@ static inline bool run_task(struct scheduler *scheduler, struct task_state *stat
     const bool is_timed = !scheduler->is_interrupted && !scheduler->follows_pause;
     task_stats_record_scan(&state->stats,
                            (uint64_t)(is_timed ? scan.end_ns - scan.start_ns : watchdog.used_ns));
+    atomic_store_explicit(&state->stats.last_end_ns, scan.end_ns, memory_order_relaxed);
     const bool overran = is_timed && state->timing.slot_time != READINESS_NO_SLOT &&
                          account_slot(scheduler, state, &scan);
     if (overran && options->fault_on_overrun && !scan.trapped)
@@ -192,15 +198,43 @@ static inline bool run_tasks(struct scheduler *scheduler, uint32_t count)
     return count > 0;
 }
 
+static void take_edges(struct scheduler *scheduler)
+{
+    struct exchange *exchange = scheduler->options.exchange;
+    const uint8_t *memory = vm_memory(scheduler->vm);
+    for (uint32_t i = 0; i < scheduler->enabled_count; i++) {
+        struct task_timing *timing = scheduler->enabled[i];
+        const uint32_t task = (uint32_t)(timing->task - scheduler->program->tasks.items);
+        if (exchange_watches(exchange, task))
+            readiness_set_edge(timing, memory, exchange_take_edge(exchange, task, memory));
+    }
+}
+
+/* Under preemption the tasks run outside the exchange, on the values that they found there. */
+static void run_detached_tasks(struct scheduler *scheduler, uint32_t count)
+{
+    uint8_t *memory = vm_memory(scheduler->vm);
+    exchange_detach(scheduler->options.exchange, scheduler->resource, memory);
+    run_tasks(scheduler, count);
+    exchange_rejoin(scheduler->options.exchange, scheduler->resource,
+                    scheduler_state(scheduler) == SCHEDULER_RUNNING ? memory : NULL);
+}
+
 static bool run_ready_tasks(struct scheduler *scheduler)
 {
+    const bool is_preemptive = scheduler->program->is_preemptive;
+    if (is_preemptive)
+        take_edges(scheduler);
     const uint32_t count =
         collect_ready(scheduler, clock_now(scheduler->options.clock) - scheduler->epoch);
     record_hook_begin_round(scheduler->record_hook, scheduler->program_time, scheduler->ready,
                             count);
     if (count > 0 && scheduler->probe)
         probe_begin_round(scheduler->probe, scheduler->options.telemetry, scheduler->program_time);
-    return run_tasks(scheduler, count);
+    if (!is_preemptive || count == 0)
+        return run_tasks(scheduler, count);
+    run_detached_tasks(scheduler, count);
+    return true;
 }
 
 bool scheduler_repeat_round(struct scheduler *scheduler, int64_t program_time,

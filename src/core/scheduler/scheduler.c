@@ -8,6 +8,7 @@
 #include "core/scheduler/probe.h"
 #include "core/scheduler/scheduler_state.h"
 #include "engines/interpreter/vm.h"
+#include "model/analysis/priority_levels.h"
 
 /* Initialising large arrays may take longer than any scan. */
 #define LEAST_INIT_WATCHDOG_NS (5 * NS_PER_SECOND)
@@ -43,6 +44,7 @@ struct scheduler *scheduler_create(const struct program *program, uint32_t resou
     scheduler->program = program;
     scheduler->resource = resource;
     scheduler->options = *options;
+    scheduler->can_be_preempted = priority_levels_rank(program, resource) > 0;
     scheduler->next_due = SCHEDULER_NEVER;
     scheduler->tasks = calloc(task_count, sizeof *scheduler->tasks);
     scheduler->next_instance = calloc((size_t)program->instances.count + 1, sizeof(uint32_t));
@@ -149,8 +151,13 @@ enum scheduler_state scheduler_initialise(struct scheduler *scheduler)
 
 void scheduler_sample_singles(struct scheduler *scheduler)
 {
-    for (uint32_t i = 0; i < scheduler->enabled_count; i++)
-        readiness_reset(scheduler->enabled[i], vm_memory(scheduler->vm));
+    for (uint32_t i = 0; i < scheduler->enabled_count; i++) {
+        struct task_timing *timing = scheduler->enabled[i];
+        const uint32_t task = (uint32_t)(timing->task - scheduler->program->tasks.items);
+        readiness_reset(timing, vm_memory(scheduler->vm));
+        if (exchange_watches(scheduler->options.exchange, task))
+            exchange_set_edge(scheduler->options.exchange, task, false);
+    }
 }
 
 void scheduler_begin(struct scheduler *scheduler, int64_t epoch)
@@ -200,6 +207,22 @@ void scheduler_take_over(struct scheduler *scheduler, const struct scheduler *pr
     round_set_state(scheduler, SCHEDULER_RUNNING);
 }
 
+/* An edge that the old task has not taken yet is in the old exchange, if that watches its input,
+ * and otherwise shows as a difference from the last sample. */
+static void inherit_edge(struct scheduler *scheduler, uint32_t task,
+                         const struct scheduler *previous, uint32_t previous_task)
+{
+    struct task_timing *timing = &scheduler->tasks[task].timing;
+    const uint8_t *memory = vm_memory(scheduler->vm);
+    const bool has_edge = exchange_watches(previous->options.exchange, previous_task)
+                              ? exchange_has_edge(previous->options.exchange, previous_task)
+                              : !timing->single && readiness_sample_single(timing->task, memory);
+    if (exchange_watches(scheduler->options.exchange, task))
+        exchange_set_edge(scheduler->options.exchange, task, has_edge);
+    else
+        readiness_set_edge(timing, memory, has_edge && timing->task->single.size > 0);
+}
+
 void scheduler_inherit_task(struct scheduler *scheduler, uint32_t task,
                             const struct scheduler *previous, uint32_t previous_task)
 {
@@ -208,9 +231,12 @@ void scheduler_inherit_task(struct scheduler *scheduler, uint32_t task,
     struct task_timing *timing = &state->timing;
     task_stats_copy(&state->stats, &before->stats);
     state->overran = before->overran;
-    if (!timing->task->enabled || scheduler->resource != previous->resource)
+    if (!timing->task->enabled || priority_levels_first(scheduler->program, scheduler->resource) !=
+                                      priority_levels_first(previous->program, previous->resource))
         return;
     readiness_inherit(timing, vm_memory(scheduler->vm), &before->timing, vm_memory(previous->vm));
+    if (scheduler->program->is_preemptive && before->timing.task->enabled)
+        inherit_edge(scheduler, task, previous, previous_task);
     if (timing->task->kind == TASK_CYCLIC &&
         scheduler->epoch + timing->grid.next_due < scheduler->next_due)
         scheduler->next_due = scheduler->epoch + timing->grid.next_due;

@@ -50,6 +50,8 @@ struct scheduler_options {
     struct exchange *exchange;
     struct bridge *bridge;
     struct debug_pause *debug_pause;
+    /* Those of all resources, to tell whose scan has delayed a task; or NULL. */
+    struct scheduler *const *schedulers;
 };
 
 struct debug_pause;

@@ -31,6 +31,7 @@ struct scheduler {
     struct task_timing **ready;
     struct task_timing **spare;
 
+    bool can_be_preempted; /* the program has a level that is more urgent */
     uint64_t start_count;
     int64_t epoch;
     int64_t telemetry_epoch;
@@ -61,6 +62,11 @@ void round_set_state(struct scheduler *scheduler, enum scheduler_state state);
 struct watchdog round_arm_watchdog(const struct scheduler *scheduler, int64_t limit_ns);
 bool round_call(struct scheduler *scheduler, struct watchdog *watchdog, uint32_t function,
                 uint32_t instance);
+
+/* This is in long_scan.c. For a task that has skipped slots and starts at `start_ns`: if another
+ * task's scan kept it waiting, notes that in its statistics. */
+void long_scan_find(const struct scheduler *scheduler, struct task_state *skipper,
+                    int64_t start_ns);
 
 /* These are in debug_hook.c. The scheduler must have the option `debug_pause`, and must have
  * entered the exchange. debug_hook_admit_round returns false if a pause forbids a new round. */

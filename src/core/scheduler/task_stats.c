@@ -49,6 +49,7 @@ void task_stats_reset(struct task_stats *stats)
     set(&stats->exec_last_ns, 0);
     set(&stats->exec_max_ns, 0);
     set(&stats->exec_total_ns, 0);
+    set(&stats->delaying_scan_ns, 0);
     set(&stats->lateness_max_ns, 0);
     set(&stats->lateness_total_ns, 0);
     for (size_t i = 0; i <= LATENESS_BOUNDS; i++)

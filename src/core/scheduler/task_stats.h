@@ -24,6 +24,11 @@ struct task_stats {
     _Atomic uint64_t exec_last_ns;
     _Atomic uint64_t exec_max_ns;
     _Atomic uint64_t exec_total_ns;
+    _Atomic int64_t last_end_ns; /* on the telemetry clock */
+    /* The last scan of another task that made this one skip slots: its length, which is 0 if there
+     * was none, and that task's index. An online change clears them, as indexes change. */
+    _Atomic uint64_t delaying_scan_ns;
+    _Atomic uint32_t delayed_by;
     _Atomic uint64_t lateness_max_ns;
     _Atomic uint64_t lateness_total_ns;
     /* Each scan is counted under the first bound that its lateness does not exceed. */

@@ -217,15 +217,6 @@ static bool has_plain_pointers(const struct program *program)
     return pointers > implied;
 }
 
-static uint32_t most_registers(const struct program *program)
-{
-    uint32_t most = 0;
-    for (uint32_t i = 0; i < program->functions.count; i++)
-        if (program->functions.items[i].register_count > most)
-            most = program->functions.items[i].register_count;
-    return most;
-}
-
 struct output_use *output_use_find(const struct program *program, struct memory_range bank,
                                    uint32_t count)
 {
@@ -234,7 +225,7 @@ struct output_use *output_use_find(const struct program *program, struct memory_
         .bank = bank,
         .uses = calloc((size_t)count + 1, sizeof *search.uses),
         .declared = calloc((size_t)count + 1, sizeof *search.declared),
-        .registers = calloc((size_t)most_registers(program) + 1, sizeof *search.registers),
+        .registers = calloc((size_t)program_most_registers(program) + 1, sizeof *search.registers),
         .is_visited = calloc((size_t)program->functions.count + 1, sizeof *search.is_visited),
         .first_pointed_to = bank.size};
     if (!search.uses || !search.declared || !search.registers || !search.is_visited) {

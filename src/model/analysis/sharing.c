@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "model/analysis/priority_levels.h"
 #include "model/analysis/usage.h"
 
 struct analysis {
@@ -12,6 +13,7 @@ struct analysis {
     struct memory_usage usage[PROGRAM_MAX_RESOURCES];
     struct range_set singles[PROGRAM_MAX_RESOURCES];
     struct range_set shared;
+    uint8_t order[PROGRAM_MAX_RESOURCES]; /* in which resources are preferred as a global's home */
 };
 
 /* Returns, for each type, whether it contains a pointer. The caller frees the array. */
@@ -142,25 +144,19 @@ static void find_singles(struct analysis *analysis)
     }
 }
 
-/* A task's SINGLE input may be an output of a program instance in another resource. Both resources
- * then use that variable. */
-static void find_singles_in_instances(struct analysis *analysis)
+/* The variables of a program instance are used by a second resource if one of them is a SINGLE
+ * input there or, under preemption, if a block in the instance has a task of its own. */
+static void add_instance_usage(struct analysis *analysis)
 {
     const struct program *program = analysis->program;
-    for (uint32_t owner = 0; owner < program->resources.count; owner++) {
-        struct range_set own = {0};
-        for (uint32_t i = 0; i < program->instances.count; i++)
-            if (program->tasks.items[program->instances.items[i].task].resource == owner)
-                range_set_add(&own, program->instances.items[i].own);
-        range_set_normalise(&own);
-        for (uint32_t i = 0; i < program->resources.count; i++) {
-            range_set_add_common(&analysis->usage[owner].used, &analysis->singles[i], &own);
-            range_set_add_common(&analysis->usage[i].used, &analysis->singles[i], &own);
-        }
-        range_set_free(&own);
+    for (uint32_t i = 0; i < program->instances.count; i++) {
+        const struct instance *instance = &program->instances.items[i];
+        const uint32_t resource = program->tasks.items[instance->task].resource;
+        if (instance->own.offset >= program->shared_end)
+            range_set_add(&analysis->usage[resource].used, instance->own);
     }
     for (uint32_t i = 0; i < program->resources.count; i++)
-        range_set_normalise(&analysis->usage[i].used);
+        add_usage(&analysis->usage[i], &analysis->singles[i]);
 }
 
 /* Chooses the resource through which tools access a global. A resource that has it as a SINGLE
@@ -175,8 +171,8 @@ static uint32_t home_of(const struct analysis *analysis, const struct symbol *sy
         if (range_set_meets(&analysis->singles[i], range))
             return i;
     for (uint32_t i = 0; i < program->resources.count; i++)
-        if (range_set_meets(&analysis->usage[i].used, range))
-            return i;
+        if (range_set_meets(&analysis->usage[analysis->order[i]].used, range))
+            return analysis->order[i];
     return symbol->resource;
 }
 
@@ -218,11 +214,12 @@ bool sharing_derive(struct program *program, struct error *error)
     if (program->resources.count == 1)
         return true;
     struct analysis analysis = {.program = program};
+    priority_levels_order(program, analysis.order);
     find_variables(&analysis);
     find_exempt(&analysis);
     find_usage(&analysis);
     find_singles(&analysis);
-    find_singles_in_instances(&analysis);
+    add_instance_usage(&analysis);
     find_shared(&analysis);
     follow_shared_pointers(&analysis);
     const bool derived = publish(&analysis);

@@ -101,3 +101,12 @@ uint64_t program_constant(const struct program *program, struct operand constant
     const uint64_t bits = bytes_load(program->constants.items + constant.offset, constant.size);
     return bytes_extend(bits, constant.size, scalar_is_signed(constant.scalar));
 }
+
+uint32_t program_most_registers(const struct program *program)
+{
+    uint32_t most = 0;
+    for (uint32_t i = 0; i < program->functions.count; i++)
+        if (program->functions.items[i].register_count > most)
+            most = program->functions.items[i].register_count;
+    return most;
+}

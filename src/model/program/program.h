@@ -201,12 +201,18 @@ struct program {
     uint32_t *callees_first;
     /* For each resource, the memory that it shares with any other. sharing_derive sets this. */
     struct range_set exchanged[PROGRAM_MAX_RESOURCES];
+    /* The resources are priority levels, whose scans may overlap. priority_levels_split sets this.
+     */
+    bool is_preemptive;
 };
 
 struct program *program_create(void);
 void program_destroy(struct program *program);
 
 const char *task_kind_name(enum task_kind kind);
+
+/* The number of registers in the function that has most. */
+uint32_t program_most_registers(const struct program *program);
 
 /* These return the function that holds an instruction, and the instruction's source line or
  * NULL. */

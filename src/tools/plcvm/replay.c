@@ -2,7 +2,10 @@
  * reach a driver. */
 #include <inttypes.h>
 
+#include "base/text.h"
 #include "core/loader/loader.h"
+#include "model/analysis/priority_levels.h"
+#include "model/analysis/sharing.h"
 #include "platform/os/monotonic_clock.h"
 #include "tools/plcvm/commands.h"
 #include "tools/plcvm/engine_choice.h"
@@ -64,6 +67,22 @@ static bool on_program(void *context, struct replay *replay, struct error *error
     return true;
 }
 
+static bool split_like_recorded(const struct player *player, struct error *error)
+{
+    const struct program *recorded = player->recording->programs.items[0];
+    if (!recorded->is_preemptive)
+        return true;
+    /* The recorded priorities decide, since the configuration may have changed them. */
+    for (uint32_t i = 0; i < player->corrected->tasks.count; i++) {
+        struct task *task = &player->corrected->tasks.items[i];
+        for (uint32_t at = 0; at < recorded->tasks.count; at++)
+            if (text_same_name(recorded->tasks.items[at].name, task->name))
+                task->priority = recorded->tasks.items[at].priority;
+    }
+    return priority_levels_split(player->corrected, recorded, error) &&
+           sharing_derive(player->corrected, error);
+}
+
 static bool open_comparison(struct player *player, const struct replay_options *replaying,
                             struct error *error)
 {
@@ -73,7 +92,8 @@ static bool open_comparison(struct player *player, const struct replay_options *
     loading.file = loading.files[0];
     if (load_check_arguments(&loading, error))
         player->corrected = load_program(&loading, error);
-    if (!player->corrected || !history_check(&player->history, &player->corrected, 1, error))
+    if (!player->corrected || !split_like_recorded(player, error) ||
+        !history_check(&player->history, &player->corrected, 1, error))
         return false;
     player->comparison =
         replay_comparison_create(player->recording, player->corrected, replaying, error);

@@ -1,0 +1,343 @@
+/* Preemption on the manual clock. A scan is interrupted from the scheduler's observer, which is
+ * called after a task's code has run and before its round publishes anything. */
+#include <stdlib.h>
+
+#include "core/recording/replay_comparison.h"
+#include "model/analysis/priority_levels.h"
+#include "model/analysis/two_writers.h"
+#include "model/symbols/value.h"
+#include "recorder_rig.h"
+#include "seeded.h"
+#include "st_program.h"
+#include "suite.h"
+
+#define CONFIGURED(globals, fast, slow, tasks)                                            \
+    "TYPE Pair : STRUCT a, b : INT; END_STRUCT END_TYPE "                                 \
+    "FUNCTION_BLOCK SetBit VAR_IN_OUT w : WORD; END_VAR w.9 := TRUE; END_FUNCTION_BLOCK " \
+    "VAR_GLOBAL " globals " END_VAR PROGRAM Fast " fast " END_PROGRAM PROGRAM Slow " slow \
+    " END_PROGRAM CONFIGURATION c RESOURCE r ON PLC " tasks " END_RESOURCE END_CONFIGURATION"
+#define TASKS(fast_priority, more)                                   \
+    "TASK quick(INTERVAL := T#1ms, PRIORITY := " fast_priority "); " \
+    "TASK long(INTERVAL := T#100ms, PRIORITY := 5); " more           \
+    " PROGRAM f WITH quick : Fast; PROGRAM s WITH long : Slow;"
+#define TWO_TASKS(globals, fast, slow) CONFIGURED(globals, fast, slow, TASKS("1", ""))
+
+enum {
+    FAST,
+    SLOW,
+    SPARE,
+};
+
+static struct recorder_rig rig;
+static void (*interruption)(uint32_t resource); /* or NULL */
+
+static void observe(void *context, const struct scan_record *scan)
+{
+    (void)context;
+    if (interruption)
+        interruption(rig.program->tasks.items[scan->task].resource);
+}
+
+static void open_rig(const char *text, int64_t window_ns)
+{
+    interruption = NULL;
+    rig = (struct recorder_rig){.is_preemptive = true, .options.observer = observe};
+    recorder_rig_open(&rig, text, (struct recorder_limits){window_ns, 8 << 20, NS_PER_MS});
+}
+
+static void scan_fast(void)
+{
+    rig.time.now += NS_PER_MS;
+    scheduler_run_round(rig.application->schedulers[FAST]);
+}
+
+static void scan_fast_thrice(uint32_t resource)
+{
+    for (int i = 0; resource == SLOW && i < 3; i++)
+        scan_fast();
+}
+
+static void scan_slow_interrupted(const char *text)
+{
+    open_rig(text, NS_PER_SECOND);
+    interruption = scan_fast_thrice;
+    ck_assert(recorder_rig_round(&rig, SLOW));
+    interruption = NULL;
+}
+
+static void expect(const char *name, const char *literal)
+{
+    struct variable variable;
+    struct error error;
+    ck_assert_msg(symbols_find(rig.program, name, &variable, NULL, &error), "%s", error.message);
+    application_refresh_shared(rig.application);
+    char *text =
+        value_format(rig.program, &variable,
+                     rig.application->memories[variable.resource] + variable.offset, VALUE_LITERAL);
+    ck_assert_msg(strcmp(text, literal) == 0, "%s is %s, not %s", name, text, literal);
+    free(text);
+}
+
+START_TEST(what_a_scan_writes_is_seen_only_when_it_ends)
+{
+    scan_slow_interrupted(
+        TWO_TASKS("n, result, seen : DINT;", "n := n + 1; seen := result;", "result := n + 100;"));
+    expect("n", "3");
+    expect("seen", "0");
+    expect("result", "100");
+    scan_fast();
+    expect("seen", "100");
+    recorder_rig_close(&rig);
+}
+
+START_TEST(tasks_that_own_different_parts_never_undo_each_other)
+{
+    scan_slow_interrupted(TWO_TASKS(
+        "p : Pair; cells : ARRAY[0..3] OF SINT; flags, passed : WORD; one AT %QX0.0 : BOOL; "
+        "two AT %QX0.1 : BOOL; target : Pair; byte_out AT %QB0 : BYTE;",
+        "p.a := p.a + 1; cells[p.a] := 1; flags.0 := TRUE; passed.8 := TRUE; one := p.a > 0; "
+        "target.a := 4;",
+        "VAR copy : Pair; bit : SetBit; to_target : REF_TO Pair := REF(target); END_VAR "
+        "copy := p; copy.b := 7; p := copy; cells[p.a] := 2; flags.1 := copy.b > 0; "
+        "bit(w := passed); two := TRUE; to_target^.b := 5;"));
+    expect("p.a", "3");
+    expect("p.b", "7");
+    expect("cells[0]", "2");
+    expect("cells[1]", "1");
+    expect("flags", "16#0003");
+    expect("passed", "16#0300");
+    expect("byte_out", "16#03");
+    expect("target.a", "4");
+    expect("target.b", "5");
+    recorder_rig_close(&rig);
+}
+
+START_TEST(of_two_writers_the_later_end_wins_with_a_whole_value)
+{
+    scan_slow_interrupted(TWO_TASKS("n, same : DINT; w : WORD; text : STRING; out AT %QW2 : WORD;",
+                                    "n := 16#1000; same := 9; w := 16#1000; text := 'abcdef'; "
+                                    "%QW2 := 16#1000;",
+                                    "n := 1; same := 0; w := 1; text := 'x'; %QW2 := 1;"));
+    expect("n", "1");
+    expect("same", "9");
+    expect("w", "16#0001");
+    expect("text", "'x'");
+    expect("out", "16#0001");
+    recorder_rig_close(&rig);
+}
+
+START_TEST(a_trap_publishes_nothing)
+{
+    scan_slow_interrupted(TWO_TASKS("n, result, zero : DINT;", "n := n + 1 + result;",
+                                    "result := 5; n := 1 / zero;"));
+    ck_assert_ptr_nonnull(application_fault(rig.application));
+    expect("n", "3");
+    expect("result", "0");
+    recorder_rig_close(&rig);
+}
+
+START_TEST(a_block_with_its_own_task_shares_its_instance)
+{
+    open_rig("FUNCTION_BLOCK Count VAR_INPUT by : INT; END_VAR VAR n : INT; END_VAR n := n + by; "
+             "END_FUNCTION_BLOCK PROGRAM Slow VAR c : Count; END_VAR c.by := 2; END_PROGRAM "
+             "CONFIGURATION k RESOURCE r ON PLC TASK quick(INTERVAL := T#1ms, PRIORITY := 1); "
+             "TASK long(INTERVAL := T#1ms, PRIORITY := 5); PROGRAM s WITH long : Slow(c WITH "
+             "quick); END_RESOURCE END_CONFIGURATION",
+             NS_PER_SECOND);
+    interruption = scan_fast_thrice;
+    ck_assert(recorder_rig_round(&rig, SLOW));
+    ck_assert(recorder_rig_round(&rig, SLOW));
+    expect("s.c.n", "6");
+    recorder_rig_close(&rig);
+}
+
+#define PULSES(padding)                                                                    \
+    CONFIGURED(padding "n, events : DINT; pulse : BOOL;", "n := n + 1; pulse := n = 2;",   \
+               "events := events + 1;",                                                    \
+               "TASK quick(INTERVAL := T#1ms, PRIORITY := 1); TASK long(SINGLE := pulse, " \
+               "PRIORITY := 5); PROGRAM f WITH quick : Fast; PROGRAM s WITH long : Slow;")
+
+START_TEST(an_event_task_misses_no_pulse_that_was_published)
+{
+    open_rig(PULSES(""), NS_PER_SECOND);
+    scan_fast_thrice(SLOW);
+    expect("pulse", "FALSE");
+    if (_i == 1)
+        recorder_rig_change(&rig, PULSES("pad : LINT; "));
+    ck_assert(recorder_rig_round(&rig, SLOW));
+    ck_assert(!recorder_rig_round(&rig, SLOW));
+    expect("events", "1");
+    recorder_rig_close(&rig);
+}
+
+#define COUNTING(tasks) CONFIGURED("n, m : DINT;", "n := n + 1;", "m := n;", tasks)
+
+START_TEST(tasks_keep_their_levels_when_a_more_urgent_one_is_added)
+{
+    open_rig(COUNTING(TASKS("1", "")), NS_PER_SECOND);
+    ck_assert(priority_levels_is_spare(rig.program, SPARE));
+    scan_fast();
+    recorder_rig_change(&rig, COUNTING(TASKS("2", "TASK new(INTERVAL := T#1ms, PRIORITY := 0); "
+                                                  "PROGRAM t WITH new : Slow;")));
+    ck_assert_uint_eq(priority_levels_priority(rig.program, FAST), 2);
+    ck_assert_uint_eq(priority_levels_rank(rig.program, SPARE), 0);
+    ck_assert_uint_eq(priority_levels_rank(rig.program, SLOW), 2);
+    scan_fast();
+    ck_assert(recorder_rig_round(&rig, SPARE));
+    expect("m", "2");
+
+    struct program *crowded =
+        st_compile(COUNTING(TASKS("1", "TASK a(PRIORITY := 7); TASK b(PRIORITY := 8);")), NULL);
+    struct error error;
+    ck_assert(!priority_levels_split(crowded, rig.program, &error));
+    assert_contains(error.message, "more priorities than its 3 threads");
+    program_destroy(crowded);
+    recorder_rig_close(&rig);
+}
+
+static void note_writers(void *context, struct two_writers found)
+{
+    const struct program *program = rig.program;
+    for (uint32_t i = 0; i < program->symbols.count; i++)
+        if (program->symbols.items[i].offset == found.address)
+            fprintf(context, "%s.%u ", program->symbols.items[i].name, found.bit);
+    ck_assert_str_eq(program->tasks.items[found.tasks[0]].name, "quick");
+    ck_assert_str_eq(program->tasks.items[found.tasks[1]].name, "long");
+}
+
+START_TEST(only_values_that_both_write_have_two_writers)
+{
+    open_rig(TWO_TASKS("both, one : INT; p : Pair; apart, same : BYTE;",
+                       "both := 1; one := 1; p.a := 1; apart.0 := one > 0; same.3 := one > 0;",
+                       "both := one; p.b := 1; apart.1 := one > 0; same.3 := FALSE;"),
+             NS_PER_SECOND);
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&text, &size);
+    ck_assert(two_writers_find(rig.program, note_writers, out));
+    fclose(out);
+    ck_assert_str_eq(text, "both.0 same.3 ");
+    free(text);
+    recorder_rig_close(&rig);
+}
+
+static int64_t slow_clock_now(struct clock *clock)
+{
+    (void)clock;
+    return rig.time.now += 12 * NS_PER_MS;
+}
+
+/* Each reading of the clock takes 12 ms, and a scan is timed by two readings. */
+START_TEST(without_preemption_the_long_scan_is_named)
+{
+    rig = (struct recorder_rig){0};
+    recorder_rig_open(&rig, COUNTING(TASKS("1", "")),
+                      (struct recorder_limits){NS_PER_SECOND, 8 << 20, NS_PER_MS});
+    const struct task_stats *stats = scheduler_stats(rig.application->schedulers[0], 0);
+    ck_assert(recorder_rig_round(&rig, 0));
+    rig.time.now += 10 * NS_PER_MS;
+    ck_assert(recorder_rig_round(&rig, 0));
+    ck_assert_uint_eq(stats->skipped_slots, 9);
+    ck_assert_uint_eq(stats->delaying_scan_ns, 0);
+
+    const struct clock manual = rig.time.clock;
+    rig.time.now += 90 * NS_PER_MS;
+    rig.time.clock.now = slow_clock_now;
+    ck_assert(recorder_rig_round(&rig, 0));
+    rig.time.clock = manual;
+    ck_assert(recorder_rig_round(&rig, 0));
+    ck_assert_uint_eq(stats->delayed_by, 1);
+    ck_assert_uint_eq(stats->delaying_scan_ns, 12 * NS_PER_MS);
+    recorder_rig_close(&rig);
+}
+
+#define MIXING(limit)                                                                           \
+    CONFIGURED("a, b, c, both : DINT; in AT %ID0 : DINT; x AT %QX0.0 : BOOL; "                  \
+               "y AT %QX0.1 : BOOL; level AT %QD1 : DINT;",                                     \
+               "a := a * 3 + b + in; both := both + c; x := a MOD 7 > " limit ";",              \
+               "VAR n : DINT; END_VAR n := n + a; b := n XOR c; both := both + 1; y := b > 0;", \
+               "TASK quick(INTERVAL := T#1ms, PRIORITY := 1); "                                 \
+               "TASK long(INTERVAL := T#1ms, PRIORITY := 5); "                                  \
+               "TASK last(INTERVAL := T#1ms, PRIORITY := 9); PROGRAM f WITH quick : Fast; "     \
+               "PROGRAM s WITH long : Slow; PROGRAM l WITH last : Last;")                       \
+    " PROGRAM Last c := c + both + in; level := c; END_PROGRAM"
+
+static uint64_t seed;
+
+static void latch_random_input(struct recorder_rig *unused, uint32_t resource)
+{
+    (void)unused;
+    if (resource != SLOW)
+        recorder_rig_put(&rig, resource, "in", seeded_below(&seed, 100));
+}
+
+static void interrupt_at_random(uint32_t resource)
+{
+    while (resource > 0 && seeded_below(&seed, 3) > 0) {
+        rig.time.now += NS_PER_MS;
+        if (seeded_below(&seed, 8) == 0)
+            recorder_rig_set(&rig, "b", seeded_below(&seed, 100));
+        recorder_rig_round(&rig, seeded_below(&seed, resource));
+    }
+}
+
+static uint64_t count_differences(const struct recording *recording, const char *text)
+{
+    struct error error;
+    struct program *program = recorder_rig_split(st_compile(text, NULL), rig.program);
+    struct replay_comparison *comparison =
+        replay_comparison_create(recording, program, &(struct replay_options){0}, &error);
+    ck_assert_msg(comparison != NULL, "%s", error.message);
+    while (replay_comparison_step(comparison, &error) == REPLAY_STEPPED)
+        continue;
+    const uint64_t count = replay_comparison_summary(comparison)->differing_scans;
+    replay_comparison_destroy(comparison);
+    program_destroy(program);
+    return count;
+}
+
+/* With the short window, the recording begins while scans are preempted. */
+START_TEST(nested_preemptions_replay_exactly)
+{
+    static const char same[] = MIXING("2");
+    static const char corrected[] = MIXING("3");
+    seed = (uint64_t)_i;
+    open_rig(same, _i % 2 ? 200 * NS_PER_MS : 10 * NS_PER_SECOND);
+    rig.latch = latch_random_input;
+    interruption = interrupt_at_random;
+    for (int i = 0; i < 300; i++) {
+        rig.time.now += NS_PER_MS;
+        recorder_rig_round(&rig, seeded_below(&seed, 3));
+    }
+    struct recording *recording = recorder_rig_save(&rig);
+    struct error error;
+    struct replay *replay = replay_create(recording, &(struct replay_options){0}, &error);
+    while (replay_step(replay, &error) == REPLAY_STEPPED)
+        continue;
+    ck_assert(!replay_verification(replay).differs);
+    ck_assert_uint_eq(replay_verification(replay).unchecked_count, 0);
+    char *replayed = recorder_rig_dump_replay(replay);
+    char *live = recorder_rig_dump(&rig);
+    ck_assert_str_eq(replayed, live);
+    ck_assert_uint_eq(count_differences(recording, same), 0);
+    ck_assert_uint_gt(count_differences(recording, corrected), 0);
+    free(replayed);
+    free(live);
+    replay_destroy(replay);
+    recording_destroy(recording);
+    recorder_rig_close(&rig);
+}
+
+void add_tests(TCase *tests)
+{
+    tcase_add_test(tests, what_a_scan_writes_is_seen_only_when_it_ends);
+    tcase_add_test(tests, tasks_that_own_different_parts_never_undo_each_other);
+    tcase_add_test(tests, of_two_writers_the_later_end_wins_with_a_whole_value);
+    tcase_add_test(tests, a_trap_publishes_nothing);
+    tcase_add_test(tests, a_block_with_its_own_task_shares_its_instance);
+    tcase_add_loop_test(tests, an_event_task_misses_no_pulse_that_was_published, 0, 2);
+    tcase_add_test(tests, tasks_keep_their_levels_when_a_more_urgent_one_is_added);
+    tcase_add_test(tests, only_values_that_both_write_have_two_writers);
+    tcase_add_test(tests, without_preemption_the_long_scan_is_named);
+    tcase_add_loop_test(tests, nested_preemptions_replay_exactly, 0, 40);
+}
