@@ -181,7 +181,7 @@ static void move_symbols(struct program *program, const struct levels levels[])
 /* Globals of one name in several resources have one address. The exchange goes by addresses, so it
  * cannot share such a global among just one resource's levels. */
 static bool place_own_global(struct program *program, struct symbol *symbol,
-                             const struct usage usage[], struct error *error)
+                             const struct memory_usage usage[], struct error *error)
 {
     const struct memory_range range = {symbol->offset, program->types.items[symbol->type].size};
     const uint32_t first = priority_levels_first(program, symbol->resource);
@@ -201,7 +201,7 @@ static bool place_own_global(struct program *program, struct symbol *symbol,
 
 static bool place_own_globals(struct program *program, struct error *error)
 {
-    struct usage usage[PROGRAM_MAX_RESOURCES];
+    struct memory_usage usage[PROGRAM_MAX_RESOURCES];
     bool is_placed = true;
     for (uint32_t i = 0; i < program->resources.count; i++) {
         usage[i] = usage_of_resource(program, i, &(struct range_set){0});
