@@ -128,6 +128,18 @@ enum plcvm_loss {
     PLCVM_LOST_ALL,
 };
 
+/* Since revision 2. What a driver that follows a task is to do now; see `wait_step`. If both flags
+ * are set, one exchange may serve for both. */
+struct plcvm_step {
+    bool reads_inputs;  /* read the device's inputs, and `publish` them */
+    bool sends_outputs; /* `fetch` once, send the outputs, and `confirm` them */
+    /* The task's grid, on the clock of `now`: the slot that the next inputs are for, or 0 while the
+     * task does not run, and the time between slots. A start, a debugger's pause and an online
+     * change may move the grid. */
+    int64_t slot_ns;
+    int64_t interval_ns;
+};
+
 /* The functions that plcvm offers to a driver instance. Each takes the host itself first, and must
  * be called on the thread that called the driver. */
 struct plcvm_host {
@@ -271,6 +283,22 @@ struct plcvm_host {
      * enumeration. The host checks all fed values anyway, so a driver needs this only to set a
      * quality. */
     bool (*fits)(struct plcvm_host *, const struct plcvm_range *, const uint8_t *data);
+
+    /* Offers to follow a task, which is possible only inside `create`. It reads the entry's keys
+     * `task` and `lead`, and returns the task's interval, or 0 if the entry names none. If it names
+     * one, the worker gets real-time priority, and `service` must begin with `wait_step` in place
+     * of `wait`. `period_ns` is the pace while the task does not run. `refresh_ns` is the longest
+     * that the device may go without outputs while it does. Both are kept from 100 us to 1 h. */
+    int64_t (*follow_task)(struct plcvm_host *, int64_t period_ns, int64_t refresh_ns);
+    /* Waits until there is something to do. It asks for the inputs `lead` before each slot, and for
+     * the outputs after each scan. It asks for both at the start of a connection, at a halt, and
+     * when `period_ns` or `refresh_ns` is over. If one of the descriptors, which are as for `wait`,
+     * becomes ready, it may ask for neither. The result is valid until the next call.
+     *
+     * From the first call in a connection on, scans wait in a queue, and each `fetch` takes the
+     * oldest. So call `fetch` only to send what it gives. Safe outputs overtake the queue. */
+    const struct plcvm_step *(*wait_step)(struct plcvm_host *, struct pollfd *descriptors,
+                                          size_t count);
 };
 
 struct plcvm_driver {

@@ -20,7 +20,7 @@ PLANT = program(
 
 
 def build_driver(source: Path, output: Path, *flags: str) -> None:
-    command = ["cc", "-shared", "-fPIC", f"-I{ROOT}/include", *flags, "-o", output, source]
+    command = ["cc", "-shared", "-fPIC", *flags, f"-I{ROOT}/include", "-o", output, source]
     run([str(word) for word in command], check=True)
 
 

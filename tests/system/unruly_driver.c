@@ -1,5 +1,6 @@
 /* A driver for tests. It writes %QW0 to the file `record` after a pause, and misbehaves as the
- * first word of the file `orders` says: fail, hang, lie or chatter. */
+ * first word of the file `orders` says: fail, hang, lie or chatter. Built against revision 2 of the
+ * interface or a later one, it can follow a task. */
 #include <plcvm/driver.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -18,6 +19,7 @@ struct unruly {
     struct plcvm_range *input;
     struct plcvm_range *output;
     int recorded;
+    bool follows_task;
 };
 
 static void *create(struct plcvm_host *host, const struct plcvm_config *config)
@@ -32,6 +34,9 @@ static void *create(struct plcvm_host *host, const struct plcvm_config *config)
     self->input = host->map_image(host, config, (struct plcvm_address){'I', 'W', 0}, 1, PLCVM_FEED);
     self->output =
         host->map_image(host, config, (struct plcvm_address){'Q', 'W', 0}, 1, PLCVM_OBSERVE);
+#if PLCVM_DRIVER_REVISION >= 2
+    self->follows_task = host->follow_task(host, 5000000, 50000000) > 0;
+#endif
     return self;
 }
 
@@ -69,6 +74,10 @@ static bool service(void *instance)
 {
     struct unruly *self = instance;
     struct plcvm_host *host = self->host;
+#if PLCVM_DRIVER_REVISION >= 2
+    if (self->follows_task)
+        host->wait_step(host, NULL, 0);
+#endif
     while (is_ordered(self, "hang"))
         usleep(20000);
     if (!connect_to_nothing(self))
@@ -83,7 +92,8 @@ static bool service(void *instance)
     host->confirm(host, lies ? UINT64_MAX : snapshot.sequence);
     *(uint16_t *)self->input->data = 42;
     host->publish(host);
-    host->wait(host, NULL, 0, host->now(host) + 5000000);
+    if (!self->follows_task)
+        host->wait(host, NULL, 0, host->now(host) + 5000000);
     return true;
 }
 

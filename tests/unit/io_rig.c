@@ -8,6 +8,7 @@
 #include "core/io/force.h"
 #include "core/runtime/change.h"
 #include "model/symbols/value.h"
+#include "recorder_rig.h"
 #include "st_program.h"
 
 struct io_rig io_rig;
@@ -16,6 +17,7 @@ static void *create_probe(struct plcvm_host *host, const struct plcvm_config *co
 {
     static const char *const uses[] = {"-", "feed", "observe", "--", "write", "---", "both", NULL};
     io_rig.host = host;
+    host->follow_task(host, IO_RIG_PERIOD_NS, IO_RIG_REFRESH_NS);
     const struct plcvm_config *item = NULL;
     for (size_t i = 0; (item = host->get_item(host, config, "ranges", i)); i++) {
         const char *name = "";
@@ -53,10 +55,16 @@ static const struct plcvm_driver probe = {.revision = PLCVM_DRIVER_REVISION,
                                           .service = serve_probe,
                                           .destroy = destroy_probe};
 
+static struct program *compile(const char *source)
+{
+    struct program *program = st_compile(source, &io_rig.compiling);
+    return io_rig.is_preemptive ? recorder_rig_split(program, io_rig.program) : program;
+}
+
 static struct application *load(const struct program *program)
 {
-    const struct scheduler_options options = {.clock = &io_rig.time.clock,
-                                              .telemetry = &io_rig.time.clock};
+    struct scheduler_options options = io_rig.options;
+    options.clock = options.telemetry = &io_rig.time.clock;
     struct application *application = application_create(program, &options, &io_rig.error);
     ck_assert_ptr_nonnull(application);
     if (io_host_attach(io_rig.io_host, application, &io_rig.error))
@@ -81,7 +89,7 @@ bool io_rig_try_open(const char *source, const char *yaml)
 {
     static const struct plcvm_driver *const built_in[] = {&probe, NULL};
     manual_clock_init(&io_rig.time, 5 * NS_PER_DAY);
-    io_rig.program = st_compile(source, &io_rig.compiling);
+    io_rig.program = compile(source);
     struct arena arena = {0};
     const struct tree_node *root =
         tree_parse("t.yaml", (const uint8_t *)yaml, strlen(yaml), &arena, &io_rig.error);
@@ -130,14 +138,16 @@ void io_rig_scan(void)
 
 bool io_rig_change(const char *source)
 {
-    struct program *program = st_compile(source, &io_rig.compiling);
+    struct program *program = compile(source);
     struct application *application = load(program);
     if (!application) {
         program_destroy(program);
         return false;
     }
     struct change *change = change_create(io_rig.application, application, false, &io_rig.error);
-    const int64_t wakes[PROGRAM_MAX_RESOURCES] = {io_rig.time.now};
+    int64_t wakes[PROGRAM_MAX_RESOURCES];
+    for (size_t i = 0; i < PROGRAM_MAX_RESOURCES; i++)
+        wakes[i] = io_rig.time.now;
     ck_assert(change && change_apply(change, wakes));
     change_follow(change);
     change_destroy(change);

@@ -9,9 +9,16 @@
 #include "core/runtime/application.h"
 #include "language/compiler/compiler.h"
 
+/* What the probe passes to `follow_task`. They matter only if its entry has a `task`. */
+#define IO_RIG_PERIOD_NS (4 * NS_PER_MS)
+#define IO_RIG_REFRESH_NS (25 * NS_PER_MS)
+
 struct io_rig {
     struct manual_clock time;
+    /* These three may be set before the rig is opened. The options need no clocks. */
     struct compiler_options compiling;
+    struct scheduler_options options;
+    bool is_preemptive;
     struct program *program;
     struct application *application;
     struct io_host *io_host;

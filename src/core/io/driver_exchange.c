@@ -37,7 +37,8 @@ bool driver_instance_create_buffers(struct driver_instance *instance)
     instance->published = arena_allocate(arena, fed_size + 1, 1);
     triple_buffer_init(&instance->fed, arena_allocate(arena, fed_size + 1, 3), fed_size);
     triple_buffer_init(&instance->observed, arena_allocate(arena, observed_size, 3), observed_size);
-    return ring->slots && instance->published && instance->fed.bytes && instance->observed.bytes;
+    return ring->slots && instance->published && instance->fed.bytes && instance->observed.bytes &&
+           (!instance->follower || follower_create_queue(instance));
 }
 
 /* Sets each quality in a buffer of fed values to the value that means a failure. */
@@ -100,6 +101,8 @@ static void publish(struct plcvm_host *host)
     if (instance->health == DRIVER_OK || instance->health == DRIVER_DEGRADED)
         driver_instance_offer_inputs(instance);
     pthread_mutex_unlock(&instance->mutex);
+    if (instance->follower)
+        follower_note_published(instance->follower);
 }
 
 /* Applies to an observed range the instance's own writes that the scan has not yet finished. */
@@ -160,6 +163,8 @@ static struct plcvm_snapshot fetch(struct plcvm_host *host)
     }
     triple_buffer_take(&instance->observed);
     const uint8_t *bytes = triple_buffer_front(&instance->observed);
+    if (instance->follower)
+        bytes = follower_take_values(instance->follower, phase, bytes);
     struct round_stamp stamp;
     memcpy(&stamp, bytes, sizeof stamp);
     for (uint32_t i = 0; i < instance->mappings.count; i++) {

@@ -142,6 +142,7 @@ bool driver_instance_create(struct io_host *io_host, const struct tree_node *ent
     driver_install_write_functions(&instance->host);
     driver_install_health_functions(&instance->host);
     driver_install_wait_functions(&instance->host);
+    driver_install_follower_functions(&instance->host);
 
     struct driver_config driver_config = {.entry = entry, .program = program, .error = error};
     instance->driver_config = &driver_config;

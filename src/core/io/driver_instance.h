@@ -11,6 +11,7 @@
 #include "base/rate_limit.h"
 #include "base/triple_buffer.h"
 #include "core/io/address.h"
+#include "core/io/follower.h"
 #include "core/io/io_host.h"
 
 enum {
@@ -116,6 +117,7 @@ struct driver_instance {
     struct driver_config *driver_config; /* only while the driver reads its entry */
     VECTOR(struct mapping *) mappings;
     struct mapping *health_mapping; /* or NULL */
+    struct follower *follower;      /* NULL unless it follows a task */
     atomic_bool has_outputs;        /* it observes an output of the program in use */
     int wake_event;
     struct worker_job job;
@@ -189,6 +191,7 @@ void driver_install_config_functions(struct plcvm_host *host);
 void driver_install_mapping_functions(struct plcvm_host *host);
 void driver_install_text_functions(struct plcvm_host *host);
 void driver_install_exchange_functions(struct plcvm_host *host);
+void driver_install_follower_functions(struct plcvm_host *host); /* in follower.c */
 void driver_install_health_functions(struct plcvm_host *host);
 void driver_install_wait_functions(struct plcvm_host *host);
 void driver_install_write_functions(struct plcvm_host *host);
@@ -211,5 +214,9 @@ void driver_instance_check_for_hang(struct driver_instance *instance, int64_t no
 /* driver_worker.c */
 void driver_instance_run(struct worker_job *job);
 void driver_instance_wake(const struct driver_instance *instance);
+/* Sleeps until the deadline at most, and less if the worker is woken or a descriptor is ready.
+ * Returns whether one is. */
+bool driver_instance_sleep(struct driver_instance *instance, struct pollfd *descriptors,
+                           size_t count, int64_t deadline_ns);
 
 #endif

@@ -48,21 +48,27 @@ static bool poll_once(struct driver_instance *instance, struct pollfd *descripto
     return ready > (all[count].revents != 0);
 }
 
+bool driver_instance_sleep(struct driver_instance *instance, struct pollfd *descriptors,
+                           size_t count, int64_t deadline_ns)
+{
+    atomic_store(&instance->awake_at, INT64_MAX);
+    const int64_t start = io_host_now(instance->io_host);
+    const int64_t left = deadline_ns < start ? 0 : deadline_ns - start;
+    const bool is_ready =
+        poll_once(instance, descriptors, count, left < LONGEST_POLL_NS ? left : LONGEST_POLL_NS);
+    atomic_store(&instance->awake_at, io_host_now(instance->io_host));
+    return is_ready;
+}
+
 static bool wait_until(struct plcvm_host *host, struct pollfd *descriptors, size_t count,
                        int64_t deadline_ns)
 {
     struct driver_instance *instance = driver_instance_of(host);
     instance->has_waited = true;
-    atomic_store(&instance->awake_at, INT64_MAX);
-    bool is_over = false;
-    while (!is_over) {
-        const int64_t start = now(host);
-        const int64_t left = must_wake(instance) || deadline_ns < start ? 0 : deadline_ns - start;
-        is_over = poll_once(instance, descriptors, count,
-                            left < LONGEST_POLL_NS ? left : LONGEST_POLL_NS) ||
+    for (bool is_over = false; !is_over;)
+        is_over = driver_instance_sleep(instance, descriptors, count,
+                                        must_wake(instance) ? 0 : deadline_ns) ||
                   must_wake(instance) || now(host) >= deadline_ns;
-    }
-    atomic_store(&instance->awake_at, now(host));
     const uint32_t phase = atomic_load(&instance->io_host->phase);
     const bool has_changed = phase != instance->waited_phase;
     instance->waited_phase = phase;
@@ -72,7 +78,9 @@ static bool wait_until(struct plcvm_host *host, struct pollfd *descriptors, size
 static bool raise_priority(struct plcvm_host *host)
 {
     const struct driver_instance *instance = driver_instance_of(host);
-    const struct realtime_request requested = {instance->io_host->bus_priority, REALTIME_ANY_CPU};
+    const struct io_host *io_host = instance->io_host;
+    const struct realtime_request requested = {
+        instance->follower ? io_host->follower_priority : io_host->bus_priority, REALTIME_ANY_CPU};
     return !instance->driver_config && realtime_enter(requested).priority > 0;
 }
 
@@ -135,11 +143,15 @@ void driver_instance_run(struct worker_job *job)
     const struct io_host *io_host = instance->io_host;
     const struct driver_settings *settings = &instance->settings;
     int64_t backoff = settings->backoff_min_ns;
+    if (instance->follower)
+        raise_priority(&instance->host);
     while (!atomic_load(&io_host->quit)) {
         const uint32_t phase = atomic_load(&io_host->phase);
         instance->waited_phase = phase;
         if (run_connection(instance))
             backoff = settings->backoff_min_ns;
+        if (instance->follower)
+            follower_disconnect(instance->follower);
         if (instance->driver->disconnect)
             instance->driver->disconnect(instance->state);
         if (settings->zeroes_stale)

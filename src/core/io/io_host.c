@@ -121,6 +121,9 @@ struct io_host *io_host_create(const struct io_host_options *options, const stru
     *io_host = (struct io_host){.clock = options->clock,
                                 .safe_timeout_ns = options->safe_timeout_ns,
                                 .bus_priority = options->bus_priority,
+                                .follower_priority = options->follower_priority > 0
+                                                         ? options->follower_priority
+                                                         : options->bus_priority,
                                 .separate_areas = program->separate_areas,
                                 .types = program_create(),
                                 .next_variable_bit = FIRST_VARIABLE_BIT,

@@ -24,7 +24,9 @@ struct io_host_options {
     const struct tree_node *bindings;
     const struct tree_node *safe_outputs;
     int64_t safe_timeout_ns;
-    int bus_priority;    /* for `raise_priority`; 0 refuses it */
+    int bus_priority; /* for `raise_priority`; 0 refuses it */
+    /* The same for a driver that follows a task; 0 to use `bus_priority`. */
+    int follower_priority;
     struct clock *clock; /* any thread may read it */
     /* Drivers that are searched before the shared objects. The list ends with NULL, and may be
      * NULL. */
@@ -55,6 +57,9 @@ struct driver_status {
     int64_t since_ns; /* how long it has had this health */
     uint64_t exchanges;
     uint64_t outages;
+    const char *task;               /* the task that it follows, or NULL */
+    uint64_t lost_scans;            /* scans of that task whose outputs overflowed the queue */
+    uint64_t late_inputs;           /* scans of it that began before their inputs had been read */
     bool lacks_safe_outputs;        /* safe outputs are due, and it has not confirmed them */
     char problem[IO_HOST_TEXT_MAX]; /* why it is degraded or failed */
     char last_failure[IO_HOST_TEXT_MAX];

@@ -22,8 +22,7 @@ bool io_host_enter_state(struct io_host *io_host, enum plcvm_state state)
 {
     uint32_t phase = atomic_load(&io_host->phase);
     while (may_follow(phase_state(phase), state))
-        if (atomic_compare_exchange_weak(&io_host->phase, &phase,
-                                         phase - phase_state(phase) + PHASE_STATES + state))
+        if (atomic_compare_exchange_weak(&io_host->phase, &phase, phase_after(phase, state)))
             return true;
     return false;
 }
@@ -174,6 +173,11 @@ void io_host_driver_status(struct io_host *io_host, uint32_t index, struct drive
         .lacks_safe_outputs =
             phase == io_host->settling_phase && lacks_safe_outputs(instance, phase),
     };
+    if (instance->follower) {
+        status->task = instance->follower->task;
+        status->lost_scans = atomic_load(&instance->follower->lost_scans);
+        status->late_inputs = atomic_load(&instance->follower->late_inputs);
+    }
     if (instance->health >= DRIVER_DEGRADED)
         memcpy(status->problem,
                instance->health == DRIVER_FAILED ? instance->failure : instance->degradation,

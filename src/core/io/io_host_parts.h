@@ -27,6 +27,7 @@ struct io_host {
     const char *file; /* the name of the configuration file */
     int64_t safe_timeout_ns;
     int bus_priority;
+    int follower_priority;
     bool separate_areas;
     VECTOR(struct driver_instance *) instances;
     VECTOR(struct mapping *) mappings;
@@ -77,6 +78,12 @@ struct io_host {
 static inline enum plcvm_state phase_state(uint32_t phase)
 {
     return (enum plcvm_state)(phase % PHASE_STATES);
+}
+
+/* Returns the phase that a change from `phase` to that state leads to. */
+static inline uint32_t phase_after(uint32_t phase, enum plcvm_state state)
+{
+    return phase - phase_state(phase) + PHASE_STATES + state;
 }
 
 static inline int64_t io_host_now(const struct io_host *io_host)

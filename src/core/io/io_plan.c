@@ -296,7 +296,8 @@ static bool fill(struct io_plan *plan, const struct program *program, struct err
                         io_map_init(&plan->io_map, program, error) && bind_variables(plan, error) &&
                         plan_mappings(plan, addresses, error) && check_feeds(plan, error) &&
                         plan_areas_and_timestamps(plan, addresses, error) &&
-                        plan_safe_outputs(plan, addresses, error);
+                        plan_safe_outputs(plan, addresses, error) &&
+                        followed_tasks_plan(&plan->followed, io_host, program, error);
     free(addresses);
     return filled;
 }
@@ -366,6 +367,7 @@ static void destroy(struct attachment *attachment)
     free(plan->areas);
     free(plan->input_aliases.list.items);
     free(plan->timestamps.sources.items);
+    free(plan->followed.list.items);
     free(plan->program_outputs);
     free(plan);
 }

@@ -3,6 +3,7 @@
 #ifndef PLCVM_IO_IO_PLAN_H
 #define PLCVM_IO_IO_PLAN_H
 
+#include "core/io/followed_tasks.h"
 #include "core/io/force_table.h"
 #include "core/io/incoming_checks.h"
 #include "core/io/input_alias.h"
@@ -25,6 +26,7 @@ struct io_plan {
     char *areas; /* plcvm_range.area for each of the host's mappings */
     struct input_aliases input_aliases;
     struct timestamps timestamps;
+    struct followed_tasks followed;
     /* These three are laid out like io_host.image. */
     uint8_t *program_outputs; /* the output bits that the program has */
     uint8_t *safe_values;

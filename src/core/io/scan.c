@@ -282,13 +282,13 @@ static void show_earlier_values(const struct io_plan *plan, const struct mapping
     }
 }
 
-/* Hands an instance the values that it observes. Forces are applied to the buffer and not to the
- * image, so that an address which the program lacks gets its old value back at the release. */
-static void offer_observed(const struct io_plan *plan, const struct force_table *forces,
-                           struct driver_instance *instance)
+/* Fills a buffer with the values that an instance observes. Forces are applied to the buffer and
+ * not to the image, so that an address which the program lacks gets its old value back at the
+ * release. */
+static void fill_observed(const struct io_plan *plan, const struct force_table *forces,
+                          const struct driver_instance *instance, uint8_t *bytes)
 {
     const struct io_host *io_host = plan->io_host;
-    uint8_t *bytes = triple_buffer_back(&instance->observed);
     memcpy(bytes, &io_host->stamp, sizeof io_host->stamp);
     for (uint32_t i = 0; i < instance->mappings.count; i++) {
         const struct mapping *mapping = instance->mappings.items[i];
@@ -305,7 +305,29 @@ static void offer_observed(const struct io_plan *plan, const struct force_table 
             bit_range_overlay(mapping->bits, bytes + mapping->buffer_at,
                               forces->list.items[at].bits, forces->list.items[at].bytes);
     }
+}
+
+static void offer_observed(const struct io_plan *plan, const struct force_table *forces,
+                           struct driver_instance *instance)
+{
+    fill_observed(plan, forces, instance, triple_buffer_back(&instance->observed));
     triple_buffer_offer(&instance->observed);
+}
+
+/* Queues the round's results for each instance that follows a task which it ran. */
+static void queue_followed(const struct hook_call *call)
+{
+    const struct io_plan *plan = call->plan;
+    for (uint32_t i = 0; i < plan->followed.list.count; i++) {
+        struct followed_task *followed = &plan->followed.list.items[i];
+        uint8_t *entry = followed->resource == call->resource
+                             ? followed_task_end_round(followed, call->scheduler)
+                             : NULL;
+        if (!entry)
+            continue;
+        fill_observed(plan, plan->forces[call->resource], followed->instance, entry);
+        followed_task_queue(followed);
+    }
 }
 
 static void offer_all(const struct hook_call *call)
@@ -353,6 +375,8 @@ static const char *latch(struct io_hooks *io_hooks, struct scheduler *scheduler,
 {
     const struct hook_call call = enter(io_hooks, scheduler, resource);
     const struct io_host *io_host = call.io_host;
+    if (call.plan->followed.list.count > 0)
+        followed_tasks_begin_round(&call.plan->followed, scheduler, resource);
     incoming_checks_save_inputs(call.plan, scheduler, resource);
     for (uint32_t i = 0; i < io_host->instances.count; i++)
         latch_inputs(&call, io_host->instances.items[i], true);
@@ -380,10 +404,13 @@ static void commit(struct io_hooks *io_hooks, struct scheduler *scheduler, uint3
         call.io_host->resources_that_ran |= (uint16_t)((unsigned)has_run << resource);
         call.io_host->resources_starting &= (uint16_t) ~(1U << resource);
         load_observed(&call, has_run);
+        queue_followed(&call);
         offer_all(&call);
         io_host_enter_state(call.io_host, PLCVM_RUNNING);
     }
     leave(&call);
+    if (call.plan->followed.list.count > 0)
+        followed_tasks_wake(&call.plan->followed, resource);
 }
 
 static bool is_halted(const struct io_host *io_host)
@@ -461,6 +488,7 @@ static void start(struct io_hooks *io_hooks, struct scheduler *const schedulers[
     }
     input_aliases_copy(&plan->input_aliases, io_host->image);
     timestamps_clear(&plan->timestamps);
+    followed_tasks_forget_slots(&plan->followed);
     io_host_enter_state(io_host, PLCVM_STARTING);
 }
 
@@ -502,4 +530,5 @@ void io_plan_take_over(struct attachment *attachment, struct attachment *previou
         incoming_checks_note_values(plan, plan->application->memories[i], i);
     for (uint32_t i = 0; io_host->resources_that_ran && i < io_host->instances.count; i++)
         offer_observed(plan, atomic_load(&plan->offered_forces), io_host->instances.items[i]);
+    followed_tasks_take_over(&plan->followed, plan->application->schedulers);
 }

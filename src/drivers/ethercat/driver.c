@@ -23,9 +23,11 @@ struct ethercat {
     struct ec_mock *mock; /* instead of the adapter, or NULL */
     struct ec_master master;
     struct ec_health health;
+    bool follows_task;
     bool is_started;
-    uint64_t announced; /* the digest of the last summary in the journal */
-    uint64_t warned;    /* the digest of the last chain whose watchdogs were looked at */
+    bool are_outputs_taken; /* by all modules, when they were last sent */
+    uint64_t announced;     /* the digest of the last summary in the journal */
+    uint64_t warned;        /* the digest of the last chain whose watchdogs were looked at */
 
     int64_t due_ns;
     int64_t delivered_ns; /* when the modules last took outputs */
@@ -73,7 +75,10 @@ static void *create(struct plcvm_host *host, const struct plcvm_config *entry)
     self->host = host;
     self->adapter.socket = -1;
     if (ec_config_read(&self->config, host, entry)) {
+        const struct ec_settings *settings = &self->config.settings;
         self->adapter.name = self->config.adapter;
+        self->follows_task = host->follow_task(host, settings->period_ns,
+                                               settings->watchdog_ns / EC_CYCLES_PER_WATCHDOG) > 0;
         if (allocate(self))
             return self;
         host->reject(host, entry, NULL, "out of memory");
@@ -221,16 +226,20 @@ static bool connect_chain(void *instance)
     return true;
 }
 
-/* Waits for the next cycle. Cycles stay on a fixed grid, and missed ones are skipped. A change of
- * the program's state causes an extra cycle at once. */
-static int64_t await_cycle(struct ethercat *self)
+/* Waits for the next cycle, and returns what to do in it. Without a task to follow, cycles stay on
+ * a fixed grid, and missed ones are skipped. A change of the program's state causes an extra cycle
+ * at once. */
+static const struct plcvm_step *await_cycle(struct ethercat *self)
 {
+    static const struct plcvm_step both = {.reads_inputs = true, .sends_outputs = true};
+    if (self->follows_task)
+        return self->host->wait_step(self->host, NULL, 0);
     const int64_t period_ns = self->config.settings.period_ns;
     self->host->wait(self->host, NULL, 0, self->due_ns);
     const int64_t now_ns = host_now(self->host);
     if (now_ns >= self->due_ns)
         self->due_ns += ((now_ns - self->due_ns) / period_ns + 1) * period_ns;
-    return now_ns;
+    return &both;
 }
 
 /* Warns if the outputs were late enough to trip the modules' watchdog. Simple terminals stay in OP
@@ -270,24 +279,37 @@ static bool update_health(struct ethercat *self, bool is_good, int64_t start_ns)
     return true;
 }
 
+static struct ec_outcome exchange(struct ethercat *self, int64_t start_ns)
+{
+    const struct plcvm_snapshot snapshot = fetch_outputs(self);
+    const struct ec_outcome outcome = ec_master_exchange(&self->master);
+    self->are_outputs_taken = outcome.outputs_taken && outcome.all_in_op;
+    if (self->are_outputs_taken) {
+        self->host->confirm(self->host, snapshot.sequence);
+        note_delivery(self, start_ns);
+    }
+    return outcome;
+}
+
+/* The frame before a scan writes no outputs, so that each scan's are on the wire only once. */
 static bool service(void *instance)
 {
     struct ethercat *self = instance;
-    const int64_t start_ns = await_cycle(self);
-    const struct plcvm_snapshot snapshot = fetch_outputs(self);
-    const struct ec_outcome outcome = ec_master_exchange(&self->master);
+    const struct plcvm_step *step = await_cycle(self);
+    const int64_t start_ns = host_now(self->host);
+    const struct ec_outcome outcome =
+        step->sends_outputs ? exchange(self, start_ns) : ec_master_read(&self->master);
     const bool is_good = ec_outcome_is_good(outcome);
     self->cycles++;
     self->lost += !outcome.came_back;
     self->rejected += outcome.came_back && !is_good;
     if (is_good)
         publish_inputs(self);
-    if (outcome.outputs_taken && outcome.all_in_op) {
-        self->host->confirm(self->host, snapshot.sequence);
-        note_delivery(self, start_ns);
-    }
     if (start_ns - self->described_ns >= EC_SECOND)
         describe(self, "OP");
+    /* A good read must not end a series of exchanges whose outputs are refused. */
+    if (is_good && !self->are_outputs_taken)
+        return true;
     return update_health(self, is_good, start_ns);
 }
 

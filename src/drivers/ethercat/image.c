@@ -69,17 +69,32 @@ static bool counters_agree(const struct ec_image *image, enum ec_command command
     return true;
 }
 
-struct ec_outcome ec_image_exchange(struct ec_image *image, struct ec_bus *bus, int64_t timeout_ns)
+/* Transfers the datagrams from `first` on. */
+static struct ec_outcome transfer(struct ec_image *image, size_t first, struct ec_bus *bus,
+                                  int64_t timeout_ns)
 {
-    if (!ec_bus_transfer(bus, image->datagrams, image->datagram_count, timeout_ns))
+    if (!ec_bus_transfer(bus, image->datagrams + first, image->datagram_count - first, timeout_ns))
         return (struct ec_outcome){0};
     return (struct ec_outcome){
         .came_back = true,
-        .outputs_taken = counters_agree(image, EC_LWR),
+        .outputs_taken = first > 0 || counters_agree(image, EC_LWR),
         .inputs_given = counters_agree(image, EC_LRD),
         .all_in_op = counters_agree(image, EC_BRD) &&
                      (image->states[0] & (ESC_STATE_MASK | ESC_STATE_ERROR)) == ESC_OP,
     };
+}
+
+struct ec_outcome ec_image_exchange(struct ec_image *image, struct ec_bus *bus, int64_t timeout_ns)
+{
+    return transfer(image, 0, bus, timeout_ns);
+}
+
+struct ec_outcome ec_image_read(struct ec_image *image, struct ec_bus *bus, int64_t timeout_ns)
+{
+    size_t first = 0;
+    while (image->datagrams[first].command == EC_LWR)
+        first++;
+    return transfer(image, first, bus, timeout_ns);
 }
 
 void ec_image_explain(const struct ec_image *image, struct ec_outcome outcome,

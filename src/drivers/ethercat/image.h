@@ -42,6 +42,8 @@ static inline uint8_t *ec_image_data(const struct ec_image *image, size_t module
 }
 
 struct ec_outcome ec_image_exchange(struct ec_image *image, struct ec_bus *bus, int64_t timeout_ns);
+/* As ec_image_exchange, but no outputs are written. They count as taken if the frames come back. */
+struct ec_outcome ec_image_read(struct ec_image *image, struct ec_bus *bus, int64_t timeout_ns);
 
 /* Says what was wrong with the last exchange. */
 void ec_image_explain(const struct ec_image *image, struct ec_outcome outcome,

@@ -59,12 +59,27 @@ static int64_t next_wait_ns(const struct ec_master *master, int64_t taken_ns)
                   longest_wait_ns(master));
 }
 
+static struct ec_outcome note_outcome(struct ec_master *master, int64_t start_ns,
+                                      struct ec_outcome outcome)
+{
+    master->outcome = outcome;
+    master->reply_wait_ns = next_wait_ns(master, now(master) - start_ns);
+    return outcome;
+}
+
 struct ec_outcome ec_master_exchange(struct ec_master *master)
 {
     const int64_t start_ns = now(master);
-    master->outcome = ec_image_exchange(&master->image, &master->chain.bus, master->reply_wait_ns);
-    master->reply_wait_ns = next_wait_ns(master, now(master) - start_ns);
-    return master->outcome;
+    return note_outcome(
+        master, start_ns,
+        ec_image_exchange(&master->image, &master->chain.bus, master->reply_wait_ns));
+}
+
+struct ec_outcome ec_master_read(struct ec_master *master)
+{
+    const int64_t start_ns = now(master);
+    return note_outcome(master, start_ns,
+                        ec_image_read(&master->image, &master->chain.bus, master->reply_wait_ns));
 }
 
 static bool find_slaves(struct ec_chain *chain, struct ec_error *error)

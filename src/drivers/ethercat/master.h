@@ -54,7 +54,9 @@ void ec_master_clear(struct ec_master *master);
 void ec_master_start(struct ec_master *master, struct ec_port port);
 enum ec_progress ec_master_start_step(struct ec_master *master, struct ec_error *error);
 
+/* The first writes the outputs and reads the inputs. The second only reads. */
 struct ec_outcome ec_master_exchange(struct ec_master *master);
+struct ec_outcome ec_master_read(struct ec_master *master);
 
 /* Finds the cause of a bad exchange. Returns true if it will not go away by itself, so that the
  * chain must be restarted. */

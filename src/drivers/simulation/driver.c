@@ -1,5 +1,5 @@
 /* The simulation driver feeds the inputs with generated signals, and fails or degrades on a
- * schedule. */
+ * schedule. It is also the simplest example of a driver that can follow a task. */
 #include <stdlib.h>
 
 #include "drivers/simulation/signal.h"
@@ -7,6 +7,9 @@
 enum {
     MOST_STEPS_OF_ALL_DELAYS = 1000000 /* each step takes an entry in a queue */
 };
+
+/* How often a simulation that follows a task looks at the outputs if no scan ends. */
+#define REFRESH_NS (100 * MILLISECOND)
 
 enum failure_kind {
     FAILURE_FAIL,
@@ -23,6 +26,7 @@ struct failure {
 struct simulation {
     struct plcvm_host *host;
     int64_t period_ns;
+    bool follows_task;
     struct signal *signals;
     size_t signal_count;
     struct failure *failures;
@@ -59,15 +63,17 @@ static void destroy(void *instance)
     free(self);
 }
 
-static bool read_signals(struct simulation *self, const struct plcvm_config *config)
+/* `step_ns` is the shortest time between two changes of an output. */
+static bool read_signals(struct simulation *self, const struct plcvm_config *config,
+                         int64_t step_ns)
 {
     struct plcvm_host *host = self->host;
     int64_t delay_steps = 0;
     for (size_t i = 0; i < self->signal_count; i++) {
         const struct plcvm_config *item = host->get_item(host, config, "signals", i);
-        if (!signal_read(&self->signals[i], host, item, self->period_ns))
+        if (!signal_read(&self->signals[i], host, item, step_ns))
             return false;
-        delay_steps += self->signals[i].delay_ns / self->period_ns;
+        delay_steps += self->signals[i].delay_ns / step_ns;
         if (delay_steps > MOST_STEPS_OF_ALL_DELAYS) {
             host->reject(host, item, "delay", "the delays take more than %d steps in all",
                          MOST_STEPS_OF_ALL_DELAYS);
@@ -81,6 +87,8 @@ static bool read_entry(struct simulation *self, const struct plcvm_config *confi
 {
     struct plcvm_host *host = self->host;
     host->get_duration(host, config, "period", MILLISECOND / 10, 60 * SECOND, &self->period_ns);
+    const int64_t interval_ns = host->follow_task(host, self->period_ns, REFRESH_NS);
+    self->follows_task = interval_ns > 0;
     self->signal_count = entry_count_items(host, config, "signals");
     self->failure_count = entry_count_items(host, config, "failures");
     self->signals = calloc(self->signal_count + 1, sizeof *self->signals);
@@ -91,7 +99,9 @@ static bool read_entry(struct simulation *self, const struct plcvm_config *confi
     }
     for (size_t i = 0; i < self->failure_count; i++)
         self->failures[i] = read_failure(host, host->get_item(host, config, "failures", i));
-    if (!read_signals(self, config))
+    if (!read_signals(self, config,
+                      self->follows_task && interval_ns < self->period_ns ? interval_ns
+                                                                          : self->period_ns))
         return false;
     host->describe(host, "%zu simulated input%s", self->signal_count,
                    self->signal_count == 1 ? "" : "s");
@@ -126,17 +136,27 @@ static bool is_due(const struct simulation *self, enum failure_kind kind, int64_
 }
 
 /* The first exchange does not wait, because the program's start waits for it. */
+static const struct plcvm_step *await_step(struct simulation *self)
+{
+    static const struct plcvm_step both = {.reads_inputs = true, .sends_outputs = true};
+    struct plcvm_host *host = self->host;
+    const int64_t now = host->now(host);
+    const bool is_first = !self->has_begun;
+    self->has_begun = true;
+    if (is_first)
+        self->epoch_ns = now;
+    if (self->follows_task)
+        return host->wait_step(host, NULL, 0);
+    if (!is_first)
+        host->wait(host, NULL, 0, now + self->period_ns - (now - self->epoch_ns) % self->period_ns);
+    return &both;
+}
+
 static bool service(void *instance)
 {
     struct simulation *self = instance;
     struct plcvm_host *host = self->host;
-    if (self->has_begun) {
-        const int64_t now = host->now(host);
-        host->wait(host, NULL, 0, now + self->period_ns - (now - self->epoch_ns) % self->period_ns);
-    } else {
-        self->epoch_ns = host->now(host);
-        self->has_begun = true;
-    }
+    const struct plcvm_step *step = await_step(self);
     const int64_t time_ns = host->now(host) - self->epoch_ns;
     if (is_due(self, FAILURE_FAIL, time_ns))
         return host->fail(host, "simulated failure");
@@ -145,11 +165,12 @@ static bool service(void *instance)
     else
         host->recover(host);
 
-    const struct plcvm_snapshot snapshot = host->fetch(host);
+    if (step->sends_outputs)
+        host->confirm(host, host->fetch(host).sequence);
     for (size_t i = 0; i < self->signal_count; i++)
         signal_step(&self->signals[i], time_ns);
-    host->publish(host);
-    host->confirm(host, snapshot.sequence);
+    if (step->reads_inputs)
+        host->publish(host);
     return true;
 }
 

@@ -19,6 +19,16 @@ bool ctl_io_is_impaired(const json_t *status)
     return false;
 }
 
+static void describe_following(const json_t *driver, char *text, size_t size)
+{
+    const char *task = json_member_text(driver, "task");
+    *text = '\0';
+    if (*task)
+        snprintf(text, size, "follows %s: %s scans lost, %s with late inputs. ", task,
+                 ctl_format_count(driver, "lost_scans").text,
+                 ctl_format_count(driver, "late_inputs").text);
+}
+
 static bool print_drivers(const json_t *drivers)
 {
     static const char *const headings[] = {"I/O", "DRIVER", "HEALTH", "OUTAGES", "DETAIL"};
@@ -27,8 +37,11 @@ static bool print_drivers(const json_t *drivers)
     for (size_t i = 0; i < json_array_size(drivers); i++) {
         const json_t *driver = json_array_get(drivers, i);
         const bool is_unsafe = json_member_flag(driver, "safe_outputs_unconfirmed");
-        char detail[512];
-        snprintf(detail, sizeof detail, "%s%s", is_unsafe ? "SAFE OUTPUTS NOT CONFIRMED. " : "",
+        char following[256];
+        describe_following(driver, following, sizeof following);
+        char detail[768];
+        snprintf(detail, sizeof detail, "%s%s%s", is_unsafe ? "SAFE OUTPUTS NOT CONFIRMED. " : "",
+                 following,
                  json_member_text(driver, *json_member_text(driver, "problem") ? "problem"
                                                                                : "description"));
         ctl_table_add(&table, json_member_text(driver, "name"));
