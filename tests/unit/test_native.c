@@ -61,8 +61,8 @@ static bool count_down(void *context)
 static enum vm_status call(struct vm *vm, const struct instance *instance, int64_t now_ns,
                            int64_t fuel, int64_t checks, struct fault *fault)
 {
-    vm_enter(vm, instance->body, instance, now_ns);
-    const enum vm_status status = vm_run_watched(vm, &(struct vm_watch){fuel, count_down, &checks});
+    const enum vm_status status = vm_run_watched(vm, instance->body, instance, now_ns,
+                                                 &(struct vm_watch){fuel, count_down, &checks});
     *fault = (struct fault){0};
     if (status != VM_RETURNED)
         vm_locate(vm, fault);

@@ -89,11 +89,12 @@ START_TEST(many_short_programs_are_stopped_between_two)
     struct error error;
     struct vm *vm = vm_create(program, &error);
     arm(100 * MS);
+    const struct instance *instance = program->instances.items;
     int calls = 0;
     do {
         manual.now += MS / 10;
-        vm_enter(vm, program->instances.items[0].body, program->instances.items, 0);
-    } while (watchdog_run(&watchdog, vm) == VM_RETURNED && ++calls < 2000);
+    } while (watchdog_run(&watchdog, vm, instance->body, instance, 0) == VM_RETURNED &&
+             ++calls < 2000);
     ck_assert(calls >= 1000 && calls < 1020);
     vm_destroy(vm);
     program_destroy(program);
@@ -144,8 +145,9 @@ static void assert_looks(const struct program *program, const struct native_code
     struct error error;
     struct vm *vm = vm_create(program, &error);
     vm_use_native(vm, code);
-    vm_enter(vm, program->instances.items[0].body, program->instances.items, 0);
-    ck_assert_int_eq(vm_run_watched(vm, &(struct vm_watch){20000, count_down, &looks}),
+    const struct instance *instance = program->instances.items;
+    ck_assert_int_eq(vm_run_watched(vm, instance->body, instance, 0,
+                                    &(struct vm_watch){20000, count_down, &looks}),
                      VM_SUSPENDED);
     ck_assert_int_eq(looks, 0);
     struct fault fault;
@@ -198,8 +200,7 @@ START_TEST(long_blocks_that_overlap_are_copied_whole)
         wanted[i] = vm_memory(vm)[i] = (uint8_t)(i % 251);
     memmove(wanted + to, wanted + from, SIZE);
     int looks = INT32_MAX;
-    vm_enter(vm, 0, NULL, 0);
-    ck_assert_int_eq(vm_run_watched(vm, &(struct vm_watch){20000, count_down, &looks}),
+    ck_assert_int_eq(vm_run_watched(vm, 0, NULL, 0, &(struct vm_watch){20000, count_down, &looks}),
                      VM_RETURNED);
     ck_assert(memcmp(wanted, vm_memory(vm), total) == 0);
     free(wanted);

@@ -7,7 +7,9 @@ bool scheduler_prepare_debugging(struct scheduler *scheduler, struct debug_pause
                                  struct error *error)
 {
     scheduler->options.debug_pause = debug_pause;
-    return vm_prepare_listening(scheduler->vm, error);
+    const bool is_prepared = vm_prepare_listening(scheduler->vm, error);
+    scheduler->memory = vm_memory(scheduler->vm);
+    return is_prepared;
 }
 
 void scheduler_set_debug_hook(struct scheduler *scheduler, struct debug_hook *debug_hook)
@@ -29,7 +31,7 @@ static void on_statement(void *context, struct vm_statement place)
                                         .resource = scheduler->resource,
                                         .call = scheduler->call_count,
                                         .ordinal = ++scheduler->statement_count,
-                                        .memory = vm_memory(scheduler->vm)};
+                                        .memory = scheduler->memory};
     scheduler->debug_hook->before_statement(scheduler->debug_hook, scheduler, &statement);
 }
 
@@ -87,8 +89,8 @@ void scheduler_pause(struct scheduler *scheduler)
     watchdog_pause(scheduler->watchdog);
     record_hook_pause(scheduler->record_hook, scheduler->statement_count);
     if (!scheduler->program->is_preemptive)
-        exchange_leave_paused(scheduler->options.exchange, scheduler->resource,
-                              vm_memory(scheduler->vm), is_first);
+        exchange_leave_paused(scheduler->options.exchange, scheduler->resource, scheduler->memory,
+                              is_first);
 }
 
 bool scheduler_own_pause(struct scheduler *scheduler)
@@ -112,7 +114,7 @@ void scheduler_resume(struct scheduler *scheduler, bool will_halt)
         scheduler->io_hooks->halt(scheduler->io_hooks);
     scheduler->has_halted_io &= !will_halt;
     if (!scheduler->program->is_preemptive)
-        exchange_enter(scheduler->options.exchange, scheduler->resource, vm_memory(scheduler->vm));
+        exchange_enter(scheduler->options.exchange, scheduler->resource, scheduler->memory);
     record_hook_pause(scheduler->record_hook, 0);
     watchdog_resume(scheduler->watchdog);
 }

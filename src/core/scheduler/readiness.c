@@ -2,14 +2,6 @@
 
 #include <string.h>
 
-bool readiness_sample_single(const struct task *task, const uint8_t *memory)
-{
-    uint8_t bits = 0;
-    for (uint32_t i = 0; i < task->single.size; i++)
-        bits |= memory[task->single.offset + i];
-    return (bits & task->single_mask) != 0;
-}
-
 void readiness_reset(struct task_timing *timing, const uint8_t *memory)
 {
     timing->grid = (struct grid){.interval = timing->task->interval_ns};
@@ -24,8 +16,9 @@ void readiness_inherit(struct task_timing *timing, const uint8_t *memory,
         return;
     if (timing->task->interval_ns == previous->task->interval_ns)
         timing->grid = previous->grid;
-    if (readiness_sample_single(timing->task, memory) ==
-        readiness_sample_single(previous->task, previous_memory))
+    if (timing->task->single.size > 0 &&
+        readiness_sample_single(timing->task, memory) ==
+            readiness_sample_single(previous->task, previous_memory))
         timing->single = previous->single;
 }
 
@@ -33,32 +26,6 @@ void readiness_set_edge(struct task_timing *timing, const uint8_t *memory, bool 
 {
     timing->single = readiness_sample_single(timing->task, memory);
     timing->has_edge = has_edge;
-}
-
-bool readiness_collect(struct task_timing *timing, const uint8_t *memory, int64_t now)
-{
-    const struct task *task = timing->task;
-    const bool single = readiness_sample_single(task, memory);
-    const bool edge = (single && !timing->single) || timing->has_edge;
-    timing->has_edge = false;
-    timing->single = single;
-    timing->waiting_since = now;
-    timing->slot_time = READINESS_NO_SLOT;
-    timing->skipped = 0;
-    if (task->kind != TASK_CYCLIC)
-        return task->kind == TASK_FREEWHEELING || edge;
-
-    /* The grid advances even while a TRUE SINGLE input suppresses the task, so that those slots do
-     * not count as skipped. */
-    const int64_t first_due = timing->grid.next_due;
-    const struct grid_step step = grid_advance(timing->grid, now);
-    timing->grid = step.next;
-    if (!step.due || single)
-        return edge;
-    timing->waiting_since = first_due;
-    timing->slot_time = step.slot_time;
-    timing->skipped = step.skipped;
-    return true;
 }
 
 bool readiness_possible(const struct task_timing *timing, const uint8_t *memory)

@@ -18,7 +18,13 @@ struct task_timing {
     uint64_t skipped;
 };
 
-bool readiness_sample_single(const struct task *task, const uint8_t *memory);
+static inline bool readiness_sample_single(const struct task *task, const uint8_t *memory)
+{
+    uint8_t bits = 0;
+    for (uint32_t i = 0; i < task->single.size; i++)
+        bits |= memory[task->single.offset + i];
+    return (bits & task->single_mask) != 0;
+}
 
 /* Restarts the task's grid and samples its SINGLE input, so that an input that starts TRUE does not
  * count as a rising edge. */
@@ -33,7 +39,34 @@ void readiness_inherit(struct task_timing *timing, const uint8_t *memory,
 void readiness_set_edge(struct task_timing *timing, const uint8_t *memory, bool has_edge);
 
 /* Advances the task to `now`. Returns whether it is to run. */
-bool readiness_collect(struct task_timing *timing, const uint8_t *memory, int64_t now);
+static inline bool readiness_collect(struct task_timing *timing, const uint8_t *memory, int64_t now)
+{
+    const struct task *task = timing->task;
+    bool edge = false;
+    if (task->single.size > 0) {
+        const bool single = readiness_sample_single(task, memory);
+        edge = (single && !timing->single) || timing->has_edge;
+        timing->has_edge = false;
+        timing->single = single;
+    }
+    if (task->kind == TASK_CYCLIC && now >= timing->grid.next_due) {
+        /* The grid advances even while a TRUE SINGLE input suppresses the task, so that those slots
+         * do not count as skipped. */
+        const int64_t first_due = timing->grid.next_due;
+        const struct grid_step step = grid_advance(timing->grid, now);
+        timing->grid.next_due = step.next.next_due;
+        if (!timing->single) {
+            timing->waiting_since = first_due;
+            timing->slot_time = step.slot_time;
+            timing->skipped = step.skipped;
+            return true;
+        }
+    }
+    timing->waiting_since = now;
+    timing->slot_time = READINESS_NO_SLOT;
+    timing->skipped = 0;
+    return task->kind == TASK_FREEWHEELING || edge;
+}
 
 /* Whether the task will ever run again if its SINGLE input stays as it is now. */
 bool readiness_possible(const struct task_timing *timing, const uint8_t *memory);

@@ -8,6 +8,9 @@
 #include "core/scheduler/scheduler_state.h"
 #include "engines/interpreter/vm.h"
 
+/* For a function that every round runs, and that the compiler would not inline by itself. */
+#define ALWAYS_INLINE __attribute__((always_inline)) static inline
+
 enum scheduler_state scheduler_state(const struct scheduler *scheduler)
 {
     return atomic_load_explicit(&scheduler->state, memory_order_acquire);
@@ -16,7 +19,7 @@ enum scheduler_state scheduler_state(const struct scheduler *scheduler)
 void round_set_state(struct scheduler *scheduler, enum scheduler_state state)
 {
     if (state == SCHEDULER_RUNNING)
-        bridge_begin(scheduler->options.bridge, scheduler->resource, vm_memory(scheduler->vm),
+        bridge_begin(scheduler->options.bridge, scheduler->resource, scheduler->memory,
                      scheduler->epoch);
     else
         bridge_halt(scheduler->options.bridge, scheduler->resource);
@@ -25,7 +28,8 @@ void round_set_state(struct scheduler *scheduler, enum scheduler_state state)
 
 /* Completes and publishes `scheduler->fault`, whose cause the caller has filled in. Returns false,
  * as every function here does after a fault. */
-static bool raise_fault(struct scheduler *scheduler, uint32_t task, uint32_t instance)
+__attribute__((cold)) static bool raise_fault(struct scheduler *scheduler, uint32_t task,
+                                              uint32_t instance)
 {
     scheduler->fault.resource = scheduler->resource;
     scheduler->fault.task = task;
@@ -34,36 +38,37 @@ static bool raise_fault(struct scheduler *scheduler, uint32_t task, uint32_t ins
     return false;
 }
 
-static bool raise_late(struct scheduler *scheduler, enum trap trap, int64_t limit_ns, uint32_t task,
-                       uint32_t instance)
+/* Faults the resource for a call that has trapped, or that the watchdog has stopped. */
+__attribute__((cold)) static bool
+raise_in_call(struct scheduler *scheduler, const struct watchdog *watchdog, enum vm_status status)
 {
-    scheduler->fault = (struct fault){.trap = trap, .value = (uint64_t)limit_ns};
-    return raise_fault(scheduler, task, instance);
-}
-
-/* Calls a function of an instance or, given PROGRAM_NONE, of the resource. */
-static inline bool call(struct scheduler *scheduler, struct watchdog *watchdog, uint32_t function,
-                        uint32_t instance_index)
-{
-    if (function == PROGRAM_NONE)
-        return true;
-    const struct instance *instance = instance_index == PROGRAM_NONE
-                                          ? NULL
-                                          : &scheduler->program->instances.items[instance_index];
-    scheduler->watchdog = watchdog;
-    scheduler->instance = instance_index;
-    scheduler->call_count++;
-    vm_enter(scheduler->vm, function, instance, scheduler->program_time);
-    const enum vm_status status = watchdog_run(watchdog, scheduler->vm);
-    scheduler->watchdog = NULL;
-    if (status == VM_RETURNED)
-        return true;
+    const uint32_t instance = scheduler->instance;
     vm_locate(scheduler->vm, &scheduler->fault);
     if (status == VM_SUSPENDED) {
         scheduler->fault.trap = TRAP_WATCHDOG;
         scheduler->fault.value = (uint64_t)watchdog->limit_ns;
     }
-    return raise_fault(scheduler, instance ? instance->task : PROGRAM_NONE, instance_index);
+    return raise_fault(scheduler,
+                       instance == PROGRAM_NONE
+                           ? PROGRAM_NONE
+                           : scheduler->program->instances.items[instance].task,
+                       instance);
+}
+
+/* Calls a function of the instance with that index or, given NULL and PROGRAM_NONE, of the
+ * resource. */
+ALWAYS_INLINE bool call(struct scheduler *scheduler, struct watchdog *watchdog, uint32_t function,
+                        const struct instance *instance, uint32_t instance_index)
+{
+    if (function == PROGRAM_NONE)
+        return true;
+    scheduler->watchdog = watchdog;
+    scheduler->instance = instance_index;
+    scheduler->call_count++;
+    const enum vm_status status =
+        watchdog_run(watchdog, scheduler->vm, function, instance, scheduler->program_time);
+    scheduler->watchdog = NULL;
+    return status == VM_RETURNED || raise_in_call(scheduler, watchdog, status);
 }
 
 struct watchdog round_arm_watchdog(const struct scheduler *scheduler, int64_t limit_ns)
@@ -76,7 +81,9 @@ struct watchdog round_arm_watchdog(const struct scheduler *scheduler, int64_t li
 bool round_call(struct scheduler *scheduler, struct watchdog *watchdog, uint32_t function,
                 uint32_t instance)
 {
-    return call(scheduler, watchdog, function, instance);
+    return call(scheduler, watchdog, function,
+                instance == PROGRAM_NONE ? NULL : &scheduler->program->instances.items[instance],
+                instance);
 }
 
 static int64_t lateness_of(const struct scheduler *scheduler, const struct task_timing *timing,
@@ -90,68 +97,101 @@ static int64_t lateness_of(const struct scheduler *scheduler, const struct task_
 
 /* Records the lateness and skipped slots of a scan, and returns whether it counts as an overrun. A
  * scan that ends late and the slots that it makes the task skip count as one overrun. */
-static bool account_slot(struct scheduler *scheduler, struct task_state *state,
-                         const struct scan_record *scan)
+ALWAYS_INLINE bool account_slot(struct scheduler *scheduler, struct task_state *state,
+                                int64_t start_ns, int64_t end_ns)
 {
     const struct task_timing *timing = &state->timing;
-    task_stats_record_lateness(&state->stats,
-                               (uint64_t)lateness_of(scheduler, timing, scan->start_ns));
-    task_stats_add(&state->stats.skipped_slots, timing->skipped);
-    if (timing->skipped > 0)
-        long_scan_find(scheduler, state, scan->start_ns);
+    task_stats_record_lateness(&state->stats, (uint64_t)lateness_of(scheduler, timing, start_ns));
+    if (timing->skipped > 0) {
+        task_stats_add(&state->stats.skipped_slots, timing->skipped);
+        long_scan_find(scheduler, state, start_ns);
+    }
 
     /* The deadline is judged on the scheduling clock, so that the telemetry clock can never cause
      * an overrun. */
     const struct scheduler_options *options = &scheduler->options;
-    const int64_t end =
-        options->telemetry == options->clock ? scan->end_ns : clock_now(options->clock);
+    const int64_t end = options->telemetry == options->clock ? end_ns : clock_now(options->clock);
     const bool ended_late = end - scheduler->epoch > timing->grid.next_due;
     const bool overran = ended_late || (timing->skipped > 0 && !state->overran);
     state->overran = ended_late;
-    task_stats_add(&state->stats.overruns, overran);
+    if (overran)
+        task_stats_add(&state->stats.overruns, 1);
     return overran;
 }
 
-static inline bool run_task(struct scheduler *scheduler, struct task_state *state)
+static struct scan_record describe_scan(const struct task_state *state, int64_t start_ns,
+                                        int64_t end_ns, bool trapped)
+{
+    return (struct scan_record){state->index, start_ns, end_ns, state->timing.skipped, trapped};
+}
+
+static void report_start(struct scheduler *scheduler, const struct task_state *state,
+                         int64_t start_ns)
+{
+    const struct scan_record scan = describe_scan(state, start_ns, 0, false);
+    probe_begin_task(scheduler->probe, &scan, lateness_of(scheduler, &state->timing, start_ns));
+}
+
+static void report_end(struct scheduler *scheduler, struct scan_record scan, bool overran)
+{
+    if (scheduler->probe)
+        probe_end_task(scheduler->probe, &scan, overran);
+    if (scheduler->options.observer)
+        scheduler->options.observer(scheduler->options.observer_context, &scan);
+}
+
+/* Runs the bodies of a task's instances, up to a fault. */
+ALWAYS_INLINE bool run_instances(struct scheduler *scheduler, const struct task_state *state,
+                                 struct watchdog *watchdog)
+{
+    for (uint32_t i = state->first_instance; i != PROGRAM_NONE; i = scheduler->next_instance[i]) {
+        const struct instance *instance = &scheduler->program->instances.items[i];
+        if (!call(scheduler, watchdog, instance->body, instance, i))
+            return false;
+    }
+    return true;
+}
+
+/* Faults the resource for a scan that has run to its end, but too late. */
+__attribute__((cold)) static bool raise_late(struct scheduler *scheduler,
+                                             const struct task_state *state, enum trap trap,
+                                             int64_t limit_ns)
+{
+    uint32_t last = PROGRAM_NONE;
+    for (uint32_t i = state->first_instance; i != PROGRAM_NONE; i = scheduler->next_instance[i])
+        last = i;
+    scheduler->fault = (struct fault){.trap = trap, .value = (uint64_t)limit_ns};
+    return raise_fault(scheduler, state->index, last);
+}
+
+ALWAYS_INLINE bool run_task(struct scheduler *scheduler, struct task_state *state)
 {
     const struct scheduler_options *options = &scheduler->options;
-    const struct task *task = state->timing.task;
     struct watchdog watchdog;
-    watchdog_arm(&watchdog, options->telemetry,
-                 task->watchdog_ns > 0 ? task->watchdog_ns : options->watchdog_ns);
+    watchdog_arm(&watchdog, options->telemetry, state->watchdog_ns);
     /* Otherwise the watchdog would count a part of the time for which the scan is preempted. */
     if (scheduler->can_be_preempted)
         watchdog_begin_cpu_time(&watchdog);
-    struct scan_record scan = {.task = (uint32_t)(state - scheduler->tasks),
-                               .start_ns = watchdog.last_reading,
-                               .skipped_slots = state->timing.skipped};
+    const int64_t start_ns = watchdog.last_reading;
     if (scheduler->probe)
-        probe_begin_task(scheduler->probe, &scan,
-                         lateness_of(scheduler, &state->timing, scan.start_ns));
-    uint32_t last = PROGRAM_NONE;
-    for (uint32_t i = state->first_instance; i != PROGRAM_NONE && !scan.trapped;
-         i = scheduler->next_instance[i]) {
-        scan.trapped = !call(scheduler, &watchdog, scheduler->program->instances.items[i].body, i);
-        last = i;
-    }
-    if (watchdog_expired(&watchdog) && !scan.trapped)
-        scan.trapped = !raise_late(scheduler, TRAP_WATCHDOG, watchdog.limit_ns, scan.task, last);
-    scan.end_ns = watchdog.last_reading;
+        report_start(scheduler, state, start_ns);
+    bool is_sound = run_instances(scheduler, state, &watchdog);
+    if (watchdog_expired(&watchdog) && is_sound)
+        is_sound = raise_late(scheduler, state, TRAP_WATCHDOG, watchdog.limit_ns);
+    const int64_t end_ns = watchdog.last_reading;
 
     /* A debugger's pause does not count as execution time, and makes no scan late. */
     const bool is_timed = !scheduler->is_interrupted && !scheduler->follows_pause;
     task_stats_record_scan(&state->stats,
-                           (uint64_t)(is_timed ? scan.end_ns - scan.start_ns : watchdog.used_ns));
-    atomic_store_explicit(&state->stats.last_end_ns, scan.end_ns, memory_order_relaxed);
+                           (uint64_t)(is_timed ? end_ns - start_ns : watchdog.used_ns));
+    atomic_store_explicit(&state->stats.last_end_ns, end_ns, memory_order_relaxed);
     const bool overran = is_timed && state->timing.slot_time != READINESS_NO_SLOT &&
-                         account_slot(scheduler, state, &scan);
-    if (overran && options->fault_on_overrun && !scan.trapped)
-        scan.trapped = !raise_late(scheduler, TRAP_OVERRUN, task->interval_ns, scan.task, last);
-    if (scheduler->probe)
-        probe_end_task(scheduler->probe, &scan, overran);
-    if (options->observer)
-        options->observer(options->observer_context, &scan);
-    return !scan.trapped;
+                         account_slot(scheduler, state, start_ns, end_ns);
+    if (overran && options->fault_on_overrun && is_sound)
+        is_sound = raise_late(scheduler, state, TRAP_OVERRUN, state->timing.task->interval_ns);
+    if (scheduler->probe || options->observer)
+        report_end(scheduler, describe_scan(state, start_ns, end_ns, !is_sound), overran);
+    return is_sound;
 }
 
 /* Fills `ready` in running order, and returns how many tasks it holds. The program's time becomes
@@ -159,7 +199,7 @@ static inline bool run_task(struct scheduler *scheduler, struct task_state *stat
  * cannot change a result. */
 static uint32_t collect_ready(struct scheduler *scheduler, int64_t now)
 {
-    const uint8_t *memory = vm_memory(scheduler->vm);
+    const uint8_t *memory = scheduler->memory;
     int64_t next_due = SCHEDULER_NEVER;
     int64_t time = READINESS_NO_SLOT;
     uint32_t count = 0;
@@ -181,43 +221,30 @@ static uint32_t collect_ready(struct scheduler *scheduler, int64_t now)
     return count;
 }
 
-/* Runs the first `count` tasks of `ready`, up to a fault. Returns whether any code ran. */
-static inline bool run_tasks(struct scheduler *scheduler, uint32_t count)
+/* Runs the first `count` tasks of `ready`, up to a fault. `count` is not 0. */
+ALWAYS_INLINE void run_tasks(struct scheduler *scheduler, uint32_t count)
 {
-    const uint32_t round_start =
-        scheduler->program->resources.items[scheduler->resource].round_start;
-    if (count > 0 && round_start != PROGRAM_NONE) {
+    if (scheduler->round_start != PROGRAM_NONE) {
         struct watchdog watchdog = round_arm_watchdog(scheduler, scheduler->options.watchdog_ns);
-        if (!call(scheduler, &watchdog, round_start, PROGRAM_NONE))
-            return true;
+        if (!round_call(scheduler, &watchdog, scheduler->round_start, PROGRAM_NONE))
+            return;
     }
     for (uint32_t i = 0; i < count; i++)
         if (!run_task(scheduler, (struct task_state *)scheduler->ready[i]))
             break;
-    scheduler->follows_pause &= count == 0;
-    return count > 0;
+    scheduler->follows_pause = false;
 }
 
 static void take_edges(struct scheduler *scheduler)
 {
     struct exchange *exchange = scheduler->options.exchange;
-    const uint8_t *memory = vm_memory(scheduler->vm);
+    const uint8_t *memory = scheduler->memory;
     for (uint32_t i = 0; i < scheduler->enabled_count; i++) {
         struct task_timing *timing = scheduler->enabled[i];
         const uint32_t task = (uint32_t)(timing->task - scheduler->program->tasks.items);
         if (exchange_watches(exchange, task))
             readiness_set_edge(timing, memory, exchange_take_edge(exchange, task, memory));
     }
-}
-
-/* Under preemption the tasks run outside the exchange, on the values that they found there. */
-static void run_detached_tasks(struct scheduler *scheduler, uint32_t count)
-{
-    uint8_t *memory = vm_memory(scheduler->vm);
-    exchange_detach(scheduler->options.exchange, scheduler->resource, memory);
-    run_tasks(scheduler, count);
-    exchange_rejoin(scheduler->options.exchange, scheduler->resource,
-                    scheduler_state(scheduler) == SCHEDULER_RUNNING ? memory : NULL);
 }
 
 static bool run_ready_tasks(struct scheduler *scheduler)
@@ -227,13 +254,20 @@ static bool run_ready_tasks(struct scheduler *scheduler)
         take_edges(scheduler);
     const uint32_t count =
         collect_ready(scheduler, clock_now(scheduler->options.clock) - scheduler->epoch);
-    record_hook_begin_round(scheduler->record_hook, scheduler->program_time, scheduler->ready,
-                            count);
-    if (count > 0 && scheduler->probe)
+    if (count == 0)
+        return false;
+    if (scheduler->record_hook)
+        record_hook_begin_round(scheduler->record_hook, scheduler->program_time, scheduler->ready,
+                                count);
+    if (scheduler->probe)
         probe_begin_round(scheduler->probe, scheduler->options.telemetry, scheduler->program_time);
-    if (!is_preemptive || count == 0)
-        return run_tasks(scheduler, count);
-    run_detached_tasks(scheduler, count);
+    /* Under preemption the tasks run outside the exchange, on the values that they found there. */
+    if (is_preemptive)
+        exchange_detach(scheduler->shared, scheduler->resource, scheduler->memory);
+    run_tasks(scheduler, count);
+    if (is_preemptive)
+        exchange_rejoin(scheduler->shared, scheduler->resource,
+                        scheduler_state(scheduler) == SCHEDULER_RUNNING ? scheduler->memory : NULL);
     return true;
 }
 
@@ -249,7 +283,8 @@ bool scheduler_repeat_round(struct scheduler *scheduler, int64_t program_time,
     struct debug_pause *debug_pause = scheduler->options.debug_pause;
     if (debug_pause)
         debug_hook_admit_round(scheduler);
-    run_tasks(scheduler, count);
+    if (count > 0)
+        run_tasks(scheduler, count);
     if (debug_pause)
         debug_hook_end_round(scheduler);
     return scheduler_state(scheduler) == SCHEDULER_RUNNING;
@@ -284,8 +319,8 @@ bool scheduler_run_round(struct scheduler *scheduler)
 {
     if (scheduler_state(scheduler) != SCHEDULER_RUNNING)
         return false;
-    struct exchange *exchange = scheduler->options.exchange;
-    uint8_t *memory = vm_memory(scheduler->vm);
+    struct exchange *exchange = scheduler->shared;
+    uint8_t *memory = scheduler->memory;
     if (exchange)
         exchange_enter(exchange, scheduler->resource, memory);
     const struct debug_pause *debug_pause = scheduler->options.debug_pause;
@@ -309,7 +344,8 @@ bool scheduler_run_round(struct scheduler *scheduler)
     if (ran && scheduler->probe)
         probe_end_round(scheduler->probe, scheduler->options.telemetry, scheduler->program_time,
                         completed ? memory : NULL);
-    record_hook_end_round(scheduler->record_hook, completed ? NULL : &scheduler->fault);
+    if (scheduler->record_hook)
+        record_hook_end_round(scheduler->record_hook, completed ? NULL : &scheduler->fault);
     if (debug_pause)
         debug_hook_end_round(scheduler);
     if (exchange)
@@ -324,7 +360,7 @@ void scheduler_poll_io(struct scheduler *scheduler)
     if (!io_hooks ||
         !io_hooks->needs_poll(io_hooks, resource, scheduler_state(scheduler) == SCHEDULER_RUNNING))
         return;
-    uint8_t *memory = vm_memory(scheduler->vm);
+    uint8_t *memory = scheduler->memory;
     exchange_enter(scheduler->options.exchange, resource, memory);
     io_hooks->poll_io(io_hooks, scheduler, resource);
     exchange_leave(scheduler->options.exchange, resource, memory);
@@ -334,11 +370,10 @@ void scheduler_put(struct scheduler *scheduler, uint32_t offset, const uint8_t *
                    uint32_t size, uint8_t mask)
 {
     if (scheduler->record_hook) {
-        record_hook_put(scheduler->record_hook, vm_memory(scheduler->vm), offset, bytes, size,
-                        mask);
+        record_hook_put(scheduler->record_hook, scheduler->memory, offset, bytes, size, mask);
         return;
     }
-    uint8_t *to = vm_memory(scheduler->vm) + offset;
+    uint8_t *to = scheduler->memory + offset;
     if (mask == UINT8_MAX) {
         memcpy(to, bytes, size);
         return;

@@ -20,6 +20,9 @@ static void index_tasks(struct scheduler *scheduler)
         const struct task *task = &program->tasks.items[i];
         scheduler->tasks[i].timing.task = task;
         scheduler->tasks[i].first_instance = PROGRAM_NONE;
+        scheduler->tasks[i].watchdog_ns =
+            task->watchdog_ns > 0 ? task->watchdog_ns : scheduler->options.watchdog_ns;
+        scheduler->tasks[i].index = i;
         if (task->resource != scheduler->resource || !task->enabled)
             continue;
         scheduler->enabled[scheduler->enabled_count++] = &scheduler->tasks[i].timing;
@@ -45,6 +48,8 @@ struct scheduler *scheduler_create(const struct program *program, uint32_t resou
     scheduler->resource = resource;
     scheduler->options = *options;
     scheduler->can_be_preempted = priority_levels_rank(program, resource) > 0;
+    scheduler->shared = program->exchanged[resource].ranges.count > 0 ? options->exchange : NULL;
+    scheduler->round_start = program->resources.items[resource].round_start;
     scheduler->next_due = SCHEDULER_NEVER;
     scheduler->tasks = calloc(task_count, sizeof *scheduler->tasks);
     scheduler->next_instance = calloc((size_t)program->instances.count + 1, sizeof(uint32_t));
@@ -61,6 +66,7 @@ struct scheduler *scheduler_create(const struct program *program, uint32_t resou
         scheduler_destroy(scheduler);
         return NULL;
     }
+    scheduler->memory = vm_memory(scheduler->vm);
     index_tasks(scheduler);
     return scheduler;
 }
@@ -117,7 +123,7 @@ static bool initialise_variables(struct scheduler *scheduler)
     const uint32_t resource = scheduler->resource;
     const int64_t usual = scheduler->options.watchdog_ns;
     const int64_t limit = usual > LEAST_INIT_WATCHDOG_NS ? usual : LEAST_INIT_WATCHDOG_NS;
-    uint8_t *memory = vm_memory(scheduler->vm);
+    uint8_t *memory = scheduler->memory;
     memset(memory, 0, program->memory_size);
     struct watchdog watchdog = round_arm_watchdog(scheduler, limit);
     if (!round_call(scheduler, &watchdog, program->resources.items[resource].init, PROGRAM_NONE))
@@ -154,7 +160,7 @@ void scheduler_sample_singles(struct scheduler *scheduler)
     for (uint32_t i = 0; i < scheduler->enabled_count; i++) {
         struct task_timing *timing = scheduler->enabled[i];
         const uint32_t task = (uint32_t)(timing->task - scheduler->program->tasks.items);
-        readiness_reset(timing, vm_memory(scheduler->vm));
+        readiness_reset(timing, scheduler->memory);
         if (exchange_watches(scheduler->options.exchange, task))
             exchange_set_edge(scheduler->options.exchange, task, false);
     }
@@ -213,7 +219,7 @@ static void inherit_edge(struct scheduler *scheduler, uint32_t task,
                          const struct scheduler *previous, uint32_t previous_task)
 {
     struct task_timing *timing = &scheduler->tasks[task].timing;
-    const uint8_t *memory = vm_memory(scheduler->vm);
+    const uint8_t *memory = scheduler->memory;
     const bool has_edge = exchange_watches(previous->options.exchange, previous_task)
                               ? exchange_has_edge(previous->options.exchange, previous_task)
                               : !timing->single && readiness_sample_single(timing->task, memory);
@@ -234,7 +240,7 @@ void scheduler_inherit_task(struct scheduler *scheduler, uint32_t task,
     if (!timing->task->enabled || priority_levels_first(scheduler->program, scheduler->resource) !=
                                       priority_levels_first(previous->program, previous->resource))
         return;
-    readiness_inherit(timing, vm_memory(scheduler->vm), &before->timing, vm_memory(previous->vm));
+    readiness_inherit(timing, scheduler->memory, &before->timing, previous->memory);
     if (scheduler->program->is_preemptive && before->timing.task->enabled)
         inherit_edge(scheduler, task, previous, previous_task);
     if (timing->task->kind == TASK_CYCLIC &&
@@ -258,7 +264,7 @@ int64_t scheduler_next_due(const struct scheduler *scheduler)
 bool scheduler_is_dormant(const struct scheduler *scheduler)
 {
     for (uint32_t i = 0; i < scheduler->enabled_count; i++)
-        if (readiness_possible(scheduler->enabled[i], vm_memory(scheduler->vm)))
+        if (readiness_possible(scheduler->enabled[i], scheduler->memory))
             return false;
     return true;
 }
@@ -286,5 +292,5 @@ void scheduler_use_native(struct scheduler *scheduler, const struct native_code 
 
 uint8_t *scheduler_memory(struct scheduler *scheduler)
 {
-    return vm_memory(scheduler->vm);
+    return scheduler->memory;
 }

@@ -9,6 +9,8 @@
 struct task_state {
     struct task_timing timing; /* first, so that a pointer to it can be cast back */
     uint32_t first_instance;   /* a list through `next_instance`, ended by PROGRAM_NONE */
+    int64_t watchdog_ns;       /* its own limit, or else the scheduler's */
+    uint32_t index;            /* among the program's tasks */
     bool overran;              /* its last scan ended late, and that has been counted */
     struct task_stats stats;
 };
@@ -18,6 +20,9 @@ struct scheduler {
     uint32_t resource;
     struct scheduler_options options;
     struct vm *vm;
+    uint8_t *memory;                 /* the vm's */
+    struct exchange *shared;         /* the exchange, or NULL if this resource shares nothing */
+    uint32_t round_start;            /* the resource's function, or PROGRAM_NONE */
     struct io_hooks *io_hooks;       /* or NULL */
     struct record_hook *record_hook; /* or NULL */
     struct probe *probe;             /* or NULL */

@@ -2,11 +2,6 @@
 
 #include <stddef.h>
 
-enum {
-    STEP_BITS = 5
-};
-_Static_assert(1 << STEP_BITS == LATENESS_STEPS, "the buckets split a power of two evenly");
-
 const uint32_t task_stats_bounds_ns[LATENESS_BOUNDS] = {
     5000,    10000,   25000,    50000,    100000,   250000,    500000,    1000000,
     2500000, 5000000, 10000000, 25000000, 50000000, 100000000, 1000000000};
@@ -19,16 +14,6 @@ static uint64_t get(const _Atomic uint64_t *counter)
 static void set(_Atomic uint64_t *counter, uint64_t value)
 {
     atomic_store_explicit(counter, value, memory_order_relaxed);
-}
-
-/* Small values have a bucket each; larger ones keep their top six bits. */
-static size_t bucket_of(uint64_t ns)
-{
-    if (ns < LATENESS_STEPS)
-        return (size_t)ns;
-    const size_t shift = (size_t)(63 - __builtin_clzll(ns)) - STEP_BITS;
-    const size_t bucket = shift * LATENESS_STEPS + (size_t)(ns >> shift);
-    return bucket < LATENESS_BUCKETS ? bucket : LATENESS_BUCKETS - 1;
 }
 
 uint64_t task_stats_bucket_top(size_t bucket)
@@ -72,27 +57,6 @@ void task_stats_copy(struct task_stats *to, const struct task_stats *from)
         set(&to->lateness_by_bound[i], get(&from->lateness_by_bound[i]));
     for (size_t i = 0; i < LATENESS_BUCKETS; i++)
         set(&to->lateness[i], get(&from->lateness[i]));
-}
-
-void task_stats_record_scan(struct task_stats *stats, uint64_t exec_ns)
-{
-    task_stats_add(&stats->scans, 1);
-    task_stats_add(&stats->exec_total_ns, exec_ns);
-    set(&stats->exec_last_ns, exec_ns);
-    if (exec_ns > get(&stats->exec_max_ns))
-        set(&stats->exec_max_ns, exec_ns);
-}
-
-void task_stats_record_lateness(struct task_stats *stats, uint64_t lateness_ns)
-{
-    if (lateness_ns > get(&stats->lateness_max_ns))
-        set(&stats->lateness_max_ns, lateness_ns);
-    task_stats_add(&stats->lateness[bucket_of(lateness_ns)], 1);
-    size_t bound = 0;
-    while (bound < LATENESS_BOUNDS && lateness_ns > task_stats_bounds_ns[bound])
-        bound++;
-    task_stats_add(&stats->lateness_by_bound[bound], 1);
-    task_stats_add(&stats->lateness_total_ns, lateness_ns);
 }
 
 static uint64_t percentile(const uint64_t counts[LATENESS_BUCKETS], uint64_t total,

@@ -8,7 +8,9 @@
 #include <stdint.h>
 
 enum {
-    LATENESS_STEPS = 32, /* buckets in each power of two, so a percentile is at most 3 % high */
+    LATENESS_STEP_BITS = 5,
+    /* The buckets in each power of two. With 32, a percentile is at most 3 % high. */
+    LATENESS_STEPS = 1 << LATENESS_STEP_BITS,
     LATENESS_BUCKETS = 32 * LATENESS_STEPS,
     LATENESS_BOUNDS = 15,
 };
@@ -55,10 +57,43 @@ static inline void task_stats_add(_Atomic uint64_t *counter, uint64_t amount)
     atomic_store_explicit(counter, sum, memory_order_relaxed);
 }
 
+static inline void task_stats_raise(_Atomic uint64_t *maximum, uint64_t value)
+{
+    if (value > atomic_load_explicit(maximum, memory_order_relaxed))
+        atomic_store_explicit(maximum, value, memory_order_relaxed);
+}
+
+static inline void task_stats_record_scan(struct task_stats *stats, uint64_t exec_ns)
+{
+    task_stats_add(&stats->scans, 1);
+    task_stats_add(&stats->exec_total_ns, exec_ns);
+    atomic_store_explicit(&stats->exec_last_ns, exec_ns, memory_order_relaxed);
+    task_stats_raise(&stats->exec_max_ns, exec_ns);
+}
+
+/* Small values have a bucket each; larger ones keep their top six bits. */
+static inline size_t task_stats_bucket_of(uint64_t ns)
+{
+    if (ns < LATENESS_STEPS)
+        return (size_t)ns;
+    const size_t shift = (size_t)(63 - __builtin_clzll(ns)) - LATENESS_STEP_BITS;
+    const size_t bucket = shift * LATENESS_STEPS + (size_t)(ns >> shift);
+    return bucket < LATENESS_BUCKETS ? bucket : LATENESS_BUCKETS - 1;
+}
+
+static inline void task_stats_record_lateness(struct task_stats *stats, uint64_t lateness_ns)
+{
+    task_stats_raise(&stats->lateness_max_ns, lateness_ns);
+    task_stats_add(&stats->lateness[task_stats_bucket_of(lateness_ns)], 1);
+    size_t bound = 0;
+    while (bound < LATENESS_BOUNDS && lateness_ns > task_stats_bounds_ns[bound])
+        bound++;
+    task_stats_add(&stats->lateness_by_bound[bound], 1);
+    task_stats_add(&stats->lateness_total_ns, lateness_ns);
+}
+
 void task_stats_reset(struct task_stats *stats);
 void task_stats_copy(struct task_stats *to, const struct task_stats *from);
-void task_stats_record_scan(struct task_stats *stats, uint64_t exec_ns);
-void task_stats_record_lateness(struct task_stats *stats, uint64_t lateness_ns);
 
 struct task_summary task_stats_summarise(const struct task_stats *stats);
 

@@ -1,12 +1,5 @@
 #include "core/scheduler/watchdog.h"
 
-enum {
-    SLICE_FUEL = 20000,
-    /* Each call begins with a full slice of fuel, so a series of short calls would never use one
-     * up. The clock is therefore also read after this many calls. */
-    CALLS_PER_READING = 8,
-};
-
 void watchdog_begin_cpu_time(struct watchdog *watchdog)
 {
     struct clock *clock = watchdog->clock;
@@ -57,14 +50,7 @@ void watchdog_resume(struct watchdog *watchdog)
         watchdog_begin_cpu_time(watchdog);
 }
 
-static bool has_time_left(void *watchdog)
+bool watchdog_has_time_left(void *watchdog)
 {
     return !watchdog_expired(watchdog);
-}
-
-enum vm_status watchdog_run(struct watchdog *watchdog, struct vm *vm)
-{
-    if (++watchdog->call_count % CALLS_PER_READING == 0 && watchdog_expired(watchdog))
-        return VM_SUSPENDED;
-    return vm_run_watched(vm, &(struct vm_watch){SLICE_FUEL, has_time_left, watchdog});
 }

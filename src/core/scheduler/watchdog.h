@@ -21,7 +21,11 @@
 #define WATCHDOG_SHORT_LIMIT_NS (2 * NS_PER_MS)
 
 enum {
-    WATCHDOG_SHARES = 16 /* the first of this many parts of the limit is elapsed time */
+    WATCHDOG_SHARES = 16, /* the first of this many parts of the limit is elapsed time */
+    WATCHDOG_SLICE_FUEL = 20000,
+    /* Each call begins with a full slice of fuel, so a series of short calls would never use one
+     * up. The clock is therefore also read after this many calls. */
+    WATCHDOG_CALLS_PER_READING = 8,
 };
 
 struct watchdog {
@@ -35,9 +39,10 @@ struct watchdog {
     uint32_t call_count;
 };
 
-/* These two are public only because the inline functions below call them. */
+/* These three are public only because the inline functions below use them. */
 void watchdog_begin_cpu_time(struct watchdog *watchdog);
 bool watchdog_review(struct watchdog *watchdog, int64_t slice_ns);
+bool watchdog_has_time_left(void *watchdog);
 
 static inline void watchdog_arm(struct watchdog *watchdog, struct clock *clock, int64_t limit_ns)
 {
@@ -63,8 +68,19 @@ static inline bool watchdog_expired(struct watchdog *watchdog)
 void watchdog_pause(struct watchdog *watchdog);
 void watchdog_resume(struct watchdog *watchdog);
 
-/* Runs the call that vm_enter has set up to its end. VM_SUSPENDED means that the watchdog stopped
+/* Runs a whole call, with the arguments of vm_enter. VM_SUSPENDED means that the watchdog stopped
  * it. */
-enum vm_status watchdog_run(struct watchdog *watchdog, struct vm *vm);
+static inline enum vm_status watchdog_run(struct watchdog *watchdog, struct vm *vm,
+                                          uint32_t function, const struct instance *instance,
+                                          int64_t now_ns)
+{
+    if (++watchdog->call_count % WATCHDOG_CALLS_PER_READING == 0 &&
+        !watchdog_has_time_left(watchdog)) {
+        vm_enter(vm, function, instance, now_ns); /* so that vm_locate finds the call */
+        return VM_SUSPENDED;
+    }
+    const struct vm_watch watch = {WATCHDOG_SLICE_FUEL, watchdog_has_time_left, watchdog};
+    return vm_run_watched(vm, function, instance, now_ns, &watch);
+}
 
 #endif

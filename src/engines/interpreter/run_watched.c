@@ -1,4 +1,4 @@
-/* Runs an entered call to its end under the watchdog, in whichever engine has the function. */
+/* Runs a call to its end under the watchdog, in whichever engine has the function. */
 #include <math.h>
 
 #include "engines/interpreter/evaluate.h"
@@ -77,30 +77,38 @@ void vm_use_native(struct vm *vm, const struct native_code *code)
                                            .evaluate = evaluate};
 }
 
-static enum vm_status run_native(struct vm *vm, native_entry *entry, const struct vm_watch *watch)
+/* Native code needs none of the interpreter's state, so this does without vm_enter. */
+static enum vm_status run_native(struct vm *vm, native_entry *entry,
+                                 const struct instance *instance, int64_t now_ns)
 {
     struct native_call *call = &vm->native.call;
-    memcpy(&call->now, vm->storage + vm->code.cells_offset, sizeof call->now);
-    call->fuel = watch->fuel;
-    call->own_begin = vm->own.offset;
-    call->own_end = vm->own.offset + vm->own.size;
-    return entry(call, vm->storage, vm->entered_self) == 0 ? VM_RETURNED : VM_TRAPPED;
+    const struct memory_range own = vm_own_range(vm, instance);
+    vm->native.depth = 0;
+    call->now = now_ns;
+    call->fuel = vm->watch->fuel;
+    call->own_begin = own.offset;
+    call->own_end = own.offset + own.size;
+    return entry(call, vm->storage, instance ? instance->self : 0) == 0 ? VM_RETURNED : VM_TRAPPED;
 }
 
-static enum vm_status run_steps(struct vm *vm, const struct vm_watch *watch)
+static enum vm_status run_steps(struct vm *vm, uint32_t function, const struct instance *instance,
+                                int64_t now_ns)
 {
-    enum vm_status status = vm_run(vm, watch->fuel);
-    while (status == VM_SUSPENDED && watch->carry_on(watch->context))
-        status = vm_run(vm, watch->fuel);
+    vm_enter(vm, function, instance, now_ns);
+    enum vm_status status = vm_run(vm, vm->watch->fuel);
+    while (status == VM_SUSPENDED && vm->watch->carry_on(vm->watch->context))
+        status = vm_run(vm, vm->watch->fuel);
     return status;
 }
 
-enum vm_status vm_run_watched(struct vm *vm, const struct vm_watch *watch)
+enum vm_status vm_run_watched(struct vm *vm, uint32_t function, const struct instance *instance,
+                              int64_t now_ns, const struct vm_watch *watch)
 {
-    native_entry *entry = vm->native.code ? vm->native.code->entries[vm->entered] : NULL;
+    native_entry *entry = vm->native.code ? vm->native.code->entries[function] : NULL;
     vm->watch = watch;
-    const enum vm_status status =
-        entry && !vm->listener.on_statement ? run_native(vm, entry, watch) : run_steps(vm, watch);
+    const enum vm_status status = entry && !vm->listener.on_statement
+                                      ? run_native(vm, entry, instance, now_ns)
+                                      : run_steps(vm, function, instance, now_ns);
     vm->watch = NULL;
     /* A call that was abandoned without a trap was stopped by the watchdog. */
     return status == VM_TRAPPED && vm->trap == TRAP_NONE ? VM_SUSPENDED : status;

@@ -16,8 +16,6 @@ struct vm {
     uint8_t **bases;
     uint8_t *scratch; /* where a string result is put together */
 
-    uint32_t entered; /* the function that vm_enter named */
-    uint32_t entered_self;
     const struct step *next;
     const struct step *calls[PROGRAM_MAX_CALL_DEPTH];
     uint32_t depth;
@@ -41,6 +39,14 @@ struct vm {
 /* Copies a block or, if `source` is NULL, fills it with zeros. Returns false if the watchdog
  * stopped it part way. */
 bool vm_write_long_block(const struct vm *vm, uint8_t *target, const uint8_t *source, size_t size);
+
+/* Returns what the pointers of a call may reach, besides shared memory. */
+static inline struct memory_range vm_own_range(const struct vm *vm, const struct instance *instance)
+{
+    return instance ? instance->own
+                    : (struct memory_range){PROGRAM_NULL_BYTES,
+                                            vm->program->memory_size - PROGRAM_NULL_BYTES};
+}
 
 /* Returns the address of the instance that a function in the call chain works on, or 0 if it has
  * none. */

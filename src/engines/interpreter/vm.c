@@ -101,15 +101,11 @@ uint8_t *vm_memory(struct vm *vm)
 void vm_enter(struct vm *vm, uint32_t function, const struct instance *instance, int64_t now_ns)
 {
     const struct step_function *entry = &vm->code.functions[function];
-    const struct memory_range everything = {PROGRAM_NULL_BYTES,
-                                            vm->program->memory_size - PROGRAM_NULL_BYTES};
     vm->next = &vm->code.steps.items[entry->first];
-    vm->entered = function;
-    vm->entered_self = instance ? instance->self : 0;
     vm->depth = vm->native.depth = 0;
     vm->trap = TRAP_NONE;
-    vm->own = instance ? instance->own : everything;
-    vm->bases[entry->self_base] = vm->storage + vm->entered_self;
+    vm->own = vm_own_range(vm, instance);
+    vm->bases[entry->self_base] = vm->storage + (instance ? instance->self : 0);
     memcpy(vm->storage + vm->code.cells_offset, &now_ns, sizeof now_ns);
 }
 

@@ -43,9 +43,10 @@ struct vm_watch {
     void *context;
 };
 
-/* Runs an entered call to its end, as native code if there is any. VM_SUSPENDED means that the
- * watchdog stopped the call, which then cannot be resumed. */
-enum vm_status vm_run_watched(struct vm *vm, const struct vm_watch *watch);
+/* Runs a whole call, as native code if there is any. The arguments are those of vm_enter.
+ * VM_SUSPENDED means that the watchdog stopped the call, which then cannot be resumed. */
+enum vm_status vm_run_watched(struct vm *vm, uint32_t function, const struct instance *instance,
+                              int64_t now_ns, const struct vm_watch *watch);
 
 /* Sets the native code, or removes it if `code` is NULL. This is allowed only between calls. The
  * code must have been made from this vm's program, and must outlive its use. */
