@@ -5,21 +5,25 @@
 void readiness_reset(struct task_timing *timing, const uint8_t *memory)
 {
     timing->grid = (struct grid){.interval = timing->task->interval_ns};
+    timing->suppressed = 0;
     timing->has_edge = false;
     timing->single = readiness_sample_single(timing->task, memory);
 }
 
-void readiness_inherit(struct task_timing *timing, const uint8_t *memory,
+bool readiness_inherit(struct task_timing *timing, const uint8_t *memory,
                        const struct task_timing *previous, const uint8_t *previous_memory)
 {
     if (!previous->task->enabled)
-        return;
-    if (timing->task->interval_ns == previous->task->interval_ns)
-        timing->grid = previous->grid;
+        return false;
     if (timing->task->single.size > 0 &&
         readiness_sample_single(timing->task, memory) ==
             readiness_sample_single(previous->task, previous_memory))
         timing->single = previous->single;
+    if (timing->task->interval_ns != previous->task->interval_ns)
+        return false;
+    timing->grid = previous->grid;
+    timing->suppressed = previous->suppressed;
+    return true;
 }
 
 void readiness_set_edge(struct task_timing *timing, const uint8_t *memory, bool has_edge)

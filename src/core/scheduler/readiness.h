@@ -10,8 +10,9 @@
 struct task_timing {
     const struct task *task;
     struct grid grid;
-    bool single;   /* as last sampled */
-    bool has_edge; /* see readiness_set_edge */
+    bool single;         /* as last sampled */
+    bool has_edge;       /* see readiness_set_edge */
+    uint64_t suppressed; /* slots that a TRUE SINGLE input has held back since the last slot ran */
     /* The remaining members describe the activation that readiness_collect last found. */
     int64_t waiting_since;
     int64_t slot_time; /* or READINESS_NO_SLOT, for an edge or a freewheeling task */
@@ -31,8 +32,9 @@ static inline bool readiness_sample_single(const struct task *task, const uint8_
 void readiness_reset(struct task_timing *timing, const uint8_t *memory);
 
 /* Continues from the same task in the previous program. The grid is kept if the interval is
- * unchanged, and the last sample of SINGLE is kept if that input has the same value in both. */
-void readiness_inherit(struct task_timing *timing, const uint8_t *memory,
+ * unchanged, and the last sample of SINGLE is kept if that input has the same value in both.
+ * Returns whether the grid was kept. */
+bool readiness_inherit(struct task_timing *timing, const uint8_t *memory,
                        const struct task_timing *previous, const uint8_t *previous_memory);
 
 /* Makes the next readiness_collect find a rising edge, or none, whatever the input is by then. */
@@ -61,6 +63,7 @@ static inline bool readiness_collect(struct task_timing *timing, const uint8_t *
             timing->skipped = step.skipped;
             return true;
         }
+        timing->suppressed += step.skipped + 1;
     }
     timing->waiting_since = now;
     timing->slot_time = READINESS_NO_SLOT;

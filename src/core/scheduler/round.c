@@ -119,6 +119,18 @@ ALWAYS_INLINE bool account_slot(struct scheduler *scheduler, struct task_state *
     return overran;
 }
 
+/* The grid stands still during a debugger's pause, so the time of all pauses is left out. */
+ALWAYS_INLINE void account_drift(const struct scheduler *scheduler, struct task_state *state,
+                                 int64_t start_ns, bool is_timed)
+{
+    struct task_timing *timing = &state->timing;
+    drift_count_slots(&state->drift, timing->suppressed + timing->skipped + 1,
+                      timing->task->interval_ns);
+    timing->suppressed = 0;
+    if (is_timed && drift_note_start(&state->drift, start_ns - scheduler->paused_ns))
+        atomic_store_explicit(&state->stats.drift_ns, state->drift.drift_ns, memory_order_relaxed);
+}
+
 static struct scan_record describe_scan(const struct task_state *state, int64_t start_ns,
                                         int64_t end_ns, bool trapped)
 {
@@ -185,8 +197,10 @@ ALWAYS_INLINE bool run_task(struct scheduler *scheduler, struct task_state *stat
     task_stats_record_scan(&state->stats,
                            (uint64_t)(is_timed ? end_ns - start_ns : watchdog.used_ns));
     atomic_store_explicit(&state->stats.last_end_ns, end_ns, memory_order_relaxed);
-    const bool overran = is_timed && state->timing.slot_time != READINESS_NO_SLOT &&
-                         account_slot(scheduler, state, start_ns, end_ns);
+    const bool has_slot = state->timing.slot_time != READINESS_NO_SLOT;
+    if (has_slot)
+        account_drift(scheduler, state, start_ns, is_timed);
+    const bool overran = has_slot && is_timed && account_slot(scheduler, state, start_ns, end_ns);
     if (overran && options->fault_on_overrun && is_sound)
         is_sound = raise_late(scheduler, state, TRAP_OVERRUN, state->timing.task->interval_ns);
     if (scheduler->probe || options->observer)

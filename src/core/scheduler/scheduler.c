@@ -147,6 +147,7 @@ enum scheduler_state scheduler_initialise(struct scheduler *scheduler)
     scheduler->program_time = 0;
     for (uint32_t i = 0; i < scheduler->program->tasks.count; i++) {
         scheduler->tasks[i].overran = false;
+        scheduler->tasks[i].drift = (struct drift){0};
         task_stats_reset(&scheduler->tasks[i].stats);
     }
     if (!initialise_variables(scheduler))
@@ -237,10 +238,12 @@ void scheduler_inherit_task(struct scheduler *scheduler, uint32_t task,
     struct task_timing *timing = &state->timing;
     task_stats_copy(&state->stats, &before->stats);
     state->overran = before->overran;
+    state->drift = drift_on_new_grid(&before->drift);
     if (!timing->task->enabled || priority_levels_first(scheduler->program, scheduler->resource) !=
                                       priority_levels_first(previous->program, previous->resource))
         return;
-    readiness_inherit(timing, scheduler->memory, &before->timing, previous->memory);
+    if (readiness_inherit(timing, scheduler->memory, &before->timing, previous->memory))
+        state->drift = before->drift;
     if (scheduler->program->is_preemptive && before->timing.task->enabled)
         inherit_edge(scheduler, task, previous, previous_task);
     if (timing->task->kind == TASK_CYCLIC &&

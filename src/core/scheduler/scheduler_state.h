@@ -3,6 +3,7 @@
 #define PLCVM_SCHEDULER_SCHEDULER_STATE_H
 
 #include "core/scheduler/debug_hook.h"
+#include "core/scheduler/drift.h"
 #include "core/scheduler/readiness.h"
 #include "core/scheduler/watchdog.h"
 
@@ -12,6 +13,7 @@ struct task_state {
     int64_t watchdog_ns;       /* its own limit, or else the scheduler's */
     uint32_t index;            /* among the program's tasks */
     bool overran;              /* its last scan ended late, and that has been counted */
+    struct drift drift;
     struct task_stats stats;
 };
 

@@ -35,6 +35,7 @@ void task_stats_reset(struct task_stats *stats)
     set(&stats->exec_max_ns, 0);
     set(&stats->exec_total_ns, 0);
     set(&stats->delaying_scan_ns, 0);
+    atomic_store(&stats->drift_ns, 0);
     set(&stats->lateness_max_ns, 0);
     set(&stats->lateness_total_ns, 0);
     for (size_t i = 0; i <= LATENESS_BOUNDS; i++)
@@ -51,6 +52,7 @@ void task_stats_copy(struct task_stats *to, const struct task_stats *from)
     set(&to->exec_last_ns, get(&from->exec_last_ns));
     set(&to->exec_max_ns, get(&from->exec_max_ns));
     set(&to->exec_total_ns, get(&from->exec_total_ns));
+    atomic_store(&to->drift_ns, atomic_load(&from->drift_ns));
     set(&to->lateness_max_ns, get(&from->lateness_max_ns));
     set(&to->lateness_total_ns, get(&from->lateness_total_ns));
     for (size_t i = 0; i <= LATENESS_BOUNDS; i++)
@@ -85,6 +87,7 @@ struct task_summary task_stats_summarise(const struct task_stats *stats)
         .exec_last_ns = get(&stats->exec_last_ns),
         .exec_max_ns = get(&stats->exec_max_ns),
         .lateness_max_ns = get(&stats->lateness_max_ns),
+        .drift_ns = atomic_load(&stats->drift_ns),
     };
     summary.exec_mean_ns = summary.scans > 0 ? get(&stats->exec_total_ns) / summary.scans : 0;
     summary.lateness_p50_ns = percentile(counts, total, 50, summary.lateness_max_ns);

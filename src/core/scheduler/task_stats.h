@@ -31,6 +31,7 @@ struct task_stats {
      * was none, and that task's index. An online change clears them, as indexes change. */
     _Atomic uint64_t delaying_scan_ns;
     _Atomic uint32_t delayed_by;
+    _Atomic int64_t drift_ns; /* see drift.h */
     _Atomic uint64_t lateness_max_ns;
     _Atomic uint64_t lateness_total_ns;
     /* Each scan is counted under the first bound that its lateness does not exceed. */
@@ -48,6 +49,7 @@ struct task_summary {
     uint64_t lateness_p50_ns;
     uint64_t lateness_p99_ns;
     uint64_t lateness_max_ns;
+    int64_t drift_ns;
 };
 
 /* With one writer, no locked instruction is needed. */
