@@ -84,17 +84,21 @@ typedef uint8_t cell_NONE;
                                                       : value)
 
 /* Declares `element` as the address of an element of the array at `first`, and traps if the index
- * is out of bounds. */
-#define FIND_IN(element, first, index)                                             \
-    uint8_t *element = (first);                                                    \
-    {                                                                              \
-        const int64_t wanted = (index);                                            \
-        const uint64_t position =                                                  \
-            (uint64_t)wanted - (uint64_t)(int32_t)step->offset[STEP_LOWEST_INDEX]; \
-        if (RARELY(position >= step->count))                                       \
-            vm->trap_address = (uint32_t)((element)-storage);                      \
-        TRAP_IF(position >= step->count, TRAP_INDEX, wanted)                       \
-        (element) += position * step->size;                                        \
+ * is out of bounds. An index of up to 32 bits is checked in 32 bits, which takes fewer
+ * instructions. */
+#define FIND_IN(element, first, index)                                              \
+    uint8_t *element = (first);                                                     \
+    {                                                                               \
+        const uint32_t low = step->offset[STEP_LOWEST_INDEX];                       \
+        const uint64_t position = sizeof(index) <= sizeof low                       \
+                                      ? (uint32_t)(index)-low                       \
+                                      : (uint64_t)(index) - (uint64_t)(int32_t)low; \
+        const bool is_outside = position >= step->count;                            \
+        if (RARELY(is_outside))                                                     \
+            vm->trap_address = (uint32_t)((element)-storage);                       \
+        TRAP_IF(is_outside, TRAP_INDEX, (int64_t)(index))                           \
+        const uint32_t distance = (uint32_t)position * step->size;                  \
+        (element) += distance;                                                      \
     }
 #define FIND_ELEMENT(index) FIND_IN(element, AT(1), index)
 
@@ -185,6 +189,7 @@ typedef uint8_t cell_NONE;
 /* clang-format off */
 #define HANDLERS(X)                                                                                \
     EACH_WIDTH(X, OP_MOVE, MOVE())                                                                 \
+    EACH_WIDTH(X, STEP_MOVE_TWO, MOVE(); V(2) = V(3))                                              \
     EACH_WIDTH(X, OP_SELECT, V(0) = AS(U8, 1) ? V(3) : V(2))                                       \
     EACH_BYTE(X, STEP_WIDEN_16, AS(I16, 0) = (int16_t)V(1))                                        \
     EACH_NARROW(X, STEP_WIDEN_32, AS(I32, 0) = (int32_t)V(1))                                      \
@@ -217,6 +222,7 @@ typedef uint8_t cell_NONE;
     EACH_REAL(X, OP_MAX, REAL_RESULT(V(0), V(2) > V(1) || isnan(V(1)) ? V(2) : V(1)))              \
     EACH_REAL(X, OP_LIMIT, LIMIT_REAL())                                                           \
     EACH_WIDTH(X, OP_AND, BINARY(&))                                                               \
+    X(STEP_AND_NOT, U8, V(0) = V(1) & (V(2) == 0))                                                 \
     EACH_WIDTH(X, OP_OR, BINARY(|))                                                                \
     EACH_WIDTH(X, OP_XOR, BINARY(^))                                                               \
     EACH_WIDTH(X, OP_SHL, SHIFT(<<))                                                               \
@@ -244,6 +250,8 @@ typedef uint8_t cell_NONE;
     EACH_ORDERED(X, STEP_IF_LE, JUMP_IF(V(0) <= V(1)))                                             \
     EACH_REAL(X, STEP_UNLESS_LT, JUMP_IF(!(V(0) < V(1))))                                          \
     EACH_REAL(X, STEP_UNLESS_LE, JUMP_IF(!(V(0) <= V(1))))                                         \
+    EACH_WIDTH(X, STEP_IF_ANY, JUMP_IF(V(0) & V(1)))                                               \
+    EACH_WIDTH(X, STEP_IF_NONE, JUMP_IF(!(V(0) & V(1))))                                           \
     X(STEP_LOOP, I16, LOOP())                                                                      \
     X(STEP_LOOP, I32, LOOP())                                                                      \
     X(STEP_JUMP_TO_LOOP, I16, step = TARGET(); LOOP())                                             \

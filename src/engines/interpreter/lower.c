@@ -66,12 +66,16 @@ static struct location base_to_set(struct lowering *lowering, struct operand ref
     return (struct location){.offset = lowering_target(lowering, reference).base};
 }
 
-static struct location read_index(struct lowering *lowering, struct operand operand)
+/* The handlers check an index of up to 32 bits in 32-bit arithmetic. That is exact only if the
+ * array's highest index is an I32 too. */
+static struct location read_index(struct lowering *lowering, const struct operand *operands)
 {
-    const struct location index = lowering_source(lowering, operand);
-    if (index.scalar == SCALAR_I16)
+    const struct location index = lowering_source(lowering, operands[2]);
+    const int64_t low = (int32_t)program_constant(lowering->program, operands[3]);
+    const bool fits_32 =
+        index.scalar <= SCALAR_I32 && low + operands[1].size / operands[0].size - 1 <= INT32_MAX;
+    if (fits_32 && index.scalar == SCALAR_I16)
         return index;
-    const bool fits_32 = index.scalar <= SCALAR_I32;
     return lowering_read_as(lowering, index, fits_32 ? SCALAR_I32 : SCALAR_I64);
 }
 
@@ -121,7 +125,7 @@ static uint32_t lower_index(struct lowering *lowering, const struct instruction 
 {
     const struct operand *operands = instruction->operands;
     const struct location array = lowering_source(lowering, operands[1]);
-    const struct location index = read_index(lowering, operands[2]);
+    const struct location index = read_index(lowering, operands);
     const struct location low = {.offset =
                                      (uint32_t)program_constant(lowering->program, operands[3])};
     const struct instruction *load = index.scalar == SCALAR_I32 ? element_move(lowering, 1) : NULL;
@@ -159,10 +163,12 @@ static void lower_deref(struct lowering *lowering, const struct operand *operand
 static void lower_call(struct lowering *lowering, const struct instruction *instruction)
 {
     const uint32_t callee = instruction->operands[0].offset;
+    const struct location self = lowering_source(lowering, instruction->operands[1]);
+    if (lowering_inline_call(lowering, callee, self))
+        return;
     const struct location base = {.offset = lowering->code->functions[callee].self_base};
     struct pending_step *pending_step =
-        lowering_emit(lowering, instruction->opcode, SCALAR_NONE, base,
-                      lowering_source(lowering, instruction->operands[1]));
+        lowering_emit(lowering, instruction->opcode, SCALAR_NONE, base, self);
     pending_step->goes = GOES_TO_FUNCTION;
     pending_step->target = callee;
 }
@@ -294,9 +300,22 @@ static void announce_statement(struct lowering *lowering)
             (uint32_t)(line - program->lines.items);
 }
 
+/* Fuses the newest pending step with the one before. The current instruction has just emitted it,
+ * and nothing else. */
+static void fuse_pair(struct lowering *lowering)
+{
+    const struct instruction *instruction = &lowering->instructions[lowering->at];
+    const struct instruction *before = lowering->at > 0 ? instruction - 1 : NULL;
+    if (before && (before->opcode == OP_AND || before->opcode == OP_EQ) &&
+        (sole_reader(lowering, before, 1) || sole_reader(lowering, before, 2)))
+        lowering_fuse_with_feeder(lowering);
+    else
+        lowering_fuse_moves(lowering);
+}
+
 /* Lowers the current function. Fusing is safe because no jump can land between an instruction and
  * its sole reader: the register would not be live there. */
-static void lower_body(struct lowering *lowering)
+static void lower_body(struct lowering *lowering, struct arena *arena)
 {
     survey(lowering);
     for (lowering->at = 0; lowering->at < lowering->count && !lowering->failure;) {
@@ -307,15 +326,22 @@ static void lower_body(struct lowering *lowering)
             lowering->block_start = mark->first_pending_step;
         announce_statement(lowering);
         const uint32_t taken = lower_instruction(lowering, &lowering->instructions[lowering->at]);
+        if (lowering->pending_steps.count == mark->first_pending_step + 1)
+            fuse_pair(lowering);
         lowering_release(lowering, lowering->at, lowering->at + taken - 1);
         lowering->at += taken;
     }
+    if (lowering->inline_bodies)
+        lowering_keep_for_inlining(
+            lowering, &lowering->inline_bodies[lowering->result - lowering->code->functions],
+            arena);
     lowering_link(lowering);
     if (lowering->result->base_end > lowering->code->base_count)
         lowering->code->base_count = lowering->result->base_end;
 }
 
-static void lower_function(struct lowering *lowering, uint32_t index)
+/* `lasting` is an arena that lasts until the whole program is lowered. */
+static void lower_function(struct lowering *lowering, uint32_t index, struct arena *lasting)
 {
     const struct function *function = &lowering->program->functions.items[index];
     lowering->function = function;
@@ -336,7 +362,7 @@ static void lower_function(struct lowering *lowering, uint32_t index)
     lowering->origins = simplified.origins;
     lowering->count = simplified.count;
     if (!lowering->failure)
-        lower_body(lowering);
+        lower_body(lowering, lasting);
     arena_free(&arena);
 }
 
@@ -359,10 +385,12 @@ bool step_code_lower(struct step_code *code, const struct program *program, enum
     lowering_check(&lowering, code->functions && vector_push(&code->cells, 0));
     if (style == STEPS_FUSED) {
         lowering.effects = effects_find(program, &arena);
-        lowering_check(&lowering, lowering.effects != NULL);
+        lowering.inline_bodies = arena_allocate(&arena, (size_t)program->functions.count + 1,
+                                                sizeof *lowering.inline_bodies);
+        lowering_check(&lowering, lowering.effects && lowering.inline_bodies);
     }
     for (uint32_t i = 0; i < program->functions.count && !lowering.failure; i++)
-        lower_function(&lowering, program->callees_first[i]);
+        lower_function(&lowering, program->callees_first[i], &arena);
     arena_free(&arena);
     number_map_free(&lowering.constant_cells);
     free(lowering.pending_steps.items);

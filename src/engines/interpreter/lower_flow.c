@@ -11,7 +11,7 @@ enum {
 
 static bool is_branch(const struct pending_step *pending_step)
 {
-    return pending_step->family >= STEP_IF_EQ && pending_step->family <= STEP_UNLESS_LE;
+    return pending_step->family >= STEP_IF_EQ && pending_step->family <= STEP_IF_NONE;
 }
 
 static void swap_operands(struct step *step)
@@ -28,17 +28,14 @@ static void negate(struct pending_step *branch)
     static const uint8_t opposite[STEP_FAMILY_COUNT] = {
         [STEP_IF_EQ] = STEP_IF_NE,     [STEP_IF_NE] = STEP_IF_EQ,     [STEP_IF_LT] = STEP_UNLESS_LT,
         [STEP_IF_LE] = STEP_UNLESS_LE, [STEP_UNLESS_LT] = STEP_IF_LT, [STEP_UNLESS_LE] = STEP_IF_LE,
+        [STEP_IF_ANY] = STEP_IF_NONE,  [STEP_IF_NONE] = STEP_IF_ANY,
     };
     branch->family = opposite[branch->family];
-    if (scalar_is_integer(branch->scalar) && branch->family >= STEP_UNLESS_LT) {
+    if (scalar_is_integer(branch->scalar) &&
+        (branch->family == STEP_UNLESS_LT || branch->family == STEP_UNLESS_LE)) {
         branch->family = branch->family == STEP_UNLESS_LT ? STEP_IF_LE : STEP_IF_LT;
         swap_operands(&branch->step);
     }
-}
-
-static bool same_operand(const struct step *a, size_t i, const struct step *b, size_t j)
-{
-    return a->offset[i] == b->offset[j] && a->base[i] == b->base[j];
 }
 
 /* Fuses the two newest pending steps into a STEP_LOOP, if they are `i := i + n` and `if i <=
@@ -53,8 +50,8 @@ static void fuse_loop(struct lowering *lowering)
     if (branch->family != STEP_IF_LE || !step_handlers()->direct[STEP_LOOP][branch->scalar] ||
         add->family != OP_ADD ||
         add->scalar != scalar_integer(scalar_size(branch->scalar), false) ||
-        !same_operand(&add->step, 0, &add->step, 1) ||
-        !same_operand(&add->step, 0, &branch->step, 0))
+        !step_same_operand(&add->step, 0, &add->step, 1) ||
+        !step_same_operand(&add->step, 0, &branch->step, 0))
         return;
     branch->family = STEP_LOOP;
     branch->step.offset[2] = add->step.offset[2];

@@ -1,7 +1,8 @@
 /* The state that the parts of the lowering share. Lowering turns one function at a time into steps:
  * lower.c walks the code, lower_operands.c assigns storage, lower_scalar.c picks handlers for
  * arithmetic, and lower_flow.c handles jumps and loops. For STEPS_FUSED, simplify.c rewrites the
- * function first. */
+ * function first, lower_pairs.c fuses neighbouring steps, and lower_inline.c replaces calls of
+ * short functions. */
 #ifndef PLCVM_INTERPRETER_LOWERING_H
 #define PLCVM_INTERPRETER_LOWERING_H
 
@@ -35,6 +36,12 @@ struct pending_step {
     uint32_t target;
 };
 
+/* The steps that can stand in for a call. Their jumps count from the first of them. */
+struct inline_body {
+    struct pending_step *steps; /* NULL if the function has to be called */
+    uint32_t count;
+};
+
 struct register_use {
     struct location location;
     uint32_t count;
@@ -54,7 +61,9 @@ struct instruction_mark {
 struct lowering {
     const struct program *program;
     struct step_code *code;
-    const struct effects *effects; /* by function; NULL for plain steps */
+    const struct effects *effects;     /* by function; NULL for plain steps */
+    struct inline_body *inline_bodies; /* likewise */
+    uint32_t inlined_count;            /* steps */
     bool announces_statements;
     struct number_map constant_cells;
     const struct error *failure; /* once set, nothing more is emitted */
@@ -119,5 +128,17 @@ void lowering_jump(struct lowering *lowering, uint32_t target, uint32_t next);
  * is checked even where there is no loop or call. */
 void lowering_limit_stretch(struct lowering *lowering);
 void lowering_link(struct lowering *lowering);
+
+/* lower_pairs.c. Each may fuse the two newest pending steps. For lowering_fuse_with_feeder, the
+ * newer one must be the only reader of the older one's result. */
+void lowering_fuse_moves(struct lowering *lowering);
+void lowering_fuse_with_feeder(struct lowering *lowering);
+
+/* lower_inline.c */
+/* Fills in `body` from the current function's pending steps, if they can stand in for a call. */
+void lowering_keep_for_inlining(struct lowering *lowering, struct inline_body *body,
+                                struct arena *arena);
+/* Emits the callee's steps in place of a call, or returns false. */
+bool lowering_inline_call(struct lowering *lowering, uint32_t callee, struct location self);
 
 #endif

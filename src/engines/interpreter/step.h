@@ -18,8 +18,12 @@ enum step_family {
     STEP_IF_LE,
     STEP_UNLESS_LT, /* for reals, where NaN keeps this from being a swapped IF_LE */
     STEP_UNLESS_LE,
+    STEP_IF_ANY, /* these two test whether the operands have any bit in common */
+    STEP_IF_NONE,
     STEP_LOOP,         /* adds operand 2 to operand 0, and jumps while that is <= operand 1 */
     STEP_JUMP_TO_LOOP, /* a forward jump, and the LOOP that it lands on */
+    STEP_MOVE_TWO,     /* operand 1 to operand 0, and then operand 3 to operand 2 */
+    STEP_AND_NOT,      /* operand 1 AND (operand 2 = 0) */
     STEP_MUL_ADD,      /* operand 1 * operand 2 + operand 3; a real is rounded twice */
     STEP_MUL_ADD_WIDE, /* the same in 64 bits, of I32s */
     STEP_DIV_BY,       /* these two multiply by the reciprocal of a constant above 1 */
@@ -60,6 +64,11 @@ struct step {
         uint32_t shift;
     };
 };
+
+static inline bool step_same_operand(const struct step *a, size_t i, const struct step *b, size_t j)
+{
+    return a->offset[i] == b->offset[j] && a->base[i] == b->base[j];
+}
 
 /* The positions in `offset` at which INDEX, DEREF and CALL_ON keep the number of the base that they
  * set, and INDEX its lowest index. */
