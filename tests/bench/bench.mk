@@ -2,13 +2,15 @@
 SCRIPTED_BENCHES := $(addprefix bench-,scaling latency sequences changes peers mesh streams)
 .PHONY: bench $(SCRIPTED_BENCHES) bench-compile bench-recorder bench-events
 
-bench: all $(BUILD)/bench/twins
+bench: all $(BUILD)/bench/twins $(BUILD)/bench/spinning_loop
 	$(PYTHON) tests/bench/bench.py $(BUILD)
 	$(PYTHON) tests/bench/scaling.py $(BUILD)
 	$(PYTHON) tests/bench/latency.py $(BUILD)
 
 $(SCRIPTED_BENCHES): bench-%: all
 	$(PYTHON) tests/bench/$*.py $(BUILD)
+
+bench-latency: $(BUILD)/bench/spinning_loop
 
 # ST_SOURCES names more files to measure, such as a real library.
 bench-compile: $(BUILD)/plcvmc
@@ -25,6 +27,10 @@ bench-events: $(BUILD)/bench/probed_rounds
 $(BUILD)/bench/twins: tests/bench/twins.c
 	@mkdir -p $(@D)
 	gcc -O2 -ffp-contract=off $< -o $@
+
+$(BUILD)/bench/spinning_loop: $(BUILD)/obj/tests/bench/spinning_loop.o $(ARCHIVE)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(PROJECT_LIBS) -o $@
 
 $(BUILD)/bench/%_rounds: $(BUILD)/obj/tests/bench/%_rounds.o $(ARCHIVE)
 	@mkdir -p $(@D)

@@ -1,4 +1,4 @@
-"""How late scans start at 1 ms, beside cyclictest; and the idle daemon's size."""
+"""How late scans start at 1 ms, beside cyclictest and a bare spinning loop; and the idle daemon's size."""
 
 import argparse
 import contextlib
@@ -22,7 +22,8 @@ ROOT = Path(__file__).resolve().parents[2]
 PRIORITY = 80
 TURNS = 3
 LOADS = ["idle", "CPU load", "socket load"]
-SPINS = {"sleeping": "0us", "spin: 100us": "100us"}
+SPIN_US = 100
+SPINS = {"sleeping": "0us", f"spin: {SPIN_US}us": f"{SPIN_US}us"}
 EDGES_US = [1, 2, 5, 10, 20, 50, 100, 200, 500, math.inf]
 BAR_WIDTH = 12
 PROGRAM = """
@@ -86,14 +87,24 @@ def loaded(load: str, folder: Path) -> Iterator[None]:
             worker.join()
 
 
+def as_samples(delays_ns: list[int]) -> Samples:
+    """As plcvm counts: whole intervals are skipped slots, and the rest is lateness."""
+    skipped_slots = sum(ns // INTERVAL_NS for ns in delays_ns)
+    return Samples(Counter(ns % INTERVAL_NS for ns in delays_ns), skipped_slots)
+
+
 def cyclictest(seconds: float) -> Samples:
     options = [f"--priority={PRIORITY}", "--interval=1000", f"--loops={int(seconds * 1000)}"]
     command = ["cyclictest", *options, "--mlockall", "--nsecs", "--verbose"]
     output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    values = [int(text) for text in re.findall(r"(?m)^ *0: *\d+: *(\d+)$", output)]
-    # As plcvm counts: whole intervals are skipped slots, and the rest is lateness.
-    skipped_slots = sum(ns // INTERVAL_NS for ns in values)
-    return Samples(Counter(ns % INTERVAL_NS for ns in values), skipped_slots)
+    return as_samples([int(text) for text in re.findall(r"(?m)^ *0: *\d+: *(\d+)$", output)])
+
+
+def bare_loop(build: Path, seconds: float) -> Samples:
+    numbers = [PRIORITY, INTERVAL_NS, SPIN_US * 1000, int(seconds * 1000)]
+    command = [str(build / "bench" / "spinning_loop"), *map(str, numbers)]
+    output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
+    return as_samples([int(text) for text in output.split()])
 
 
 def buckets(connection: Connection) -> Samples:
@@ -102,8 +113,8 @@ def buckets(connection: Connection) -> Samples:
 
 
 def measure(build: Path, folder: Path, load: str, seconds: float) -> dict[str, Samples]:
-    """The three take turns, so that a change in the host's mood meets them all."""
-    results = {name: Samples() for name in ["cyclictest", *SPINS]}
+    """The four alternate, so that a change in the host's load meets them all."""
+    results = {name: Samples() for name in ["cyclictest", *SPINS, "bare spin"]}
     for _ in range(TURNS):
         for name, spin in SPINS.items():
             settings = f"realtime: {{priority: {PRIORITY}, spin: {spin}, required: true}}"
@@ -111,9 +122,11 @@ def measure(build: Path, folder: Path, load: str, seconds: float) -> dict[str, S
                 before = buckets(plc)
                 time.sleep(seconds / TURNS)
                 results[name] += buckets(plc) - before
+                plc.ask("stop")  # it goes on answering, and so the socket load goes on
                 if name == "sleeping":
-                    plc.ask("stop")  # it goes on answering, and so the socket load goes on
                     results["cyclictest"] += cyclictest(seconds / TURNS)
+                else:
+                    results["bare spin"] += bare_loop(build, seconds / TURNS)
     return results
 
 
@@ -121,7 +134,7 @@ def print_rows(load: str, results: dict[str, Samples]) -> None:
     yardstick = [percentile_us(results["cyclictest"], percent) for percent in (50, 99)]
     for name, samples in results.items():
         p50, p99, longest = (percentile_us(samples, percent) for percent in (50, 99, 100))
-        ratios = f"{samples.skipped_slots:8} {p50 / yardstick[0]:9.3f} {p99 / yardstick[1]:9.3f}"
+        ratios = f"{samples.skipped_slots:8} {p50 / yardstick[0]:9.4f} {p99 / yardstick[1]:9.3f}"
         print(f"{load:12} {name:12} {p50:8.2f} {p99:8.2f} {longest:9.1f} {ratios}", flush=True)
 
 

@@ -41,10 +41,21 @@ START_TEST(it_spins_only_before_a_grid_point)
     const struct pacing pacing = {.spin_ns = 50 * NS_PER_US};
     struct pacing_sleep sleep = pacing_next_sleep(&pacing, 0, 4 * MS, 4 * MS, PACING_SLICE_NS);
     ck_assert_int_eq(sleep.sleep_until, 4 * MS - pacing.spin_ns);
-    ck_assert_int_eq(sleep.spin_until, 4 * MS);
+    ck_assert_int_eq(sleep.spin_until, 4 * MS - PACING_LEAD_NS);
     sleep = pacing_next_sleep(&pacing, 0, MS, 4 * MS, PACING_SLICE_NS);
     ck_assert_int_eq(sleep.sleep_until, MS);
     ck_assert_int_eq(sleep.spin_until, MS);
+}
+END_TEST
+
+START_TEST(only_a_round_that_is_spun_for_is_entered_early)
+{
+    const struct pacing long_spin = {.spin_ns = MS};
+    const struct pacing short_spin = {.spin_ns = 300};
+    ck_assert_int_eq(pacing_round_entry(&long_spin, 4 * MS, 4 * MS), 4 * MS - PACING_LEAD_NS);
+    ck_assert_int_eq(pacing_round_entry(&short_spin, 4 * MS, 4 * MS), 4 * MS - 300);
+    ck_assert_int_eq(pacing_round_entry(&long_spin, 2 * MS, 4 * MS), 2 * MS);
+    ck_assert_int_eq(pacing_round_entry(&cyclic, 4 * MS, 4 * MS), 4 * MS);
 }
 END_TEST
 
@@ -75,6 +86,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, slices_are_short_but_never_tiny_and_end_on_the_grid_point, 0, 5);
     tcase_add_test(tests, a_halted_thread_wakes_every_slice);
     tcase_add_test(tests, it_spins_only_before_a_grid_point);
+    tcase_add_test(tests, only_a_round_that_is_spun_for_is_entered_early);
     tcase_add_test(tests, cyclic_tasks_have_rounds_only_on_the_grid);
     tcase_add_test(tests, freewheeling_rests_the_gap_or_a_tenth_of_the_round);
     tcase_add_test(tests, a_round_off_the_grid_gives_way_to_a_grid_point);

@@ -284,6 +284,52 @@ START_TEST(the_telemetry_clock_cannot_alter_dispatch)
 }
 END_TEST
 
+static struct manual_clock ticking;
+static int64_t latched_at;
+
+static const char *note_latch(struct io_hooks *io_hooks, struct scheduler *scheduler,
+                              uint32_t resource)
+{
+    (void)io_hooks;
+    (void)scheduler;
+    (void)resource;
+    latched_at = latched_at ? latched_at : ticking.now;
+    return NULL;
+}
+
+static void commit_nothing(struct io_hooks *io_hooks, struct scheduler *scheduler,
+                           uint32_t resource, bool has_run, int64_t program_time)
+{
+    (void)io_hooks;
+    (void)scheduler;
+    (void)resource;
+    (void)has_run;
+    (void)program_time;
+}
+
+START_TEST(a_round_that_is_entered_early_latches_at_its_grid_point)
+{
+    struct io_hooks io_hooks = {.latch = note_latch, .commit = commit_nothing};
+    manual_clock_init(&ticking, 0);
+    rig_add(&rig, rig_cyclic(MS, 0), 1);
+    rig_create(&rig,
+               (struct scheduler_options){.clock = &ticking.clock, .telemetry = &ticking.clock});
+    scheduler_set_io_hooks(rig.scheduler, &io_hooks);
+    rig_start(&rig);
+    ck_assert(scheduler_run_round(rig.scheduler));
+    latched_at = 0;
+    ticking.now = MS - 5000;
+    ticking.tick = 10;
+    ck_assert(scheduler_run_round_at(rig.scheduler, MS));
+    ck_assert_int_eq(latched_at, MS + ticking.tick);
+    ck_assert_int_eq(rig.instances[0].runs, 2);
+    ck_assert_int_eq(rig.instances[0].time, MS);
+    ck_assert_int_gt(rig.last_scan.start_ns, latched_at);
+    ck_assert_uint_eq(rig_summary(&rig, 0).lateness_max_ns,
+                      (uint64_t)(rig.last_scan.start_ns - MS));
+}
+END_TEST
+
 START_TEST(the_manual_clock_moves_only_forwards)
 {
     struct manual_clock manual;
@@ -314,5 +360,6 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_disabled_task_is_initialised_and_never_runs);
     tcase_add_test(tests, a_freewheeling_task_runs_every_round_and_time_never_goes_back);
     tcase_add_test(tests, the_telemetry_clock_cannot_alter_dispatch);
+    tcase_add_test(tests, a_round_that_is_entered_early_latches_at_its_grid_point);
     tcase_add_test(tests, the_manual_clock_moves_only_forwards);
 }

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "base/prefetch.h"
+
 enum {
     ALWAYS_CHEAP_BYTES = 32 * 1024, /* copying this much takes a microsecond or two */
     FIRST_GUESS_BYTES_PER_NS = 4,
@@ -67,6 +69,17 @@ static void log_round(struct record_hook *record_hook, int64_t program_time,
         writer->at = entry_write_number(writer->at, (uint64_t)(ready[i]->task - tasks));
 }
 
+static void prefetch_log(const struct record_hook *record_hook)
+{
+    const struct track_writer *writer = (const struct track_writer *)record_hook;
+    prefetch_object(writer);
+    prefetch_object(writer->setup.scans);
+    prefetch_range((uintptr_t)writer->at, ENTRY_HEAD_BYTES);
+    prefetch_function(log_round);
+    prefetch_function(entry_write_round);
+    prefetch_function(entry_write_number);
+}
+
 /* Under preemption several resources may publish between two scans, so each gets a number. */
 static void log_publication(struct track_writer *writer)
 {
@@ -114,7 +127,8 @@ bool track_writer_init(struct track_writer *writer, const struct track_writer_se
     writer->record_hook = (struct record_hook){.change = log_change,
                                                .begin_round = log_round,
                                                .end_round = log_round_end,
-                                               .share = log_scan_mark};
+                                               .share = log_scan_mark,
+                                               .prefetch = prefetch_log};
     writer->setup = *setup;
     writer->memory = scheduler_memory(setup->scheduler);
     writer->current = writer->buffers;

@@ -98,13 +98,19 @@ static void begin(struct dispatch *dispatch, int64_t epoch)
 
 static void run_round(struct dispatch *dispatch, int64_t now)
 {
-    const bool has_run =
-        !atomic_load(&dispatch->group->halted) && scheduler_run_round(dispatch->scheduler);
+    struct scheduler *scheduler = dispatch->scheduler;
+    const bool is_early =
+        now < dispatch->next_round && dispatch->next_round - now <= PACING_LEAD_NS;
+    const bool has_run = !atomic_load(&dispatch->group->halted) &&
+                         (is_early ? scheduler_run_round_at(scheduler, dispatch->next_round)
+                                   : scheduler_run_round(scheduler));
     const bool is_paused = debug_pause_is_on(dispatch->application->debug_pause);
     if (has_run || !is_paused)
         application_end_round(dispatch->application, dispatch->resource);
     if (dispatch->was_paused)
         now = read_clock(dispatch);
+    else if (is_early)
+        now = dispatch->next_round;
     if (!is_running(dispatch) || dispatch_is_halting(dispatch))
         halt(dispatch);
     else if (is_paused)
@@ -417,8 +423,10 @@ static void dispatch_loop(struct dispatch *dispatch)
         const int64_t now = read_clock(dispatch);
         atomic_store_explicit(&dispatch->heartbeat, now, memory_order_relaxed);
         native_slot_apply(dispatch->application, dispatch->resource);
-        const bool has_round = is_running(dispatch) && (now >= dispatch->next_round ||
-                                                        atomic_load(&dispatch->group->halted));
+        const int64_t entry = pacing_round_entry(&dispatch->pacing, dispatch->next_round,
+                                                 scheduler_next_due(dispatch->scheduler));
+        const bool has_round =
+            is_running(dispatch) && (now >= entry || atomic_load(&dispatch->group->halted));
         if (has_round)
             run_round(dispatch, now);
         bool is_idle = serve_requests(dispatch);

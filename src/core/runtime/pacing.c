@@ -16,12 +16,18 @@ int64_t pacing_next_round(const struct pacing *pacing, int64_t round_start, int6
     return next + length + pacing->spin_ns + CLEARANCE_NS > due ? due : next;
 }
 
+int64_t pacing_round_entry(const struct pacing *pacing, int64_t next_round, int64_t due)
+{
+    const int64_t lead = pacing->spin_ns < PACING_LEAD_NS ? pacing->spin_ns : PACING_LEAD_NS;
+    return next_round == due ? due - lead : next_round;
+}
+
 struct pacing_sleep pacing_next_sleep(const struct pacing *pacing, int64_t now, int64_t next_round,
                                       int64_t due, int64_t slice_ns)
 {
     const int64_t wake = next_round == due ? due - pacing->spin_ns : next_round;
     if (wake <= now + slice_ns)
-        return (struct pacing_sleep){wake, next_round};
+        return (struct pacing_sleep){wake, pacing_round_entry(pacing, next_round, due)};
     /* The last two slices share what is left, so that none ends just before a grid point. */
     const int64_t end = wake < now + 2 * slice_ns ? now + (wake - now) / 2 : now + slice_ns;
     return (struct pacing_sleep){end, end};

@@ -13,6 +13,10 @@
 /* The longest sleep while some requests are still waiting to be served. */
 #define PACING_BUSY_SLICE_NS NS_PER_MS
 
+/* How much of the spin before a grid point is spent inside the round. The thread holds its round
+ * lock then, so this is only long enough to prepare the round. */
+#define PACING_LEAD_NS (10 * NS_PER_US)
+
 struct pacing {
     int64_t spin_ns;
     int64_t gap_ns;
@@ -25,9 +29,13 @@ struct pacing_sleep {
     int64_t spin_until; /* at least sleep_until */
 };
 
-/* In both functions, `due` is the next grid point. It and `next_round` may be SCHEDULER_NEVER. */
+/* In all these functions, `due` is the next grid point. It and `next_round` may be SCHEDULER_NEVER.
+ */
 int64_t pacing_next_round(const struct pacing *pacing, int64_t round_start, int64_t round_end,
                           int64_t due);
+/* Returns when to begin the round that is to run at `next_round`. That is earlier only if the
+ * thread spins for it. */
+int64_t pacing_round_entry(const struct pacing *pacing, int64_t next_round, int64_t due);
 struct pacing_sleep pacing_next_sleep(const struct pacing *pacing, int64_t now, int64_t next_round,
                                       int64_t due, int64_t slice_ns);
 

@@ -31,6 +31,8 @@ struct io_hooks {
     void (*halt)(struct io_hooks *io_hooks);
     /* Undoes a halt that was only for a debugger's pause, just before the round's commit. */
     void (*resume)(struct io_hooks *io_hooks);
+    /* Brings what `latch` uses into the caches, and changes nothing. It may be NULL. */
+    void (*prefetch)(struct io_hooks *io_hooks, uint32_t resource);
 };
 
 #endif

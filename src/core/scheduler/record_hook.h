@@ -33,6 +33,8 @@ struct record_hook {
     /* Called when the shared globals are written back to the exchange outside a round. From then
      * on, other resources can see what was put into them. */
     void (*share)(struct record_hook *record_hook);
+    /* Brings what `begin_round` uses into the caches, and changes nothing. It may be NULL. */
+    void (*prefetch)(const struct record_hook *record_hook);
 
     /* Adjacent changes are reported as one, so the latest waits here until it cannot grow. */
     struct record_hook_change pending;

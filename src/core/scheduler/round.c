@@ -367,6 +367,15 @@ bool scheduler_run_round(struct scheduler *scheduler)
     return ran;
 }
 
+bool scheduler_run_round_at(struct scheduler *scheduler, int64_t time)
+{
+    struct clock *clock = scheduler->options.clock;
+    round_prefetch(scheduler);
+    while (clock_now(clock) < time)
+        continue;
+    return scheduler_run_round(scheduler);
+}
+
 void scheduler_poll_io(struct scheduler *scheduler)
 {
     struct io_hooks *io_hooks = scheduler->io_hooks;

@@ -114,6 +114,10 @@ void scheduler_stop(struct scheduler *scheduler);
  * scheduler. The outputs are then not committed, and changes to shared globals are dropped. */
 bool scheduler_run_round(struct scheduler *scheduler);
 
+/* Prepares a round, reads the clock without pause until `time`, and then does what
+ * scheduler_run_round does. Nothing is latched or sampled before that time, which must be near. */
+bool scheduler_run_round_at(struct scheduler *scheduler, int64_t time);
+
 /* Replays a recorded round: runs these tasks of the resource at that time, on memory as it is,
  * whatever the scheduler's state. Returns false after a trap. */
 bool scheduler_repeat_round(struct scheduler *scheduler, int64_t program_time,

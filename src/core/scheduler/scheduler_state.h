@@ -70,6 +70,9 @@ struct watchdog round_arm_watchdog(const struct scheduler *scheduler, int64_t li
 bool round_call(struct scheduler *scheduler, struct watchdog *watchdog, uint32_t function,
                 uint32_t instance);
 
+/* This is in round_prefetch.c. */
+void round_prefetch(const struct scheduler *scheduler);
+
 /* This is in long_scan.c. For a task that has skipped slots and starts at `start_ns`: if another
  * task's scan kept it waiting, notes that in its statistics. */
 void long_scan_find(const struct scheduler *scheduler, struct task_state *skipper,
