@@ -4,6 +4,7 @@ their times."""
 import itertools
 import os
 import unittest
+from pathlib import Path
 from typing import NamedTuple
 
 from changing import ChangingTest, numbers, program
@@ -195,6 +196,24 @@ class WithoutAWire(ChangingTest):
         daemon.wait_for_log("scans behind task cyc")
         wait_for(lambda: self.recorded()[-1] >= before[-1] + 100, "new outputs")
         self.assertEqual(self.recorded(), sorted(self.recorded()))
+
+    @unittest.skipUnless(succeeds("chrt", "--fifo", "80", "true"), "needs real-time priority")
+    def test_a_driver_runs_just_below_the_scan_except_while_it_spins(self) -> None:
+        self.build_unruly()
+        self.settings("io: [{library: unruly.so, task: cyc, orders: orders}]")
+        daemon = self.boot(plant("2ms"))
+        threads = Path(f"/proc/{daemon.process.pid}/task").iterdir()
+        worker = next(int(t.name) for t in threads if (t / "comm").read_text() == "plc-io0\n")
+
+        def priority() -> int:
+            return os.sched_getparam(worker).sched_priority
+
+        self.assertEqual(priority(), 79)
+        (self.folder / "orders").write_text("spin")
+        daemon.wait_for_log("has lost real-time priority")
+        self.assertEqual(priority(), 0)
+        (self.folder / "orders").unlink()
+        wait_for(lambda: priority() == 79, "real-time priority")
 
     def test_a_driver_of_revision_1_works_beside_one_that_follows(self) -> None:
         self.build_unruly(f"-I{ROOT}/tests/fixtures/driver-1")

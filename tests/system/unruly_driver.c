@@ -1,6 +1,6 @@
 /* A driver for tests. It writes %QW0 to the file `record` after a pause, and misbehaves as the
- * first word of the file `orders` says: fail, hang, lie or chatter. Built against revision 2 of the
- * interface or a later one, it can follow a task. */
+ * first word of the file `orders` says: fail, hang, spin, lie or chatter. Built against revision 2
+ * of the interface or a later one, it can follow a task. */
 #include <plcvm/driver.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -80,6 +80,10 @@ static bool service(void *instance)
 #endif
     while (is_ordered(self, "hang"))
         usleep(20000);
+    /* The loop is bounded, since it may run at real-time priority. */
+    for (const int64_t end = host->now(host) + 3000000000; is_ordered(self, "spin");)
+        if (host->now(host) > end)
+            usleep(20000);
     if (!connect_to_nothing(self))
         return false;
     if (is_ordered(self, "chatter"))

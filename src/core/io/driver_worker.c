@@ -143,8 +143,8 @@ void driver_instance_run(struct worker_job *job)
     const struct io_host *io_host = instance->io_host;
     const struct driver_settings *settings = &instance->settings;
     int64_t backoff = settings->backoff_min_ns;
-    if (instance->follower)
-        raise_priority(&instance->host);
+    if (instance->follower && raise_priority(&instance->host))
+        spin_guard_arm(&instance->follower->spin_guard);
     while (!atomic_load(&io_host->quit)) {
         const uint32_t phase = atomic_load(&io_host->phase);
         instance->waited_phase = phase;

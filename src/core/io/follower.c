@@ -194,6 +194,8 @@ static const struct plcvm_step *wait_step(struct plcvm_host *host, struct pollfd
     if (!instance->follower || instance->driver_config)
         return &both;
     const struct plcvm_step *step = &instance->follower->step;
+    if (spin_guard_take_lowered(&instance->follower->spin_guard))
+        host->raise_priority(host);
     for (size_t i = 0; i < count; i++)
         descriptors[i].revents = 0;
     for (bool is_ready = false;;) {
@@ -206,6 +208,15 @@ static const struct plcvm_step *wait_step(struct plcvm_host *host, struct pollfd
     instance->has_waited = true;
     instance->waited_phase = instance->follower->stepped_phase;
     return step;
+}
+
+void follower_poll(struct driver_instance *instance)
+{
+    if (!atomic_load(&instance->io_host->quit) &&
+        spin_guard_poll(&instance->follower->spin_guard, atomic_load(&instance->awake_at)))
+        instance->host.log(
+            &instance->host, PLCVM_WARNING,
+            "the driver keeps its CPU busy, so it has lost real-time priority until its next step");
 }
 
 void follower_note_published(struct follower *follower)

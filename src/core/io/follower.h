@@ -10,6 +10,7 @@
 
 #include <stdatomic.h>
 
+#include "core/io/spin_guard.h"
 #include "core/scheduler/scheduler.h"
 #include "platform/yaml/yaml_tree.h"
 #include "plcvm/driver.h"
@@ -54,6 +55,9 @@ struct follower {
     _Atomic uint64_t lost_scans;
     _Atomic uint64_t late_inputs;
 
+    /* Shared by the worker and the thread that owns the I/O host. */
+    struct spin_guard spin_guard;
+
     /* Used only by the worker. */
     struct plcvm_step step;
     uint8_t *taken; /* a copy of the entry that was last taken from the queue */
@@ -74,6 +78,9 @@ int64_t follower_plan_step(struct driver_instance *instance);
  * or else the newest. `latest` must have been taken from the `observed` buffer before the call. */
 const uint8_t *follower_take_values(struct follower *follower, uint32_t phase,
                                     const uint8_t *latest);
+
+/* The thread that owns the I/O host calls this every few milliseconds. */
+void follower_poll(struct driver_instance *instance);
 
 /* Called after each `publish`, and at the end of each connection. */
 void follower_note_published(struct follower *follower);

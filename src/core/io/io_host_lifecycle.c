@@ -54,6 +54,8 @@ void io_host_poll(struct io_host *io_host)
     for (uint32_t i = 0; i < io_host->instances.count; i++) {
         driver_instance_check_for_hang(io_host->instances.items[i], io_host_now(io_host));
         incoming_checks_report(io_host->instances.items[i]);
+        if (io_host->instances.items[i]->follower)
+            follower_poll(io_host->instances.items[i]);
     }
 }
 
