@@ -17,31 +17,52 @@ static const struct {
 
 static unsigned digit_value(char character)
 {
-    const char lower = text_lower(character);
-    if (text_is_digit(lower))
-        return (unsigned)(lower - '0');
-    return lower >= 'a' && lower <= 'f' ? (unsigned)(lower - 'a' + 10) : NO_DIGIT;
+    if (text_is_digit(character))
+        return (unsigned)(character - '0');
+    const unsigned letter = ((unsigned char)character | (unsigned)('a' - 'A')) - 'a';
+    return letter < 6 ? letter + 10 : NO_DIGIT;
+}
+
+/* Digits with underscores between them. */
+struct digits {
+    size_t length; /* 0 if there is no digit */
+    uint64_t value;
+    bool too_large;
+};
+
+/* Reads as many digits as the text starts with. */
+static inline struct digits take_digits(const char *text, size_t length, unsigned base)
+{
+    struct digits digits = {0};
+    for (size_t i = 0; i < length; i++) {
+        const unsigned digit = digit_value(text[i]);
+        if (digit >= base && text[i] == '_' && i > 0)
+            continue;
+        if (digit >= base)
+            break;
+        /* The first test spares a division for all but huge values. */
+        if (digits.value > UINT64_MAX / 16 && digits.value > (UINT64_MAX - digit) / base)
+            digits.too_large = true;
+        digits.value = digits.value * base + digit;
+        digits.length = i + 1;
+    }
+    return digits;
+}
+
+static bool is_base(uint64_t base)
+{
+    return base == 2 || base == 8 || base == 10 || base == 16;
 }
 
 enum literal_status literal_parse_digits(const char *text, size_t length, unsigned base,
                                          uint64_t *value)
 {
-    if (length == 0 || text[0] == '_' || text[length - 1] == '_')
+    const struct digits digits = take_digits(text, length, base);
+    if (length == 0 || digits.length < length)
         return LITERAL_MALFORMED;
-    uint64_t total = 0;
-    bool too_large = false;
-    for (size_t i = 0; i < length; i++) {
-        if (text[i] == '_')
-            continue;
-        const unsigned digit = digit_value(text[i]);
-        if (digit >= base)
-            return LITERAL_MALFORMED;
-        too_large |= total > (UINT64_MAX - digit) / base;
-        total = total * base + digit;
-    }
-    if (too_large)
+    if (digits.too_large)
         return LITERAL_TOO_LARGE;
-    *value = total;
+    *value = digits.value;
     return LITERAL_OK;
 }
 
@@ -55,7 +76,7 @@ enum literal_status literal_parse_integer(const char *text, size_t length,
     const char *mark = memchr(text, '#', (size_t)(end - text));
     if (mark) {
         if (literal_parse_digits(text, (size_t)(mark - text), 10, &base) != LITERAL_OK ||
-            (base != 2 && base != 8 && base != 10 && base != 16))
+            !is_base(base))
             return LITERAL_MALFORMED;
         text = mark + 1;
         text += text < end && *text == '_'; /* the standard allows 16#_FF */
@@ -66,6 +87,22 @@ enum literal_status literal_parse_integer(const char *text, size_t length,
     if (status == LITERAL_OK)
         *value = (struct literal_integer){magnitude, negative && magnitude != 0};
     return status;
+}
+
+struct literal_integer literal_scan_integer(const char *text, size_t length)
+{
+    const bool negative = length > 0 && *text == '-';
+    size_t at = negative || (length > 0 && *text == '+');
+    struct digits digits = take_digits(text + at, length - at, 10);
+    at += digits.length;
+    if (at < length && text[at] == '#' && !digits.too_large && is_base(digits.value)) {
+        at++;
+        at += at < length && text[at] == '_';
+        const struct digits based = take_digits(text + at, length - at, (unsigned)digits.value);
+        digits = based.length > 0 ? based : digits;
+    }
+    const uint64_t magnitude = digits.too_large ? 0 : digits.value;
+    return (struct literal_integer){magnitude, negative && magnitude != 0};
 }
 
 bool literal_integer_fits(struct literal_integer value, size_t size, bool is_signed)

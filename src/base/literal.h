@@ -27,6 +27,10 @@ enum literal_status literal_parse_digits(const char *text, size_t length, unsign
 enum literal_status literal_parse_integer(const char *text, size_t length,
                                           struct literal_integer *value);
 
+/* Reads the longest start of the text that has the syntax of literal_parse_integer. The result is 0
+ * if there is none, or if it is too large. */
+struct literal_integer literal_scan_integer(const char *text, size_t length);
+
 /* Whether the value fits an integer of `size` bytes, where `size` is from 1 to 8. */
 bool literal_integer_fits(struct literal_integer value, size_t size, bool is_signed);
 

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "base/vector.h"
 
 enum {
     BIG_LIMBS = 40, /* 10^324 times a double's significand, with room to spare */
@@ -108,24 +109,39 @@ static bool reaches_down(const struct interval *interval)
     return order < 0 || (order == 0 && interval->closed);
 }
 
-static struct interval interval_around(double value, bool single)
+/* A positive real, as significand x 4 x 2^twos. */
+struct binary {
+    uint64_t significand;
+    int twos;
+    int tens;           /* an estimate of the decimal exponent, which is right or 1 too low */
+    bool is_asymmetric; /* the next lower real is half as far away as the next higher one */
+};
+
+static struct binary binary_of(double value, bool single)
 {
     const int precision = single ? FLT_MANT_DIG : DBL_MANT_DIG;
     const int lowest = single ? FLT_MIN_EXP : DBL_MIN_EXP;
     int magnitude = 0;
-    /* At a power of two, the next lower real is half as far away as the next higher one. */
-    const bool is_asymmetric = frexp(value, &magnitude) == 0.5 && magnitude > lowest;
-    const int exponent = (magnitude > lowest ? magnitude : lowest) - precision;
-    const uint64_t significand = (uint64_t)ldexp(value, -exponent);
-    const int twos = exponent - 2;
-    /* An estimate that is never too high. */
-    const int tens = (int)floor((magnitude - 1) * 0.30102999566398120);
+    const double fraction = frexp(value, &magnitude);
+    const int bits = magnitude > lowest ? precision : precision - (lowest - magnitude);
+    return (struct binary){
+        .significand = (uint64_t)(fraction * (double)(INT64_C(1) << bits)),
+        .twos = magnitude - bits - 2,
+        .tens = (int)floor((magnitude - 1) * 0.30102999566398120),
+        .is_asymmetric = fraction == 0.5 && magnitude > lowest,
+    };
+}
+
+static struct interval interval_around(struct binary real)
+{
+    const int twos = real.twos;
+    const int tens = real.tens;
     struct interval interval = {
-        .remainder = big_make(significand * 4, twos, -tens),
+        .remainder = big_make(real.significand * 4, twos, -tens),
         .scale = big_make(1, -twos, tens),
-        .below = big_make(is_asymmetric ? 1 : 2, twos, -tens),
+        .below = big_make(real.is_asymmetric ? 1 : 2, twos, -tens),
         .above = big_make(2, twos, -tens),
-        .closed = significand % 2 == 0,
+        .closed = real.significand % 2 == 0,
         .point = tens,
     };
     for (; reaches_up(&interval); interval.point++)
@@ -155,12 +171,60 @@ static int shortest_digits(struct interval *interval, char digits[DBL_DECIMAL_DI
     }
 }
 
+/* Returns 2^twos x 5^fives, or UINT64_MAX if that is about as large or larger. A negative exponent
+ * is treated as 0. */
+static uint64_t small_power(int twos, int fives)
+{
+    uint64_t power = twos < 64 ? UINT64_C(1) << (twos > 0 ? twos : 0) : UINT64_MAX;
+    for (; fives > 0 && power != UINT64_MAX; fives--)
+        power = power <= UINT64_MAX / 5 ? power * 5 : UINT64_MAX;
+    return power;
+}
+
+/* Does the work of interval_around and shortest_digits in 64-bit integers, which are enough for the
+ * magnitudes that a plant measures. Returns 0 for any other real. */
+static int shortest_digits_in_64_bits(struct binary real, char digits[DBL_DECIMAL_DIG], int *point)
+{
+    /* The factors of 2 that remainder and scale share are left out. The remainder and the interval
+     * above it start below 32 times the scale, and later stay below 11 times. */
+    uint64_t scale = small_power(real.tens - real.twos, real.tens);
+    if (scale > UINT64_MAX / 32)
+        return 0;
+    const uint64_t unit = small_power(real.twos - real.tens, -real.tens);
+    const uint64_t closed = real.significand % 2 == 0;
+    uint64_t remainder = real.significand * 4 * unit;
+    uint64_t below = real.is_asymmetric ? unit : 2 * unit;
+    uint64_t above = 2 * unit;
+    for (*point = real.tens; remainder + above + closed > scale; ++*point) {
+        if (scale > UINT64_MAX / 110)
+            return 0;
+        scale *= 10;
+    }
+    for (int count = 0;;) {
+        const uint64_t digit = remainder * 10 / scale;
+        remainder = remainder * 10 % scale;
+        below *= 10;
+        above *= 10;
+        const bool down = remainder < below + closed;
+        const bool up = remainder + above + closed > scale;
+        assert(count < DBL_DECIMAL_DIG);
+        digits[count++] = (char)('0' + digit + (up && (!down || 2 * remainder >= scale)));
+        if (down || up)
+            return count;
+    }
+}
+
 static size_t write_positive(double value, bool single, char *out)
 {
-    struct interval interval = interval_around(value, single);
+    const struct binary real = binary_of(value, single);
     char digits[DBL_DECIMAL_DIG];
-    const int count = shortest_digits(&interval, digits);
-    const int point = interval.point;
+    int point = 0;
+    int count = shortest_digits_in_64_bits(real, digits, &point);
+    if (count == 0) {
+        struct interval interval = interval_around(real);
+        count = shortest_digits(&interval, digits);
+        point = interval.point;
+    }
     size_t length = 0;
     for (int i = point > 0 ? 0 : point - 1; i < count || i < point; i++) {
         if (i == point)
@@ -182,7 +246,7 @@ size_t real_text_format(double value, bool single, char out[REAL_TEXT_MAX])
 {
     if (isnan(value))
         return write_word("NaN", out);
-    const size_t sign = write_word(signbit(value) ? "-" : "", out);
+    const size_t sign = signbit(value) ? write_word("-", out) : 0;
     const double magnitude = single ? (float)fabs(value) : fabs(value);
     if (isinf(magnitude) || magnitude == 0)
         return sign + write_word(magnitude == 0 ? "0" : "inf", out + sign);
@@ -208,7 +272,7 @@ static bool take_minus(const char **at, const char *end)
     return *at < end && (**at == '-' || **at == '+') && *(*at)++ == '-';
 }
 
-static size_t take_digits(const char **at, const char *end, struct decimal *decimal)
+static inline size_t take_digits(const char **at, const char *end, struct decimal *decimal)
 {
     const char *start = *at;
     for (; is_digit(*at, end); (*at)++) {
@@ -222,8 +286,30 @@ static size_t take_digits(const char **at, const char *end, struct decimal *deci
     return (size_t)(*at - start);
 }
 
-static bool read_decimal(const char *at, const char *end, struct decimal *decimal)
+/* Reads an exponent, if a whole one is at `at`. Returns the end of what it has read. */
+static const char *read_exponent(const char *at, const char *end, struct decimal *decimal)
 {
+    if (at == end || (*at != 'e' && *at != 'E'))
+        return at;
+    const char *digit = at + 1;
+    const bool negative = take_minus(&digit, end);
+    if (!is_digit(digit, end))
+        return at;
+    int64_t exponent = 0;
+    for (; is_digit(digit, end); digit++)
+        if (exponent < INT64_MAX / 100)
+            exponent = exponent * 10 + (*digit - '0');
+    decimal->exponent += negative ? -exponent : exponent;
+    return digit;
+}
+
+/* Reads the longest unsigned decimal number at `at`. Returns its end, or NULL if there is none. */
+static const char *read_decimal(const char *at, const char *end, struct decimal *decimal)
+{
+    /* The digits are not cleared, since that would take longer than reading a short number. */
+    decimal->count = 0;
+    decimal->exponent = 0;
+    decimal->dropped = false;
     const size_t whole = take_digits(&at, end, decimal);
     size_t fraction = 0;
     if (at < end && *at == '.') {
@@ -231,22 +317,39 @@ static bool read_decimal(const char *at, const char *end, struct decimal *decima
         fraction = take_digits(&at, end, decimal);
         decimal->exponent -= (int64_t)fraction;
     }
-    if (at < end && text_lower(*at) == 'e') {
-        at++;
-        const bool negative = take_minus(&at, end);
-        if (!is_digit(at, end))
-            return false;
-        int64_t exponent = 0;
-        for (; is_digit(at, end); at++)
-            if (exponent < INT64_MAX / 100)
-                exponent = exponent * 10 + (*at - '0');
-        decimal->exponent += negative ? -exponent : exponent;
-    }
-    return at == end && whole + fraction > 0;
+    return whole + fraction > 0 ? read_exponent(at, end, decimal) : NULL;
+}
+
+/* Clinger's method for short numbers: if a double holds both the digits and the power of ten
+ * exactly, one multiplication or division rounds correctly. Returns false for other numbers. */
+static bool round_short_decimal(const struct decimal *decimal, bool single, double *value)
+{
+    static const double powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                    1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+                                    1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+    const uint64_t power = (uint64_t)llabs(decimal->exponent);
+    if (FLT_EVAL_METHOD != 0 || decimal->count > DBL_DIG || power >= COUNT_OF(powers))
+        return false;
+    int64_t digits = 0;
+    for (size_t i = 0; i < decimal->count; i++)
+        digits = digits * 10 + (decimal->digits[i] - '0');
+    const double rounded =
+        decimal->exponent < 0 ? (double)digits / powers[power] : (double)digits * powers[power];
+    /* Rounding again, to a float, can be wrong only from a double halfway between two floats. */
+    const uint64_t half = UINT64_C(1) << (DBL_MANT_DIG - FLT_MANT_DIG - 1);
+    uint64_t bits = 0;
+    memcpy(&bits, &rounded, sizeof bits);
+    if (single && bits % (2 * half) == half)
+        return false;
+    *value = single ? (float)rounded : rounded;
+    return true;
 }
 
 static double round_decimal(struct decimal *decimal, bool single)
 {
+    double value = 0;
+    if (round_short_decimal(decimal, single, &value))
+        return value;
     /* Append one digit that stands for all dropped digits, so that a tie rounds as it would with
      * them. */
     char *out = decimal->digits + decimal->count;
@@ -261,21 +364,45 @@ static double round_decimal(struct decimal *decimal, bool single)
     return single ? strtof(decimal->digits, NULL) : strtod(decimal->digits, NULL);
 }
 
-bool real_text_parse(const char *text, size_t length, bool single, double *value)
+/* Reads the name of a value that has no digits. Returns its end, or NULL if there is none. */
+static const char *read_name(const char *at, const char *end, double *value)
 {
-    const char *end = text + length;
-    const bool negative = take_minus(&text, end);
-    length = (size_t)(end - text);
-    struct decimal decimal = {.count = 0};
+    static const struct {
+        const char *name;
+        double value;
+    } names[] = {{"infinity", INFINITY}, {"inf", INFINITY}, {"nan", NAN}};
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        const size_t length = strlen(names[i].name);
+        if (length <= (size_t)(end - at) && text_is_name(at, length, names[i].name)) {
+            *value = names[i].value;
+            return at + length;
+        }
+    }
+    return NULL;
+}
+
+size_t real_text_scan(const char *text, size_t length, bool single, double *value)
+{
+    const char *at = text;
+    const bool negative = take_minus(&at, text + length);
+    struct decimal decimal;
     double magnitude = 0;
-    if (text_is_name(text, length, "inf") || text_is_name(text, length, "infinity"))
-        magnitude = INFINITY;
-    else if (text_is_name(text, length, "nan"))
-        magnitude = NAN;
-    else if (read_decimal(text, end, &decimal))
+    const char *end = read_decimal(at, text + length, &decimal);
+    if (end)
         magnitude = round_decimal(&decimal, single);
     else
-        return false;
+        end = read_name(at, text + length, &magnitude);
+    if (!end)
+        return 0;
     *value = negative ? -magnitude : magnitude;
+    return (size_t)(end - text);
+}
+
+bool real_text_parse(const char *text, size_t length, bool single, double *value)
+{
+    double scanned = 0;
+    if (length == 0 || real_text_scan(text, length, single, &scanned) < length)
+        return false;
+    *value = scanned;
     return true;
 }

@@ -1,4 +1,4 @@
-/* Converts reals to and from decimal text. Neither function allocates, so a scan may call them. */
+/* Converts reals to and from decimal text. No function here allocates, so a scan may call them. */
 #ifndef PLCVM_BASE_REAL_TEXT_H
 #define PLCVM_BASE_REAL_TEXT_H
 
@@ -17,5 +17,9 @@ size_t real_text_format(double value, bool single, char out[REAL_TEXT_MAX]);
  * one side of the point, or as [sign] inf, infinity or nan in any case. Rounds once, to a float
  * if `single`; too large a value gives infinity. */
 bool real_text_parse(const char *text, size_t length, bool single, double *value);
+
+/* Reads the longest start of the text that real_text_parse accepts, and returns its length. If
+ * there is none, it returns 0 and leaves `value` alone. */
+size_t real_text_scan(const char *text, size_t length, bool single, double *value);
 
 #endif

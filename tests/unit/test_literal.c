@@ -1,5 +1,6 @@
 #include "base/literal.h"
 #include "base/vector.h"
+#include "seeded.h"
 #include "suite.h"
 
 static const struct {
@@ -75,8 +76,31 @@ START_TEST(decodes_characters)
 }
 END_TEST
 
+START_TEST(scans_the_longest_start_that_is_an_integer)
+{
+    static const char *const pieces[] = {"-", "+", "0",   "1",  "7",   "9", "f", "G",         "_",
+                                         "#", "6", "16#", "2#", "10#", " ", "8", "1844674407"};
+    uint64_t seed = 0;
+    for (int turn = 0; turn < 100000; turn++) {
+        char text[80];
+        size_t length = 0;
+        for (uint32_t count = seeded_below(&seed, 8); count > 0; count--)
+            for (const char *at = pieces[seeded_below(&seed, COUNT_OF(pieces))]; *at; at++)
+                text[length++] = *at;
+        struct literal_integer wanted = {0};
+        size_t end = length;
+        while (end > 0 && literal_parse_integer(text, end, &wanted) == LITERAL_MALFORMED)
+            end--;
+        const struct literal_integer found = literal_scan_integer(text, length);
+        if (found.magnitude != wanted.magnitude || found.negative != wanted.negative)
+            ck_abort_msg("%.*s is misread", (int)length, text);
+    }
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, scans_the_longest_start_that_is_an_integer);
     tcase_add_loop_test(tests, reads_integers, 0, COUNT_OF(integers));
     tcase_add_loop_test(tests, knows_the_limits_of_each_size, 1, 9);
     tcase_add_loop_test(tests, decodes_characters, 0, COUNT_OF(characters));

@@ -5,6 +5,7 @@
 
 #include "base/real_text.h"
 #include "base/vector.h"
+#include "seeded.h"
 #include "suite.h"
 
 static double parse(const char *text, bool single)
@@ -113,8 +114,98 @@ START_TEST(a_far_digit_still_counts)
 }
 END_TEST
 
+static double parse_with_libc(const char *text, bool single)
+{
+    return single ? strtof(text, NULL) : strtod(text, NULL);
+}
+
+static int significant_digits(const char *text)
+{
+    const char *first = text + strspn(text, "0.");
+    int count = 0;
+    int significant = 0;
+    for (const char *at = first; *at; at++) {
+        count += *at != '.';
+        significant = *at > '0' ? count : significant;
+    }
+    return significant;
+}
+
+/* The magnitudes reach past both ends of what is computed in 64 bits. */
+START_TEST(random_reals_get_the_fewest_digits_that_read_back)
+{
+    const bool single = _i == 1;
+    uint64_t seed = 0;
+    for (int turn = 0; turn < 40000; turn++) {
+        const uint64_t bits = seeded_next(&seed) >> (11 + seeded_below(&seed, 50)) | 1;
+        const double exact = ldexp((double)bits, (int)seeded_below(&seed, 160) - 100);
+        const double value = single ? (float)exact : exact;
+        char text[REAL_TEXT_MAX];
+        char shorter[40];
+        real_text_format(value, single, text);
+        const int count = significant_digits(text);
+        snprintf(shorter, sizeof shorter, "%.*e", count - 2, value);
+        if (parse_with_libc(text, single) != value ||
+            (count > 1 && parse_with_libc(shorter, single) == value))
+            ck_abort_msg("%a is written as %s", value, text);
+    }
+}
+END_TEST
+
+START_TEST(random_decimals_round_as_in_the_c_library)
+{
+    const bool single = _i == 1;
+    uint64_t seed = 0;
+    for (int turn = 0; turn < 100000; turn++) {
+        char text[40];
+        const unsigned long long digits = seeded_next(&seed) >> seeded_below(&seed, 64);
+        snprintf(text, sizeof text, "%llue%d", digits, (int)seeded_below(&seed, 52) - 26);
+        double value = 0;
+        if (!real_text_parse(text, strlen(text), single, &value) ||
+            value != parse_with_libc(text, single))
+            ck_abort_msg("%s is read as %a", text, value);
+    }
+}
+END_TEST
+
+/* For some of these texts the nearest double lies halfway between two floats. */
+START_TEST(short_decimals_near_a_tie_round_once)
+{
+    for (int step = 0; step < 20000; step++) {
+        char text[40];
+        snprintf(text, sizeof text, "%.15g", 8 + ldexp(2 * step + 1, -21));
+        double value = 0;
+        if (!real_text_parse(text, strlen(text), true, &value) || value != strtof(text, NULL))
+            ck_abort_msg("%s is read as %a", text, value);
+    }
+}
+END_TEST
+
+static const struct {
+    const char *text;
+    size_t length;
+    double value;
+} starts[] = {
+    {"12.5 kg", 4, 12.5}, {"1e", 1, 1},      {"1.e+x", 2, 1},
+    {"-2E3e4", 4, -2000}, {"1.5.2", 3, 1.5}, {"-infinit", 4, -INFINITY},
+    {"-.e1", 0, 7},       {"", 0, 7},        {"Infinity!", 8, INFINITY},
+};
+
+START_TEST(scans_the_longest_start_that_is_a_number)
+{
+    double value = 7;
+    ck_assert_uint_eq(real_text_scan(starts[_i].text, strlen(starts[_i].text), false, &value),
+                      starts[_i].length);
+    ck_assert(value == starts[_i].value);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_loop_test(tests, random_reals_get_the_fewest_digits_that_read_back, 0, 2);
+    tcase_add_loop_test(tests, random_decimals_round_as_in_the_c_library, 0, 2);
+    tcase_add_test(tests, short_decimals_near_a_tie_round_once);
+    tcase_add_loop_test(tests, scans_the_longest_start_that_is_a_number, 0, COUNT_OF(starts));
     tcase_add_loop_test(tests, formats_as_rust_does, 0, COUNT_OF(formats));
     tcase_add_test(tests, powers_of_two_and_their_neighbours_read_back);
     tcase_add_test(tests, reads_every_shape);
