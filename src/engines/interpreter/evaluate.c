@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "engines/interpreter/string_conversions.h"
+
 static const struct {
     float (*single)(float);
     double (*full)(double);
@@ -119,13 +121,37 @@ static enum trap integer_function(const struct instruction *instruction, uint8_t
     return TRAP_NONE;
 }
 
+/* Calls an instruction's routine. The engines do this without vm_evaluate, and faster. */
+static void call_string_routine(const struct instruction *instruction, uint8_t *const at[],
+                                uint8_t *scratch)
+{
+    const struct operand *operands = instruction->operands;
+    const uint8_t *strings[STRING_ARGUMENTS] = {NULL};
+    uint64_t integers[STRING_ARGUMENTS] = {0};
+    for (size_t i = 1; i < INSTRUCTION_OPERANDS && operands[i].space != SPACE_NONE; i++) {
+        if (operands[i].scalar == SCALAR_NONE)
+            strings[string_argument_of(instruction, i)] = at[i];
+        else
+            integers[string_argument_of(instruction, i)] =
+                vm_load_integer(at[i], operands[i].scalar);
+    }
+    const uint64_t result = string_routines[string_routine_index(instruction)](
+        instruction, at[0], strings[STRING_FIRST], strings[STRING_SECOND], integers[STRING_COUNT],
+        integers[STRING_POSITION], scratch);
+    if (operands[0].scalar != SCALAR_NONE)
+        vm_store_integer(at[0], operands[0].size, result);
+}
+
 enum trap vm_evaluate(const struct instruction *instruction, uint8_t *const at[], uint8_t *scratch,
                       uint64_t *trap_value)
 {
     if (instruction->opcode == OP_SUSPEND) /* vm_suspension tells this from a real fault */
         return TRAP_CANNOT_WAIT;
     if (instruction->opcode >= OP_STR_COPY && instruction->opcode <= OP_STR_PARSE_TIME) {
-        vm_evaluate_string(instruction, at, scratch);
+        if (string_has_routine(instruction))
+            call_string_routine(instruction, at, scratch);
+        else
+            string_convert(instruction, at, scratch);
         return TRAP_NONE;
     }
     if (scalar_is_real(instruction->type)) {

@@ -14,9 +14,6 @@
 enum trap vm_evaluate(const struct instruction *instruction, uint8_t *const at[], uint8_t *scratch,
                       uint64_t *trap_value);
 
-void vm_evaluate_string(const struct instruction *instruction, uint8_t *const at[],
-                        uint8_t *scratch);
-
 /* Loads an integer, and extends it to 64 bits according to the scalar's signedness. */
 static inline uint64_t vm_load_integer(const uint8_t *at, enum scalar scalar)
 {

@@ -1,20 +1,12 @@
 #include "engines/interpreter/fuel.h"
 
-#include "base/real_text.h"
+#include <stddef.h>
 
 /* Chooses a cost by precision. Work on a real's digits or bits grows with its exponent, so an LREAL
  * can take far longer than a REAL. */
 static uint32_t by_precision(enum scalar scalar, uint32_t single, uint32_t full)
 {
     return scalar == SCALAR_F32 ? single : full;
-}
-
-/* Returns the cost of STR_SCAN, which parses every prefix of the text up to the longest that a
- * number can be. */
-static uint32_t scan_cost(uint32_t size)
-{
-    const uint32_t tries = size < REAL_TEXT_MAX ? size : REAL_TEXT_MAX;
-    return 2 * size + tries * (tries + 50);
 }
 
 /* Returns a string instruction's cost beyond that of finding the ends of its strings and copying
@@ -35,11 +27,10 @@ static uint32_t own_string_cost(const struct instruction *instruction)
     case OP_STR_FORMAT_TIME:
         return 800;
     case OP_STR_PARSE:
+    case OP_STR_SCAN:
         return (scalar_is_real(operands[0].scalar) ? 1000 : 0) + 4 * operands[1].size;
     case OP_STR_PARSE_TIME:
         return 1000 + 4 * operands[1].size;
-    case OP_STR_SCAN:
-        return scan_cost(operands[1].size);
     default:
         return 0;
     }

@@ -280,6 +280,7 @@ typedef uint8_t cell_NONE;
       CONTINUE_AT(step + 1, step->size / FUEL_BYTES_PER_UNIT))                                     \
     X(STEP_LONG_COPY, NONE, LONG_BLOCK(AT(1)))                                                     \
     X(STEP_LONG_ZERO, NONE, LONG_BLOCK(NULL))                                                      \
+    X(STEP_STRING, NONE, call_string_routine(vm, step); CONTINUE_AT(step + 1, step->cost))         \
     X(STEP_EVALUATE, NONE, if (RARELY(!evaluate(vm, step))) goto trapped;                          \
       CONTINUE_AT(step + 1, step->cost))
 /* clang-format on */

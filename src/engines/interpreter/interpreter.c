@@ -23,6 +23,22 @@ static bool evaluate(struct vm *vm, const struct step *step)
     return vm->trap == TRAP_NONE;
 }
 
+/* An argument that the instruction lacks lies at the start of the storage, which may be read. */
+static __attribute__((noinline)) void call_string_routine(const struct vm *vm,
+                                                          const struct step *step)
+{
+    const struct step_evaluation *evaluation = &vm->code.evaluations.items[step->evaluation];
+#define ARGUMENT(name) (vm->bases[evaluation->base[name]] + evaluation->offset[name])
+    uint8_t *result = ARGUMENT(STRING_RESULT);
+    const uint64_t integer =
+        evaluation->routine(&evaluation->instruction, result, ARGUMENT(STRING_FIRST),
+                            ARGUMENT(STRING_SECOND), bytes_load(ARGUMENT(STRING_COUNT), 8),
+                            bytes_load(ARGUMENT(STRING_POSITION), 8), vm->scratch);
+#undef ARGUMENT
+    if (evaluation->instruction.operands[0].scalar != SCALAR_NONE)
+        vm_store_integer(result, evaluation->instruction.operands[0].size, integer);
+}
+
 static void announce(struct vm *vm, const struct step *step)
 {
     const struct vm_statement statement = {step->line, vm->depth + 1, vm_self(vm, step->offset[0])};

@@ -45,16 +45,22 @@ static void lower_evaluation(struct lowering *lowering, const struct instruction
     struct step_code *code = lowering->code;
     struct step_evaluation evaluation = {.instruction = *instruction};
     const char *roles = opcode_info(instruction->opcode)->roles;
+    if (string_has_routine(instruction))
+        evaluation.routine = string_routines[string_routine_index(instruction)];
     for (size_t i = 0; roles[i]; i++) {
         const struct operand operand = instruction->operands[i];
-        const struct location location =
+        const size_t slot = evaluation.routine ? string_argument_of(instruction, i) : i;
+        struct location location =
             i == 0 ? lowering_target(lowering, operand) : lowering_source(lowering, operand);
-        evaluation.offset[i] = location.offset;
-        evaluation.base[i] = location.base;
+        if (evaluation.routine && slot >= STRING_COUNT)
+            location = lowering_read_as(lowering, location, SCALAR_I64);
+        evaluation.offset[slot] = location.offset;
+        evaluation.base[slot] = location.base;
     }
     if (instruction->operands[0].size > code->longest_string)
         code->longest_string = instruction->operands[0].size;
-    struct step *step = &lowering_emit(lowering, STEP_EVALUATE, SCALAR_NONE, {0})->step;
+    const unsigned family = evaluation.routine ? STEP_STRING : STEP_EVALUATE;
+    struct step *step = &lowering_emit(lowering, family, SCALAR_NONE, {0})->step;
     step->evaluation = code->evaluations.count;
     const uint32_t cost = fuel_cost(instruction);
     step->cost = cost > FUEL_LIBRARY_CALL ? cost : FUEL_LIBRARY_CALL;

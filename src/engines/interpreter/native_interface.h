@@ -5,11 +5,11 @@
 
 #include <stdint.h>
 
-#include "model/program/instruction.h"
+#include "engines/interpreter/string_routines.h"
 
 /* This version must be raised whenever the declarations here or the meaning of generated code
  * change. */
-#define NATIVE_INTERFACE "2"
+#define NATIVE_INTERFACE "3"
 
 /* An entry point is exported under this name, followed by its function's number. */
 #define NATIVE_SYMBOL_PREFIX "plcvm_function_"
@@ -35,6 +35,11 @@ struct native_call {
     int (*evaluate)(struct native_call *call, uint32_t instruction);
     uint8_t *at[INSTRUCTION_OPERANDS];
     uint64_t cells[INSTRUCTION_OPERANDS]; /* storage for the operands that are scalars */
+
+    /* What native code needs to call a string routine. */
+    string_routine *const *string_routines;
+    const struct instruction *instructions;
+    uint8_t *scratch;
 };
 
 typedef int native_entry(struct native_call *call, uint8_t *memory, uint32_t self);

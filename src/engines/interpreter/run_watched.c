@@ -74,7 +74,10 @@ void vm_use_native(struct vm *vm, const struct native_code *code)
                                            .double_nan = NAN,
                                            .fail = fail,
                                            .refuel = refuel,
-                                           .evaluate = evaluate};
+                                           .evaluate = evaluate,
+                                           .string_routines = string_routines,
+                                           .instructions = vm->program->code.items,
+                                           .scratch = vm->scratch};
 }
 
 /* Native code needs none of the interpreter's state, so this does without vm_enter. */

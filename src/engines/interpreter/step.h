@@ -3,6 +3,7 @@
 #define PLCVM_INTERPRETER_STEP_H
 
 #include "base/error.h"
+#include "engines/interpreter/string_routines.h"
 #include "model/program/program.h"
 
 /* A step's handler is chosen by family and scalar. Most families are simply opcodes. */
@@ -35,6 +36,7 @@ enum step_family {
     STEP_STORE_INDEXED, /* likewise */
     STEP_LONG_COPY,     /* these two may be stopped half done */
     STEP_LONG_ZERO,
+    STEP_STRING,    /* calls a string routine */
     STEP_EVALUATE,  /* a rare or long instruction, left to vm_evaluate */
     STEP_STATEMENT, /* tells a debugger that a statement is about to run */
     STEP_FAMILY_COUNT
@@ -85,8 +87,11 @@ struct step_handlers {
 /* Returns the table of handlers. An entry is NULL where a family has no handler for a scalar. */
 const struct step_handlers *step_handlers(void);
 
+/* The operands of a STEP_EVALUATE, in the instruction's order, or those of a STEP_STRING, in the
+ * order of enum string_argument and with integer sources of 64 bits. */
 struct step_evaluation {
     struct instruction instruction;
+    string_routine *routine; /* of a STEP_STRING */
     uint32_t offset[INSTRUCTION_OPERANDS];
     uint16_t base[INSTRUCTION_OPERANDS];
 };

@@ -74,6 +74,23 @@ static size_t search_two_way(struct string text, struct string wanted)
     return 0;
 }
 
+/* Searches narrow text for a short pattern. The C library finds each place where the pattern's
+ * first character occurs. */
+static size_t search_by_first(struct string text, struct string wanted)
+{
+    const uint8_t *end = text.bytes + text.length - wanted.length + 1;
+    for (const uint8_t *here = text.bytes; here < end; here++) {
+        if (*here != *wanted.bytes)
+            here = memchr(here, *wanted.bytes, (size_t)(end - here));
+        if (!here)
+            break;
+        if (here[wanted.length - 1] == wanted.bytes[wanted.length - 1] &&
+            (wanted.length <= 2 || memcmp(here, wanted.bytes, wanted.length) == 0))
+            return (size_t)(here - text.bytes) + 1;
+    }
+    return 0;
+}
+
 size_t search_string(struct string text, struct string wanted)
 {
     const size_t size = wanted.length * wanted.width;
@@ -81,6 +98,8 @@ size_t search_string(struct string text, struct string wanted)
         return 0;
     if (size > LONGEST_PLAIN_SEARCH)
         return search_two_way(text, wanted);
+    if (text.width == 1)
+        return search_by_first(text, wanted);
     for (size_t i = 0; i + wanted.length <= text.length; i++) {
         const uint8_t *here = text.bytes + i * text.width;
         if (*here == *wanted.bytes && memcmp(here, wanted.bytes, size) == 0)
