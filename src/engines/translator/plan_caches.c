@@ -88,6 +88,25 @@ static bool is_named_only_as_itself(const struct function_plan *function,
     return true;
 }
 
+/* Whether the loop copies a value into the variable and also indexes an array with it, as a search
+ * for the largest element does. If that variable were deferred, GCC would assign it with a
+ * conditional move, and each iteration would wait for the element that the one before has loaded.
+ * A store to memory keeps the branch, which the processor predicts. */
+static bool is_chosen_index(const struct function_plan *function, const struct loop_plan *loop,
+                            struct operand variable)
+{
+    bool is_chosen = false;
+    bool is_index = false;
+    for (uint32_t at = loop->head; at <= loop->last; at++) {
+        const struct instruction *instruction = &function->code[at];
+        const struct operand *operands = instruction->operands;
+        is_index |= instruction->opcode == OP_INDEX && plan_same_variable(operands[2], variable);
+        is_chosen |= instruction->opcode == OP_MOVE && has_fixed_place(operands[1]) &&
+                     plan_same_variable(operands[0], variable);
+    }
+    return is_chosen && is_index;
+}
+
 void plan_choose_deferred(const struct function_plan *function, struct loop_plan *loop)
 {
     /* A function can be stopped at its first instruction before a loop there has been entered. */
@@ -96,7 +115,8 @@ void plan_choose_deferred(const struct function_plan *function, struct loop_plan
     uint32_t room = MOST_DEFERRED;
     for (uint32_t i = 0; i < loop->cached_count && room > 0; i++) {
         loop->is_deferred[i] = plan_count_writes(function, loop, loop->cached[i]) > 0 &&
-                               is_named_only_as_itself(function, loop, loop->cached[i]);
+                               is_named_only_as_itself(function, loop, loop->cached[i]) &&
+                               !is_chosen_index(function, loop, loop->cached[i]);
         room -= loop->is_deferred[i];
     }
 }
