@@ -1,8 +1,8 @@
 # README.md in this folder tells what each target measures.
 SCRIPTED_BENCHES := $(addprefix bench-,scaling latency sequences changes peers mesh streams)
-.PHONY: bench $(SCRIPTED_BENCHES) bench-compile bench-recorder bench-events
+.PHONY: bench $(SCRIPTED_BENCHES) bench-data bench-compile bench-recorder bench-events
 
-bench: all $(BUILD)/bench/twins $(BUILD)/bench/spinning_loop
+bench: all $(BUILD)/bench/twins $(BUILD)/bench/data_twins $(BUILD)/bench/spinning_loop
 	$(PYTHON) tests/bench/bench.py $(BUILD)
 	$(PYTHON) tests/bench/scaling.py $(BUILD)
 	$(PYTHON) tests/bench/latency.py $(BUILD)
@@ -11,6 +11,9 @@ $(SCRIPTED_BENCHES): bench-%: all
 	$(PYTHON) tests/bench/$*.py $(BUILD)
 
 bench-latency: $(BUILD)/bench/spinning_loop
+
+bench-data: all $(BUILD)/bench/data_twins
+	$(PYTHON) tests/bench/bench.py $(BUILD) --only data
 
 # ST_SOURCES names more files to measure, such as a real library.
 bench-compile: $(BUILD)/plcvmc
@@ -24,7 +27,7 @@ bench-events: $(BUILD)/bench/probed_rounds
 	$<
 
 # The twins' flags are part of the yardstick.
-$(BUILD)/bench/twins: tests/bench/twins.c
+$(BUILD)/bench/twins $(BUILD)/bench/data_twins: $(BUILD)/bench/%: tests/bench/%.c
 	@mkdir -p $(@D)
 	gcc -O2 -ffp-contract=off $< -o $@
 
