@@ -25,6 +25,25 @@ static void add_processor_options(gcc_jit_context *jit)
 #endif
 }
 
+/* Switches off the passes that take time and find nothing, since all variables lie in one block of
+ * bytes, and generated code has no objects, no globals and no calls to functions of C's. */
+static void omit_useless_passes(gcc_jit_context *jit)
+{
+    static const char *const options[] = {
+        /* Analyses of pointers and of side effects. */
+        "-fno-tree-pta", "-fno-ipa-modref", "-fno-ipa-reference", "-fno-ipa-pure-const",
+        "-fno-isolate-erroneous-paths-dereference",
+        /* Arguments are passed in memory, so little is known across calls. */
+        "-fno-ipa-vrp", "-fno-ipa-bit-cp", "-fno-ipa-icf",
+        /* Late repetitions of earlier passes. */
+        "-fno-tree-partial-pre", "-fno-gcse-after-reload", "-fno-rerun-cse-after-loop", "-fno-dse",
+        "-fno-tree-tail-merge",
+        /* Passes for constructs that are never emitted. */
+        "-fno-tree-sra", "-fno-optimize-strlen", "-fno-tree-builtin-call-dce", "-fno-devirtualize"};
+    for (size_t i = 0; i < COUNT_OF(options); i++)
+        gcc_jit_context_add_command_line_option(jit, options[i]);
+}
+
 static void set_options(const struct emitter *emitter)
 {
     static const char *const options[] = {
@@ -47,6 +66,7 @@ static void set_options(const struct emitter *emitter)
     gcc_jit_context_set_bool_allow_unreachable_blocks(jit, true);
     for (size_t i = 0; i < COUNT_OF(options); i++)
         gcc_jit_context_add_command_line_option(jit, options[i]);
+    omit_useless_passes(jit);
     add_processor_options(jit);
     gcc_jit_context_add_driver_option(jit, "-lm");
     gcc_jit_context_add_driver_option(jit, "-Wl,-z,now");

@@ -13,59 +13,17 @@ static gcc_jit_rvalue *word(const struct emitter *emitter, uint32_t value)
     return emit_integer(emitter, emitter->scalars[SCALAR_U32], value);
 }
 
-static gcc_jit_rvalue *here(const struct emitter *emitter)
-{
-    return word(emitter, emitter->source->function->first + emitter->at);
-}
-
 static gcc_jit_rvalue *is_not_zero(const struct emitter *emitter, gcc_jit_rvalue *value)
 {
     return emit_compare(emitter, GCC_JIT_COMPARISON_NE, value, word(emitter, 0));
-}
-
-/* Ends a block by abandoning the call. `last_call` is evaluated first, unless it is NULL. */
-static void leave_in(struct emitter *emitter, gcc_jit_block *block, gcc_jit_rvalue *last_call)
-{
-    gcc_jit_block *onward = emitter->block;
-    emitter->block = block;
-    emit_deferred(emitter, PROGRAM_NONE);
-    if (last_call)
-        gcc_jit_block_add_eval(emitter->block, NULL, last_call);
-    gcc_jit_block_end_with_return(emitter->block, NULL,
-                                  gcc_jit_context_one(emitter->jit, emitter->int_type));
-    emitter->block = onward;
-}
-
-static void fail_in(struct emitter *emitter, gcc_jit_block *block, enum trap trap,
-                    gcc_jit_rvalue *value, gcc_jit_rvalue *address)
-{
-    gcc_jit_rvalue *arguments[] = {
-        emitter->call, here(emitter), word(emitter, trap),
-        emit_cast(emitter, value ? value : word(emitter, 0), emitter->scalars[SCALAR_U64]),
-        emit_cast(emitter, address ? address : word(emitter, 0), emitter->scalars[SCALAR_U32])};
-    gcc_jit_rvalue *fail = gcc_jit_lvalue_as_rvalue(emit_field(emitter, fail, emitter->fail_type));
-    leave_in(emitter, block,
-             gcc_jit_context_new_call_through_ptr(emitter->jit, NULL, fail, COUNT_OF(arguments),
-                                                  arguments));
-}
-
-void emit_trap_if(struct emitter *emitter, gcc_jit_rvalue *condition, enum trap trap,
-                  gcc_jit_rvalue *value, gcc_jit_rvalue *address)
-{
-    fail_in(emitter, emit_rarely(emitter, condition), trap, value, address);
 }
 
 gcc_jit_rvalue *emit_callback(const struct emitter *emitter, size_t member_offset)
 {
     gcc_jit_rvalue *callback = gcc_jit_lvalue_as_rvalue(
         emit_at(emitter, emitter->call, member_offset, emitter->callback_type));
-    return gcc_jit_context_new_call_through_ptr(emitter->jit, NULL, callback, 2,
-                                                (gcc_jit_rvalue *[]){emitter->call, here(emitter)});
-}
-
-void emit_leave_if(struct emitter *emitter, gcc_jit_rvalue *status)
-{
-    leave_in(emitter, emit_rarely(emitter, is_not_zero(emitter, status)), NULL);
+    return gcc_jit_context_new_call_through_ptr(
+        emitter->jit, NULL, callback, 2, (gcc_jit_rvalue *[]){emitter->call, emit_here(emitter)});
 }
 
 /* The fuel is kept in a local variable. It is stored in the native_call only while another function
@@ -206,28 +164,43 @@ static gcc_jit_rvalue *lies_outside(const struct emitter *emitter, gcc_jit_rvalu
                        emit_compare(emitter, GCC_JIT_COMPARISON_GT, end, high));
 }
 
+/* Returns whether `size` bytes at `pointer` fail to lie within the range. */
+static gcc_jit_rvalue *misses_range(const struct emitter *emitter, gcc_jit_rvalue *pointer,
+                                    uint32_t size, struct memory_range range)
+{
+    if (size > range.size)
+        return is_not_zero(emitter, word(emitter, 1));
+    return emit_compare(
+        emitter, GCC_JIT_COMPARISON_GT,
+        emit_binary(emitter, GCC_JIT_BINARY_OP_MINUS, pointer, word(emitter, range.offset)),
+        word(emitter, range.size - size));
+}
+
+static gcc_jit_rvalue *misses_own_range(const struct emitter *emitter, gcc_jit_rvalue *pointer,
+                                        uint32_t size)
+{
+    if (emitter->source->has_one_owner)
+        return misses_range(emitter, pointer, size, emitter->source->own);
+    gcc_jit_type *type = emitter->scalars[SCALAR_U32];
+    gcc_jit_rvalue *begin = emit_cast(emitter, pointer, emitter->scalars[SCALAR_U64]);
+    return lies_outside(emitter, begin,
+                        emit_binary(emitter, GCC_JIT_BINARY_OP_PLUS, begin, word(emitter, size)),
+                        gcc_jit_lvalue_as_rvalue(emit_field(emitter, own_begin, type)),
+                        gcc_jit_lvalue_as_rvalue(emit_field(emitter, own_end, type)));
+}
+
 static void emit_deref(struct emitter *emitter, const struct operand *operands)
 {
-    gcc_jit_type *word_type = emitter->scalars[SCALAR_U32];
-    gcc_jit_rvalue *begin =
-        emit_hold(emitter, emit_cast(emitter, emit_read(emitter, operands[1], SCALAR_U32),
-                                     emitter->scalars[SCALAR_U64]));
-    gcc_jit_rvalue *end =
-        emit_binary(emitter, GCC_JIT_BINARY_OP_PLUS, begin, word(emitter, operands[0].size));
-    gcc_jit_rvalue *not_shared =
-        lies_outside(emitter, begin, end, word(emitter, PROGRAM_NULL_BYTES),
-                     word(emitter, emitter->program->shared_end));
-    gcc_jit_rvalue *not_own = lies_outside(
-        emitter, begin, end, gcc_jit_lvalue_as_rvalue(emit_field(emitter, own_begin, word_type)),
-        gcc_jit_lvalue_as_rvalue(emit_field(emitter, own_end, word_type)));
-    gcc_jit_block *refused = emit_rarely(
-        emitter, emit_binary(emitter, GCC_JIT_BINARY_OP_LOGICAL_AND, not_shared, not_own));
-    gcc_jit_block *onward = emitter->block;
-    emitter->block = refused;
-    emit_trap_if(emitter, is_not_zero(emitter, begin), (enum trap)operands[2].offset, begin, NULL);
-    fail_in(emitter, emitter->block, TRAP_NULL_REFERENCE, NULL, NULL);
-    emitter->block = onward;
-    set_reference(emitter, operands[0], operand_block(SPACE_MEMORY, 0, 0), begin);
+    const uint32_t size = operands[0].size;
+    const struct memory_range shared = {PROGRAM_NULL_BYTES,
+                                        emitter->program->shared_end - PROGRAM_NULL_BYTES};
+    gcc_jit_rvalue *pointer = emit_hold(emitter, emit_read(emitter, operands[1], SCALAR_U32));
+    emit_pointer_trap_if(emitter,
+                         emit_binary(emitter, GCC_JIT_BINARY_OP_LOGICAL_AND,
+                                     misses_own_range(emitter, pointer, size),
+                                     misses_range(emitter, pointer, size, shared)),
+                         (enum trap)operands[2].offset, pointer);
+    set_reference(emitter, operands[0], operand_block(SPACE_MEMORY, 0, 0), pointer);
 }
 
 static void emit_check(struct emitter *emitter, const struct instruction *instruction)
@@ -279,7 +252,7 @@ static void emit_instruction(struct emitter *emitter, const struct instruction *
         emitter->block = new_block(emitter);
         break;
     case OP_TRAP:
-        fail_in(emitter, emitter->block, (enum trap)instruction->operands[0].offset, NULL, NULL);
+        emit_trap(emitter, (enum trap)instruction->operands[0].offset);
         emitter->block = new_block(emitter);
         break;
     case OP_CHECK:
@@ -347,6 +320,7 @@ bool emit_prologue(struct emitter *emitter, gcc_jit_function *function, uint32_t
     emitter->block = new_block(emitter);
     emitter->at = emitter->begin = begin;
     emitter->end = end;
+    emitter->exits = (struct trap_exits){0};
     emitter->emitted += end - begin;
     if (end - begin > emitter->longest_piece)
         emitter->longest_piece = end - begin;

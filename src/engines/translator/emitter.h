@@ -1,6 +1,6 @@
 /* The emitter writes one function at a time through libgccjit, which collects its own errors.
- * emit_values.c reads and writes operands, emit_numbers.c computes, and emit_function.c handles
- * control flow. plan.h explains cached and deferred variables. */
+ * emit_values.c reads and writes operands, emit_numbers.c computes, emit_function.c handles
+ * control flow, and emit_traps.c abandons a call. plan.h explains cached and deferred variables. */
 #ifndef PLCVM_TRANSLATOR_EMITTER_H
 #define PLCVM_TRANSLATOR_EMITTER_H
 
@@ -26,6 +26,17 @@ struct emitted_step {
     gcc_jit_block *block; /* where jumps land */
     gcc_jit_block *entry; /* at a loop's head: loads cached variables, then goes to `block` */
     struct emitted_cache *cached;
+};
+
+/* The blocks of one function that record a trap and return, and the locals that they read. Each is
+ * made when it is first needed. */
+struct trap_exits {
+    gcc_jit_block
+        *blocks[TRAP_COUNT][2][2]; /* by trap, and whether a value and an address go along */
+    gcc_jit_block *pointer_blocks[TRAP_COUNT];
+    gcc_jit_lvalue *instruction;
+    gcc_jit_lvalue *value;
+    gcc_jit_lvalue *address;
 };
 
 struct emitter {
@@ -58,6 +69,7 @@ struct emitter {
     gcc_jit_lvalue *fuel;
     struct emitted_register *registers;
     struct emitted_step *steps;
+    struct trap_exits exits;
 };
 
 /* emit_values.c */
@@ -110,12 +122,22 @@ void emit_deferred(struct emitter *emitter, uint32_t target);
 gcc_jit_rvalue *emit_evaluation(struct emitter *emitter, const struct instruction *instruction);
 void emit_computation(struct emitter *emitter, const struct instruction *instruction);
 
-/* emit_function.c. `value` and `address` may be NULL. emit_prologue returns false when memory has
- * run out. */
+/* emit_traps.c */
+/* Returns the current instruction's number in the program. */
+gcc_jit_rvalue *emit_here(const struct emitter *emitter);
+/* Ends the current block. */
+void emit_trap(struct emitter *emitter, enum trap trap);
+/* `value` and `address` may be NULL. */
 void emit_trap_if(struct emitter *emitter, gcc_jit_rvalue *condition, enum trap trap,
                   gcc_jit_rvalue *value, gcc_jit_rvalue *address);
-gcc_jit_rvalue *emit_callback(const struct emitter *emitter, size_t member_offset);
+/* Like emit_trap_if, but a pointer of 0 gives TRAP_NULL_REFERENCE. */
+void emit_pointer_trap_if(struct emitter *emitter, gcc_jit_rvalue *condition, enum trap trap,
+                          gcc_jit_rvalue *pointer);
+/* Abandons the call unless `status` is 0. Whatever gave the status has recorded the trap. */
 void emit_leave_if(struct emitter *emitter, gcc_jit_rvalue *status);
+
+/* emit_function.c. emit_prologue returns false when memory has run out. */
+gcc_jit_rvalue *emit_callback(const struct emitter *emitter, size_t member_offset);
 bool emit_prologue(struct emitter *emitter, gcc_jit_function *function, uint32_t begin,
                    uint32_t end);
 void emit_body(struct emitter *emitter);

@@ -1,20 +1,32 @@
 #include "engines/translator/plan.h"
 
-static void note_call(struct function_plan *callee, struct write_range self)
+/* `own` is NULL if it differs from call to call. */
+static void note_call(struct function_plan *callee, struct write_range self,
+                      const struct memory_range *own)
 {
     struct write_range *all = &callee->effects->self;
     *all = callee->is_needed ? effects_span(*all, self) : self;
+    if (own && !callee->is_needed) {
+        callee->has_one_owner = true;
+        callee->own = *own;
+    } else if (!own || own->offset != callee->own.offset || own->size != callee->own.size) {
+        callee->has_one_owner = false;
+    }
     callee->is_needed = true;
 }
 
-static void mark_entry(struct native_plan *plan, uint32_t index, uint32_t self)
+/* `instance` is NULL for a resource's round_start. */
+static void mark_entry(struct native_plan *plan, uint32_t index, const struct instance *instance)
 {
     if (index == PROGRAM_NONE)
         return;
     struct function_plan *function = &plan->functions[index];
+    const uint32_t self = instance ? instance->self : 0;
     function->is_entry = true;
-    note_call(function, (struct write_range){WRITE_RANGE_ABSOLUTE, self,
-                                             self + function->function->self_size});
+    note_call(
+        function,
+        (struct write_range){WRITE_RANGE_ABSOLUTE, self, self + function->function->self_size},
+        instance ? &instance->own : NULL);
 }
 
 static void mark_callees(struct native_plan *plan, const struct function_plan *caller)
@@ -24,7 +36,8 @@ static void mark_callees(struct native_plan *plan, const struct function_plan *c
         if (opcode_is_call(caller->code[at].opcode))
             note_call(&plan->functions[operands[0].offset],
                       effects_absolute(caller->effects,
-                                       effects_write_range(caller->effects, operands[1])));
+                                       effects_write_range(caller->effects, operands[1])),
+                      caller->has_one_owner ? &caller->own : NULL);
     }
 }
 
@@ -59,9 +72,9 @@ bool plan_make(struct native_plan *plan)
         plan->functions[i].code = &program->code.items[program->functions.items[i].first];
     }
     for (uint32_t i = 0; i < program->instances.count; i++)
-        mark_entry(plan, program->instances.items[i].body, program->instances.items[i].self);
+        mark_entry(plan, program->instances.items[i].body, &program->instances.items[i]);
     for (uint32_t i = 0; i < program->resources.count; i++)
-        mark_entry(plan, program->resources.items[i].round_start, 0);
+        mark_entry(plan, program->resources.items[i].round_start, NULL);
 
     for (uint32_t i = count; i-- > 0;) {
         struct function_plan *function = &plan->functions[program->callees_first[i]];

@@ -49,6 +49,8 @@ struct function_plan {
     const struct instruction *code;
     bool is_entry;
     bool is_needed;
+    bool has_one_owner;      /* in every call, pointers may reach the same memory */
+    struct memory_range own; /* if so, what they may reach besides shared memory */
     struct step_plan *steps;
     struct effects *effects;
 
