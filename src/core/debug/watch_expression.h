@@ -1,6 +1,6 @@
 /* Watch expressions are Structured Text expressions over the variables in scope, used for watches
- * and for the conditions of breakpoints. docs/debugger.md has the rules. Compiling one allocates.
- * Evaluating one does not allocate or wait, so it may be done on the scan path. */
+ * and for the conditions of breakpoints. docs/programming/debugger.md has the rules. Compiling one
+ * allocates. Evaluating one does not allocate or wait, so it may be done on the scan path. */
 #ifndef PLCVM_DEBUG_WATCH_EXPRESSION_H
 #define PLCVM_DEBUG_WATCH_EXPRESSION_H
 

@@ -1,5 +1,6 @@
 /* Encodes and decodes the entries of a track's log. A put is a change of program memory from
- * outside, such as an input or a write. docs/recorder.md gives the bytes of each entry. */
+ * outside, such as an input or a write. docs/reference/recording-format.md gives the bytes of each
+ * entry. */
 #ifndef PLCVM_RECORDING_ENTRY_H
 #define PLCVM_RECORDING_ENTRY_H
 

@@ -1,4 +1,4 @@
-/* Reads and validates a *.plcrec file. docs/recorder.md describes the format.
+/* Reads and validates a *.plcrec file. docs/reference/recording-format.md describes the format.
  *
  * A recording is a series of segments; a start and an online change each begin a new one. A segment
  * has a track for each resource: a snapshot of that resource's memory, and a log of all that
