@@ -9,9 +9,10 @@ from pathlib import Path
 ROWS = [
     ["base"],
     ["platform/os", "platform/yaml", "platform/json", "platform/net"],
-    ["model/program", "language/syntax"],
-    ["model/symbols", "model/verify", "model/ironplc"],
-    ["model/explain", "model/analysis", "model/container"],
+    ["model/program", "language/tree"],
+    ["model/symbols", "model/verify", "model/ironplc", "language/checked"],
+    ["model/explain", "model/analysis", "model/container", "language/warnings"],
+    ["language/st", "language/check", "language/emit"],
     ["model/migrate", "language/compiler", "engines/interpreter"],
     ["engines/native", "core/scheduler"],
     ["core/recording", "core/sequences"],
@@ -43,6 +44,8 @@ ISO_C_HEADERS = {
     for name in """assert ctype errno fenv float inttypes limits locale math setjmp stdalign stdarg
     stdatomic stdbool stddef stdint stdio stdlib stdnoreturn string time uchar wchar wctype""".split()
 }
+# Of the compiler's folders, only language/emit writes code.
+BUILDER_HEADER = "model/program/builder.h"
 DRIVER_HEADER = "plcvm/driver.h"
 INCLUDE = re.compile(r'\s*#\s*include\s*([<"])([^>"]+)')
 
@@ -57,6 +60,8 @@ def objection(layer: str, quote: str, header: str) -> str | None:
         return None
     if other not in RANK:
         return f'"{header}" does not start with the name of a layer'
+    if header == BUILDER_HEADER and layer.startswith("language/") and layer != "language/emit":
+        return f'{layer} may not include "{header}"; only language/emit writes code'
     is_higher = other != layer and RANK[other] >= RANK[layer]
     if is_higher or (layer.startswith(PORTABLE) and not other.startswith(PORTABLE)):
         return f'{layer} may not include "{header}"'

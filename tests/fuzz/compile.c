@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "fuzz.h"
+#include "language/checked/queries.h"
 
 /* Any other error without a place is the verifier's, and so the compiler's own mistake. */
 static bool concerns_whole_program(const char *message)
@@ -39,4 +40,46 @@ struct program *compile_text(const uint8_t *text, size_t size, struct compiler_o
     diagnostics_free(&diagnostics);
     sources_free(&sources);
     return program;
+}
+
+static void require_name(const struct entity *entity, void *unused)
+{
+    (void)unused;
+    if (entity->name.text[0] == '\0')
+        fuzz_fail("a query lists an entity without a name");
+}
+
+static void require_place(struct span span, void *data)
+{
+    const struct sources *sources = data;
+    if (span.file >= sources->files.count ||
+        span.offset + span.length > sources->files.items[span.file].size)
+        fuzz_fail("a reference lies outside the sources");
+}
+
+void query_text(const uint8_t *text, size_t size)
+{
+    enum {
+        POSITIONS = 8
+    };
+    struct sources sources = {0};
+    struct diagnostics diagnostics = {.sources = &sources};
+    struct error error = {0};
+    struct checked_program *program =
+        sources_add(&sources, "fuzz.st", text, size, &error)
+            ? compiler_check(&diagnostics, &(struct compiler_options){0})
+            : NULL;
+    for (size_t i = 0; program && i < POSITIONS; i++) {
+        const uint32_t offset = (uint32_t)(size * i / POSITIONS);
+        const struct entity *entity = query_entity_at(program, 0, offset);
+        const struct type *type = query_type_at(program, 0, offset);
+        if (entity)
+            query_references(program, entity, require_place, &sources);
+        if (type)
+            query_members(type, require_name, NULL);
+        query_visible(program, 0, offset, require_name, NULL);
+    }
+    checked_program_destroy(program);
+    diagnostics_free(&diagnostics);
+    sources_free(&sources);
 }

@@ -43,7 +43,8 @@ PROJECT_CFLAGS += -Wno-unknown-warning-option -Wno-missing-field-initializers
 $(BUILD)/obj/tests/fuzz/%: PROJECT_CFLAGS += -fno-sanitize=fuzzer-no-link
 # Tracing comparisons finds magic numbers. These layers have none, and it would halve their speed.
 $(foreach layer,base model/program model/verify model/symbols model/analysis model/migrate \
-	model/explain model/container language/compiler engines/interpreter core/scheduler core/sequences,\
+	model/explain model/container language/check language/checked language/warnings \
+	language/emit language/compiler engines/interpreter core/scheduler core/sequences,\
 	$(BUILD)/obj/src/$(layer)/%): \
 	PROJECT_CFLAGS += -fno-sanitize-coverage=trace-cmp
 $(BUILD)/obj/src/base/arena.o: PROJECT_CFLAGS += -DARENA_BLOCK_BYTES=0

@@ -25,5 +25,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct program *program = compile_text(data, size, options);
     if (program)
         exercise(program);
+    else
+        query_text(data, size);
     return 0;
 }

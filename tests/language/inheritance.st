@@ -41,10 +41,10 @@ s(demand := 999, total := sum); top := s.Top();
 // SCAN 2
 // EXPECT d.starts = 1
 END_PROGRAM
-// CASE an heir's names hide nothing from inherited code
+// CASE a derived block's names hide nothing from inherited code
 VAR_GLOBAL CONSTANT size : INT := 3; END_VAR
 FUNCTION Scale : INT Scale := 2; END_FUNCTION
-FUNCTION_BLOCK Heir EXTENDS Base
+FUNCTION_BLOCK Derived EXTENDS Base
 VAR size : INT := 50; END_VAR
 METHOD Scale : INT Scale := 1000; END_METHOD
 SUPER^(); own := size + Scale();
@@ -55,7 +55,7 @@ VAR_OUTPUT first : INT := size; product, own : INT; END_VAR
 product := size * Scale(); ENO := FALSE;
 END_FUNCTION_BLOCK
 PROGRAM main
-VAR h : Heir; ok : BOOL := TRUE; END_VAR
+VAR h : Derived; ok : BOOL := TRUE; END_VAR
 h(ENO => ok);
 // EXPECT h.first = 3; h.product = 6; h.own = 1050; ok = FALSE
 END_PROGRAM
@@ -73,25 +73,25 @@ METHOD PRIVATE Own END_METHOD
 METHOD FB_init : BOOL END_METHOD // ERROR FB_init -- is not supported
 SUPER^(); // ERROR SUPER -- only in a block that EXTENDS
 END_FUNCTION_BLOCK
-FUNCTION_BLOCK Heir EXTENDS Base
+FUNCTION_BLOCK Derived EXTENDS Base
 METHOD Own END_METHOD // ERROR Own -- cannot be overridden
 SUPER^.Other(); // ERROR Other -- SUPER has no method
 END_FUNCTION_BLOCK
 PROGRAM main
-VAR h : Heir; p : POINTER TO Base; r : REF_TO Base; END_VAR
+VAR h : Derived; p : POINTER TO Base; r : REF_TO Base; END_VAR
 p := ADR(h);
 p^(); // ERROR p -- dynamic dispatch is not supported
-r := REF(h); // ERROR REF -- cannot convert REF_TO Heir to REF_TO Base
+r := REF(h); // ERROR REF -- cannot convert REF_TO Derived to REF_TO Base
 END_PROGRAM
-// CASE an heir's constant does not reach into a constant of its base
+// CASE a derived block's constant does not reach into a constant of its base
 VAR_GLOBAL CONSTANT N : INT := 3; END_VAR
 FUNCTION_BLOCK Base
 VAR CONSTANT SIZE : INT := N; END_VAR VAR_OUTPUT got : INT; END_VAR
 got := SIZE;
 END_FUNCTION_BLOCK
-FUNCTION_BLOCK Heir EXTENDS Base VAR CONSTANT N : INT := 9; END_VAR SUPER^(); END_FUNCTION_BLOCK
+FUNCTION_BLOCK Derived EXTENDS Base VAR CONSTANT N : INT := 9; END_VAR SUPER^(); END_FUNCTION_BLOCK
 PROGRAM main
-VAR h : Heir; END_VAR
+VAR h : Derived; END_VAR
 h();
 // EXPECT h.got = 3
 END_PROGRAM

@@ -38,7 +38,7 @@ END_CONFIGURATION
 // CASE blocks whose state is lost
 TYPE Holder : STRUCT edges : ARRAY[1..2] OF R_TRIG; END_STRUCT END_TYPE
 FUNCTION_BLOCK Counting VAR_OUTPUT n : INT; END_VAR n := n + 1; END_FUNCTION_BLOCK
-FUNCTION_BLOCK Heir EXTENDS Counting SUPER^(); END_FUNCTION_BLOCK
+FUNCTION_BLOCK Derived EXTENDS Counting SUPER^(); END_FUNCTION_BLOCK
 FUNCTION_BLOCK Latch VAR_INPUT on : BOOL; END_VAR VAR_OUTPUT q : BOOL; END_VAR q S= on; END_FUNCTION_BLOCK
 FUNCTION_BLOCK Edged VAR_INPUT on : BOOL R_EDGE; END_VAR VAR_OUTPUT q : BOOL; END_VAR q := on; END_FUNCTION_BLOCK
 FUNCTION_BLOCK Wrapper VAR t : TP; END_VAR t(); END_FUNCTION_BLOCK
@@ -54,7 +54,7 @@ VAR_STAT lasting : TON; END_VAR
 VAR delay : TON; // WARNING delay -- TON forgets its state
     held : Holder; // WARNING held -- R_TRIG forgets
     many : ARRAY[1..2] OF Counting; // WARNING many -- Counting forgets
-    h : Heir; // WARNING h -- Heir forgets
+    h : Derived; // WARNING h -- Derived forgets
     l : Latch; // WARNING l -- Latch forgets
     e : Edged; // WARNING e -- Edged forgets
     w : Wrapper; // WARNING w -- Wrapper forgets
@@ -79,11 +79,11 @@ VAR_GLOBAL far : TOF; forgotten : TOF; END_VAR
 FUNCTION Drive : BOOL VAR_IN_OUT t : TON; END_VAR t(); Drive := t.Q; END_FUNCTION
 FUNCTION_BLOCK Data VAR_OUTPUT n : INT; END_VAR END_FUNCTION_BLOCK
 FUNCTION_BLOCK Base VAR t : TON; END_VAR VAR_OUTPUT q : BOOL; END_VAR q := t.Q; END_FUNCTION_BLOCK
-FUNCTION_BLOCK Heir EXTENDS Base THIS^.t(); far(); END_FUNCTION_BLOCK
+FUNCTION_BLOCK Derived EXTENDS Base THIS^.t(); far(); END_FUNCTION_BLOCK
 PROGRAM Idle VAR_OUTPUT q : BOOL; END_VAR VAR setting : INT; END_VAR q := TRUE; END_PROGRAM
 PROGRAM main
 VAR delay, set_only, passed, pointed, bound : TON; row : ARRAY[1..2] OF TP; a, b, c : Station;
-    d : Data; h : Heir; own : Base; p : POINTER TO TON := ADR(pointed); r : REFERENCE TO TON; q : BOOL; END_VAR
+    d : Data; h : Derived; own : Base; p : POINTER TO TON := ADR(pointed); r : REFERENCE TO TON; q : BOOL; END_VAR
 q := delay.Q; // WARNING delay.Q -- never called
 set_only.IN := TRUE; // WARNING set_only -- never called
 q := row[1].Q; // WARNING row -- never called

@@ -61,9 +61,9 @@ def types(nested: str, count: int) -> str:
     return f"TYPE T0 : BYTE; {each(f'T~ : {nested};', count)} Last : T{count}; END_TYPE"
 
 
-def heirs(base: str, count: int, variables: int) -> str:
-    heir = f"FUNCTION_BLOCK B~ EXTENDS {base} ; END_FUNCTION_BLOCK"
-    return block("B0", "VAR", variables) + each(heir, count)
+def derived(base: str, count: int, variables: int) -> str:
+    extension = f"FUNCTION_BLOCK B~ EXTENDS {base} ; END_FUNCTION_BLOCK"
+    return block("B0", "VAR", variables) + each(extension, count)
 
 
 def channel(declaration: str, before: str = "") -> str:
@@ -93,7 +93,7 @@ SOURCES: list[tuple[str, Maker]] = [
     ("Nested types of any", lambda n: main("a : Last;", "", types("ARRAY[1..1] OF T@", n))),
     ("Values in one type", lambda n: main("a : Last;", "", types(OVERLAID, 99))),
     ("Values in one type", lambda n: channel("CHANNEL[1] OF Last", types(OVERLAID, 99))),
-    ("Ancestors", lambda n: heirs("B@", n, 1)),
+    ("Ancestors", lambda n: derived("B@", n, 1)),
     ("Declared names", lambda n: instances("Wide", 2000, block("Wide", "VAR", 2000, "PROGRAM"))),
     ("Memory", lambda n: main(f"a : ARRAY[1..{n}] OF BYTE := [{n}(1)];")),
     ("Memory", lambda n: main("a : Last;", "", types(DOUBLING, 40))),
@@ -112,7 +112,7 @@ SOURCES: list[tuple[str, Maker]] = [
 # What these limits allow takes some hundred MiB.
 LARGE_SOURCES: list[tuple[str, Maker]] = [
     ("Program instances", lambda n: instances("Main", n - 1)),
-    ("Declared names", lambda n: heirs("B0", 3000, 3000)),
+    ("Declared names", lambda n: derived("B0", 3000, 3000)),
     ("Instructions", lambda n: functions("VAR_INPUT a : DINT := F@() + F@(); END_VAR ;", 60)),
     ("Steps of compiling", lambda n: main("b : B;", "b();" * 99999, WIDE_BLOCK)),
 ]

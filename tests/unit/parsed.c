@@ -274,7 +274,7 @@ void parsed_read(struct parsed *parsed, const char *format, const char *text)
     *parsed = (struct parsed){.diagnostics = {.sources = &parsed->sources}};
     ck_assert(sources_add(&parsed->sources, "test.st", (uint8_t *)whole, (size_t)size, &error));
     free(whole);
-    parser_parse(&parsed->ast, &parsed->diagnostics, &parsed->is_intact);
+    parsed->is_intact = front_ends_parse(&parsed->ast, &parsed->diagnostics);
     parsed->tree = capture(show_tree, parsed);
     parsed->body = capture(show_body, parsed);
     parsed->messages = capture(show_messages, parsed);

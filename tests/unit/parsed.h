@@ -2,7 +2,7 @@
 #ifndef PLCVM_TESTS_PARSED_H
 #define PLCVM_TESTS_PARSED_H
 
-#include "language/syntax/parser.h"
+#include "language/compiler/front_ends.h"
 
 struct parsed {
     struct sources sources;

@@ -166,7 +166,7 @@ START_TEST(joins_files)
     for (size_t i = 0; i < COUNT_OF(texts); i++)
         ck_assert(
             sources_add(&parsed.sources, "", (const uint8_t *)texts[i], strlen(texts[i]), &error));
-    parser_parse(&parsed.ast, &parsed.diagnostics, &parsed.is_intact);
+    parsed.is_intact = front_ends_parse(&parsed.ast, &parsed.diagnostics);
     ck_assert_str_eq(parsed.ast.units->name.text, "a");
     ck_assert_uint_eq(parsed.ast.units->next->name.span.file, 2);
     parsed_free(&parsed);

@@ -1,7 +1,7 @@
 /* Source files and the diagnostics that quote them. */
 #include <stdlib.h>
 
-#include "language/syntax/diagnostics.h"
+#include "language/tree/diagnostics.h"
 #include "suite.h"
 
 #define BYTES(literal) literal, sizeof(literal) - 1

@@ -200,8 +200,7 @@ static const struct {
 START_TEST(limits_nesting)
 {
     struct parsed parsed;
-    char *text =
-        repeat(nests[_i].before, PARSER_MAX_NESTING - 1, nests[_i].middle, nests[_i].after);
+    char *text = repeat(nests[_i].before, AST_MAX_NESTING - 1, nests[_i].middle, nests[_i].after);
     parsed_read(&parsed, nests[_i].format, text);
     ck_assert_str_eq(parsed.messages, "");
     parsed_free(&parsed);

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "core/debug/watch_private.h"
-#include "language/syntax/parse_watch.h"
+#include "language/st/parse_watch.h"
 
 const struct data_type *watch_elementary_type(enum data_kind kind)
 {

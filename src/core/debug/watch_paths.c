@@ -6,7 +6,7 @@
 
 #include "base/text.h"
 #include "core/debug/watch_private.h"
-#include "language/syntax/parse_watch.h"
+#include "language/st/parse_watch.h"
 #include "model/analysis/usage.h"
 
 const struct pointee *pointee_of(const struct program *program, const struct data_type *type)

@@ -1,130 +1,58 @@
 #include "language/compiler/compiler.h"
 
-#include <stdlib.h>
-
-#include "language/compiler/lifetime.h"
-#include "language/compiler/mistakes.h"
-#include "language/compiler/sequences.h"
-#include "language/compiler/value.h"
-#include "language/syntax/parser.h"
+#include "language/check/check.h"
+#include "language/compiler/front_ends.h"
+#include "language/emit/emit.h"
+#include "language/st/library.h"
 #include "model/analysis/sequence_plan.h"
 #include "model/verify/verify.h"
 
-static const struct span nowhere = {.file = SOURCE_NOWHERE};
-
-static void check_initial_value(struct compiler *compiler, struct type *type)
+/* NULL when memory has run out. */
+static struct checked_program *parse(struct diagnostics *diagnostics, bool *is_intact)
 {
-    if (type && type->needs_init && data_kind_is_aggregate(type->kind) &&
-        type->init_routine == PROGRAM_NONE)
-        type->init_routine =
-            routine_request(compiler, (struct routine){.kind = ROUTINE_TYPE_INIT, .type = type});
-    else if (type && type->initial && !data_kind_is_aggregate(type->kind))
-        convert_implicitly(compiler, expression_examine(compiler, type->initial, type, type->scope),
-                           type, NULL);
+    struct checked_program *checked = checked_program_create(diagnostics->sources);
+    if (!checked)
+        diagnostics_out_of_memory(diagnostics);
+    *is_intact = checked && front_ends_parse(&checked->ast, diagnostics);
+    return checked;
 }
 
-static void compile_unreached(struct compiler *compiler)
+static struct check_options options_for(const struct compiler_options *options,
+                                        bool keeps_references)
 {
-    for (struct unit *unit = compiler->units; unit; unit = unit->next) {
-        if (!unit->is_compiled)
-            routine_of_unit(compiler, unit);
-        check_initial_value(compiler, unit->type);
-    }
-    for (const struct entity *entity = compiler->declarations->first; entity; entity = entity->next)
-        check_initial_value(compiler, entity->type);
-    routine_write_queued(compiler);
+    return (struct check_options){.separate_areas = options->separate_areas,
+                                  .explains_invariance = options->explains_invariance,
+                                  .keeps_references = keeps_references};
 }
 
-/* What nothing reaches is compiled for its errors alone, unless there is nothing else. */
-static void compile_bodies(struct compiler *compiler)
+/* Where syntax errors have cost declarations, most further errors would only follow from those. */
+static void check_without_reporting(struct checked_program *checked,
+                                    const struct check_options *options,
+                                    struct diagnostics *diagnostics)
 {
-    struct program *program = compiler->program;
-    routine_write_queued(compiler);
-    sequences_compile(compiler);
-    const struct program reached = *program;
-    const uint32_t frame_size = compiler->code.frame_size;
-    compile_unreached(compiler);
-    if (program->instances.count == 0 && program->starts.count == 0)
-        return;
-    program->code.count = reached.code.count;
-    program->constants.count = reached.constants.count;
-    program->functions.count = reached.functions.count;
-    program->lines.count = reached.lines.count;
-    compiler->code.frame_size = frame_size;
+    /* Starting at the limit, it stores no error, and spends no time on suggestions or warnings. */
+    struct diagnostics discarded = {
+        .sources = diagnostics->sources, .error_count = DIAGNOSTICS_MAX, .disabled = WARNINGS_ALL};
+    check_program(checked, &st_library, options, &discarded);
+    if (discarded.out_of_memory)
+        diagnostics_out_of_memory(diagnostics);
+    diagnostics_free(&discarded);
 }
 
-/* Units get an ENO only if the sources mention one. Running sequences must survive a task's first
- * mention, so with them it is always there. */
-static void give_sequences_eno(struct compiler *compiler)
+struct checked_program *compiler_check(struct diagnostics *diagnostics,
+                                       const struct compiler_options *options)
 {
-    const struct ast_unit *unit = compiler->ast.units;
-    while (unit && !unit->is_sequence)
-        unit = unit->next;
-    if (!unit)
-        return;
-    const uint32_t id = compiler_identifier(compiler, "ENO").name->id;
-    compiler->ast.names.all.items[id]->is_mentioned = true;
-}
-
-static void run_passes(struct compiler *compiler)
-{
-    struct diagnostics *diagnostics = compiler->diagnostics;
-    bool declarations_intact = false;
-    parser_parse(&compiler->ast, diagnostics, &declarations_intact);
-    if (!declarations_intact || diagnostics->out_of_memory)
-        return;
-    compiler->sequences = compiler_new(compiler, struct sequence_state);
-    give_sequences_eno(compiler);
-    declare_everything(compiler);
-    sequences_declare(compiler);
-    configuration_place_programs(compiler);
-    tasks_build(compiler);
-    compile_bodies(compiler);
-    call_graph_check(compiler);
-    image_warn_of_overlaps(compiler);
-    if (diagnostics->error_count > 0 || compiler->code.failure)
-        return;
-    mistakes_warn(compiler);
-    if (compiler->program->instances.count == 0 && compiler->program->starts.count == 0)
-        report_warning(compiler, WARNING_NEVER_RUNS, nowhere, "there is no PROGRAM to run");
-    export_program(compiler);
-}
-
-static void run_guarded(struct compiler *compiler)
-{
-    if (setjmp(compiler->give_up) == 0)
-        run_passes(compiler);
-}
-
-void compiler_open(struct compiler *compiler, struct diagnostics *diagnostics,
-                   const struct compiler_options *options, struct program *program)
-{
-    *compiler = (struct compiler){.diagnostics = diagnostics,
-                                  .options = options,
-                                  .program = program,
-                                  .code = {.program = program},
-                                  .muted = {.program = program, .failure = "muted"},
-                                  .builder = &compiler->code};
-}
-
-void compiler_close(struct compiler *compiler)
-{
-    struct error ignored;
-    builder_finish(&compiler->muted, &ignored);
-    number_map_free(&compiler->string_types);
-    number_map_free(&compiler->bindings);
-    number_map_free(&compiler->configured);
-    free(compiler->strings.items);
-    free(compiler->pointers.items);
-    free(compiler->exported_pointers.items);
-    free(compiler->entities.items);
-    free(compiler->locations.items);
-    free(compiler->extra_symbols.items);
-    free(compiler->routines.items);
-    free(compiler->temporaries.items);
-    mistakes_release(compiler);
-    ast_free(&compiler->ast);
-    arena_free(&compiler->arena);
+    bool is_intact = false;
+    struct checked_program *checked = parse(diagnostics, &is_intact);
+    const struct check_options wanted = options_for(options, true);
+    if (is_intact)
+        check_program(checked, &st_library, &wanted, diagnostics);
+    else if (!diagnostics->out_of_memory)
+        check_without_reporting(checked, &wanted, diagnostics);
+    if (!diagnostics->out_of_memory)
+        return checked;
+    checked_program_destroy(checked);
+    return NULL;
 }
 
 /* What would be refused at load is better refused now. */
@@ -141,29 +69,22 @@ static bool can_plan_sequences(const struct program *program, struct error *erro
 struct program *compiler_compile(struct diagnostics *diagnostics,
                                  const struct compiler_options *options)
 {
-    struct program *program = program_create();
-    if (!program) {
-        diagnostics_out_of_memory(diagnostics);
-        return NULL;
-    }
-    struct compiler compiler;
-    compiler_open(&compiler, diagnostics, options, program);
-    run_guarded(&compiler);
-    compiler_close(&compiler);
-    if (compiler.code.lacks_memory)
-        diagnostics_out_of_memory(diagnostics);
+    bool is_intact = false;
+    struct checked_program *checked = parse(diagnostics, &is_intact);
+    const struct check_options wanted = options_for(options, false);
+    if (is_intact)
+        check_program(checked, &st_library, &wanted, diagnostics);
+    struct program *program =
+        is_intact && diagnostics->error_count == 0 ? emit_program(checked, diagnostics) : NULL;
+    checked_program_destroy(checked);
 
     struct error error;
-    const bool built = builder_finish(&compiler.code, &error);
-    if (diagnostics->error_count == 0 &&
-        !(built && program_verify(program, &error) && can_plan_sequences(program, &error))) {
-        if (error_is_shortage(&error))
-            diagnostics_out_of_memory(diagnostics);
-        else
-            diagnostics_error(diagnostics, nowhere, "%s", error.message);
-    }
-    if (diagnostics->error_count == 0)
+    if (!program || (program_verify(program, &error) && can_plan_sequences(program, &error)))
         return program;
+    if (error_is_shortage(&error))
+        diagnostics_out_of_memory(diagnostics);
+    else
+        diagnostics_error(diagnostics, (struct span){.file = SOURCE_NOWHERE}, "%s", error.message);
     program_destroy(program);
     return NULL;
 }

@@ -1,8 +1,8 @@
-/* Compiles Structured Text to the program model. */
+/* Compiles sources to the program model: the front ends, then the checker, then the emitter. */
 #ifndef PLCVM_COMPILER_COMPILER_H
 #define PLCVM_COMPILER_COMPILER_H
 
-#include "language/syntax/diagnostics.h"
+#include "language/tree/diagnostics.h"
 #include "model/program/program.h"
 
 struct compiler_options {
@@ -11,6 +11,14 @@ struct compiler_options {
     /* Warns of each construct that lets the trace of sequences depend on how they are run. */
     bool explains_invariance;
 };
+
+struct checked_program;
+
+/* Parses and checks the diagnostics' sources, with the diagnostics that compiling gives but for the
+ * emitter's limits of size. There is a result for checked/queries.h whatever the errors, which the
+ * caller destroys. NULL only when memory has run out. */
+struct checked_program *compiler_check(struct diagnostics *diagnostics,
+                                       const struct compiler_options *options);
 
 /* Compiles the diagnostics' sources, to which it adds those of the library's blocks that they use.
  * Returns a verified program, or NULL after an error. */

@@ -1,302 +1,38 @@
 #include "language/compiler/watch_code.h"
 
-#include <string.h>
+#include <stdlib.h>
 
-#include "base/real_text.h"
-#include "language/compiler/lifetime.h"
-#include "language/compiler/sequences.h"
-#include "language/compiler/value.h"
-#include "model/symbols/value_layout.h"
+#include "language/emit/emit.h"
 
-struct watch {
-    struct compiler compiler;
-    const struct watch_source *source;
-    struct type **imported; /* by the watched program's type; NULL until needed */
-};
-
-static void import_values(struct watch *watch, struct type *type, const struct data_type *stored)
+static struct program *emit_parts(const struct checked_program *checked,
+                                  const struct watch_source *source)
 {
-    struct compiler *compiler = &watch->compiler;
-    type->members = scope_create(compiler, NULL, NULL);
-    type->takes_integers = true; /* a container does not tell, and the results are the same */
-    for (uint32_t i = 0; i < stored->member_count; i++) {
-        const struct data_member *member =
-            &watch->source->watched->members.items[stored->first_member + i];
-        const struct identifier name = compiler_identifier(compiler, member->name);
-        struct entity *entity = scope_declare(compiler, type->members, ENTITY_ENUM_VALUE, name);
-        entity->type = type;
-        entity->constant = compiler_new(compiler, struct value);
-        *entity->constant =
-            value_integer(type, type_scalar(type), (uint64_t)member->value, name.span);
-        entity->homonym = scope_find_here(compiler, compiler->enum_values, name.name);
-        scope_bind(compiler, compiler->enum_values, name.name, entity);
+    struct operand *results = calloc((size_t)source->part_count + 1, sizeof *results);
+    if (!results) {
+        diagnostics_out_of_memory(source->diagnostics);
+        return NULL;
     }
-}
-
-/* No operator looks inside an aggregate or behind a pointer, so those get only their names. */
-static struct type *import_type(struct watch *watch, const struct data_type *stored)
-{
-    struct compiler *compiler = &watch->compiler;
-    const struct program *watched = watch->source->watched;
-    if (stored->kind < DATA_STRING)
-        return compiler->elementary[stored->kind];
-    struct type **type = &watch->imported[stored - watched->types.items];
-    if (*type)
-        return *type;
-    *type = type_create(compiler, stored->kind, stored->name, stored->size, 1);
-    (*type)->low = stored->low;
-    (*type)->high = stored->high;
-    if (stored->kind == DATA_POINTER)
-        (*type)->size = sizeof(uint32_t);
-    if (stored->kind == DATA_ENUM || stored->kind == DATA_SUBRANGE) {
-        (*type)->element = compiler->elementary[value_base_type(watched, stored)->kind];
-        (*type)->size = (*type)->element->size;
-    }
-    if (stored->kind == DATA_ENUM)
-        import_values(watch, *type, stored);
-    return *type;
-}
-
-static void import_enumerations_with(struct watch *watch, const char *value)
-{
-    const struct program *watched = watch->source->watched;
-    for (uint32_t i = 0; i < watched->types.count; i++) {
-        const struct data_type *type = &watched->types.items[i];
-        for (uint32_t at = 0; type->kind == DATA_ENUM && at < type->member_count; at++)
-            if (text_same_name(watched->members.items[type->first_member + at].name, value))
-                import_type(watch, type);
-    }
-}
-
-static void import_named_type(struct watch *watch, struct identifier name)
-{
-    struct compiler *compiler = &watch->compiler;
-    const struct program *watched = watch->source->watched;
-    if (scope_find(compiler, compiler->declarations, name.name))
-        return;
-    for (uint32_t i = 0; i < watched->types.count; i++) {
-        const struct data_type *type = &watched->types.items[i];
-        if (data_kind_is_aggregate(type->kind) || !text_same_name(type->name, name.text))
-            continue;
-        struct entity *entity = scope_declare(compiler, compiler->declarations, ENTITY_TYPE, name);
-        entity->type = import_type(watch, type);
-        entity->typing = FINISHED;
-        return;
-    }
-    report(compiler, name.span, "no variable of the program has the type '%s'", name.text);
-}
-
-/* A bare name stays, since an enumeration's value may take its place as it would in a program. Any
- * other path gets a name that no source could have. */
-static void declare_variable_at(struct watch *watch, uint32_t number)
-{
-    struct compiler *compiler = &watch->compiler;
-    const struct watch_variable *variable = &watch->source->variables[number];
-    struct ast_expression *path = variable->path;
-    if (path->kind != EXPRESSION_NAME)
-        path->name =
-            compiler_identifier(compiler, compiler_text(compiler, "#%u", (unsigned)number));
-    path->kind = EXPRESSION_NAME;
-    path->left = NULL;
-    if (scope_find_here(compiler, compiler->globals, path->name.name))
-        return;
-    struct entity *entity = scope_declare(compiler, compiler->globals, ENTITY_VARIABLE, path->name);
-    entity->type = import_type(watch, variable->type);
-    entity->typing = FINISHED;
-    entity->storage = STORAGE_FIXED;
-    entity->offset = number * WATCH_VARIABLE_STRIDE;
-}
-
-/* The words that a real is shown as, such as NaN, read back. */
-static void import_name(struct watch *watch, struct ast_expression *name)
-{
-    struct compiler *compiler = &watch->compiler;
-    const struct identifier word = name->name;
-    double real = 0;
-    import_enumerations_with(watch, word.text);
-    if (scope_find_here(compiler, compiler->globals, word.name) ||
-        scope_find_here(compiler, compiler->enum_values, word.name) ||
-        !real_text_parse(word.text, strlen(word.text), false, &real))
-        return;
-    name->kind = EXPRESSION_REAL;
-    name->real.value = real;
-    name->real.single = (float)real;
-}
-
-/* NULL where it has none without a hint. Any error is left to the real pass. */
-static struct type *type_of(struct compiler *compiler, const struct ast_expression *expression)
-{
-    struct diagnostics *const diagnostics = compiler->diagnostics;
-    struct diagnostics unheard = {.sources = diagnostics->sources};
-    jmp_buf outer;
-    memcpy(outer, compiler->give_up, sizeof outer);
-    struct type *volatile type = NULL;
-    volatile bool has_ended = false;
-    compiler->diagnostics = &unheard;
-    if (setjmp(compiler->give_up) == 0) {
-        type = expression_examine(compiler, expression, NULL, compiler->scope).type;
-        has_ended = true;
-    }
-    memcpy(compiler->give_up, outer, sizeof outer);
-    compiler->diagnostics = diagnostics;
-    diagnostics_free(&unheard);
-    compiler_check(compiler, has_ended);
-    return type;
-}
-
-static void convert_with(struct compiler *compiler, struct ast_expression *operand,
-                         const char *function)
-{
-    struct ast_expression *callee = compiler_new(compiler, struct ast_expression);
-    struct ast_argument *argument = compiler_new(compiler, struct ast_argument);
-    *callee = (struct ast_expression){.kind = EXPRESSION_NAME,
-                                      .span = operand->span,
-                                      .name = compiler_identifier(compiler, function)};
-    argument->value = compiler_new(compiler, struct ast_expression);
-    *argument->value = *operand;
-    operand->kind = EXPRESSION_CALL;
-    operand->left = callee;
-    operand->arguments = argument;
-}
-
-static bool is_date(const struct type *type)
-{
-    return data_kind_is_time(type->kind) && (type_time_form(type) == TIME_FORM_DATE ||
-                                             type_time_form(type) == TIME_FORM_DATE_AND_TIME);
-}
-
-/* A watch may also compare a BOOL with an integer, two enumerations, and a date with a date and
- * time, for which a program has to write a conversion. */
-static void allow_comparison(struct compiler *compiler, struct ast_expression *comparison)
-{
-    if (type_of(compiler, comparison))
-        return;
-    struct ast_expression *const operands[] = {comparison->left, comparison->right};
-    const struct type *const types[] = {type_of(compiler, operands[0]),
-                                        type_of(compiler, operands[1])};
-    for (size_t i = 0; i < COUNT_OF(operands) && types[0] && types[1]; i++) {
-        const struct type *own = types[i];
-        const struct type *other = types[1 - i];
-        if (is_date(own) && is_date(other))
-            convert_with(compiler, operands[i], "TO_LDT");
-        else if ((own->kind == DATA_BOOL || own->kind == DATA_ENUM) &&
-                 type_counts_as_integer(other))
-            convert_with(compiler, operands[i], "TO_LINT");
-    }
-}
-
-/* So that `p <> NULL AND p^.x > 0` has a value, where a program would trap. */
-static void allow_short_circuit(struct compiler *compiler, struct ast_expression *operation)
-{
-    const struct type *type = type_of(compiler, operation);
-    if (type && type->kind == DATA_BOOL)
-        operation->operation =
-            operation->operation == OPERATOR_AND ? OPERATOR_AND_THEN : OPERATOR_OR_ELSE;
-}
-
-static void prepare(struct watch *watch, struct ast_expression *expression)
-{
-    struct compiler *compiler = &watch->compiler;
-    if (expression->kind == EXPRESSION_NAME) {
-        import_name(watch, expression);
-    } else if (expression->kind == EXPRESSION_TYPED) {
-        import_named_type(watch, expression->name);
-    } else if (expression->kind == EXPRESSION_MEMBER) {
-        import_named_type(watch, expression->left->name);
-    } else if (expression->kind == EXPRESSION_UNARY || expression->kind == EXPRESSION_PART) {
-        prepare(watch, expression->left);
-    }
-    if (expression->kind != EXPRESSION_BINARY)
-        return;
-    prepare(watch, expression->left);
-    prepare(watch, expression->right);
-    if (compiler->diagnostics->error_count > 0)
-        return;
-    if (expression->operation == OPERATOR_AND || expression->operation == OPERATOR_OR)
-        allow_short_circuit(compiler, expression);
-    else if (expression->operation >= OPERATOR_EQ && expression->operation <= OPERATOR_GE)
-        allow_comparison(compiler, expression);
-}
-
-/* A result under 32 bits is not wrapped until a program stores it, so it is shown in 32. */
-static enum data_kind kind_holding(struct type *type, struct operand result)
-{
-    if (type->kind == DATA_POINTER)
-        return DATA_UDINT;
-    if (!type_is_integer(type) || result.scalar == type_scalar(type))
-        return type_base(type)->kind;
-    const enum data_kind first = scalar_is_signed(result.scalar) ? DATA_SINT : DATA_USINT;
-    return first + (result.size > 1) + (result.size > 2) + (result.size > 4);
-}
-
-static void compile_part(struct watch *watch, struct watch_part *part)
-{
-    struct compiler *compiler = &watch->compiler;
-    const struct program *watched = watch->source->watched;
-    builder_begin_function(compiler->builder, "watch", 0);
-    const struct value value =
-        convert_settle(compiler, expression_compile(compiler, part->expression, NULL), NULL);
-    if (value.type && data_kind_is_aggregate(value.type->kind))
-        report(compiler, value.span, "%s has no single value", value.type->name);
-    else if (value.type) {
-        part->result = value_read(compiler, value);
-        part->kind = kind_holding(value.type, part->result);
-    }
-    builder_end_function(compiler->builder);
-    for (uint32_t i = 0; value.type && value.type->kind == DATA_ENUM && i < watched->types.count;
-         i++)
-        if (watch->imported[i] == value.type)
-            part->enumeration = &watched->types.items[i];
-}
-
-static void run_passes(struct watch *watch)
-{
-    struct compiler *compiler = &watch->compiler;
-    const struct watch_source *source = watch->source;
-    watch->imported = compiler_allocate(compiler, (size_t)source->watched->types.count + 1,
-                                        sizeof(struct type *));
-    compiler->sequences = compiler_new(compiler, struct sequence_state);
-    compiler->standard = scope_create(compiler, NULL, NULL);
-    compiler->declarations = scope_create(compiler, compiler->standard, NULL);
-    compiler->enum_values = scope_create(compiler, NULL, NULL);
-    compiler->scope = compiler->globals = scope_create(compiler, NULL, NULL);
-    type_declare_elementary(compiler);
-    for (uint32_t i = 0; i < source->variable_count; i++)
-        declare_variable_at(watch, i);
+    struct program *code = emit_watch(checked, results, source->diagnostics);
     for (uint32_t i = 0; i < source->part_count; i++)
-        prepare(watch, source->parts[i].expression);
-    for (uint32_t i = 0; i < source->part_count && source->diagnostics->error_count == 0; i++)
-        compile_part(watch, &source->parts[i]);
-}
-
-static void run_guarded(struct watch *watch)
-{
-    if (setjmp(watch->compiler.give_up) == 0)
-        run_passes(watch);
+        source->parts[i].result = results[i];
+    free(results);
+    return code;
 }
 
 struct program *watch_code_compile(const struct watch_source *source)
 {
-    struct program *code = program_create();
-    if (!code) {
+    struct checked_program *checked = checked_program_create(source->diagnostics->sources);
+    if (!checked) {
         diagnostics_out_of_memory(source->diagnostics);
         return NULL;
     }
-    struct watch watch = {.source = source};
-    struct compiler *compiler = &watch.compiler;
-    compiler_open(compiler, source->diagnostics, &(const struct compiler_options){0}, code);
-    compiler->ast = *source->ast;
-    run_guarded(&watch);
-    *source->ast = compiler->ast;
-    compiler->ast = (struct ast){0};
-    code->frame.size = compiler->code.frame_size;
-    compiler_close(compiler);
-    struct error unused;
-    /* A watch is too small to meet any of the builder's limits. */
-    if (!builder_finish(&compiler->code, &unused))
-        diagnostics_out_of_memory(source->diagnostics);
-    if (source->diagnostics->error_count == 0)
-        return code;
-    program_destroy(code);
-    return NULL;
+    /* The tree is only lent. Checking adds names to it, so it is copied back. */
+    checked->ast = *source->ast;
+    check_watch(checked, source);
+    struct program *code =
+        source->diagnostics->error_count == 0 ? emit_parts(checked, source) : NULL;
+    *source->ast = checked->ast;
+    checked->ast = (struct ast){0};
+    checked_program_destroy(checked);
+    return code;
 }

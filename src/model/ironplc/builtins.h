@@ -2,6 +2,7 @@
 #ifndef PLCVM_IRONPLC_BUILTINS_H
 #define PLCVM_IRONPLC_BUILTINS_H
 
+#include "model/program/builder.h"
 #include "model/program/standard_blocks.h"
 
 /* Most built-in functions become one instruction, whose arguments are read as the scalar `source`.

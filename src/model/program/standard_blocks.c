@@ -1,5 +1,7 @@
 #include "model/program/standard_blocks.h"
 
+#include "model/program/builder.h"
+
 /* clang-format off */
 #define FIELD(name, kind) {#name, BLOCK_FIELD_##kind}
 #define TIMER_FIELDS FIELD(IN, BOOL), FIELD(PT, DURATION), FIELD(Q, BOOL), FIELD(ET, DURATION), \

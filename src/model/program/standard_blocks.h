@@ -3,7 +3,9 @@
 #ifndef PLCVM_PROGRAM_STANDARD_BLOCKS_H
 #define PLCVM_PROGRAM_STANDARD_BLOCKS_H
 
-#include "model/program/builder.h"
+#include "model/program/instruction.h"
+
+struct builder;
 
 enum standard_block {
     BLOCK_TON,

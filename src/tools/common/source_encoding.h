@@ -2,7 +2,7 @@
 #ifndef PLCVM_COMMON_SOURCE_ENCODING_H
 #define PLCVM_COMMON_SOURCE_ENCODING_H
 
-#include "language/syntax/diagnostics.h"
+#include "language/tree/diagnostics.h"
 
 bool source_encoding_check(const char *encoding, struct error *error);
 

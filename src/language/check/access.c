@@ -1,0 +1,333 @@
+/* Places: variables, and the members, elements, bits and targets that lie behind them. */
+#include <inttypes.h>
+
+#include "language/check/value.h"
+
+struct value access_self(struct checker *checker, struct span span)
+{
+    const struct unit *unit = checker->body.unit;
+    struct type *type = !unit ? NULL : unit->owner ? unit->owner->type : unit->type;
+    return type ? value_place(checker, type, checker->body.self, span) : VALUE_ERROR;
+}
+
+static struct value pointed_to(struct type *type, const struct typed_node *pointer,
+                               struct span span)
+{
+    return (struct value){
+        .type = type, .span = span, .node = pointer, .is_place = true, .is_pointed_to = true};
+}
+
+static struct value configured_variable(struct checker *checker, const struct entity *variable,
+                                        struct value owner)
+{
+    const struct value address =
+        value_part(checker, owner, variable->offset, checker->types.elementary[DATA_UDINT]);
+    struct value value = pointed_to(variable->type, value_read(checker, address), owner.span);
+    if (variable->type->kind == DATA_BOOL)
+        value.mask = value_read(checker, value_part(checker, owner,
+                                                    variable->offset + CONFIGURED_MASK_OFFSET,
+                                                    checker->types.elementary[DATA_BYTE]));
+    return value;
+}
+
+static struct value with_bit(struct checker *checker, struct value place,
+                             const struct entity *variable)
+{
+    if (variable->is_bit)
+        place.mask = node_constant(checker, SCALAR_U8, UINT64_C(1) << variable->bit);
+    return place;
+}
+
+struct value access_variable(struct checker *checker, struct entity *variable, struct value owner,
+                             struct span span)
+{
+    struct type *type = entity_type(checker, variable);
+    if (!type)
+        return VALUE_ERROR;
+    owner.span = span;
+    /* Where nothing is evaluated only the type matters, and the layout may not be known yet. */
+    if (checker->body.is_unevaluated || variable->storage == STORAGE_FRAME)
+        return value_place(checker, type, node_variable(checker, variable), span);
+    if (variable->storage == STORAGE_FIXED)
+        return with_bit(checker, value_place(checker, type, node_variable(checker, variable), span),
+                        variable);
+    if (!owner.type || owner.type->members != (variable->scope->unit && variable->scope->unit->owner
+                                                   ? variable->scope->unit->owner->scope
+                                                   : variable->scope)) {
+        if (checker->diagnostics->error_count == 0)
+            report(checker, span, "'%s' belongs to an instance, so it cannot be used here",
+                   variable->name.text);
+        return VALUE_ERROR;
+    }
+    return variable->storage == STORAGE_CONFIGURED ? configured_variable(checker, variable, owner)
+                                                   : value_member(checker, owner, variable);
+}
+
+static struct value dereference(struct checker *checker, struct value pointer)
+{
+    struct type *target = type_target(checker, pointer.type);
+    if (!target)
+        return VALUE_ERROR;
+    if (pointer.type->style == POINTER_RAW && target->unit && target->unit->is_extended) {
+        report(checker, pointer.span,
+               "this may point to a block that extends %s, and dynamic dispatch is not supported",
+               target->name);
+        return VALUE_ERROR;
+    }
+    if (!pointer.is_place) /* a function's result, which its next call overwrites */
+        pointer = value_snapshot(checker, pointer);
+    const struct value place = pointed_to(target, value_read(checker, pointer), pointer.span);
+    return pointer.type->style == POINTER_RAW || target->bounds
+               ? place
+               : value_place(checker, target, value_block(checker, place), pointer.span);
+}
+
+struct value access_follow(struct checker *checker, struct value value)
+{
+    if (!value.type || !type_is_implied(value.type))
+        return value;
+    struct value target = dereference(checker, value);
+    target.read_only = value.read_only;
+    return target;
+}
+
+static bool is_inside(const struct checker *checker, const struct unit *unit)
+{
+    return checker->body.unit && (checker->body.unit == unit || checker->body.unit->owner == unit);
+}
+
+struct value access_member(struct checker *checker, struct value owner, struct identifier name)
+{
+    if (!owner.type)
+        return owner;
+    if (owner.type->kind != DATA_STRUCT && owner.type->kind != DATA_BLOCK) {
+        report(checker, name.span, "%s has no member '%s'%s", owner.type->name, name.text,
+               owner.type->kind == DATA_POINTER ? "; follow the pointer with ^ first" : "");
+        return VALUE_ERROR;
+    }
+    struct entity *member =
+        scope_require(checker, owner.type->members, name, owner.type->name, "member");
+    if (!member)
+        return VALUE_ERROR;
+    if (member->kind == ENTITY_UNIT || member->storage == STORAGE_FRAME ||
+        member->storage == STORAGE_EXTERNAL) {
+        report(checker, name.span,
+               member->kind == ENTITY_UNIT
+                   ? "'%s' is a method; call it with ( )"
+                   : "'%s' is not kept in the instance, so it cannot be reached from outside",
+               name.text);
+        return VALUE_ERROR;
+    }
+    if (entity_is_open_array(member)) {
+        report(checker, name.span, "the ARRAY[*] '%s' can be reached only by its bare name",
+               name.text);
+        return VALUE_ERROR;
+    }
+    const struct value *constant = lookup_constant(checker, member);
+    struct value value = constant ? *constant : access_variable(checker, member, owner, name.span);
+    const struct unit *unit = owner.type->unit;
+    if ((member->qualifiers & QUALIFIER_CONSTANT) && member->section != SECTION_INPUT)
+        value.read_only = checker_text(checker, "'%s' is CONSTANT", name.text);
+    else if (unit && !is_inside(checker, unit) && member->section != SECTION_INPUT &&
+             member->section != SECTION_IN_OUT)
+        value.read_only =
+            checker_text(checker, "'%s' is not an input of %s", name.text, owner.type->name);
+    return value;
+}
+
+/* The place `index` strides past a pointer. NULL is caught first, as the sum would hide it. */
+static struct value offset_pointer(struct checker *checker, struct value place,
+                                   const struct typed_node *index, uint32_t stride)
+{
+    node_check(checker, TRAP_NULL_REFERENCE, place.node, 1, UINT32_MAX);
+    const struct typed_node *distance =
+        stride == 1 ? index
+                    : node_compute(checker, OP_MUL, SCALAR_U32, index,
+                                   node_constant(checker, SCALAR_I64, stride));
+    place.node = node_compute(checker, OP_ADD, SCALAR_U32, place.node, distance);
+    return place;
+}
+
+static struct value element_of(struct checker *checker, struct value array, struct value index)
+{
+    const struct type *type = array.type;
+    const uint32_t stride = type->element->size;
+    if (index.is_constant) {
+        if (value_fits(index, SCALAR_I64) && (int64_t)index.integer >= type->low &&
+            (int64_t)index.integer <= type->high)
+            return value_part(checker, array,
+                              (uint32_t)((int64_t)index.integer - type->low) * stride,
+                              type->element);
+        report(checker, index.span, "index %s is outside %s", value_integer_text(checker, index),
+               type->name);
+        return VALUE_ERROR;
+    }
+    const struct typed_node *position = value_read(checker, index);
+    if (array.is_pointed_to) {
+        node_check(checker, TRAP_INDEX, position, type->low, type->high);
+        if (type->low != 0)
+            position = node_compute(checker, OP_SUB, SCALAR_U32, position,
+                                    node_constant(checker, SCALAR_I64, (uint64_t)type->low));
+        array = offset_pointer(checker, array, position, stride);
+    } else {
+        array.node = node_element(checker, array.node, position, type->low, stride);
+    }
+    return value_part(checker, array, 0, type->element);
+}
+
+static struct value indexed(struct checker *checker, const struct ast_expression *expression)
+{
+    struct value array = expression_check(checker, expression->left, NULL);
+    if (expression->right->has_call && array.type)
+        array = array.is_place && array.type->kind != DATA_POINTER ? value_pin(checker, array)
+                                                                   : value_snapshot(checker, array);
+    const struct value index = expression_integer(checker, expression->right, "an index");
+    if (!array.type || !index.type)
+        return VALUE_ERROR;
+    if (array.type->kind == DATA_ARRAY)
+        return array.type->bounds ? open_array_element(checker, array, index)
+                                  : element_of(checker, array, index);
+    if (array.type->kind == DATA_POINTER && array.type->style == POINTER_RAW) {
+        const struct value first = dereference(checker, array);
+        return first.type
+                   ? offset_pointer(checker, first, value_read(checker, index), first.type->size)
+                   : first;
+    }
+    if (type_is_string(array.type))
+        report(checker, index.span,
+               "indexing a string is not supported, as dialects count differently; use MID");
+    else
+        report(checker, index.span, "%s is not an array, so it cannot take this index",
+               array.type->name);
+    return VALUE_ERROR;
+}
+
+static struct value part_of(struct checker *checker, struct value whole, char size, uint32_t number,
+                            struct span span)
+{
+    whole = convert_untyped(checker, whole, NULL);
+    struct type *type = image_type(checker, (struct ast_address){.size = size});
+    const uint32_t bits = type->kind == DATA_BOOL ? 1 : 8 * type->size;
+    const uint64_t first = (uint64_t)number * bits;
+    if (!whole.type)
+        return whole;
+    if (!type_is_integer(whole.type) || first + bits > (uint64_t)8 * whole.type->size) {
+        report(checker, span, "%s has no %s %" PRIu32, whole.type->name,
+               bits == 1 ? "bit" : type->name, number);
+        return VALUE_ERROR;
+    }
+    if (whole.is_place) {
+        whole = value_part(checker, whole, (uint32_t)first / 8, type);
+        if (bits == 1)
+            whole.mask = node_constant(checker, SCALAR_U8, UINT64_C(1) << first % 8);
+        return whole;
+    }
+    struct type *lword = checker->types.elementary[DATA_LWORD];
+    const struct value shifted = arithmetic(checker, OP_SHR, lword, whole,
+                                            value_integer(lword, SCALAR_U64, first, whole.span));
+    return arithmetic_wrap(checker,
+                           bits == 1 ? arithmetic(checker, OP_AND, lword, shifted,
+                                                  value_integer(lword, SCALAR_U64, 1, whole.span))
+                                     : shifted,
+                           type);
+}
+
+struct value access_owner(struct checker *checker, const struct ast_expression *expression)
+{
+    if (expression->kind != EXPRESSION_THIS)
+        return expression_check(checker, expression, NULL);
+    if (expression->is_super && !(checker->body.unit && checker->body.unit->super)) {
+        report(checker, expression->span, "SUPER exists only in a block that EXTENDS another");
+        return VALUE_ERROR;
+    }
+    if (!checker->body.unit || checker->body.unit->kind == UNIT_FUNCTION)
+        report(checker, expression->span,
+               "THIS exists only in a function block, a program or a method");
+    return access_self(checker, expression->span);
+}
+
+static struct value target_of(struct checker *checker, const struct ast_expression *expression)
+{
+    if (expression->left->kind == EXPRESSION_THIS)
+        return access_owner(checker, expression->left);
+    struct value pointer = access_unfollowed(checker, expression->left, NULL);
+    const bool is_reference = pointer.type && type_is_implied(pointer.type);
+    pointer = access_follow(checker, pointer);
+    pointer.span = expression->left->span;
+    if (!pointer.type)
+        return pointer;
+    if (pointer.type->kind == DATA_POINTER && pointer.type->style != POINTER_NULL)
+        return dereference(checker, pointer);
+    if (is_reference) /* it has been followed already */
+        return pointer;
+    report(checker, pointer.span, "^ needs a pointer or reference, not %s", pointer.type->name);
+    return VALUE_ERROR;
+}
+
+static struct value this_pointer(struct checker *checker, const struct ast_expression *expression)
+{
+    const struct value self = access_owner(checker, expression);
+    return self.type ? value_computed(type_pointer(checker, POINTER_TYPED, self.type),
+                                      value_address(checker, self), self.span)
+                     : self;
+}
+
+static struct value at_address(struct checker *checker, struct ast_address address)
+{
+    struct entity variable = {
+        .kind = ENTITY_VARIABLE, .type = image_type(checker, address), .typing = FINISHED};
+    if (!image_locate(checker, &variable, address))
+        return VALUE_ERROR;
+    const struct value place =
+        value_place(checker, variable.type,
+                    node_memory(checker, variable.offset, variable.type->size), address.span);
+    return checker->body.is_unevaluated ? place : with_bit(checker, place, &variable);
+}
+
+static struct value selected(struct checker *checker, const struct ast_expression *expression)
+{
+    struct type *enumeration = lookup_qualifier(checker, expression->left);
+    if (enumeration)
+        return lookup_enum_value(checker, enumeration, expression->name);
+    if (checked_names_listed_global(checker->program, checker->body.scope, expression))
+        return lookup_listed(checker, expression);
+    const struct value owner = access_owner(checker, expression->left);
+    if (owner.type && type_is_integer(owner.type) &&
+        scope_find(checker->program, checker->body.scope, expression->name.name)) {
+        /* As in CODESYS, a constant may name a bit. */
+        const struct value bit = lookup_name(checker, expression->name, NULL);
+        if (bit.is_constant && type_is_integer(bit.type) && value_fits(bit, SCALAR_U32))
+            return part_of(checker, owner, 'X', (uint32_t)bit.integer, expression->span);
+    }
+    return access_member(checker, owner, expression->name);
+}
+
+struct value access_unfollowed(struct checker *checker, const struct ast_expression *expression,
+                               struct type *hint)
+{
+    switch (expression->kind) {
+    case EXPRESSION_NAME:
+        return lookup_name(checker, expression->name, hint);
+    case EXPRESSION_ADDRESS:
+        return at_address(checker, expression->address);
+    case EXPRESSION_MEMBER:
+        return selected(checker, expression);
+    case EXPRESSION_PART:
+        return part_of(checker, expression_check(checker, expression->left, NULL),
+                       expression->part.size, expression->part.number, expression->span);
+    case EXPRESSION_INDEX:
+        return indexed(checker, expression);
+    case EXPRESSION_DEREF:
+        return target_of(checker, expression);
+    case EXPRESSION_THIS:
+        return this_pointer(checker, expression);
+    default:
+        return expression_check(checker, expression, hint);
+    }
+}
+
+struct value access_check(struct checker *checker, const struct ast_expression *expression,
+                          struct type *hint)
+{
+    return access_follow(checker, access_unfollowed(checker, expression, hint));
+}

@@ -1,0 +1,290 @@
+/* Calls: finding what is called, and EN and ENO around it. */
+#include "language/check/inherit.h"
+#include "language/check/remember.h"
+#include "language/check/sequences.h"
+
+static struct value truth(struct checker *checker, bool is_true, struct span span)
+{
+    return value_integer(checker->types.elementary[DATA_BOOL], SCALAR_U8, is_true, span);
+}
+
+void call_block_body(struct checker *checker, struct value instance)
+{
+    struct unit *unit = instance.type->unit;
+    const struct typed_node *block = value_block(checker, instance);
+    if (unit_is_sequence(unit)) {
+        report(checker, instance.span,
+               "%s is a SEQUENCE, which is started with SPAWN( ) and not called", unit->name.text);
+        return;
+    }
+    if (unit->syntax) {
+        call_graph_add(checker, unit, instance.span);
+        node_call(checker, routine_of_unit(checker, unit), block);
+        return;
+    }
+    node_standard_block(checker, unit, block);
+    if (unit->eno)
+        value_store(checker, access_variable(checker, unit->eno, instance, instance.span),
+                    truth(checker, true, instance.span));
+}
+
+/* A block that has a task of its own runs there alone; its program only passes values. */
+static bool has_own_task(const struct checker *checker, const struct ast_expression *callee)
+{
+    if (!checker->body.placement || !checker->body.placement->syntax ||
+        callee->kind != EXPRESSION_NAME)
+        return false;
+    for (const struct ast_argument *argument = checker->body.placement->syntax->arguments; argument;
+         argument = argument->next)
+        if (argument->task.name && argument->name.name == callee->name.name)
+            return true;
+    return false;
+}
+
+static struct value call_unit(struct checker *checker, const struct call *call)
+{
+    struct unit *unit = call->unit;
+    struct bindings bindings;
+    if (!call_bind(checker, call, &bindings))
+        return VALUE_ERROR;
+    call_pass_inputs(checker, call, bindings);
+    struct unit *code = call->inherited_body ? call->inherited_body : unit;
+    if (code->kind == UNIT_FUNCTION || code->kind == UNIT_METHOD) {
+        const uint32_t routine = routine_of_unit(checker, code);
+        call_graph_add(checker, code, call->syntax->left->span);
+        node_call(checker, routine,
+                  code->kind == UNIT_METHOD ? value_block(checker, call->instance) : NULL);
+    } else if (!has_own_task(checker, call->syntax->left)) {
+        call_block_body(checker, call->instance);
+    }
+    struct value result =
+        unit->result ? access_variable(checker, unit->result, VALUE_ERROR, call->syntax->span)
+                     : VALUE_ERROR;
+    result.is_place = false;
+    if (call_has_calls_in_outputs(bindings))
+        result = value_snapshot(checker, result);
+    call_take_outputs(checker, call, bindings);
+    return result;
+}
+
+static bool find_method(struct checker *checker, struct call *call, struct value owner,
+                        struct identifier name)
+{
+    struct entity *member = owner.type && owner.type->unit
+                                ? scope_find_here(checker->program, owner.type->members, name.name)
+                                : NULL;
+    if (!member || member->kind != ENTITY_UNIT)
+        return false;
+    const struct unit *caller = checker->body.unit && checker->body.unit->owner
+                                    ? checker->body.unit->owner
+                                    : checker->body.unit;
+    if (member->unit->syntax->is_private && caller != member->unit->owner)
+        report(checker, name.span, "'%s' is private to %s", name.text, owner.type->name);
+    remember_reference(checker, name, member);
+    call->unit = member->unit;
+    call->instance = value_pin(checker, owner);
+    return true;
+}
+
+static bool take_instance(struct checker *checker, struct call *call, struct value instance)
+{
+    if (instance.type && !instance.type->unit)
+        report(checker, call->syntax->left->span, "this is %s, which cannot be called",
+               instance.type->name);
+    else if (instance.type && !instance.is_place)
+        report(checker, call->syntax->left->span,
+               "only a variable can be called as a function block");
+    if (!instance.type || !instance.type->unit || !instance.is_place)
+        return false;
+    call->unit = instance.type->unit;
+    call->instance = value_pin(checker, instance);
+    call->instance.span = call->syntax->left->span;
+    return true;
+}
+
+static bool is_instance(struct checker *checker, struct entity *entity)
+{
+    struct type *type = entity->kind == ENTITY_VARIABLE ? entity_type(checker, entity) : NULL;
+    if (type && type_is_implied(type))
+        type = type_target(checker, type);
+    return entity->kind == ENTITY_VARIABLE && (!type || type->unit);
+}
+
+static void report_uncallable(struct checker *checker, struct identifier name)
+{
+    const struct entity *declared =
+        scope_find(checker->program, checker->program->declarations, name.name);
+    struct text_suggestion suggestion = {.wanted = name.text};
+    if (declared && declared->kind == ENTITY_UNIT && declared->unit->kind == UNIT_BLOCK) {
+        report(checker, name.span,
+               "%s is a function block: declare an instance of it, and call that", name.text);
+    } else if (declared || scope_find(checker->program, checker->body.scope, name.name)) {
+        report(checker, name.span, "'%s' is not a function or a function block instance",
+               name.text);
+    } else {
+        for (const struct scope *scope = checker->body.scope; scope; scope = scope->parent)
+            scope_suggest(checker, scope, &suggestion);
+        scope_suggest(checker, checker->program->declarations, &suggestion);
+        standard_suggest(checker, &suggestion);
+        report(checker, name.span, "unknown function '%s'%s", name.text,
+               scope_suggestion_text(checker, &suggestion));
+    }
+}
+
+/* Inherited code does not see the methods that a derived block adds. */
+static bool sees_method(const struct checker *checker, const struct name *name)
+{
+    for (const struct scope *scope = checker->body.scope; scope; scope = scope->parent) {
+        const struct entity *entity = scope_find_here(checker->program, scope, name);
+        if (entity && entity->kind == ENTITY_UNIT)
+            return true;
+    }
+    return false;
+}
+
+/* A variable hides a function of its name only if it can be called itself. */
+static bool find_by_name(struct checker *checker, struct call *call, struct standard_call *standard)
+{
+    const struct ast_expression *callee = call->syntax->left;
+    const struct identifier name = callee->name;
+    struct entity *entity = scope_find(checker->program, checker->body.scope, name.name);
+    if (entity && is_instance(checker, entity))
+        return take_instance(checker, call, expression_check(checker, callee, NULL));
+    if (sees_method(checker, name.name) &&
+        find_method(checker, call, access_self(checker, name.span), name))
+        return true;
+    entity = scope_find_here(checker->program, checker->program->declarations, name.name);
+    if (entity && entity->kind == ENTITY_UNIT && entity->unit->kind == UNIT_FUNCTION) {
+        remember_reference(checker, name, entity);
+        call->unit = entity->unit;
+        return true;
+    }
+    if (standard_find(checker, name, standard))
+        return true;
+    call->unit = entity ? NULL : declare_from_library(checker, UNIT_FUNCTION, name.name);
+    remember_reference(
+        checker, name,
+        call->unit ? scope_find_here(checker->program, checker->program->declarations, name.name)
+                   : NULL);
+    if (!call->unit)
+        report_uncallable(checker, name);
+    return call->unit != NULL;
+}
+
+/* SUPER^() or SUPER^.name() */
+static bool find_inherited(struct checker *checker, struct call *call,
+                           const struct ast_expression *super)
+{
+    const struct ast_expression *callee = call->syntax->left;
+    call->instance = access_owner(checker, super);
+    if (!call->instance.type)
+        return false;
+    if (callee == super) {
+        call->unit = call->instance.type->unit;
+        call->inherited_body = inherit_super_body(checker);
+        return true;
+    }
+    const struct entity *method = inherit_super_method(checker, callee->name.name);
+    if (!method) {
+        report(checker, callee->name.span, "SUPER has no method '%s'", callee->name.text);
+        return false;
+    }
+    remember_reference(checker, callee->name, method);
+    call->unit = method->unit;
+    return true;
+}
+
+static bool find_callee(struct checker *checker, struct call *call, struct standard_call *standard)
+{
+    const struct ast_expression *callee = call->syntax->left;
+    if (callee->kind == EXPRESSION_NAME)
+        return find_by_name(checker, call, standard);
+    const struct ast_expression *head = callee->kind == EXPRESSION_MEMBER ? callee->left : callee;
+    if (inherit_is_super(head))
+        return find_inherited(checker, call, head);
+    if (callee->kind != EXPRESSION_MEMBER ||
+        checked_names_listed_global(checker->program, checker->body.scope, callee))
+        return take_instance(checker, call, expression_check(checker, callee, NULL));
+    const struct value owner = access_owner(checker, callee->left);
+    return find_method(checker, call, owner, callee->name) ||
+           take_instance(checker, call,
+                         access_follow(checker, access_member(checker, owner, callee->name)));
+}
+
+/* A unit that declares EN or ENO itself gets them like any other parameter. */
+static const struct ast_argument *find_implicit(const struct checker *checker,
+                                                const struct call *call, const char *name,
+                                                bool is_output)
+{
+    for (const struct ast_argument *argument = call->syntax->arguments; argument;
+         argument = argument->next) {
+        if (!name_is(argument->name.name, name) || argument->is_output != is_output)
+            continue;
+        const struct entity *own =
+            call->unit ? scope_find_here(checker->program, call->unit->scope, argument->name.name)
+                       : NULL;
+        return !own || own == call->unit->eno ? argument : NULL;
+    }
+    return NULL;
+}
+
+static struct value eno_of(struct checker *checker, const struct call *call)
+{
+    const struct span span = call->syntax->span;
+    return call->unit && call->unit->eno
+               ? access_variable(checker, call->unit->eno, call->instance, span)
+               : truth(checker, true, span);
+}
+
+/* While EN is FALSE nothing is evaluated or assigned, ENO is FALSE and the result is zero. */
+static struct value finish_enabled(struct checker *checker, const struct call *call,
+                                   struct value result, struct nesting *enabled, struct type *hint)
+{
+    struct value kept = VALUE_ERROR;
+    result = convert_untyped(checker, result, hint);
+    if (result.type) {
+        kept = value_temporary(checker, result.type, result.span);
+        value_store(checker, kept, result);
+    }
+    node_else(checker, enabled);
+    if (kept.type)
+        node_zero(checker, value_block(checker, kept));
+    if (call->unit && call->unit->eno)
+        value_store(checker, eno_of(checker, call), truth(checker, false, call->syntax->span));
+    if (call->skipped[1])
+        call_assign_output(checker, call->skipped[1], truth(checker, false, call->syntax->span));
+    node_end_if(checker, enabled);
+    kept.is_place = false;
+    return kept;
+}
+
+struct value call_check(struct checker *checker, const struct ast_expression *syntax,
+                        struct type *hint, bool as_statement)
+{
+    struct call call = {.syntax = syntax};
+    struct standard_call standard = {.call = &call, .hint = hint, .span = syntax->span};
+    if (!find_callee(checker, &call, &standard))
+        return VALUE_ERROR;
+    remember_callee(checker, syntax, call.unit);
+    if (call.unit && !call.unit->result && !as_statement) {
+        report(checker, syntax->span, "%s gives no result, so it cannot stand in an expression",
+               call.unit->name.text);
+        return VALUE_ERROR;
+    }
+    const struct ast_argument *enable = call.skipped[0] =
+        find_implicit(checker, &call, "EN", false);
+    call.skipped[1] = find_implicit(checker, &call, "ENO", true);
+    struct nesting enabled = {0};
+    if (enable && enable->value)
+        enabled = node_if(checker, expression_condition(checker, enable->value), true);
+    struct value result =
+        call.unit ? call_unit(checker, &call) : standard_check(checker, &standard);
+    if (call.skipped[1]) {
+        result = value_snapshot(checker, result);
+        call_assign_output(checker, call.skipped[1], eno_of(checker, &call));
+    }
+    if (!as_statement)
+        result = access_follow(checker, result);
+    return enable && enable->value ? finish_enabled(checker, &call, result, &enabled, hint)
+                                   : result;
+}

@@ -1,0 +1,81 @@
+#include "language/check/check.h"
+
+#include "language/check/annotations.h"
+#include "language/check/sequences.h"
+#include "language/warnings/warnings.h"
+
+static void check_initial_value(struct checker *checker, struct type *type)
+{
+    if (type && type->needs_init && data_kind_is_aggregate(type->kind) &&
+        type->init_routine == PROGRAM_NONE)
+        type->init_routine = routine_request(
+            checker, (struct routine_request){.kind = ROUTINE_TYPE_INIT, .type = type});
+    else if (type && type->initial && !data_kind_is_aggregate(type->kind))
+        convert_implicitly(
+            checker, expression_unevaluated(checker, type->initial, type, type->scope), type, NULL);
+}
+
+static void check_unreached(struct checker *checker)
+{
+    for (struct unit *unit = checker->program->units; unit; unit = unit->next) {
+        if (!unit->is_checked)
+            routine_of_unit(checker, unit);
+        check_initial_value(checker, unit->type);
+    }
+    for (const struct entity *entity = checker->program->declarations->first; entity;
+         entity = entity->next)
+        check_initial_value(checker, entity->type);
+    routine_check_queued(checker);
+}
+
+/* What nothing reaches is checked for its errors alone, unless there is nothing else. */
+static void check_bodies(struct checker *checker)
+{
+    struct checked_program *program = checker->program;
+    routine_check_queued(checker);
+    sequences_check(checker);
+    const uint32_t reached = program->routines.count;
+    check_unreached(checker);
+    program->reached_count = checked_has_work(program) ? reached : program->routines.count;
+}
+
+/* Units get an ENO only if the sources mention one. With sequences it is always there, or an
+ * online change that first mentions it would change the layout of those that are running. */
+static void give_sequences_eno(struct checker *checker)
+{
+    const struct ast_unit *unit = checker->program->ast.units;
+    while (unit && !unit->is_sequence)
+        unit = unit->next;
+    if (!unit)
+        return;
+    const uint32_t id = checker_identifier(checker, "ENO").name->id;
+    checker->program->ast.names.all.items[id]->is_mentioned = true;
+}
+
+static void check_everything(struct checker *checker, void *unused)
+{
+    (void)unused;
+    give_sequences_eno(checker);
+    declare_everything(checker);
+    sequences_declare(checker);
+    configuration_place_programs(checker);
+    tasks_build(checker);
+    check_bodies(checker);
+    call_graph_check(checker);
+    image_warn_of_overlaps(checker);
+    if (checker->diagnostics->error_count > 0)
+        return;
+    warnings_find(checker->program, checker->diagnostics);
+    if (!checked_has_work(checker->program))
+        report_warning(checker, WARNING_NEVER_RUNS, (struct span){.file = SOURCE_NOWHERE},
+                       "there is no PROGRAM to run");
+    annotations_check(checker);
+}
+
+void check_program(struct checked_program *program, const struct unit_library *library,
+                   const struct check_options *options, struct diagnostics *diagnostics)
+{
+    struct checker checker = {
+        .program = program, .diagnostics = diagnostics, .options = options, .library = library};
+    checker_run(&checker, check_everything, NULL);
+}

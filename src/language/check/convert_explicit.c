@@ -1,0 +1,189 @@
+/* X_TO_Y and TO_Y, between any two elementary types for which it has a meaning. */
+#include <math.h>
+#include <string.h>
+
+#include "base/real_text.h"
+#include "language/check/mixed_signs.h"
+
+static struct value whole_number(struct checker *checker, int64_t number, struct span span)
+{
+    return value_integer(checker->types.elementary[DATA_LINT], SCALAR_I64, (uint64_t)number, span);
+}
+
+static struct value round_to(struct checker *checker, struct value real, struct type *type)
+{
+    if (real.is_constant && fabs(real.real) < 0x1p63) {
+        const struct value whole = whole_number(checker, llrint(real.real), real.span);
+        if (value_fits(whole, type_scalar(type)))
+            return arithmetic_wrap(checker, whole, type);
+    }
+    const struct typed_node *source = value_read(checker, real);
+    return value_computed(type, node_compute(checker, OP_ROUND, type_scalar(type), source),
+                          real.span);
+}
+
+/* To whole microseconds unless the type is a long one, or T#1s * REAL#0.1 would outlast T#100ms. */
+struct value convert_real_to_time(struct checker *checker, struct value nanoseconds,
+                                  struct type *type)
+{
+    struct type *lreal = checker->types.elementary[DATA_LREAL];
+    if (!nanoseconds.type)
+        return nanoseconds;
+    if (type_is_long_time(type))
+        return round_to(checker, nanoseconds, type);
+    const struct value microsecond = whole_number(checker, NS_PER_US, nanoseconds.span);
+    const struct value microseconds =
+        round_to(checker, arithmetic(checker, OP_DIV, lreal, nanoseconds, microsecond), type);
+    return arithmetic(checker, OP_MUL, type, microseconds, microsecond);
+}
+
+static struct value text_constant(struct checker *checker, const char *text, struct span span)
+{
+    const uint32_t length = (uint32_t)strlen(text);
+    return value_computed(type_string(checker, DATA_STRING, length),
+                          node_text(checker, text, length + 1), span);
+}
+
+static struct value format(struct checker *checker, struct value value)
+{
+    static const char *const prefixes[] = {"T#",   "LTIME#", "D#",  "LDATE#",
+                                           "TOD#", "LTOD#",  "DT#", "LDT#"};
+    if (value.type->kind == DATA_BOOL)
+        return operator_select(checker, value, text_constant(checker, "FALSE", value.span),
+                               text_constant(checker, "TRUE", value.span));
+    const bool has_separate_sign = mixed_has_separate_sign(value);
+    const struct typed_node *source =
+        value_read(checker, has_separate_sign ? mixed_magnitude_of(checker, value) : value);
+    const uint32_t room = value.type->kind == DATA_LREAL ? REAL_TEXT_MAX : 2 * TIME_TEXT_MAX;
+    const struct value text =
+        value_temporary(checker, type_string(checker, DATA_STRING, room), value.span);
+    if (data_kind_is_time(value.type->kind)) {
+        node_update(checker, OP_STR_FORMAT_TIME, SCALAR_U8, text.node, source,
+                    node_constant(checker, SCALAR_U8, type_time_form(value.type)));
+        node_update(checker, OP_STR_CONCAT, SCALAR_U8, text.node,
+                    text_constant(checker, prefixes[value.type->kind - DATA_TIME], value.span).node,
+                    text.node);
+    } else {
+        node_update(checker, OP_STR_FORMAT, SCALAR_U8, text.node, source);
+    }
+    if (has_separate_sign) {
+        const struct value plus = text_constant(checker, "", value.span);
+        const struct value sign = operator_select(checker, mixed_sign_of(checker, value), plus,
+                                                  text_constant(checker, "-", value.span));
+        node_update(checker, OP_STR_CONCAT, SCALAR_U8, text.node, sign.node, text.node);
+    }
+    return value_computed(text.type, text.node, value.span);
+}
+
+/* The first name that has the value, or else its number. */
+static struct value format_name(struct checker *checker, struct value value)
+{
+    const struct value text =
+        value_temporary(checker, type_string(checker, DATA_STRING, NAME_MAX_LENGTH), value.span);
+    struct nesting choice = node_begin_if(checker);
+    for (const struct entity *each = value.type->members->first; each; each = each->next) {
+
+        const struct value differs = arithmetic(checker, OP_NE, value.type, value, *each->constant);
+        node_then(checker, &choice, value_read(checker, differs), false);
+        value_store(checker, text, text_constant(checker, each->name.text, value.span));
+        node_else(checker, &choice);
+    }
+    value_store(checker, text, format(checker, value));
+    node_end_if(checker, &choice);
+    return value_computed(text.type, text.node, value.span);
+}
+
+static struct value text_is(struct checker *checker, struct value text, const char *word)
+{
+    return operator_apply(checker, OPERATOR_EQ, text, text_constant(checker, word, text.span), NULL,
+                          text.span);
+}
+
+static struct value parse(struct checker *checker, struct value text, struct type *type)
+{
+    text = convert_to_string(checker, text, type->kind == DATA_WCHAR);
+    if (!text.type)
+        return text;
+    if (type->kind == DATA_BOOL) {
+        const struct value either = arithmetic(checker, OP_OR, type, text_is(checker, text, "TRUE"),
+                                               text_is(checker, text, "true"));
+        return arithmetic(checker, OP_OR, type, either, text_is(checker, text, "1"));
+    }
+    const struct typed_node *source = value_read(checker, text);
+    if (type_is_character(type))
+        return value_computed(type, node_field(checker, source, 0, type_scalar(type)), text.span);
+    const enum scalar scalar = type_scalar(type);
+    const struct typed_node *result =
+        data_kind_is_time(type->kind)
+            ? node_compute_as(checker, OP_STR_PARSE_TIME, SCALAR_U8, scalar, source,
+                              node_constant(checker, SCALAR_U8, type_time_form(type)))
+            : node_compute_as(checker, OP_STR_SCAN, SCALAR_U8, scalar, source);
+    return value_computed(type, result, text.span);
+}
+
+static struct value between_times(struct checker *checker, struct value value, struct type *type)
+{
+    const enum time_form to = type_time_form(type);
+    if (type_time_form(value.type) != TIME_FORM_DATE_AND_TIME ||
+        (to != TIME_FORM_DATE && to != TIME_FORM_TIME_OF_DAY))
+        return arithmetic_wrap(checker, value, type);
+    /* The remainder is taken twice, so that it is positive before 1970 too. */
+    const struct value day = whole_number(checker, NS_PER_DAY, value.span);
+    value = value_snapshot(checker, value);
+    struct value clock =
+        arithmetic(checker, OP_ADD, type, arithmetic(checker, OP_MOD, type, value, day), day);
+    clock = arithmetic(checker, OP_MOD, type, clock, day);
+    return to == TIME_FORM_DATE ? arithmetic(checker, OP_SUB, type, value, clock) : clock;
+}
+
+static struct value from_time(struct checker *checker, struct value value, struct type *type)
+{
+    if (data_kind_is_time(type->kind))
+        return between_times(checker, value, type);
+    const struct value tick = whole_number(checker, type_tick_ns(value.type), value.span);
+    if (type_is_real(type))
+        return convert_to_real(
+            checker,
+            arithmetic(checker, OP_DIV, checker->types.elementary[DATA_LREAL], value, tick), type);
+    return arithmetic_wrap(checker, arithmetic(checker, OP_DIV, tick.type, value, tick), type);
+}
+
+static struct value to_time(struct checker *checker, struct value value, struct type *type)
+{
+    const struct value tick = whole_number(checker, type_tick_ns(type), value.span);
+    if (type_is_real(value.type))
+        return convert_real_to_time(
+            checker,
+            arithmetic(checker, OP_MUL, checker->types.elementary[DATA_LREAL], value, tick), type);
+    return arithmetic(checker, OP_MUL, type, value, tick);
+}
+
+struct value convert_explicitly(struct checker *checker, struct value value, struct type *type)
+{
+    const struct type *from = value.type;
+    if (!from)
+        return value;
+    if (data_kind_is_aggregate(from->kind)) {
+        report(checker, value.span, "there is no conversion from %s to %s", from->name, type->name);
+        return VALUE_ERROR;
+    }
+    if (type_is_string(type) && from->converts_to_names)
+        return convert_to_string(checker, format_name(checker, value), type_is_wide(type));
+    if (type_is_string(type))
+        return convert_to_string(
+            checker,
+            type_is_string(from) || type_is_character(from) ? value : format(checker, value),
+            type_is_wide(type));
+    if (type_is_string(from))
+        return parse(checker, value, type);
+    if (type->kind == DATA_BOOL)
+        return arithmetic(checker, OP_NE, value.type, value, whole_number(checker, 0, value.span));
+    if (data_kind_is_time(from->kind))
+        return from_time(checker, value, type);
+    if (data_kind_is_time(type->kind))
+        return to_time(checker, value, type);
+    if (type_is_real(type))
+        return convert_to_real(checker, value, type);
+    return type_is_real(from) ? round_to(checker, value, type)
+                              : arithmetic_wrap(checker, value, type);
+}

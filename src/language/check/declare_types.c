@@ -1,0 +1,337 @@
+/* From a type as written to a struct type. */
+#include <inttypes.h>
+
+#include "base/bytes.h"
+#include "language/check/remember.h"
+#include "language/check/sequences.h"
+#include "language/check/value.h"
+
+static struct type *type_named_by(struct checker *checker, struct identifier name,
+                                  struct entity *entity)
+{
+    remember_reference(checker, name, entity);
+    return entity_type(checker, entity);
+}
+
+static struct type *resolve_name(struct checker *checker, struct identifier name)
+{
+    struct entity *entity = scope_find(checker->program, checker->program->declarations, name.name);
+    if (entity && (entity->kind == ENTITY_TYPE || entity->unit->kind == UNIT_BLOCK))
+        return type_named_by(checker, name, entity);
+    /* A FUNCTION TIME leaves the type TIME as it is. */
+    struct entity *standard =
+        scope_find_here(checker->program, checker->program->standard, name.name);
+    if (standard)
+        return type_named_by(checker, name, standard);
+    if (!entity && declare_from_library(checker, UNIT_BLOCK, name.name))
+        return resolve_name(checker, name);
+    if (!entity && name_is(name.name, "MUTEX"))
+        return handle_mutex_type(checker);
+    if (!entity && name_is(name.name, "T_MAXSTRING")) /* this and the next as TwinCAT has them */
+        return type_string(checker, DATA_STRING, UINT8_MAX);
+    if (!entity && name_is(name.name, "PVOID"))
+        return type_pointer(checker, POINTER_RAW, checker->types.elementary[DATA_BYTE]);
+    if (entity) {
+        report(checker, name.span, "'%s' is a %s, not a type", name.text,
+               entity->unit->kind == UNIT_PROGRAM ? "program" : "function");
+    } else if (text_starts_with_name(name.text, "ANY_") || name_is(name.name, "ANY")) {
+        report(checker, name.span, "generic types such as %s are not supported in declarations",
+               name.text);
+    } else if (name_is(name.name, "BIT")) {
+        report(checker, name.span, "BIT is not supported; use BOOL, or a BYTE's bits as in x.3");
+    } else {
+        struct text_suggestion suggestion = {.wanted = name.text};
+        scope_suggest(checker, checker->program->declarations, &suggestion);
+        scope_suggest(checker, checker->program->standard, &suggestion);
+        if (checker->library)
+            checker->library->suggest(&suggestion);
+        report(checker, name.span, "unknown type '%s'%s", name.text,
+               scope_suggestion_text(checker, &suggestion));
+    }
+    return NULL;
+}
+
+static struct type *resolve_string(struct checker *checker, const struct ast_type *syntax,
+                                   struct scope *scope)
+{
+    int64_t length = DEFAULT_STRING_LENGTH;
+    if (syntax->length &&
+        !expression_constant_integer(checker, syntax->length, scope, "a string's length", &length))
+        return NULL;
+    if (length < 0 || length > PROGRAM_MAX_STRING) {
+        report(checker, syntax->span, "a string holds 0 to %d characters, not %" PRId64,
+               PROGRAM_MAX_STRING, length);
+        return NULL;
+    }
+    return type_string(checker, name_is(syntax->name.name, "WSTRING") ? DATA_WSTRING : DATA_STRING,
+                       (uint32_t)length);
+}
+
+static bool resolve_range(struct checker *checker, const struct ast_range *range,
+                          struct scope *scope, int64_t *low, int64_t *high)
+{
+    if (!expression_constant_integer(checker, range->low, scope, "a bound", low) ||
+        !expression_constant_integer(checker, range->high, scope, "a bound", high))
+        return false;
+    if (*low > *high)
+        report(checker, range->low->span, "the range %" PRId64 "..%" PRId64 " is empty", *low,
+               *high);
+    return *low <= *high;
+}
+
+static struct type *resolve_integer_base(struct checker *checker, struct identifier name)
+{
+    struct type *base = resolve_name(checker, name);
+    if (base && !type_is_integer(base))
+        report(checker, name.span, "an integer type is needed here, not %s", base->name);
+    return base && type_is_integer(base) ? type_base(base) : NULL;
+}
+
+static bool require_fit(struct checker *checker, int64_t number, const struct type *base,
+                        struct span span)
+{
+    const bool fits =
+        value_fits(value_integer(checker->types.any_integer, SCALAR_I64, (uint64_t)number, span),
+                   type_scalar(base));
+    if (!fits)
+        report(checker, span, "%" PRId64 " does not fit %s", number, base->name);
+    return fits;
+}
+
+static struct type *resolve_subrange(struct checker *checker, const struct ast_type *syntax,
+                                     struct scope *scope)
+{
+    struct type *base = resolve_integer_base(checker, syntax->name);
+    int64_t low = 0;
+    int64_t high = 0;
+    if (!base || !resolve_range(checker, syntax->ranges, scope, &low, &high) ||
+        !require_fit(checker, low, base, syntax->ranges->low->span) ||
+        !require_fit(checker, high, base, syntax->ranges->high->span))
+        return NULL;
+    struct type *type =
+        type_create(checker, DATA_SUBRANGE,
+                    checker_text(checker, "%s(%" PRId64 "..%" PRId64 ")", base->name, low, high),
+                    base->size, base->alignment);
+    type->element = base;
+    type->low = low;
+    type->high = high;
+    type->depth = 2;
+    type->needs_init = low != 0;
+    return type;
+}
+
+void type_declare_enum_value(struct checker *checker, struct type *type, struct identifier name,
+                             int64_t number)
+{
+    struct entity *entity = scope_declare(checker, type->members, ENTITY_ENUM_VALUE, name);
+    entity->type = type;
+
+    entity->constant = checker_new(checker, struct value);
+    *entity->constant = value_integer(type, type_scalar(type), (uint64_t)number, name.span);
+    entity->number = (int64_t)entity->constant->integer;
+    entity->same_name = scope_find_here(checker->program, checker->program->enum_values, name.name);
+    scope_bind(checker, checker->program->enum_values, name.name, entity);
+}
+
+static struct type *resolve_enum(struct checker *checker, const struct ast_type *syntax,
+                                 struct scope *scope, const char *name)
+{
+    struct type *base = syntax->name.name ? resolve_integer_base(checker, syntax->name)
+                                          : checker->types.elementary[DATA_DINT];
+    if (!base)
+        return NULL;
+    struct type *type =
+        type_create(checker, DATA_ENUM,
+                    name ? name : checker_text(checker, "(%s, ...)", syntax->values->name.text),
+                    base->size, base->alignment);
+    type->element = base;
+    type->depth = 2;
+    type->members = scope_create(checker, scope, NULL);
+    type->takes_integers = syntax->name.name != NULL;
+    type->converts_to_names = syntax->converts_to_names;
+    int64_t number = 0;
+    for (const struct ast_argument *value = syntax->values; value; value = value->next) {
+        type->takes_integers |= value->value != NULL;
+        if (!value->value || expression_constant_integer(checker, value->value, type->members,
+                                                         "an enumeration's value", &number))
+            require_fit(checker, number, base, value->name.span);
+        if (value == syntax->values)
+            type->low = number;
+        type_declare_enum_value(checker, type, value->name, number);
+        number += number < INT64_MAX;
+    }
+    type->needs_init = type->low != 0;
+    return type;
+}
+
+static struct type *array_of(struct checker *checker, struct type *element, int64_t low,
+                             int64_t high, bool continues, struct span span)
+{
+    if (low < INT32_MIN || high > INT32_MAX) {
+        report(checker, span, "an array's bounds must fit DINT");
+        return NULL;
+    }
+    const uint64_t size = (uint64_t)(high - low + 1) * element->size;
+    if (size > PROGRAM_MAX_MEMORY || element->depth >= PROGRAM_MAX_TYPE_DEPTH) {
+        report(checker, span, "this array exceeds the limit of 256 MiB, or of %d nested types",
+               PROGRAM_MAX_TYPE_DEPTH);
+        return NULL;
+    }
+    const char *rest = continues ? element->name + sizeof "ARRAY[" - 1 : element->name;
+    struct type *type = type_create(checker, DATA_ARRAY,
+                                    checker_text(checker, "ARRAY[%" PRId64 "..%" PRId64 "%s%s", low,
+                                                 high, continues ? ", " : "] OF ", rest),
+                                    (uint32_t)size, element->alignment);
+    type->element = element;
+    type->low = low;
+    type->high = high;
+    type->continues = continues;
+    type->depth = element->depth + 1;
+    type->needs_init = element->needs_init;
+    type->has_open_address = element->has_open_address;
+    type->has_pointer = element->has_pointer;
+    type->has_initial_pointer = element->has_initial_pointer;
+    return type;
+}
+
+static struct type *resolve_dimensions(struct checker *checker, const struct ast_type *syntax,
+                                       const struct ast_range *range, uint32_t rank,
+                                       struct scope *scope)
+{
+    int64_t low = 0;
+    int64_t high = 0;
+    if (rank >= PROGRAM_MAX_TYPE_DEPTH) {
+        report(checker, syntax->span, "this array exceeds the limit of %d dimensions",
+               PROGRAM_MAX_TYPE_DEPTH - 1);
+        return NULL;
+    }
+    if (!range->low) {
+        report(
+            checker, syntax->span,
+            "ARRAY[*] is supported only as the type of a VAR_IN_OUT, with * for every dimension");
+        return NULL;
+    }
+    const bool bounded = resolve_range(checker, range, scope, &low, &high);
+    struct type *element = range->next
+                               ? resolve_dimensions(checker, syntax, range->next, rank + 1, scope)
+                               : type_resolve(checker, syntax->element, scope);
+    return bounded && element
+               ? array_of(checker, element, low, high, range->next != NULL, syntax->span)
+               : NULL;
+}
+
+static struct type *resolve_pointer(struct checker *checker, const struct ast_type *syntax,
+                                    struct scope *scope)
+{
+    const enum pointer_style style = syntax->kind == TYPE_POINTER  ? POINTER_RAW
+                                     : syntax->kind == TYPE_REF_TO ? POINTER_TYPED
+                                                                   : POINTER_IMPLIED;
+    struct type *type = type_pointer(checker, style, NULL);
+    const struct ast_type *target = syntax->element;
+    type->name = checker_text(checker, "%s %s", type->name,
+                              target->name.name            ? target->name.text
+                              : target->kind == TYPE_ARRAY ? "ARRAY"
+                                                           : "...");
+    type->target = syntax->element;
+    type->scope = scope;
+    checker_push(checker, &checker->types.pointers, type);
+    return type;
+}
+
+struct type *type_target(struct checker *checker, struct type *pointer)
+{
+    while (pointer->parent)
+        pointer = pointer->parent;
+    struct ast_type *target = pointer->target;
+    pointer->target = NULL;
+    if (target)
+        pointer->element = type_resolve(checker, target, pointer->scope);
+    return pointer->element;
+}
+
+static bool inherit_members(struct checker *checker, struct scope *members,
+                            struct identifier base_name)
+{
+    const struct type *base = resolve_name(checker, base_name);
+    if (!base)
+        return false;
+    if (base->kind != DATA_STRUCT || base->is_union || base->parent) {
+        report(checker, base_name.span,
+               "a STRUCT can extend only a STRUCT that has no initial value as a whole");
+        return false;
+    }
+    for (const struct entity *member = base->members->first; member; member = member->next)
+        declare_variable(checker, members, member->declaration)->storage = STORAGE_MEMBER;
+    return true;
+}
+
+static struct type *resolve_members(struct checker *checker, const struct ast_type *syntax,
+                                    struct scope *scope, const char *name)
+{
+    struct scope *members = scope_create(checker, scope, NULL);
+    if (syntax->name.name && !inherit_members(checker, members, syntax->name))
+        return NULL;
+    for (const struct ast_variable *member = syntax->members; member; member = member->next) {
+        if (member->address.area)
+            report(checker, member->address.span, "AT inside a structure is not supported");
+        declare_variable(checker, members, member)->storage = STORAGE_MEMBER;
+    }
+    const bool is_union = syntax->kind == TYPE_UNION;
+    const struct identifier owner = {.text = name       ? name
+                                             : is_union ? "UNION"
+                                                        : "STRUCT",
+                                     .span = syntax->span};
+    return layout_members(checker, members, DATA_STRUCT, owner, is_union);
+}
+
+static struct type *resolve(struct checker *checker, struct ast_type *syntax, struct scope *scope,
+                            const char *name)
+{
+    switch (syntax->kind) {
+    case TYPE_NAMED:
+        return resolve_name(checker, syntax->name);
+    case TYPE_STRING:
+        return resolve_string(checker, syntax, scope);
+    case TYPE_SUBRANGE:
+        return resolve_subrange(checker, syntax, scope);
+    case TYPE_ENUM:
+        return resolve_enum(checker, syntax, scope, name);
+    case TYPE_ARRAY:
+        return resolve_dimensions(checker, syntax, syntax->ranges, 1, scope);
+    case TYPE_CHANNEL:
+        return handle_resolve_channel(checker, syntax, scope);
+    case TYPE_STRUCT:
+    case TYPE_UNION:
+        return resolve_members(checker, syntax, scope, name);
+    default:
+        return resolve_pointer(checker, syntax, scope);
+    }
+}
+
+struct type *type_resolve(struct checker *checker, struct ast_type *syntax, struct scope *scope)
+{
+    if (!syntax->resolved)
+        syntax->resolved = resolve(checker, syntax, scope, NULL);
+    return syntax->resolved;
+}
+
+struct type *type_declare(struct checker *checker, const struct ast_variable *declaration)
+{
+    struct type *type =
+        resolve(checker, declaration->type, checker->program->globals, declaration->name.text);
+    if (!type || !declaration->initial)
+        return type;
+    struct type *derived = checker_new(checker, struct type);
+    *derived = *type;
+    derived->parent = type;
+    derived->initial = declaration->initial;
+    derived->scope = checker->program->globals;
+    derived->needs_init = true;
+    derived->init_routine = PROGRAM_NONE;
+    derived->depth += type->initial != NULL; /* so that the limit bounds a chain of these too */
+    if (derived->depth < PROGRAM_MAX_TYPE_DEPTH)
+        return derived;
+    report(checker, declaration->name.span, "'%s' exceeds the limit of %d nested types",
+           declaration->name.text, PROGRAM_MAX_TYPE_DEPTH);
+    return NULL;
+}

@@ -1,0 +1,138 @@
+/* The order in which a scope's variables get their initial values. Declarations come in any order,
+ * so each comes after those that its initial value names. Constants go first, since the initial
+ * values of types and the bodies of functions may name them too. */
+#include "language/check/value.h"
+
+/* One run through a scope, which initialises each variable of one kind once. */
+struct init_pass {
+    struct checker *checker;
+    const struct scope *scope;
+    enum init_kind kind;
+    struct value owner;
+    uint32_t id;
+};
+
+struct need {
+    struct need *next;
+    struct entity *variable;
+};
+
+static bool is_due(const struct init_pass *pass, struct entity *variable)
+{
+    if (variable->kind != ENTITY_VARIABLE || variable->scope != pass->scope ||
+        variable->initialised_in == pass->id || !variable->declaration)
+        return false;
+    switch (pass->kind) {
+    case INIT_INSTANCE:
+        return variable->storage == STORAGE_MEMBER || variable->storage == STORAGE_FIXED;
+    case INIT_SEQUENCE:
+        return variable->storage == STORAGE_MEMBER && variable->section != SECTION_INPUT;
+    case INIT_FRAME:
+        return variable->storage == STORAGE_FRAME && variable->section != SECTION_INPUT &&
+               variable->section != SECTION_IN_OUT && !lookup_constant(pass->checker, variable);
+    default:
+        return variable->storage == STORAGE_FIXED && !variable->is_per_resource &&
+               (pass->kind == INIT_FIXED || (variable->qualifiers & QUALIFIER_CONSTANT));
+    }
+}
+
+/* A constant in a frame is set at each call, and so not yet when a VAR_STAT names it. */
+static bool is_needed(const struct init_pass *pass, struct entity *variable)
+{
+    struct init_pass frame = *pass;
+    frame.kind = INIT_FRAME;
+    return is_due(pass, variable) ||
+           ((variable->qualifiers & QUALIFIER_CONSTANT) && is_due(&frame, variable));
+}
+
+static void find_needs(const struct init_pass *pass, const struct ast_expression *expression,
+                       struct need **needs)
+{
+    if (!expression)
+        return;
+    find_needs(pass, expression->left, needs);
+    const enum ast_expression_kind kind = expression->kind;
+    if (kind == EXPRESSION_BINARY || kind == EXPRESSION_INDEX) {
+        find_needs(pass, expression->right, needs);
+    } else if (kind == EXPRESSION_CALL || kind == EXPRESSION_ARRAY || kind == EXPRESSION_STRUCT) {
+        for (const struct ast_argument *item = expression->arguments; item; item = item->next)
+            find_needs(pass, item->value, needs);
+    } else if (kind == EXPRESSION_NAME ||
+               checked_names_listed_global(pass->checker->program, pass->checker->body.scope,
+                                           expression)) {
+        struct entity *named =
+            scope_find_here(pass->checker->program, pass->scope, expression->name.name);
+        if (named && is_needed(pass, named)) {
+            struct need *need = checker_new(pass->checker, struct need);
+            *need = (struct need){*needs, named};
+            *needs = need;
+        }
+    }
+}
+
+static void initialise(const struct init_pass *pass, struct entity *variable);
+
+/* A cycle is no error: two variables may hold each other's address. */
+static void initialise_needs(const struct init_pass *pass, struct entity *variable)
+{
+    struct need *needs = NULL;
+    enum progress progress = NOT_STARTED;
+    variable->initialised_in = pass->id;
+    /* The initial value of a structure's member cannot name another member. */
+    if (variable->written_in || entity_scope(variable) == pass->scope)
+        find_needs(pass, variable->declaration->initial, &needs);
+    if (!needs || !checker_begin_dependency(pass->checker, &progress, variable->name))
+        return;
+    for (; needs; needs = needs->next)
+        if (is_needed(pass, needs->variable))
+            initialise(pass, needs->variable);
+    checker_end_dependency(pass->checker, &progress);
+}
+
+static void initialise(const struct init_pass *pass, struct entity *variable)
+{
+    struct checker *checker = pass->checker;
+    initialise_needs(pass, variable);
+    if (variable->storage == STORAGE_FRAME) {
+        initialise_afresh(checker, variable);
+    } else {
+        node_line(checker, variable->name.span);
+        initialise_variable(checker, variable, pass->owner);
+    }
+}
+
+enum rank {
+    RANK_PLAIN_CONSTANT,
+    RANK_AGGREGATE_CONSTANT,
+    RANK_VARIABLE,
+    RANK_COUNT
+};
+
+static enum rank rank_of(const struct entity *variable)
+{
+    if (!(variable->qualifiers & QUALIFIER_CONSTANT) || !variable->type)
+        return RANK_VARIABLE;
+    return data_kind_is_aggregate(variable->type->kind) ? RANK_AGGREGATE_CONSTANT
+                                                        : RANK_PLAIN_CONSTANT;
+}
+
+void initialise_scope(struct checker *checker, const struct scope *scope, enum init_kind kind,
+                      struct value owner)
+{
+    const struct init_pass pass = {checker, scope, kind, owner, ++checker->init_pass_count};
+    for (enum rank rank = 0; rank < RANK_COUNT; rank++) {
+        for (struct entity *variable = scope->first; variable; variable = variable->next) {
+            if (rank_of(variable) != rank || !is_due(&pass, variable))
+                continue;
+            checker->body.statement++;
+            initialise(&pass, variable);
+        }
+    }
+}
+
+void initialise_after_constants(struct checker *checker, struct entity *variable)
+{
+    const struct init_pass pass = {checker, variable->scope, INIT_FRAME, VALUE_ERROR,
+                                   ++checker->init_pass_count};
+    initialise(&pass, variable);
+}

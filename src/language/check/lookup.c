@@ -1,0 +1,198 @@
+/* What a bare name in an expression stands for. */
+
+#include "language/check/remember.h"
+#include "language/check/value.h"
+
+struct value lookup_enum_value(struct checker *checker, struct type *type, struct identifier name)
+{
+    const struct entity *entity = scope_require(checker, type->members, name, type->name, "value");
+    return entity ? *entity->constant : VALUE_ERROR;
+}
+
+struct type *lookup_qualifier(struct checker *checker, const struct ast_expression *expression)
+{
+    if (expression->kind != EXPRESSION_NAME)
+        return NULL;
+    struct entity *entity =
+        scope_find(checker->program, checker->program->declarations, expression->name.name);
+    if (!entity || entity->kind != ENTITY_TYPE)
+        return NULL;
+    struct entity *variable =
+        scope_find(checker->program, checker->body.scope, expression->name.name);
+    const struct type *hiding =
+        variable && variable->kind == ENTITY_VARIABLE ? entity_type(checker, variable) : NULL;
+    if (hiding && hiding->kind != DATA_ENUM)
+        return NULL;
+    struct type *type = entity_type(checker, entity);
+    if (!type || type->kind != DATA_ENUM)
+        return NULL;
+    remember_reference(checker, expression->name, entity);
+    return type;
+}
+
+/* The type of one of IronPLC's globals for the clock, or NULL for any other name. */
+static struct type *uptime_type(const struct checker *checker, const struct name *name)
+{
+    if (name_is(name, "__SYSTEM_UP_TIME"))
+        return checker->types.elementary[DATA_TIME];
+    return name_is(name, "__SYSTEM_UP_LTIME") ? checker->types.elementary[DATA_LTIME] : NULL;
+}
+
+static bool is_uptime(const struct checker *checker, const struct entity *external)
+{
+    return external->storage == STORAGE_EXTERNAL && uptime_type(checker, external->name.name) &&
+           !scope_find_here(checker->program, checker->program->globals, external->name.name);
+}
+
+struct entity *lookup_global_for(struct checker *checker, struct entity *external)
+{
+    if (!external->name.name) {
+        report(checker, external->name.span, "a VAR_EXTERNAL needs a name");
+        return NULL;
+    }
+    if (is_uptime(checker, external))
+        return NULL;
+    struct entity *global = scope_require(checker, checker->program->globals, external->name,
+                                          "the configuration", "VAR_GLOBAL");
+    if (!global)
+        return NULL;
+    struct type *own = entity_type(checker, external);
+    struct type *type = entity_type(checker, global);
+    if (!own || !type || type_same(checker, own, type))
+        return global;
+    report(checker, external->declaration->type->span, "'%s' is %s here, but the global is %s",
+           external->name.text, own->name, type->name);
+    report_note(checker, global->name.span, "the global is declared here");
+    return NULL;
+}
+
+static bool is_constant(const struct entity *variable)
+{
+    /* CODESYS marks parameters as VAR_INPUT CONSTANT, and callers still set them. */
+    return (variable->qualifiers & QUALIFIER_CONSTANT) && variable->section != SECTION_INPUT;
+}
+
+const struct value *lookup_constant(struct checker *checker, struct entity *variable)
+{
+    const struct ast_variable *declaration = variable->declaration;
+    if (variable->folding == FINISHED || !is_constant(variable) || !declaration->initial ||
+        declaration->address.area || variable->is_per_resource)
+        return variable->constant;
+    struct type *type = entity_type(checker, variable);
+    if (!type || type_scalar(type) == SCALAR_NONE ||
+        !checker_begin_dependency(checker, &variable->folding, variable->name))
+        return NULL;
+    struct value value =
+        expression_unevaluated(checker, declaration->initial, type, entity_scope(variable));
+    if (value.is_constant || value.literal)
+        value = convert_implicitly(checker, value, type, NULL);
+    if (value.is_constant && !type_is_real(type))
+        value = arithmetic_wrap(checker, value, type);
+    if (value.is_constant || !value.type) {
+        variable->constant = checker_new(checker, struct value);
+        *variable->constant = value;
+    }
+    checker_end_dependency(checker, &variable->folding);
+    return variable->constant;
+}
+
+static struct value variable_value(struct checker *checker, struct entity *variable,
+                                   struct identifier name, struct span span)
+{
+    const bool declared_constant = is_constant(variable);
+    if (variable->storage == STORAGE_EXTERNAL)
+        variable = lookup_global_for(checker, variable);
+    if (!variable)
+        return VALUE_ERROR;
+    remember_reference(checker, name, variable);
+    const struct value *constant = lookup_constant(checker, variable);
+    struct entity *stored = variable->edge ? variable->edge : variable;
+    struct value value =
+        constant ? *constant : access_variable(checker, stored, access_self(checker, span), span);
+    if (declared_constant || is_constant(variable))
+        value.read_only = checker_text(checker, "'%s' is CONSTANT", variable->name.text);
+    return value;
+}
+
+struct value lookup_listed(struct checker *checker, const struct ast_expression *expression)
+{
+    struct entity *global = scope_require(checker, checker->program->globals, expression->name,
+                                          expression->left->name.text, "VAR_GLOBAL");
+    return global ? variable_value(checker, global, expression->name, expression->span)
+                  : VALUE_ERROR;
+}
+
+static struct value enum_value(struct checker *checker, const struct entity *entity,
+                               struct identifier name)
+{
+    remember_reference(checker, name, entity);
+    return *entity->constant;
+}
+
+static struct value unqualified_enum_value(struct checker *checker, const struct entity *entity,
+                                           struct identifier name)
+{
+    if (!entity->same_name)
+        return enum_value(checker, entity, name);
+    report(checker, name.span, "'%s' is a value of both %s and %s; write %s#%s", name.text,
+           entity->same_name->type->name, entity->type->name, entity->same_name->type->name,
+           name.text);
+    return VALUE_ERROR;
+}
+
+static void report_unknown(struct checker *checker, struct identifier name, const struct type *hint)
+{
+    const struct entity *declared =
+        scope_find(checker->program, checker->program->declarations, name.name);
+    if (declared && declared->kind == ENTITY_UNIT && declared->unit->kind == UNIT_PROGRAM) {
+        report(checker, name.span, "program '%s' has several instances; name one of them",
+               name.text);
+    } else if (declared) {
+        const bool is_function =
+            declared->kind == ENTITY_UNIT && declared->unit->kind == UNIT_FUNCTION;
+        report(checker, name.span,
+               is_function ? "'%s' is a function; call it with ( )"
+                           : "'%s' is a type, not a variable",
+               name.text);
+    } else {
+        struct text_suggestion suggestion = {.wanted = name.text};
+        if (hint && hint->kind == DATA_ENUM)
+            scope_suggest(checker, hint->members, &suggestion);
+        for (const struct scope *scope = checker->body.scope; scope; scope = scope->parent)
+            scope_suggest(checker, scope, &suggestion);
+        report(checker, name.span, "'%s' is not declared%s", name.text,
+               scope_suggestion_text(checker, &suggestion));
+    }
+}
+
+struct value lookup_name(struct checker *checker, struct identifier name, struct type *hint)
+{
+    struct entity *entity = scope_find(checker->program, checker->body.scope, name.name);
+    const struct entity *hinted = hint && hint->kind == DATA_ENUM
+                                      ? scope_find_here(checker->program, hint->members, name.name)
+                                      : NULL;
+    if (entity ? is_uptime(checker, entity) : uptime_type(checker, name.name) != NULL)
+        return value_now(checker, uptime_type(checker, name.name), name.span);
+    if (entity && entity->kind == ENTITY_VARIABLE) {
+        /* In `state := Running`, a BOOL named running is not what is meant. */
+        struct type *type = hinted ? entity_type(checker, entity) : NULL;
+        if (!type || type->kind == DATA_ENUM || type_is_implied(type) ||
+            (hint->takes_integers && type_is_integer(type)))
+            return variable_value(checker, entity, name, name.span);
+    }
+    if (hinted || (entity && entity->kind == ENTITY_ENUM_VALUE))
+        return enum_value(checker, hinted ? hinted : entity, name);
+    if (entity) {
+        report(checker, name.span, "'%s' is a method; call it with ( )", name.text);
+        return VALUE_ERROR;
+    }
+    entity = scope_find_here(checker->program, checker->program->enum_values, name.name);
+    if (entity)
+        return unqualified_enum_value(checker, entity, name);
+    if (name_is(name.name, "PI")) /* as TwinCAT has it */
+        return value_real(checker->types.any_real, 3.14159265358979323846, name.span);
+    if (checker->body.unit && name_is(name.name, "EN")) /* or the body would not be running */
+        return value_integer(checker->types.elementary[DATA_BOOL], SCALAR_U8, 1, name.span);
+    report_unknown(checker, name, hint);
+    return VALUE_ERROR;
+}

@@ -1,0 +1,66 @@
+#include "language/check/remember.h"
+
+#include <string.h>
+
+/* The result lasts until the next call, since a unit from the library adds expressions. */
+static struct checked_expression *record_of(struct checker *checker,
+                                            const struct ast_expression *expression)
+{
+    const uint32_t known = checker->program->expressions.count;
+    if (expression->id >= known) {
+        const uint32_t added = checker->program->ast.expression_count + 1 - known;
+        checker_require_memory(checker, vector_reserve(&checker->program->expressions, added));
+        memset(&checker->program->expressions.items[known], 0,
+               added * sizeof(struct checked_expression));
+        checker->program->expressions.count += added;
+    }
+    return &checker->program->expressions.items[expression->id];
+}
+
+void remember_value(struct checker *checker, const struct value *value)
+{
+    if (!value->syntax || !value->type)
+        return;
+    struct checked_expression *record = record_of(checker, value->syntax);
+    record->syntax = value->syntax;
+    record->type = value->type;
+    record->is_integer_constant =
+        value->is_constant && type_counts_as_integer(value->type) && value_fits(*value, SCALAR_I64);
+    record->integer = (int64_t)value->integer;
+}
+
+void remember_written(struct checker *checker, const struct value *place)
+{
+    if (place->syntax)
+        record_of(checker, place->syntax)->is_written = true;
+}
+
+void remember_real(struct checker *checker, const struct value *value)
+{
+    if (value->syntax && type_is_integer(value->type))
+        record_of(checker, value->syntax)->becomes_real = true;
+}
+
+void remember_callee(struct checker *checker, const struct ast_expression *call,
+                     struct unit *callee)
+{
+    record_of(checker, call)->callee = callee;
+}
+
+/* A name may be checked several times. The last counts, but not that for a derived block's copy of
+ * the code, where it may stand for an override. */
+void remember_reference(struct checker *checker, struct identifier name,
+                        const struct entity *entity)
+{
+    struct checked_program *program = checker->program;
+    const uint64_t key = (uint64_t)name.span.file << 32 | name.span.offset;
+    uint32_t index = program->references.count;
+    if (!entity || !checker->options->keeps_references || name.span.file == SOURCE_NOWHERE)
+        return;
+    if (!number_map_get(&checker->reference_indexes, key, &index)) {
+        checker_push(checker, &program->references, (struct reference){name.span, entity});
+        checker_require_memory(checker, number_map_put(&checker->reference_indexes, key, index));
+    } else if (!checker->body.unit || !checker->body.unit->is_inherited) {
+        program->references.items[index].entity = entity;
+    }
+}

@@ -1,0 +1,139 @@
+/* What names stand for: variables, types, units and the values of enumerations, in their scopes. */
+#ifndef PLCVM_CHECKED_ENTITY_H
+#define PLCVM_CHECKED_ENTITY_H
+
+#include "language/checked/type.h"
+#include "model/program/standard_blocks.h"
+
+/* How far the checker has come with something that other declarations may depend on. */
+enum progress {
+    NOT_STARTED,
+    UNDER_WAY,
+    FINISHED
+};
+
+enum entity_kind {
+    ENTITY_VARIABLE,
+    ENTITY_TYPE,
+    ENTITY_UNIT,
+    ENTITY_ENUM_VALUE
+};
+
+enum storage {
+    STORAGE_MEMBER,     /* at `offset` in its structure, block or program */
+    STORAGE_FRAME,      /* at `offset` in its unit's frame */
+    STORAGE_FIXED,      /* at the address `offset` */
+    STORAGE_CONFIGURED, /* AT %I*: a member that holds an address and a bit mask */
+    STORAGE_EXTERNAL,
+};
+
+enum {
+    CONFIGURED_SIZE = 8,
+    CONFIGURED_MASK_OFFSET = 4
+};
+
+/* An accepted setting of a variable's @hmi. */
+struct entity_setting {
+    struct entity_setting *next;
+    const char *key;
+    const char *value;
+};
+
+struct entity {
+    enum entity_kind kind;
+    struct identifier name;
+    struct scope *scope;
+    struct scope *written_in;               /* of an inherited variable; see entity_scope */
+    struct entity *next;                    /* in its scope, in the order declared */
+    const struct ast_variable *declaration; /* NULL for what the compiler supplies */
+    struct type *type;                      /* as stored, so a pointer for a VAR_IN_OUT */
+
+    /* Of a variable: */
+    enum ast_section section;
+    unsigned qualifiers;
+    enum storage storage;
+    uint32_t offset;
+    bool is_bit;
+    uint8_t bit;
+    bool is_hidden;       /* from dumps, listings and arguments by position */
+    bool is_per_resource; /* another resource declares the name too */
+    uint32_t resource_index;
+    const struct ast_resource *resource; /* that declares this global, or NULL */
+    struct entity *edge; /* of an R_EDGE or F_EDGE input; the input's last value comes next */
+    struct entity_setting *settings;
+
+    struct unit *unit; /* of an ENTITY_UNIT */
+
+    /* Of an enumeration's value: */
+    int64_t number;
+    struct entity *same_name; /* in another enumeration, or NULL */
+
+    /* The checker's working state, which means nothing to other passes: */
+    enum progress typing;
+    enum progress folding;
+    enum progress omitting;  /* its initial value stands in for an argument that is left out */
+    uint32_t initialised_in; /* the last pass of initialise_order.c that has initialised it */
+    struct value *constant;  /* of a CONSTANT that folds, or of an enumeration's value */
+    const struct ast_expression *bound_by; /* the call whose arguments are being matched */
+};
+
+struct scope {
+    uint32_t id;
+    struct scope *parent;
+    struct unit *unit; /* whose variables these are, or NULL */
+    struct entity *first;
+    struct entity *last;
+    uint32_t count;
+};
+
+struct call_edge {
+    struct call_edge *next;
+    struct unit *callee;
+    struct span span;
+};
+
+/* A function, function block, program or method. */
+struct unit {
+    enum ast_unit_kind kind;
+    const struct ast_unit *syntax; /* NULL for a standard block */
+    enum standard_block standard;
+    struct identifier name;
+    struct unit *next;  /* of all in the compilation */
+    struct unit *owner; /* of a method */
+    bool is_extended;   /* some block is derived from it */
+    bool is_inherited;  /* it is a derived block's copy of an ancestor's method or body */
+    struct scope *scope;
+    struct entity *result;
+    struct entity *eno; /* unless it declares its own, or nothing ever mentions ENO */
+    struct type *type;  /* of an instance */
+    uint32_t frame_size;
+    uint32_t instance_count; /* of a program */
+    struct call_edge *calls;
+    struct ancestor *super; /* what SUPER means in its code, or NULL; see check/inherit.c */
+
+    /* The checker's working state, which means nothing to other passes: */
+    enum progress typing;
+    enum progress visiting;
+    uint32_t call_depth;
+    uint32_t routine; /* or PROGRAM_NONE */
+    bool is_checked;
+    struct flow *flow; /* see check/sequence_flow.h; or NULL */
+};
+
+/* The scope in which a variable's type and initial value look names up. For a structure's member
+ * that is the scope around the structure, since its members hide no names. */
+static inline struct scope *entity_scope(const struct entity *variable)
+{
+    struct scope *scope = variable->written_in ? variable->written_in : variable->scope;
+    return scope->unit || !scope->parent ? scope : scope->parent;
+}
+
+static inline bool unit_is_sequence(const struct unit *unit)
+{
+    return unit && unit->syntax && unit->syntax->is_sequence;
+}
+
+/* Whether it is a VAR_IN_OUT of type ARRAY[*], whose bounds follow it as hidden variables. */
+bool entity_is_open_array(const struct entity *variable);
+
+#endif

@@ -1,0 +1,80 @@
+/* The rules of the grammar that one file of the parser needs from another. A rule that yields NULL
+ * or false has reported why. One that takes a tail returns the new tail, and recovers by itself. */
+#ifndef PLCVM_ST_GRAMMAR_H
+#define PLCVM_ST_GRAMMAR_H
+
+#include "language/st/recovery.h"
+
+/* parse_literals.c */
+struct ast_expression *parse_literal(struct parser *parser);
+bool parse_address(struct parser *parser, struct ast_address *address);
+bool parse_part(struct parser *parser, char *size, uint32_t *number);
+
+/* parse_expressions.c */
+struct ast_expression *parse_expression(struct parser *parser);
+struct ast_expression *parse_unary(struct parser *parser);
+struct ast_expression *parse_operations(struct parser *parser, struct ast_expression *left);
+struct ast_expression *parse_prefixed(struct parser *parser,
+                                      struct ast_expression *(*parse_rest)(struct parser *));
+struct ast_range *parse_range(struct parser *parser, bool needs_high);
+bool parser_is_binary_operator(enum token_kind kind);
+
+/* A node from `start` to the last token passed, above `left` if that is not NULL. */
+struct ast_expression *parser_new_expression(struct parser *parser, enum ast_expression_kind kind,
+                                             struct span start, struct ast_expression *left);
+
+/* Each accounts for more children, which may be NULL, in a node's depth and has_call. */
+bool parser_adopt(struct parser *parser, struct ast_expression *parent,
+                  const struct ast_expression *child);
+bool parser_adopt_arguments(struct parser *parser, struct ast_expression *parent,
+                            struct ast_argument *arguments);
+
+/* parse_operands.c */
+struct ast_expression *parse_operand(struct parser *parser);
+struct ast_expression *parse_name(struct parser *parser);
+bool parse_arguments(struct parser *parser, bool allows_tasks, struct ast_argument **arguments);
+
+/* parse_initials.c */
+struct ast_expression *parse_initial(struct parser *parser);
+struct ast_expression *parse_aggregate(struct parser *parser);
+struct ast_expression *parse_struct_initial(struct parser *parser);
+
+/* parse_statements.c */
+struct ast_statement **parse_statements(struct parser *parser, struct ast_statement **tail);
+struct ast_statement *parser_new_statement(struct parser *parser, enum ast_statement_kind kind,
+                                           struct span span);
+bool parser_at_statement_keyword(const struct parser *parser);
+
+static inline unsigned parser_closer_bit(enum token_kind closer)
+{
+    return 1U << (closer - TOKEN_ELSIF);
+}
+
+/* parse_control.c */
+struct ast_statement *parse_compound_statement(struct parser *parser);
+
+/* parse_types.c */
+struct ast_type *parse_type(struct parser *parser);
+bool parser_at_elementary_type(const struct parser *parser);
+
+/* parse_variables.c */
+struct ast_variable **parse_section(struct parser *parser, struct ast_variable **tail);
+struct ast_variable **parse_type_declarations(struct parser *parser, struct ast_variable **tail);
+bool parse_members(struct parser *parser, enum token_kind end, struct ast_variable **members);
+
+/* parse_units.c */
+struct ast_unit **parse_unit(struct parser *parser, struct ast_unit **tail);
+
+/* parse_configuration.c */
+struct ast_configuration **parse_configuration(struct parser *parser,
+                                               struct ast_configuration **tail);
+
+/* unsupported.c: each reports and skips a construct, if one of its kind starts here. */
+bool parser_refuse_declaration(struct parser *parser);
+void parser_refuse_inheritance(struct parser *parser);
+bool parser_refuse_statement(struct parser *parser);
+
+/* The current keyword "belongs PLACE". */
+void parser_refuse_misplaced(struct parser *parser, const char *place, enum token_kind end);
+
+#endif

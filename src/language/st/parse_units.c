@@ -1,0 +1,166 @@
+/* Functions, function blocks, programs and methods. */
+#include "language/st/grammar.h"
+
+static enum ast_unit_kind kind_of(enum token_kind keyword)
+{
+    return keyword == TOKEN_FUNCTION  ? UNIT_FUNCTION
+           : keyword == TOKEN_PROGRAM ? UNIT_PROGRAM
+           : keyword == TOKEN_METHOD  ? UNIT_METHOD
+                                      : UNIT_BLOCK;
+}
+
+/* In `METHOD Final x := 1;` the word is the method's name. */
+static bool at_modifier(const struct parser *parser)
+{
+    const enum token_kind kind = parser_peek(parser, 0);
+    const enum token_kind after_name = parser_peek(parser, 2);
+    return (kind == TOKEN_PUBLIC || kind == TOKEN_PRIVATE || kind == TOKEN_PROTECTED ||
+            kind == TOKEN_INTERNAL || kind == TOKEN_FINAL || kind == TOKEN_OVERRIDE ||
+            kind == TOKEN_ABSTRACT) &&
+           token_is_name(parser_peek(parser, 1)) && after_name != TOKEN_ASSIGN &&
+           after_name != TOKEN_OPEN && after_name != TOKEN_DOT && after_name != TOKEN_OPEN_BRACKET;
+}
+
+/* pool = "[" expression "]" */
+static bool parse_pool(struct parser *parser, struct ast_unit *unit)
+{
+    const struct token *opener = parser_advance(parser);
+    unit->pool = parse_expression(parser);
+    return unit->pool && parser_expect_bracket(parser, opener, "']'");
+}
+
+/* heading = {modifier} name [pool | "EXTENDS" name | ":" type] */
+static bool parse_heading(struct parser *parser, struct ast_unit *unit)
+{
+    for (; at_modifier(parser); parser_advance(parser)) {
+        if (parser_at(parser, TOKEN_ABSTRACT))
+            parser_unsupported(parser, "ABSTRACT is");
+        if (parser_at(parser, TOKEN_PRIVATE) || parser_at(parser, TOKEN_PROTECTED))
+            unit->is_private = unit->kind == UNIT_METHOD;
+        unit->is_final |= parser_at(parser, TOKEN_FINAL) || parser_at(parser, TOKEN_PRIVATE);
+    }
+    if (!parser_expect_name(parser, "a name", &unit->name))
+        return false;
+    if (unit->is_sequence && parser_at(parser, TOKEN_OPEN_BRACKET))
+        return parse_pool(parser, unit);
+    if (unit->kind == UNIT_BLOCK && !unit->is_sequence &&
+        parser_introduces(parser, TOKEN_EXTENDS)) {
+        parser_advance(parser);
+        parser_take_word(parser, &unit->base);
+    }
+    parser_refuse_inheritance(parser);
+    if (parser_at(parser, TOKEN_OPEN) && !parser->token->starts_line) {
+        parser_error(parser, parser_span(parser, parser->token),
+                     "parameters are declared between VAR_INPUT and END_VAR, not in brackets");
+        return false;
+    }
+    if (!parser_at(parser, TOKEN_COLON))
+        return true;
+    if (unit->kind != UNIT_FUNCTION && unit->kind != UNIT_METHOD) {
+        parser_error(parser, parser_span(parser, parser->token),
+                     "only a FUNCTION or a METHOD has a result type");
+        return false;
+    }
+    parser_advance(parser);
+    unit->result = parse_type(parser);
+    return unit->result != NULL;
+}
+
+static void skip_heading(struct parser *parser)
+{
+    parser->lost_declarations = true;
+    while (!parser->token->starts_line && !parser_at_boundary(parser))
+        parser_advance(parser);
+}
+
+static struct ast_variable **parse_unit_section(struct parser *parser, const struct ast_unit *unit,
+                                                struct ast_variable **tail)
+{
+    if (unit->body)
+        parser_error(parser, parser_span(parser, parser->token),
+                     "%s must come before the first statement", token_text(parser->token->kind));
+    return parse_section(parser, tail);
+}
+
+static struct ast_unit **parse_method(struct parser *parser, const struct ast_unit *owner,
+                                      struct ast_unit **tail)
+{
+    if (owner->kind != UNIT_FUNCTION)
+        return parse_unit(parser, tail);
+    parser_error(parser, parser_span(parser, parser->token), "a FUNCTION cannot have a METHOD");
+    parser_skip_construct(parser, TOKEN_END_METHOD);
+    return tail;
+}
+
+/* contents = {section | method} statements {method} */
+static void parse_contents(struct parser *parser, struct ast_unit *unit)
+{
+    struct ast_variable **variables = &unit->variables;
+    struct ast_unit **methods = &unit->methods;
+    struct ast_statement **statements = &unit->body;
+    while (!parser_at_top_level(parser)) {
+        if (parser_refuse_declaration(parser))
+            continue;
+        if (parser_at(parser, TOKEN_VAR_CONFIG))
+            parser_refuse_misplaced(parser, "in a CONFIGURATION", TOKEN_END_VAR);
+        else if (token_is_section(parser->token->kind))
+            variables = parse_unit_section(parser, unit, variables);
+        else if (unit->kind != UNIT_METHOD && parser_introduces(parser, TOKEN_METHOD))
+            methods = parse_method(parser, unit, methods);
+        else if (!parser_at_boundary(parser))
+            statements = parse_statements(parser, statements);
+        else
+            return;
+    }
+}
+
+static void end_unit(struct parser *parser, const struct token *opener, struct ast_unit *unit)
+{
+    static const enum token_kind ends[] = {
+        [UNIT_FUNCTION] = TOKEN_END_FUNCTION,
+        [UNIT_BLOCK] = TOKEN_END_FUNCTION_BLOCK,
+        [UNIT_PROGRAM] = TOKEN_END_PROGRAM,
+        [UNIT_METHOD] = TOKEN_END_METHOD,
+    };
+    unit->end = parser_span(parser, parser->token);
+    if ((unit->kind == UNIT_BLOCK && parser_accept(parser, TOKEN_END_FUNCTIONBLOCK)) ||
+        parser_expect_end(parser, opener,
+                          unit->is_sequence ? TOKEN_END_SEQUENCE : ends[unit->kind]))
+        return;
+    parser->lost_declarations = true;
+    if (unit->kind != UNIT_METHOD && token_is_unit_end(parser->token->kind))
+        parser_advance(parser);
+}
+
+static bool repair_split_keyword(struct parser *parser, const struct token *opener)
+{
+    static const char *const block[] = {"BLOCK", NULL};
+    if (opener->kind != TOKEN_FUNCTION || !parser_at_one_of(parser, block) ||
+        !token_is_name(parser_peek(parser, 1)) || parser_ahead(parser, 1)->starts_line)
+        return false;
+    parser_advance(parser);
+    parser_error(parser, parser_span_from(parser, parser_span(parser, opener)),
+                 "FUNCTION_BLOCK is written with an underscore");
+    return true;
+}
+
+/* unit = ("FUNCTION" | "FUNCTION_BLOCK" | "PROGRAM" | "METHOD" | "SEQUENCE")
+ *        heading contents end */
+struct ast_unit **parse_unit(struct parser *parser, struct ast_unit **tail)
+{
+    const struct token *opener = parser_advance(parser);
+    struct ast_unit *unit = parser_new(parser, struct ast_unit);
+    if (!unit)
+        return tail;
+    unit->kind = repair_split_keyword(parser, opener) ? UNIT_BLOCK : kind_of(opener->kind);
+    unit->is_sequence = opener->kind == TOKEN_SEQUENCE;
+    parser->is_in_sequence |= unit->is_sequence;
+    if (parse_heading(parser, unit))
+        parser_append(tail, unit);
+    else
+        skip_heading(parser);
+    parse_contents(parser, unit);
+    end_unit(parser, opener, unit);
+    parser->is_in_sequence &= !unit->is_sequence;
+    return tail;
+}

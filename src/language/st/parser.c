@@ -1,0 +1,104 @@
+#include "language/st/parser.h"
+
+#include <stdlib.h>
+
+#include "language/st/annotations.h"
+#include "language/st/grammar.h"
+#include "language/st/lexer.h"
+#include "language/st/pragma_warnings.h"
+
+static void skip_stray_text(struct parser *parser)
+{
+    static const enum token_kind keywords[] = {
+        TOKEN_PROGRAM, TOKEN_FUNCTION,   TOKEN_FUNCTION_BLOCK,
+        TOKEN_TYPE,    TOKEN_VAR_GLOBAL, TOKEN_CONFIGURATION,
+    };
+    if (token_is_name(parser_peek(parser, 1)) &&
+        parser_repair_keyword(parser, keywords, COUNT_OF(keywords)))
+        return;
+    if (!parser->is_unbalanced)
+        parser_expected(parser,
+                        "PROGRAM, FUNCTION_BLOCK, FUNCTION, TYPE, VAR_GLOBAL or CONFIGURATION");
+    parser_advance(parser);
+    parser_give_up_unit(parser);
+}
+
+/* declaration = unit | type_declarations | global_section | configuration */
+static bool parse_declaration(struct parser *parser, struct ast_tails *tails)
+{
+    switch (parser_peek(parser, 0)) {
+    case TOKEN_FUNCTION:
+    case TOKEN_FUNCTION_BLOCK:
+    case TOKEN_FUNCTIONBLOCK:
+    case TOKEN_SEQUENCE:
+    case TOKEN_PROGRAM:
+        tails->units = parse_unit(parser, tails->units);
+        return true;
+    case TOKEN_TYPE:
+        tails->types = parse_type_declarations(parser, tails->types);
+        return true;
+    case TOKEN_VAR_GLOBAL:
+        tails->globals = parse_section(parser, tails->globals);
+        return true;
+    case TOKEN_CONFIGURATION:
+        tails->configurations = parse_configuration(parser, tails->configurations);
+        return true;
+    case TOKEN_VAR_CONFIG:
+        parser_refuse_misplaced(parser, "in a CONFIGURATION", TOKEN_END_VAR);
+        return true;
+    case TOKEN_METHOD:
+        parser_refuse_misplaced(parser, "inside its FUNCTION_BLOCK, before END_FUNCTION_BLOCK",
+                                TOKEN_END_METHOD);
+        return true;
+    default:
+        return parser_refuse_declaration(parser);
+    }
+}
+
+/* file = {declaration | ";"} */
+static void parse_file(struct parser *parser, struct ast_tails *tails)
+{
+    while (!parser_at(parser, TOKEN_END_OF_FILE)) {
+        parser->is_skipping_unit = false;
+        if (parser_at_top_level(parser)) {
+            parser->is_unbalanced = false;
+            parser->misaligned = NULL;
+        }
+        if (!parser_accept(parser, TOKEN_SEMICOLON) && !parse_declaration(parser, tails))
+            skip_stray_text(parser);
+    }
+}
+
+bool parser_prepare(struct ast *ast)
+{
+    return token_intern_keywords(&ast->names);
+}
+
+bool parser_parse_file(struct ast *ast, struct ast_tails *tails, uint32_t file,
+                       struct diagnostics *diagnostics)
+{
+    struct lexed_file lexed = {0};
+    bool is_intact = false;
+    if (lexer_read(&lexed, file, &ast->names, diagnostics)) {
+        struct parser parser = {
+            .ast = ast,
+            .diagnostics = diagnostics,
+            .file = file,
+            .text = diagnostics->sources->files.items[file].text,
+            .lexed = &lexed,
+            .first = lexed.tokens.items,
+            .last = &lexed.tokens.items[lexed.tokens.count - 1],
+            .token = lexed.tokens.items,
+            .no_label_before = lexed.tokens.items,
+            .is_cut_short = lexed.is_cut_short,
+        };
+        pragma_warnings_apply(&lexed, file, diagnostics);
+        parse_file(&parser, tails);
+        annotations_warn_of_strays(&parser);
+        is_intact = !parser.lost_declarations && !lexed.is_cut_short && !lexed.is_misread;
+    }
+    free(lexed.tokens.items);
+    free(lexed.annotations.items);
+    free(lexed.pragmas.items);
+    return is_intact;
+}

@@ -1,0 +1,147 @@
+/* Constructs that are recognised only to be refused, each with one error. */
+#include "language/st/grammar.h"
+
+void parser_refuse_misplaced(struct parser *parser, const char *place, enum token_kind end)
+{
+    parser_error(parser, parser_span(parser, parser->token), "%s belongs %s",
+                 token_text(parser->token->kind), place);
+    parser_skip_construct(parser, end);
+}
+
+static void skip_namespace(struct parser *parser)
+{
+    parser->lost_declarations = true;
+    uint32_t depth = 0;
+    do {
+        depth += parser_introduces(parser, TOKEN_NAMESPACE);
+        depth -= parser_advance(parser)->kind == TOKEN_END_NAMESPACE;
+    } while (depth > 0 && !parser_at(parser, TOKEN_END_OF_FILE));
+}
+
+bool parser_refuse_declaration(struct parser *parser)
+{
+    static const struct {
+        enum token_kind opener;
+        enum token_kind end;
+        const char *what;
+    } constructs[] = {
+        {TOKEN_INTERFACE, TOKEN_END_INTERFACE, "INTERFACE is"},
+        {TOKEN_CLASS, TOKEN_END_CLASS, "CLASS is"},
+        {TOKEN_PROPERTY, TOKEN_END_PROPERTY, "PROPERTY is"},
+        {TOKEN_ACTION, TOKEN_END_ACTION, "ACTION is"},
+        {TOKEN_USING, TOKEN_SEMICOLON, "namespaces (USING) are"},
+    };
+    if (parser_at(parser, TOKEN_VAR_ACCESS)) {
+        parser_unsupported(parser, "VAR_ACCESS is");
+        parser_skip_construct(parser, TOKEN_END_VAR);
+        return true;
+    }
+    if (parser_introduces(parser, TOKEN_NAMESPACE)) {
+        parser_unsupported(parser, "NAMESPACE is");
+        skip_namespace(parser);
+        return true;
+    }
+    for (size_t i = 0; i < COUNT_OF(constructs); i++) {
+        if (parser_introduces(parser, constructs[i].opener)) {
+            parser_unsupported(parser, constructs[i].what);
+            parser_skip_construct(parser, constructs[i].end);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* inheritance = {("EXTENDS" | "IMPLEMENTS") name {("," | ".") name}} */
+void parser_refuse_inheritance(struct parser *parser)
+{
+    while (parser_introduces(parser, TOKEN_EXTENDS) ||
+           parser_introduces(parser, TOKEN_IMPLEMENTS)) {
+        parser_unsupported(parser, parser_at(parser, TOKEN_EXTENDS) ? "EXTENDS in this place is"
+                                                                    : "IMPLEMENTS is");
+        parser->lost_declarations = true;
+        do {
+            parser_advance(parser);
+            parser_advance(parser);
+        } while (parser_at(parser, TOKEN_COMMA) || parser_at(parser, TOKEN_DOT));
+    }
+}
+
+static bool at_instruction(const struct parser *parser)
+{
+    static const char *const operators[] = {
+        "LD",   "LDN",   "ST",   "STN", "S",    "R",   "CAL", "CALC", "CALCN",
+        "JMPC", "JMPCN", "ANDN", "ORN", "XORN", "ADD", "SUB", "MUL",  "DIV",
+        "GT",   "GE",    "EQ",   "NE",  "LE",   "LT",  NULL,
+    };
+    const struct token *operand = parser_ahead(parser, 1);
+    return !operand->starts_line &&
+           (token_is_name(operand->kind) || token_is_literal(operand->kind) ||
+            operand->kind == TOKEN_ADDRESS || operand->kind == TOKEN_MINUS) &&
+           parser_peek(parser, 2) != TOKEN_EQUAL && parser_at_one_of(parser, operators);
+}
+
+static bool at_chart(const struct parser *parser)
+{
+    return parser_introduces(parser, TOKEN_INITIAL_STEP) || parser_introduces(parser, TOKEN_STEP) ||
+           parser_introduces(parser, TOKEN_TRANSITION);
+}
+
+static void refuse_body(struct parser *parser, const char *what)
+{
+    parser_unsupported(parser, what);
+    parser->lost_declarations = true;
+    while (!token_is_unit_end(parser->token->kind) && !parser_at_top_level(parser))
+        parser_advance(parser);
+}
+
+/* A name and a colon, outside CASE. */
+static void refuse_label(struct parser *parser)
+{
+    const struct span span = parser_span(parser, parser_advance(parser));
+    parser_advance(parser);
+    if (at_instruction(parser))
+        return;
+    if (!parser->token->starts_line && token_is_name(parser->token->kind) &&
+        (parser_peek(parser, 1) == TOKEN_SEMICOLON || parser_at_elementary_type(parser) ||
+         parser_at(parser, TOKEN_ARRAY))) {
+        if (!parser->is_unbalanced)
+            parser_error(parser, span, "a declaration belongs between VAR and END_VAR");
+        parser->is_unbalanced = true;
+        parser_skip_declaration(parser);
+        parser_accept(parser, TOKEN_END_VAR);
+    } else if (!parser->is_unbalanced) {
+        parser_error(parser, span, "jump labels are not supported");
+    }
+}
+
+static void refuse_try(struct parser *parser)
+{
+    parser_unsupported(parser, "__TRY is");
+    uint32_t depth = 0;
+    do {
+        depth += parser_at(parser, TOKEN___TRY);
+        depth -= parser_advance(parser)->kind == TOKEN___ENDTRY;
+    } while (depth > 0 && !parser_at_boundary(parser));
+}
+
+bool parser_refuse_statement(struct parser *parser)
+{
+    if (!token_is_name(parser->token->kind))
+        return false;
+    if (at_instruction(parser)) {
+        refuse_body(parser, "Instruction List is");
+    } else if (at_chart(parser)) {
+        refuse_body(parser, "Sequential Function Chart is");
+    } else if (parser_at(parser, TOKEN___TRY)) {
+        refuse_try(parser);
+    } else if (parser_introduces(parser, TOKEN_JMP)) {
+        parser_unsupported(parser, "JMP is");
+        parser_advance(parser);
+        parser_advance(parser);
+    } else if (parser_peek(parser, 1) == TOKEN_COLON && parser_peek(parser, 2) != TOKEN_EQUAL) {
+        refuse_label(parser);
+    } else {
+        return false;
+    }
+    return true;
+}

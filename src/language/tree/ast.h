@@ -1,0 +1,326 @@
+/* The syntax tree, which every front end gives. Its forms are those of Structured Text.
+ * Lists are linked through `next`, in source order.
+ * A node's span covers all of it. Type names, elementary ones too, are plain identifiers. */
+#ifndef PLCVM_TREE_AST_H
+#define PLCVM_TREE_AST_H
+
+#include "base/time_text.h"
+#include "language/tree/names.h"
+
+/* The later passes recurse over the tree, so every front end must keep it within these limits. */
+enum {
+    AST_MAX_NESTING = 200, /* brackets, statements, types and initial values */
+    AST_MAX_DEPTH = 2000,  /* of an expression's tree, which a chain of operators deepens too */
+};
+
+/* %IX3.1, %QW4, %MD10, %I* */
+struct ast_address {
+    struct span span;
+    char area;       /* 'I', 'Q' or 'M'; 0 if there is no address */
+    char size;       /* 'X', 'B', 'W', 'D' or 'L'; '*' if left to VAR_CONFIG */
+    uint32_t number; /* for 'X' the byte; %IX10 stands for %IX1.2 */
+    uint8_t bit;
+};
+
+enum ast_operator {
+    OPERATOR_OR,
+    OPERATOR_OR_ELSE,
+    OPERATOR_XOR,
+    OPERATOR_AND,
+    OPERATOR_AND_THEN,
+    OPERATOR_EQ,
+    OPERATOR_NE,
+    OPERATOR_LT,
+    OPERATOR_LE,
+    OPERATOR_GT,
+    OPERATOR_GE,
+    OPERATOR_ADD,
+    OPERATOR_SUB,
+    OPERATOR_MUL,
+    OPERATOR_DIV,
+    OPERATOR_MOD,
+    OPERATOR_POWER,
+    OPERATOR_NEGATE,
+    OPERATOR_NOT,
+    OPERATOR_COUNT
+};
+
+/* "+", "AND", "<>" */
+const char *ast_operator_text(enum ast_operator operation);
+
+enum ast_expression_kind {
+    EXPRESSION_INTEGER, /* integer; a sign in front is a NEGATE, also in INT#-5 (inside TYPED) */
+    EXPRESSION_REAL,    /* real */
+    EXPRESSION_BOOL,    /* integer */
+    EXPRESSION_TIME,    /* time */
+    EXPRESSION_STRING,  /* string */
+    EXPRESSION_NULL,
+    EXPRESSION_THIS,
+    EXPRESSION_TYPED,   /* name # left: INT#5, BOOL#1, CHAR#'a', Colour#Red (left is a NAME) */
+    EXPRESSION_NAME,    /* name */
+    EXPRESSION_ADDRESS, /* address */
+    EXPRESSION_MEMBER,  /* left . name */
+    EXPRESSION_PART,    /* left . part: x.3 and x.%X3 have size 'X'; x.%B1, x.%W0, x.%D1 */
+    EXPRESSION_INDEX,   /* left [ right ]; a[i, j] is a[i][j] */
+    EXPRESSION_DEREF,   /* left ^ */
+    EXPRESSION_CALL,    /* left ( arguments ) */
+    EXPRESSION_UNARY,   /* operation left; a unary plus leaves no node */
+    EXPRESSION_BINARY,  /* left operation right */
+    /* Only where a type is wanted: */
+    EXPRESSION_ARRAY,  /* [ arguments ], or without the brackets; each may have a `repeat` */
+    EXPRESSION_STRUCT, /* ( arguments ), each with a name */
+};
+
+struct ast_argument {
+    struct ast_argument *next;
+    struct identifier name;        /* absent if given by position */
+    bool is_output;                /* name => value */
+    bool is_negated;               /* NOT name => value */
+    struct ast_expression *repeat; /* n(value) in an array's initial value; or NULL */
+    struct ast_expression *value;  /* NULL in n(), `name := ,` and `name => ,` */
+    struct identifier task;        /* `name WITH task` in a program's configuration */
+};
+
+struct ast_expression {
+    enum ast_expression_kind kind;
+    uint32_t id; /* counts from 1 */
+    struct span span;
+    bool has_call; /* it is a CALL or has one inside */
+    bool is_bare;  /* an ARRAY without brackets */
+    bool is_super; /* a THIS that is written SUPER */
+    bool has_base; /* an INTEGER that is written with its base, as in 16#FF */
+    uint16_t depth;
+    struct ast_expression *left;
+    union {
+        uint64_t integer;
+        struct {
+            double value;
+            float single; /* rounded once, from the text */
+        } real;
+        struct {
+            enum time_form form;
+            bool is_long;
+            int64_t ns;
+        } time;
+        struct {
+            const uint32_t *characters; /* escapes are decoded */
+            uint32_t length;
+            bool is_wide; /* in double quotes */
+        } string;
+        struct identifier name;
+        struct ast_address address;
+        struct {
+            char size;
+            uint32_t number;
+        } part;
+        struct ast_argument *arguments;
+        struct {
+            enum ast_operator operation;
+            struct span operator_span;
+            struct ast_expression *right;
+        };
+    };
+};
+
+struct ast_range {
+    struct ast_range *next;
+    struct ast_expression *low;  /* NULL in ARRAY[*] */
+    struct ast_expression *high; /* NULL in a CASE label of one value */
+};
+
+/* One arm of an IF or a CASE. An ELSE has neither condition nor labels. */
+struct ast_branch {
+    struct ast_branch *next;
+    struct ast_expression *condition;
+    struct ast_range *labels;
+    struct ast_statement *body;
+};
+
+enum ast_statement_kind {
+    STATEMENT_ASSIGN, /* target := value */
+    STATEMENT_SET,    /* target S= value */
+    STATEMENT_RESET,  /* target R= value */
+    STATEMENT_BIND,   /* target REF= value */
+    STATEMENT_CALL,   /* value, which is any expression that stands alone */
+    STATEMENT_IF,     /* branches */
+    STATEMENT_CASE,   /* value, branches */
+    STATEMENT_FOR,    /* target := value TO limit BY step (or NULL), body */
+    STATEMENT_WHILE,  /* value, body */
+    STATEMENT_REPEAT, /* body, value */
+    STATEMENT_EXIT,
+    STATEMENT_CONTINUE,
+    STATEMENT_RETURN,
+};
+
+struct ast_statement {
+    struct ast_statement *next;
+    enum ast_statement_kind kind;
+    struct span span; /* of a compound statement, its first keyword */
+    struct ast_expression *target;
+    struct ast_expression *value;
+    struct ast_expression *limit;
+    struct ast_expression *step;
+    struct ast_branch *branches;
+    struct ast_statement *body;
+};
+
+enum ast_type_kind {
+    TYPE_NAMED,     /* name */
+    TYPE_STRING,    /* name [ length ] or name ( length ), where name is STRING or WSTRING */
+    TYPE_SUBRANGE,  /* name ( ranges ) */
+    TYPE_ENUM,      /* ( values ), each with a name and perhaps a value; name is the base, if any */
+    TYPE_ARRAY,     /* ARRAY [ ranges ] OF element */
+    TYPE_POINTER,   /* POINTER TO element */
+    TYPE_REF_TO,    /* REF_TO element */
+    TYPE_REFERENCE, /* REFERENCE TO element */
+    TYPE_STRUCT,    /* members; name is what it EXTENDS, if anything */
+    TYPE_UNION,     /* members */
+    TYPE_CHANNEL,   /* CHANNEL [ length ] OF element; the length may be absent */
+};
+
+struct ast_type {
+    enum ast_type_kind kind;
+    struct span span;
+    struct identifier name;
+    struct ast_expression *length;
+    struct ast_range *ranges;
+    struct ast_argument *values;
+    struct ast_type *element;
+    struct ast_variable *members;
+    bool converts_to_names; /* an ENUM with the attribute 'to_string' */
+    struct type *resolved;  /* for the checker to fill in */
+};
+
+enum ast_section {
+    SECTION_VAR, /* also a member of a structure, and a TYPE declaration */
+    SECTION_INPUT,
+    SECTION_OUTPUT,
+    SECTION_IN_OUT,
+    SECTION_TEMP,
+    SECTION_STAT, /* VAR_STAT and VAR_INST */
+    SECTION_EXTERNAL,
+    SECTION_GLOBAL,
+};
+
+enum ast_qualifier {
+    QUALIFIER_CONSTANT = 1 << 0,
+    QUALIFIER_RETAIN = 1 << 1,
+    QUALIFIER_NON_RETAIN = 1 << 2,
+    QUALIFIER_PERSISTENT = 1 << 3,
+    QUALIFIER_R_EDGE = 1 << 4,
+    QUALIFIER_F_EDGE = 1 << 5,
+};
+
+/* key = value */
+struct ast_setting {
+    struct ast_setting *next;
+    struct span span;
+    const char *key;
+    const char *value; /* without its quotes */
+};
+
+/* All the @hmi(...) of one declaration. */
+struct ast_annotation {
+    struct span span;
+    struct ast_setting *settings;
+    bool is_cut_short; /* by a mistake, which has had its warning */
+};
+
+/* `a, b : INT := 1` gives two of these, which share the type and the initial value. */
+struct ast_variable {
+    struct ast_variable *next;
+    struct identifier name;      /* absent in `AT %IX0.0 : BOOL` and in VAR_CONFIG */
+    struct ast_expression *path; /* in VAR_CONFIG: resource.instance.variable */
+    enum ast_section section;
+    unsigned qualifiers; /* enum ast_qualifier */
+    struct ast_address address;
+    struct ast_type *type;
+    struct ast_expression *initial;          /* or NULL */
+    const struct ast_annotation *annotation; /* or NULL */
+};
+
+enum ast_unit_kind {
+    UNIT_FUNCTION,
+    UNIT_BLOCK,
+    UNIT_PROGRAM,
+    UNIT_METHOD,
+};
+
+/* A program organisation unit. */
+struct ast_unit {
+    struct ast_unit *next;
+    enum ast_unit_kind kind;
+    struct identifier name;
+    bool is_private;             /* a PRIVATE or PROTECTED method */
+    struct identifier base;      /* what a BLOCK extends, if anything */
+    bool is_final;               /* FINAL or PRIVATE */
+    bool is_sequence;            /* a BLOCK that is declared as SEQUENCE name [ pool ] */
+    struct ast_expression *pool; /* or NULL */
+    struct ast_type *result;     /* or NULL */
+    struct ast_variable *variables;
+    struct ast_unit *methods;
+    struct ast_statement *body;
+    struct span end; /* its closing keyword */
+};
+
+struct ast_task {
+    struct ast_task *next;
+    struct identifier name;
+    struct ast_expression *single; /* each may be NULL */
+    struct ast_expression *interval;
+    struct ast_expression *priority;
+};
+
+/* PROGRAM [RETAIN] name [WITH task] : program [( arguments )] */
+struct ast_instance {
+    struct ast_instance *next;
+    struct identifier name;
+    unsigned qualifiers;
+    struct identifier task;
+    struct identifier program;
+    struct ast_argument *arguments;
+};
+
+/* Tasks and programs that stand directly in a configuration form a resource of its name. */
+struct ast_resource {
+    struct ast_resource *next;
+    struct identifier name;
+    struct ast_variable *globals;
+    struct ast_task *tasks;
+    struct ast_instance *instances;
+    struct ast_instance *sequences; /* SEQUENCE in place of PROGRAM */
+};
+
+struct ast_configuration {
+    struct ast_configuration *next;
+    struct identifier name;
+    struct ast_variable *globals;
+    struct ast_resource *resources;
+    struct ast_variable *settings; /* VAR_CONFIG */
+};
+
+/* All the files of a compilation. All zero is empty. */
+struct ast {
+    struct ast_variable *types; /* a TYPE declaration has a name, a type and perhaps an initial */
+    struct ast_variable *globals;
+    struct ast_unit *units;
+    struct ast_configuration *configurations;
+    uint32_t expression_count;
+    struct names names;
+    struct arena arena;
+};
+
+/* The ends of a tree's lists, where a front end appends the next declaration of each kind. */
+struct ast_tails {
+    struct ast_variable **types;
+    struct ast_variable **globals;
+    struct ast_unit **units;
+    struct ast_configuration **configurations;
+};
+
+/* The tree's lists must still be empty. */
+struct ast_tails ast_tails_of(struct ast *ast);
+
+void ast_free(struct ast *ast);
+
+#endif

@@ -1,0 +1,64 @@
+/* Source files, decoded to UTF-8, and places in them. */
+#ifndef PLCVM_TREE_SOURCE_H
+#define PLCVM_TREE_SOURCE_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "base/error.h"
+#include "base/vector.h"
+
+enum {
+    SOURCE_MAX_BYTES = 32 << 20
+}; /* of all files together */
+
+/* Bytes of a decoded file. A span of length 0 at offset 0 of file SOURCE_NOWHERE has no place. */
+struct span {
+    uint32_t file;
+    uint32_t offset;
+    uint32_t length;
+};
+
+#define SOURCE_NOWHERE UINT32_MAX
+
+/* How sure it is that a file was read in its own encoding; see garbled_text.c. */
+enum decoding {
+    DECODING_CERTAIN,
+    DECODING_UNMARKED,       /* it is valid UTF-8 or UTF-16, without a byte order mark */
+    DECODING_GUESSED,        /* some bytes were taken for Windows-1252 */
+    DECODING_GUESSED_WELL,   /* likewise, and the file as a whole bears that out */
+    DECODING_GUESSED_BADLY,  /* likewise, and it does not */
+    DECODING_OVERRIDES_UTF8, /* it was read as the user said, but is valid UTF-8 too */
+};
+
+struct source {
+    char *path;
+    char *text; /* valid UTF-8 with LF line ends, followed by a zero */
+    uint32_t size;
+    VECTOR(uint32_t) line_starts;
+    uint32_t *character_counts; /* at regular offsets, so that a long line is not read again */
+    uint32_t *silenced; /* for each line, the kinds of warning that pragmas switch off; or NULL */
+    enum decoding decoding;
+};
+
+/* All zero is empty. */
+struct sources {
+    VECTOR(struct source) files;
+    size_t bytes_read;
+};
+
+struct source_position {
+    uint32_t line;   /* from 1 */
+    uint32_t column; /* from 1, in characters */
+};
+
+/* Takes UTF-8 with or without BOM, UTF-16 of either order, or else Windows-1252, with any
+ * line ends. */
+bool sources_add(struct sources *sources, const char *path, const uint8_t *bytes, size_t size,
+                 struct error *error);
+void sources_free(struct sources *sources);
+
+/* Line and column are 0 for a span that has no place. */
+struct source_position sources_position(const struct sources *sources, struct span span);
+
+#endif
