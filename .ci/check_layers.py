@@ -1,5 +1,6 @@
 """Checks that includes point one way, and that the core includes only ISO C headers."""
 
+import graphlib
 import re
 import sys
 from collections.abc import Iterator
@@ -20,7 +21,15 @@ ROWS = [
     ["core/runtime", "engines/translator"],
     ["core/io"],
     ["service/journal", "service/hmi", "service/http", "service/pages"],
-    ["service/retain", "service/recording"],
+    ["service/config"],
+    ["service/environment"],
+    ["service/registry"],
+    ["service/controller", "service/web"],
+    ["service/control", "service/status", "service/supervision", "service/engine"],
+    ["service/field_io", "service/sequences", "service/telemetry", "service/discovery"],
+    ["service/recording", "service/variables"],
+    ["service/retain", "service/reload", "service/debugger"],
+    ["service/start_stop"],
     ["service/daemon"],
     ["tools/common"],
     ["tools/client", "tools/plcvm", "tools/plcvmc"],
@@ -91,6 +100,23 @@ def problems(source: Path) -> Iterator[str]:
             yield f"{source}:{number}: {reason}"
 
 
+def module_cycles(sources: list[Path]) -> Iterator[str]:
+    """Finds modules, each a source file with its header, that include each other in a circle."""
+    includes: dict[str, set[str]] = {}
+    for source in sources:
+        module = str(source.relative_to("src").with_suffix(""))
+        headers = {header.removesuffix(".h") for _, header in INCLUDE.findall(source.read_text())}
+        includes.setdefault(module, set()).update(headers - {module})
+    try:
+        graphlib.TopologicalSorter(includes).prepare()
+    except graphlib.CycleError as cycle:
+        yield f"these include each other in a circle: {', '.join(cycle.args[1])}"
+
+
 if __name__ == "__main__":
     sources = sorted(path for path in Path("src").rglob("*") if path.is_file())
-    sys.exit("\n".join(problem for source in sources for problem in problems(source)) or None)
+    found = [problem for source in sources for problem in problems(source)]
+    rows = ROWS[RANK["service/config"] : RANK["service/daemon"] + 1]
+    daemon = [layer for row in rows for layer in row]
+    found += module_cycles([path for layer in daemon for path in Path("src", layer).glob("*.[ch]")])
+    sys.exit("\n".join(found) or None)

@@ -10,18 +10,7 @@
 #include "fuzz.h"
 #include "plant.h"
 #include "platform/os/monotonic_clock.h"
-#include "service/daemon/auto_restart.h"
-#include "service/daemon/commands.h"
-#include "service/daemon/debugger.h"
-#include "service/daemon/events.h"
-#include "service/daemon/field.h"
-#include "service/daemon/recording_saver.h"
-#include "service/daemon/reloader.h"
-#include "service/daemon/retain_saver.h"
-#include "service/daemon/sequences.h"
-#include "service/daemon/supervisor.h"
-#include "service/daemon/traces.h"
-#include "service/daemon/web_parts.h"
+#include "service/web/web_state.h"
 
 #define SETTINGS                    \
     "container: /proc/self/fd/%d\n" \
@@ -35,7 +24,7 @@ enum {
     BRISK_TURNS = 50
 };
 
-static struct service service;
+static struct assembly assembly;
 static _Atomic int64_t now_ns = NS_PER_SECOND;
 static sem_t scan_may_run;
 static sem_t scan_rests;
@@ -73,14 +62,14 @@ void daemon_rig_step(void)
 
 void daemon_rig_turn(unsigned turn)
 {
-    if (runtime_poll(service.runtime)) {
+    if (runtime_poll(controller_runtime(assembly.controller))) {
         daemon_rig_step();
-        runtime_poll(service.runtime);
+        runtime_poll(controller_runtime(assembly.controller));
     } else if (turn > BRISK_TURNS) {
         now_ns += NS_PER_SECOND / 2;
-        ev_run(service.loop, EVRUN_ONCE);
+        ev_run(assembly.environment.loop, EVRUN_ONCE);
     }
-    ev_run(service.loop, EVRUN_NOWAIT);
+    ev_run(assembly.environment.loop, EVRUN_NOWAIT);
 }
 
 void daemon_rig_check_reply(const json_t *reply)
@@ -105,11 +94,11 @@ static void keep_reply(void *context, const json_t *reply)
 json_t *daemon_rig_ask(json_t *request, const void *connection)
 {
     json_t *reply = NULL;
-    struct call *call = call_create(&service, (struct caller){0}, keep_reply, &reply);
+    struct call *call = call_create((struct caller){0}, keep_reply, &reply);
     if (!call)
         fuzz_fail("out of memory");
     call->connection = connection;
-    commands_run(call, request);
+    command_registry_run(&assembly.commands, call, request);
     unsigned turn = 0;
     while (!reply)
         daemon_rig_turn(turn++);
@@ -127,8 +116,8 @@ static void demand(json_t *request)
 
 void daemon_rig_reset(bool restarts)
 {
-    service.web->keyring.count = 0;
-    service.web->router.throttle = (struct throttle){0};
+    assembly.web->keyring.count = 0;
+    assembly.web->router.throttle = (struct throttle){0};
     if (!restarts)
         return;
     demand(json_pack("{s:s, s:b}", "command", "unforce", "all", true));
@@ -151,28 +140,7 @@ static bool load(struct error *error)
     snprintf(text, sizeof text, SETTINGS, file_in_memory(plant_container()));
     const int settings = file_in_memory((struct blob){(uint8_t *)text, strlen(text)});
     snprintf(text, sizeof text, "/proc/self/fd/%d", settings);
-    service.config = config_load(text, error);
-    service.program = plant_program();
-    return service.config && config_apply(service.config, service.program, error) &&
-           field_load(&service, error);
-}
-
-static bool create_runtime(struct error *error)
-{
-    const struct runtime_options options = {
-        .dispatch = {{.realtime.cpu = REALTIME_ANY_CPU, .freewheel_gap_ns = NS_PER_MS}},
-        .on_fault = supervisor_report_fault,
-        .context = &service};
-    struct application *application = service_create_application(&service, service.program, error);
-    return application &&
-           (service.retain_saver = retain_saver_create(&service, application, error)) &&
-           (service.runtime = runtime_create(application, &options, error));
-}
-
-static void on_finished_jobs(struct ev_loop *loop, ev_io *watcher, int events)
-{
-    (void)loop, (void)watcher, (void)events;
-    workers_collect(service.workers);
+    return assembly_load(&assembly, text, error);
 }
 
 /* The daemon's and the adapter's lines would bury a finding. */
@@ -183,31 +151,23 @@ static ssize_t drop_journal(void *cookie, const char *line, size_t size)
                                                   : write(STDERR_FILENO, line, size);
 }
 
-struct service *daemon_rig_start(void)
+struct assembly *daemon_rig_start(void)
 {
-    static ev_io finished_jobs;
+
     struct error error;
     sem_init(&scan_may_run, 0, 0);
     sem_init(&scan_rests, 0, 0);
     *monotonic_clock() = (struct clock){read_clock, sleep_until};
     unsetenv("STATE_DIRECTORY");
     unsetenv("NOTIFY_SOCKET");
-    service.loop = ev_loop_new(EVFLAG_NOENV);
-    if (!load(&error) || !(service.workers = workers_create(NULL, &error)) ||
-        !sequences_create_host(&service, &error) || !recording_saver_create(&service, &error) ||
-        !(service.events = events_create(&service, &error)) ||
-        !(service.traces = traces_create(&service, &error)) || !debugger_create(&service, &error) ||
-        !create_runtime(&error) || !(service.reloader = reloader_create(&service, &error)) ||
-        !(service.auto_restart = auto_restart_create(&service, &error)) ||
-        !(service.supervisor = supervisor_create(&service, &error)) ||
-        !sequences_begin(&service, &error) || !web_create(&service, &error))
+    assembly.environment.loop = ev_loop_new(EVFLAG_NOENV);
+    if (!load(&error) || !assembly_create(&assembly, &error) ||
+        !assembly_connect(&assembly, &error))
         fuzz_fail("%s", error.message);
-    ev_io_init(&finished_jobs, on_finished_jobs, workers_descriptor(service.workers), EV_READ);
-    ev_io_start(service.loop, &finished_jobs);
-    web_start(service.web);
+    assembly_serve_clients(&assembly);
     await(&scan_rests);
     stderr = fopencookie(NULL, "w", (cookie_io_functions_t){.write = drop_journal});
     setlinebuf(stderr);
     daemon_rig_reset(true);
-    return &service;
+    return &assembly;
 }

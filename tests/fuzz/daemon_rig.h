@@ -6,10 +6,10 @@
 
 #include <jansson.h>
 
-#include "service/daemon/service.h"
+#include "service/daemon/assembly.h"
 
 /* Once in a process. The daemon runs until the process ends. */
-struct service *daemon_rig_start(void);
+struct assembly *daemon_rig_start(void);
 
 /* Lets the dispatch thread run up to its next sleep. */
 void daemon_rig_step(void);

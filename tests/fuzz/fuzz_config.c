@@ -9,9 +9,9 @@
 #include "core/io/io_host.h"
 #include "fuzz.h"
 #include "plant.h"
-#include "service/daemon/config_warnings.h"
-#include "service/daemon/discovery.h"
-#include "service/daemon/field.h"
+#include "service/config/config_warnings.h"
+#include "service/discovery/discovery.h"
+#include "service/field_io/io_monitor.h"
 #include "service/hmi/hmi.h"
 
 #define PATH "/nonexistent/plant.yaml"
@@ -54,13 +54,14 @@ static void check_accepted(const struct config *config)
         fuzz_fail("the web server is open to the network, and nothing was waived");
 }
 
-static void check_warnings(const struct service *service)
+static void check_warnings(const struct config *config, const struct program *program,
+                           const struct io_host *io_host)
 {
     char *text = NULL;
     size_t size = 0;
     struct error error;
     FILE *out = open_memstream(&text, &size);
-    if (!out || !config_warnings_print(service, out, &error) || fclose(out) != 0)
+    if (!out || !config_warnings_print(config, program, io_host, out, &error) || fclose(out) != 0)
         fuzz_fail("an accepted configuration cannot be searched for warnings");
     for (const char *line = text; *line != '\0'; line = strchr(line, '\n') + 1)
         if (strncmp(line, PATH ":", strlen(PATH ":")) != 0)
@@ -71,18 +72,19 @@ static void check_warnings(const struct service *service)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct error error = {0};
-    struct service service = {.config = config_parse(PATH, data, size, &error)};
-    if (service.config)
-        service.program = plant_program();
-    if (service.config && config_apply(service.config, service.program, &error) &&
-        field_load(&service, &error) && discovery_check(service.config, &error)) {
-        check_accepted(service.config);
-        check_warnings(&service);
+    struct config *config = config_parse(PATH, data, size, &error);
+    struct program *program = config ? plant_program() : NULL;
+    struct io_host *io_host = NULL;
+    if (config && config_apply(config, program, &error))
+        io_host = io_monitor_load_host(config, program, &error);
+    if (io_host && discovery_check(config, &error)) {
+        check_accepted(config);
+        check_warnings(config, program, io_host);
     } else if (strncmp(error.message, PATH ":", strlen(PATH ":")) != 0) {
         fuzz_fail("a refusal names no place: '%s'", error.message);
     }
-    io_host_destroy(service.io_host);
-    program_destroy(service.program);
-    config_destroy(service.config);
+    io_host_destroy(io_host);
+    program_destroy(program);
+    config_destroy(config);
     return 0;
 }

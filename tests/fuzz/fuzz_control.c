@@ -7,7 +7,7 @@
 
 #include "daemon_rig.h"
 #include "fuzz.h"
-#include "service/daemon/control_client.h"
+#include "service/control/control_client.h"
 
 struct session {
     struct control_client *client; /* NULL once it has finished */
@@ -87,9 +87,9 @@ static bool receive(struct session *session, int socket)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    static struct service *service;
-    if (!service)
-        service = daemon_rig_start();
+    static struct assembly *assembly;
+    if (!assembly)
+        assembly = daemon_rig_start();
     if (size > CONTROL_MAX_REQUEST)
         return 0;
     int ends[2];
@@ -98,7 +98,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         fuzz_fail("cannot send the input");
     struct session session = {.requests = (const char *)data, .end = (const char *)data + size};
     session.client = control_client_create(
-        service, ends[1], (struct control_client_owner){on_finished, on_backlog, &session});
+        ends[1],
+        (struct control_client_owner){assembly->environment.loop, &assembly->commands,
+                                      assembly->controller, on_finished, on_backlog, &session});
     for (unsigned turn = 0; session.client; turn++) {
         daemon_rig_turn(turn);
         while (receive(&session, ends[0]))

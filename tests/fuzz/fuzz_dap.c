@@ -14,14 +14,13 @@
 #include "plant.h"
 #include "platform/json/member.h"
 #include "run.h"
-#include "service/daemon/debugger.h"
 #include "tools/client/connection.h"
 #include "tools/client/instances.h"
 #include "tools/dap/dap.h"
 #include "tools/dap/paths.h"
 #include "tools/dap/wire.h"
 
-static struct service *service;
+static struct assembly *assembly;
 static struct draft recording;
 static bool has_attached;
 
@@ -179,8 +178,8 @@ static void check_output(struct blob output, struct blob requests)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    if (!service) {
-        service = daemon_rig_start();
+    if (!assembly) {
+        assembly = daemon_rig_start();
         record_plant();
         if (dup2(memfd_create("editor", 0), STDIN_FILENO) < 0)
             fuzz_fail("cannot make a file in memory");
@@ -199,7 +198,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     fclose(stdout);
     stdout = terminal;
     check_output((struct blob){(uint8_t *)output, output_size}, input);
-    debugger_forget(service->debugger, &has_attached);
+    controller_announce_connection_closed(assembly->controller, &has_attached);
     daemon_rig_reset(has_attached);
     free(output);
     free(input.bytes);

@@ -10,9 +10,8 @@
 #include "daemon_rig.h"
 #include "fuzz.h"
 #include "memory_transport.h"
-#include "service/daemon/commands.h"
-#include "service/daemon/web_parts.h"
 #include "service/http/token_file.h"
+#include "service/web/web_state.h"
 
 #define CONTAINER "container: plant.plcb\n"
 #define API "/api/v1/"
@@ -34,7 +33,7 @@ static const struct {
     {'I', KEY_INVITATION, ROLE_OPERATOR},
 };
 
-static struct service *service;
+static struct assembly *assembly;
 static struct config *configs[COUNT_OF(settings)];
 static struct secret secrets[COUNT_OF(placeholders)];
 static struct key keys[COUNT_OF(placeholders)];
@@ -42,7 +41,7 @@ static struct key keys[COUNT_OF(placeholders)];
 static void start(void)
 {
     struct error error;
-    service = daemon_rig_start();
+    assembly = daemon_rig_start();
     for (size_t i = 0; i < COUNT_OF(settings); i++) {
         configs[i] = config_parse("web", (const uint8_t *)settings[i], strlen(settings[i]), &error);
         if (!configs[i])
@@ -52,7 +51,7 @@ static void start(void)
         keys[i] = (struct key){.role = placeholders[i].role, .expires_ns = INT64_MAX};
         secrets[i] = key_renew(&keys[i], placeholders[i].kind);
     }
-    snprintf(service->web->router.machine, sizeof service->web->router.machine, "plc.example");
+    snprintf(assembly->web->router.machine, sizeof assembly->web->router.machine, "plc.example");
 }
 
 /* Returns the text with its secrets, and raises `role` to the highest that a token in it has. */
@@ -169,12 +168,12 @@ static void check_right(const struct http_request *request, enum role role)
 /* Returns whether it has written to the program. */
 static bool try_request(const uint8_t *data, size_t size)
 {
-    enum role role = service->config->web.anonymous;
+    enum role role = assembly->environment.config->web.anonymous;
     size_t length = 0;
     struct copies copies = {0};
     char *text = keep(&copies, fill_in(data, size, &length, &role));
     struct connection connection = {.request = read_request(text, length, &copies)};
-    memory_transport_offer(service->web->transport, &connection);
+    memory_transport_offer(assembly->web->transport, &connection);
     for (unsigned turn = 0; !connection.is_answered; turn++)
         daemon_rig_turn(turn);
     check_response(&connection.response);
@@ -213,7 +212,7 @@ static void try_token_file(const char *text, size_t size)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    if (!service)
+    if (!assembly)
         start();
     if (size == 0)
         return 0;
@@ -222,9 +221,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         return 0;
     }
     struct error error;
-    service->config->web = configs[data[0] % COUNT_OF(configs)]->web;
+    assembly->environment.config->web = configs[data[0] % COUNT_OF(configs)]->web;
     for (size_t i = 0; i < COUNT_OF(keys); i++)
-        if (!keyring_add(&service->web->keyring, keys[i], NULL, &error))
+        if (!keyring_add(&assembly->web->keyring, keys[i], NULL, &error))
             fuzz_fail("%s", error.message);
     bool has_written = false;
     for (size_t at = 1, length = 0; at < size; at += length + 1) {

@@ -38,7 +38,7 @@ def common_io_keys() -> set[str]:
 
 def configuration_keys(table: str, prefix: str = "") -> Iterator[str]:
     owner = prefix.partition(".")[0]
-    file = f"src/service/{owner.replace('web', 'http')}/settings.c" if owner in ("hmi", "web") else "src/service/daemon/config.c"
+    file = f"src/service/{owner.replace('web', 'http')}/settings.c" if owner in ("hmi", "web") else "src/service/config/config.c"
     source = Path(file).read_text()
     (body,) = re.findall(rf"config_option {table}\[\] = {{(.*?)\n}};", source, re.DOTALL)
     for key, kind, rest in re.findall(r'{"(\w+)", OPTION_(\w+)([^}]*)}', body):

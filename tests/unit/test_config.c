@@ -1,7 +1,7 @@
 /* What a configuration's text turns into. tests/system has the mistakes. */
 #include <stdlib.h>
 
-#include "service/daemon/config.h"
+#include "service/config/config.h"
 #include "suite.h"
 
 static struct config *parse(const char *text)

@@ -4,13 +4,16 @@
 #include <stdlib.h>
 
 #include "scheduler_rig.h"
-#include "service/daemon/event_log.h"
+#include "service/registry/event_log.h"
 #include "suite.h"
 
 static struct rig rig;
 static struct probe probe;
 static atomic_bool wanted;
 static struct event_log *event_log;
+static uint32_t fault_event;
+static uint32_t state_event;
+static uint32_t write_event;
 
 static void set_up(void)
 {
@@ -22,6 +25,9 @@ static void set_up(void)
     probe.events.pushed = probe.events.popped = UINT32_MAX - 2; /* as after some days */
     scheduler_attach_probe(rig.scheduler, &probe);
     event_log = event_log_create();
+    fault_event = event_log_register(event_log, "fault");
+    state_event = event_log_register(event_log, "state");
+    write_event = event_log_register(event_log, "write");
 }
 
 static void tear_down(void)
@@ -168,7 +174,7 @@ START_TEST(samplers_come_and_go_beside_a_scan)
 }
 END_TEST
 
-static void add(enum event_kind kind, int count)
+static void add(uint32_t kind, int count)
 {
     for (int i = 0; i < count; i++)
         event_log_add(event_log, kind, (struct event){.details = json_object()});
@@ -197,18 +203,18 @@ static const char *read_from(struct event_cursor *cursor, uint32_t kinds, uint32
 START_TEST(a_reader_gets_events_in_order_and_losses_in_place)
 {
     struct event_cursor cursor = {0};
-    add(EVENT_WRITE, 1);
-    add(EVENT_FAULT, 1);
-    event_log_lose(event_log, EVENT_WRITE, 3);
-    add(EVENT_WRITE, 1);
-    add(EVENT_STATE, 1);
-    event_log_lose(event_log, EVENT_FAULT, 2);
+    add(write_event, 1);
+    add(fault_event, 1);
+    event_log_lose(event_log, write_event, 3);
+    add(write_event, 1);
+    add(state_event, 1);
+    event_log_lose(event_log, fault_event, 2);
     ck_assert_uint_eq(event_log_backlog(event_log, EVENT_ALL_KINDS, &cursor), 9);
     ck_assert_str_eq(read_from(&cursor, EVENT_ALL_KINDS, 1), "w");
     ck_assert_str_eq(read_from(&cursor, EVENT_ALL_KINDS, 9), "f3ws2");
     ck_assert_uint_eq(event_log_backlog(event_log, EVENT_ALL_KINDS, &cursor), 0);
     cursor = (struct event_cursor){0};
-    ck_assert_str_eq(read_from(&cursor, 1 << EVENT_STATE, 9), "s");
+    ck_assert_str_eq(read_from(&cursor, 1U << state_event, 9), "s");
     cursor = event_log_tail(event_log, EVENT_ALL_KINDS, 2);
     ck_assert_str_eq(read_from(&cursor, EVENT_ALL_KINDS, 9), "ws");
 }
@@ -217,8 +223,8 @@ END_TEST
 START_TEST(a_flood_pushes_out_only_its_own_kind)
 {
     struct event_cursor cursor = {0};
-    add(EVENT_FAULT, 1);
-    add(EVENT_OVERRUN, 1000);
+    add(fault_event, 1);
+    add(PROBE_OVERRUN, 1000);
     ck_assert_str_eq(read_from(&cursor, EVENT_ALL_KINDS, 3), "f744oo");
 }
 END_TEST

@@ -15,7 +15,7 @@
 #include "model/container/retain_file.h"
 #include "platform/os/shared_object.h"
 #include "scratch_folder.h"
-#include "service/daemon/config.h"
+#include "service/config/config.h"
 #include "service/hmi/hmi.h"
 #include "st_program.h"
 #include "suite.h"

@@ -4,11 +4,11 @@
 #include <stdlib.h>
 
 #include "core/scheduler/task_stats.h"
-#include "service/daemon/commands.h"
 #include "service/http/backlog.h"
-#include "service/http/metrics.h"
 #include "service/http/route.h"
 #include "service/http/token_file.h"
+#include "service/start_stop/start_stop.h"
+#include "service/status/status_command.h"
 #include "suite.h"
 
 #define TLS "tls: {certificate: c, key: k}"
@@ -19,6 +19,10 @@ static struct config *config;
 static struct keyring keyring;
 static struct router router;
 static struct error error;
+static struct command_registry commands;
+static struct status_registry reports;
+static struct status_command *status_command;
+static struct start_stop *start_stop;
 
 static struct config *parse(const char *members)
 {
@@ -27,20 +31,28 @@ static struct config *parse(const char *members)
     return config_parse("x.yaml", (const uint8_t *)text, strlen(text), &error);
 }
 
-static bool find_least_role(const char *command, enum role *role)
+static bool find_least_role(const void *registry, const char *name, enum role *role)
 {
-    *role = ROLE_OPERATOR;
-    return strcmp(command, "write") == 0 || commands_least_role(command, role);
+    const struct command_definition *command = command_registry_find(registry, name);
+    *role = command ? command->least_role : ROLE_OPERATOR;
+    return command || strcmp(name, "write") == 0;
 }
 
 static void set_up(void)
 {
     ck_assert_int_ge(sodium_init(), 0);
     keyring = (struct keyring){0};
+    /* The tests need only what these register, and run none of it. */
+    commands = (struct command_registry){0};
+    reports = (struct status_registry){0};
+    status_command = status_command_create(NULL, NULL, &commands, &reports, &error);
+    start_stop = start_stop_create(NULL, &commands, NULL, &error);
 }
 
 static void tear_down(void)
 {
+    status_command_destroy(status_command);
+    start_stop_destroy(start_stop);
     config_destroy(config);
     config = NULL;
 }
@@ -49,8 +61,8 @@ static void configure(const char *members)
 {
     config = parse(members);
     ck_assert_msg(config != NULL, "%s", error.message);
-    router = (struct router){&config->web, find_least_role, &keyring, .machine = "line1.plant",
-                             .cookie = "plcvm-80"};
+    router = (struct router){&config->web, find_least_role,          &commands,
+                             &keyring,     .machine = "line1.plant", .cookie = "plcvm-80"};
 }
 
 static struct secret add_key(enum key_kind kind, enum role role, int64_t expires_ns)
@@ -292,7 +304,12 @@ END_TEST
 START_TEST(label_values_are_escaped)
 {
     json_t *report = json_pack("{s:s, s:s}", "name", "a\\\"\n", "state", "novel");
-    char *text = metrics_render(report);
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&text, &size);
+    metrics_write(out, registry_list_find(&reports.metric_groups, "info")->definition, report);
+    metrics_write(out, registry_list_find(&reports.metric_groups, "state")->definition, report);
+    ck_assert_int_eq(fclose(out), 0);
     ck_assert_ptr_nonnull(strstr(text, "\nplcvm_info{name=\"a\\\\\\\"\\n\",version=\"\"} 1\n"));
     ck_assert_ptr_nonnull(strstr(text, "\nplcvm_state{state=\"novel\"} 1\n"));
     free(text);

@@ -1,4 +1,4 @@
-/* The service: one configuration, one program, its dispatch threads and its control socket. */
+/* The daemon's process: `plcvm daemon`, and `plcvm check` of its configuration. */
 #ifndef PLCVM_DAEMON_DAEMON_H
 #define PLCVM_DAEMON_DAEMON_H
 
@@ -9,7 +9,7 @@
 enum daemon_exit {
     DAEMON_EXIT_STOPPED = 0,
     DAEMON_EXIT_FAILED = 1,
-    DAEMON_EXIT_UNUSABLE = 2, /* the configuration or the container */
+    DAEMON_EXIT_UNUSABLE = 2, /* the configuration or the container is wrong */
 };
 
 /* Runs until SIGTERM or SIGINT, logs its own errors, and returns an enum daemon_exit. */

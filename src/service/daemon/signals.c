@@ -1,15 +1,15 @@
 #include "service/daemon/signals.h"
 
 #include <signal.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "base/vector.h"
-#include "service/daemon/daemon.h"
 
 static void exit_at_once(int number)
 {
     (void)number;
-    _exit(DAEMON_EXIT_STOPPED);
+    _exit(EXIT_SUCCESS);
 }
 
 static void mask_stop_signals(int how)

@@ -6,7 +6,7 @@
  * event loop takes them over, SIGTERM and SIGINT end the process at once with status 0. */
 void signals_prepare(void);
 
-/* Holds SIGTERM and SIGINT back for good, so that a second one cannot cut a shutdown short. */
+/* Blocks SIGTERM and SIGINT for good, so that a second one cannot cut a shutdown short. */
 void signals_hold(void);
 
 #endif

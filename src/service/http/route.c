@@ -219,7 +219,7 @@ static bool check_role(const struct request_check *check, struct route *route)
         return true;
     const char *name = command_name(check);
     enum role least = ROLE_NONE;
-    if (!check->router->find_least_role(name, &least))
+    if (!check->router->find_least_role(check->router->commands, name, &least))
         return refuse(route, HTTP_NOT_FOUND, "unknown command '%.64s'", name);
     if (least == ROLE_NONE)
         return refuse(route, HTTP_FORBIDDEN, "'%s' is served only on the control socket", name);

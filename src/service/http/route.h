@@ -13,7 +13,8 @@
 struct router {
     const struct web_settings *settings;
     /* Finds the least role that a command needs. Returns false if there is no such command. */
-    bool (*find_least_role)(const char *command, enum role *role);
+    bool (*find_least_role)(const void *commands, const char *name, enum role *role);
+    const void *commands;
     struct keyring *keyring;
     struct throttle throttle;
     char machine[72]; /* this host's name */

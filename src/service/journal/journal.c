@@ -20,13 +20,14 @@ enum {
     TEXT_MAX = 2048,
     FIELD_NAME_MAX = 64,
     MAX_FIELDS = 16,
-    PATIENCE_MS = 200,
+    WRITE_TIMEOUT_MS = 200,
     SEND_BUFFER_BYTES = 8 << 20,
 };
 
-/* A log that has stopped reading must not hold the reactor, which feeds systemd's watchdog and
- * takes the order to stop. It is waited for once, and then entries are dropped until it takes one.
- * sd_journal_sendv would wait for ever, so this file speaks the journal's protocol itself. */
+/* A log that has stopped reading must not block the reactor, which feeds systemd's watchdog and
+ * handles the stop signal. So a write waits once, and after that entries are dropped until the log
+ * takes one again. sd_journal_sendv would wait for ever, so this file speaks the protocol
+ * itself. */
 static atomic_uint dropped_count;
 static int journal_socket = -1;
 
@@ -47,14 +48,14 @@ struct entry {
 
 static bool open_socket(void)
 {
-    const struct timeval patience = {.tv_usec = PATIENCE_MS * 1000L};
+    const struct timeval timeout = {.tv_usec = WRITE_TIMEOUT_MS * 1000L};
     const int size = SEND_BUFFER_BYTES;
     journal_socket = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
     setsockopt(journal_socket, SOL_SOCKET, SO_SNDBUF, &size, sizeof size);
-    return setsockopt(journal_socket, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience) == 0;
+    return setsockopt(journal_socket, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout) == 0;
 }
 
-/* The variable is inherited, so it counts only if it describes our own standard error. */
+/* $JOURNAL_STREAM is inherited, so it counts only if it describes our own standard error. */
 struct journal journal_open(void)
 {
     const char *stream = getenv("JOURNAL_STREAM");
@@ -78,7 +79,7 @@ static void add_field(struct entry *entry, const char *name, const char *value)
     entry->fields[entry->count++] = (struct iovec){text, length + 1};
 }
 
-/* Returns an errno value. */
+/* Returns 0, or the errno value of the failure. */
 static int send_entry(const struct journal *journal, enum journal_message message,
                       const struct journal_field *fields, const char *text, bool may_wait)
 {
@@ -100,11 +101,11 @@ static int send_entry(const struct journal *journal, enum journal_message messag
     return TEMP_FAILURE_RETRY(sendmsg(journal_socket, &datagram, flags)) < 0 ? errno : 0;
 }
 
-/* A pipe that has any room has it for a whole line. */
+/* Returns false if standard error has no room. A pipe that has any room has it for a whole line. */
 static bool print_entry(enum journal_message message, const char *text, bool may_wait)
 {
     struct pollfd output = {.fd = STDERR_FILENO, .events = POLLOUT};
-    if (TEMP_FAILURE_RETRY(poll(&output, 1, may_wait ? PATIENCE_MS : 0)) == 0)
+    if (TEMP_FAILURE_RETRY(poll(&output, 1, may_wait ? WRITE_TIMEOUT_MS : 0)) == 0)
         return false;
     fprintf(stderr, "plcvm: %s%s\n", messages[message].level == LOG_WARNING ? "warning: " : "",
             text);

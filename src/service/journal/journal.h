@@ -1,4 +1,5 @@
-/* The log: structured entries if standard error is the journal, plain lines otherwise. */
+/* The daemon's log. It writes structured entries if standard error is systemd's journal, and plain
+ * lines otherwise. */
 #ifndef PLCVM_JOURNAL_JOURNAL_H
 #define PLCVM_JOURNAL_JOURNAL_H
 
@@ -68,7 +69,7 @@ struct journal {
     const char *name; /* every entry's PLC_NAME; NULL until it is known */
 };
 
-/* A list ends with an entry that has no name. One without a value is left out. */
+/* A list of fields ends with one that has no name. A field whose value is NULL is left out. */
 struct journal_field {
     const char *name;
     const char *value;
@@ -84,6 +85,7 @@ struct journal journal_open(void);
 void journal_log(const struct journal *journal, enum journal_message message,
                  const struct journal_field *fields, const char *format, ...) PRINTF_LIKE(4);
 
+/* Returns a number as the text of a field. */
 struct journal_number journal_number(uint64_t value);
 
 #endif

@@ -16,12 +16,12 @@
 #include "base/vector.h"
 
 #define FOLDER "recordings"
-#define DRAFT "recording.tmp"
+#define TEMPORARY "recording.tmp"
 #define DIGITS "[0-9][0-9]"
 #define OWN_NAMES DIGITS DIGITS DIGITS DIGITS "-" DIGITS DIGITS DIGITS "." DIGITS "[0-9]-*.plcrec"
 
 enum {
-    SPARE_BYTES = 1 << 20 /* of the disk, since retained values matter more */
+    SPARE_BYTES = 1 << 20 /* is left free on the disk, since retained values matter more */
 };
 
 struct recording_path recording_folder_path(const struct recording_folder *folder, int64_t unix_ms,
@@ -32,7 +32,7 @@ struct recording_path recording_folder_path(const struct recording_folder *folde
     char date[32] = "";
     gmtime_r(&seconds, &parts);
     strftime(date, sizeof date, "%Y%m%d-%H%M%S", &parts);
-    /* Whoever reads the path does not know the daemon's working folder. */
+    /* The path is made absolute, since its reader does not know the daemon's working folder. */
     char *working = folder->state_dir[0] == '/' ? NULL : getcwd(NULL, 0);
     struct recording_path path;
     snprintf(path.text, sizeof path.text, "%s%s%s/" FOLDER "/%s.%03d-%s.plcrec",
@@ -42,7 +42,7 @@ struct recording_path recording_folder_path(const struct recording_folder *folde
     return path;
 }
 
-/* Failures set errno. */
+/* Creates the folder if need be. A failure sets errno. */
 static int open_folder(const char *state_dir)
 {
     const int parent = open(state_dir, O_DIRECTORY | O_CLOEXEC);
@@ -66,11 +66,12 @@ static bool has_space(int folder, size_t size)
     return false;
 }
 
-/* Failures set errno. A draft that a crash has left must not count against the space. */
+/* A failure sets errno. A temporary file that a crash has left is deleted first, to free its
+ * space. */
 static bool write_file(int folder, const char *name, struct blob contents)
 {
-    unlinkat(folder, DRAFT, 0);
-    return has_space(folder, contents.size) && blob_replace(folder, DRAFT, name, contents);
+    unlinkat(folder, TEMPORARY, 0);
+    return has_space(folder, contents.size) && blob_replace(folder, TEMPORARY, name, contents);
 }
 
 struct own_file {
@@ -99,7 +100,8 @@ static int64_t modified_ns(const struct stat *status)
     return (seconds < most ? seconds : most) * NS_PER_SECOND + status->st_mtim.tv_nsec;
 }
 
-/* Newest first. What finds no memory is left out, and goes another time. */
+/* Lists the other recordings, newest first. One for which there is no memory is left out, and is
+ * pruned at a later save. */
 static struct own_files list_others(int folder, const char *newest)
 {
     struct own_files files = {0};
@@ -123,7 +125,8 @@ static struct own_files list_others(int folder, const char *newest)
     return files;
 }
 
-/* So the times of the files give the order of saving, even if the clock has been set back. */
+/* Makes a file's time later than `before_ns`, so that the files' times give the order of saving
+ * even if the clock has been set back. */
 static void date_after(int folder, const char *name, int64_t before_ns)
 {
     struct stat status;

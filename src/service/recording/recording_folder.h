@@ -17,12 +17,14 @@ struct recording_path {
     char text[PATH_MAX];
 };
 
-/* ".../recordings/20260301-021500.250-V4001.plcrec", from milliseconds since 1970. */
+/* Returns a path such as ".../recordings/20260301-021500.250-V4001.plcrec". The time is in
+ * milliseconds since 1970. */
 struct recording_path recording_folder_path(const struct recording_folder *folder, int64_t unix_ms,
                                             const char *cause);
 
-/* The file appears whole or not at all. Then the oldest go, as far as the limits demand; one that
- * has been renamed neither goes nor counts. One thread at a time may be here. */
+/* Writes a recording, which appears whole or not at all. Then deletes the oldest ones, as far as
+ * the limits demand. One that a user has renamed is neither deleted nor counted. Only one thread at
+ * a time may call this. */
 bool recording_folder_write(const struct recording_folder *folder,
                             const struct recording_path *path, struct blob contents,
                             struct error *error);

@@ -74,7 +74,7 @@ static void note_stored(struct retain_writer *writer, struct retain_file newest,
         writer->stored = (struct retain_file){memcpy(copy, newest.bytes, newest.size), newest.size};
 }
 
-/* Takes over the readings. */
+/* Keeps the newest good file, renames damaged ones, and frees the rest of the readings. */
 static struct restoration choose_best(struct retain_writer *writer,
                                       struct retain_reading readings[RETAIN_GENERATION_COUNT],
                                       const struct journal *journal)

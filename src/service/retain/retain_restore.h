@@ -12,13 +12,13 @@ struct restoration {
     const char *source; /* "newest", "previous", "none", or "damaged" if no file was good */
 };
 
-/* Reads the writer's open store, and tells the writer what that holds. Fails if a shortage keeps it
- * from reading a file, which may well be sound. */
+/* Reads the writer's open store, and tells the writer what that holds. Fails if a lack of memory or
+ * descriptors keeps it from reading a file, since that file may well be intact. */
 bool restoration_read(struct restoration *restoration, struct retain_writer *writer,
                       const struct journal *journal, struct error *error);
 
-/* Lays the values over an application's initial ones, before it starts. `loses` tells whether some
- * have no place there. */
+/* Writes the stored values over an application's initial ones, before it starts. `loses` tells
+ * whether some have no place in it. */
 bool restoration_apply(const struct restoration *restoration, struct application *application,
                        const struct journal *journal, bool *loses, struct error *error);
 

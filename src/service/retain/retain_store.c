@@ -16,7 +16,7 @@
 
 #define NEWEST "retain.plcr"
 #define PREVIOUS "retain.previous.plcr"
-#define DRAFT "retain.tmp"
+#define TEMPORARY "retain.tmp"
 
 const char *retain_store_name(enum retain_generation generation)
 {
@@ -34,7 +34,8 @@ static bool exists(const struct retain_store *store, const char *name)
     return fstatat(store->folder, name, &status, AT_SYMLINK_NOFOLLOW) == 0 || errno != ENOENT;
 }
 
-/* A folder's own name must reach the disk too. Opening it reports what went wrong here. */
+/* Creates each missing folder of a path, and syncs its parent so that the new name reaches the
+ * disk. Failures are ignored here, since opening the folder reports them. */
 static void create_folders(const char *path)
 {
     char part[PATH_MAX];
@@ -61,7 +62,8 @@ void retain_store_close(struct retain_store *store)
     store->folder = -1;
 }
 
-/* The lock is on the folder, which works when that is read-only, and cannot be deleted. */
+/* The lock is taken on the folder, not on a file. That works on a read-only disk too, and leaves no
+ * lock file that someone could delete. */
 bool retain_store_open(struct retain_store *store, const char *path, struct error *error)
 {
     *store = (struct retain_store){.path = path};
@@ -146,7 +148,8 @@ bool retain_store_set_aside(struct retain_store *store, enum retain_generation g
     return true;
 }
 
-/* The folder may have been removed, replaced or mounted over. */
+/* Returns whether the path still leads to the open folder, which may have been removed, replaced or
+ * mounted over. */
 static bool is_in_place(const struct retain_store *store)
 {
     struct stat held;
@@ -156,7 +159,8 @@ static bool is_in_place(const struct retain_store *store)
            held.st_ino == named.st_ino;
 }
 
-static bool make_way(struct retain_store *store, struct error *error)
+/* Opens the folder again if need be, and renames the files that must not be overwritten. */
+static bool prepare_write(struct retain_store *store, struct error *error)
 {
     if (!is_in_place(store)) {
         retain_store_close(store);
@@ -174,32 +178,33 @@ static bool make_way(struct retain_store *store, struct error *error)
     return true;
 }
 
-static bool write_draft(const struct retain_store *store, struct retain_file file,
-                        struct error *error)
+static bool write_temporary(const struct retain_store *store, struct retain_file file,
+                            struct error *error)
 {
-    return blob_write_draft(store->folder, DRAFT, (struct blob){file.bytes, file.size}) ||
+    return blob_write_draft(store->folder, TEMPORARY, (struct blob){file.bytes, file.size}) ||
            fail(store, "write to", error);
 }
 
-/* Where a file system cannot exchange, a crash between the renames leaves just the previous. */
-static bool promote_draft(int folder)
+/* Makes the temporary file the newest, and the newest the previous. On a file system that cannot
+ * exchange two names, a crash between the renames leaves only the previous file. */
+static bool rotate_files(int folder)
 {
-    if (renameat2(folder, DRAFT, folder, NEWEST, RENAME_EXCHANGE) == 0)
-        return renameat(folder, DRAFT, folder, PREVIOUS) == 0;
+    if (renameat2(folder, TEMPORARY, folder, NEWEST, RENAME_EXCHANGE) == 0)
+        return renameat(folder, TEMPORARY, folder, PREVIOUS) == 0;
     return (renameat(folder, NEWEST, folder, PREVIOUS) == 0 || errno == ENOENT) &&
-           renameat(folder, DRAFT, folder, NEWEST) == 0;
+           renameat(folder, TEMPORARY, folder, NEWEST) == 0;
 }
 
 bool retain_store_write(struct retain_store *store, struct retain_file file, struct error *error)
 {
-    return make_way(store, error) && write_draft(store, file, error) &&
-           ((promote_draft(store->folder) && fsync(store->folder) == 0) ||
+    return prepare_write(store, error) && write_temporary(store, file, error) &&
+           ((rotate_files(store->folder) && fsync(store->folder) == 0) ||
             fail(store, "rename a file in", error));
 }
 
 bool retain_store_archive(struct retain_store *store, struct retain_file file,
                           struct retain_name *name, struct error *error)
 {
-    return make_way(store, error) && write_draft(store, file, error) &&
-           rename_unique(store, DRAFT, "lost", name, error);
+    return prepare_write(store, error) && write_temporary(store, file, error) &&
+           rename_unique(store, TEMPORARY, "lost", name, error);
 }

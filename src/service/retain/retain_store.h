@@ -1,7 +1,7 @@
 /* The retain files in a state folder. Every call may wait for the disk, and none logs.
  *
- * There are two generations, each replaced in one step. A file that could not be used is never
- * written over: it gets a name of its own first. */
+ * There are two generations, and each is replaced atomically. A file that could not be used is
+ * never overwritten: it is renamed first. */
 #ifndef PLCVM_RETAIN_RETAIN_STORE_H
 #define PLCVM_RETAIN_RETAIN_STORE_H
 
@@ -21,10 +21,11 @@ struct retain_store {
     const char *path;
     int folder;    /* holds the lock; -1 while it is not open */
     bool is_taken; /* the last attempt to open it met another daemon's lock */
-    bool is_read;  /* or else any files there are somebody else's values */
-    bool is_damaged[RETAIN_GENERATION_COUNT]; /* and still under its usual name */
+    bool is_read;  /* if not, files in the folder hold values that were never restored */
+    bool is_damaged[RETAIN_GENERATION_COUNT]; /* the file is damaged and not yet renamed */
 };
 
+/* The result of reading one generation. */
 struct retain_reading {
     struct retain_file file; /* none if it is absent or damaged */
     struct program *layout;
@@ -32,18 +33,18 @@ struct retain_reading {
     struct error damage;
 };
 
-/* `path` outlives the store. Creates the folder if need be, and locks it. After a failure the store
- * can still be written to, which tries again, and must be closed. */
+/* Creates the folder if need be, and locks it. `path` must outlive the store. After a failure the
+ * store must still be closed, and a write to it tries to open it again. */
 bool retain_store_open(struct retain_store *store, const char *path, struct error *error);
 void retain_store_close(struct retain_store *store);
 
 const char *retain_store_name(enum retain_generation generation);
 
-/* For an open store. The caller frees each reading's file and layout. */
+/* Reads both generations of an open store. The caller frees the file and the layout of each. */
 void retain_store_read(struct retain_store *store,
                        struct retain_reading readings[RETAIN_GENERATION_COUNT]);
 
-/* Whether the newest file has been removed from the path, by itself or with its folder. */
+/* Returns whether the newest file has been removed, by itself or with its folder. */
 bool retain_store_is_gone(const struct retain_store *store);
 
 /* Renames a damaged file. If that fails, the next write does it. */

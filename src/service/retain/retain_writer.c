@@ -15,7 +15,7 @@ static bool write_archives(struct retain_writer *writer)
     return true;
 }
 
-/* A failed write may or may not have replaced the file. */
+/* After a failed write the file is unknown, since it may or may not have been replaced. */
 static bool is_stored_already(const struct retain_writer *writer)
 {
     return !writer->has_failed && retain_files_agree(writer->next, writer->stored) &&

@@ -1,10 +1,11 @@
-/* Decides what a snapshot of the retained values needs written, and writes it. One thread at a time
- * has a writer, and only retain_writer_run waits for the disk. */
+/* Decides which files a snapshot of the retained values calls for, and writes them. Only one thread
+ * at a time may use a writer, and only retain_writer_run waits for the disk. */
 #ifndef PLCVM_RETAIN_RETAIN_WRITER_H
 #define PLCVM_RETAIN_RETAIN_WRITER_H
 
 #include "service/retain/retain_store.h"
 
+/* Old values that the new program has no place for. They are kept in a file of their own. */
 struct retain_archive {
     struct retain_file file;
     struct retain_name name; /* empty until it is written */
@@ -13,11 +14,11 @@ struct retain_archive {
 
 struct retain_writer {
     struct retain_store store;
-    struct retain_file next;         /* the snapshot, or none */
-    struct retain_file stored;       /* what the newest file holds, or none if that is not known */
-    bool is_mirrored;                /* the previous file holds the same */
-    bool wants_mirror;               /* so that damage to one file loses nothing */
-    struct retain_archive *archives; /* which go to the disk before the snapshot may */
+    struct retain_file next;   /* the snapshot, or none */
+    struct retain_file stored; /* what the newest file holds, or none if that is not known */
+    bool is_mirrored;          /* the previous file holds the same */
+    bool wants_mirror;         /* both files are to hold the snapshot, in case one is damaged */
+    struct retain_archive *archives; /* these must be on the disk before the snapshot is written */
 
     /* What the last run did. */
     bool has_written;
@@ -25,13 +26,14 @@ struct retain_writer {
     struct error failure;
 };
 
-/* Afterwards `next` is the same buffer or the one that was `stored`. */
+/* Writes the archives, the snapshot if it has changed, and its second copy if that is wanted.
+ * Afterwards `next` is either the same buffer or the one that was `stored`. */
 void retain_writer_run(struct retain_writer *writer);
 
 /* Closes the store too. */
 void retain_writer_free(struct retain_writer *writer);
 
-/* Its file has that layout, and no values yet. */
+/* Returns an archive whose file has that layout and no values yet. */
 struct retain_archive *retain_archive_create(const struct program *layout, struct error *error);
 void retain_archives_free(struct retain_archive *list);
 

@@ -6,7 +6,7 @@
 #include "core/loader/loader.h"
 #include "platform/json/member.h"
 #include "platform/os/monotonic_clock.h"
-#include "service/daemon/debug_view.h"
+#include "service/debugger/debug_view.h"
 #include "tools/dap/target.h"
 
 /* Ends a scan that hangs only in the replay, as a damaged file could make it. */
@@ -97,11 +97,11 @@ static json_t *ask(struct dap_target *target, json_t *request, struct error *err
 {
     struct recording_target *self = (struct recording_target *)target;
     const char *command = json_member_text(request, "command");
-    struct debug_scene scene = {.program =
+    struct debug_scope scope = {.program =
                                     replay_program(replay_debugger_replay(self->replay_debugger)),
                                 .reader = replay_debugger_reader(self->replay_debugger)};
     uint64_t number = 0;
-    if (!debug_scene_enter(&scene, replay_debugger_stop(self->replay_debugger, &number), request,
+    if (!debug_scope_enter(&scope, replay_debugger_stop(self->replay_debugger, &number), request,
                            error))
         return NULL;
     if (strcmp(command, "debug.state") == 0)
@@ -109,15 +109,15 @@ static json_t *ask(struct dap_target *target, json_t *request, struct error *err
     if (strcmp(command, "debug.program") == 0)
         return program_json(self);
     if (strcmp(command, "debug.variables") == 0)
-        return debug_view_variables(&scene, request, error);
+        return debug_view_variables(&scope, request, error);
     if (strcmp(command, "debug.evaluate") == 0)
-        return debug_view_evaluate(&scene, request, error);
+        return debug_view_evaluate(&scope, request, error);
     if (strcmp(command, "debug.resume") == 0)
         return resume(self, json_member_text(request, "how"), error);
     if (strcmp(command, "debug.breakpoints") == 0) {
         json_object_set(self->requests, json_member_text(request, "file"), request);
         return debug_view_breakpoints(
-            scene.program, replay_debugger_breakpoints(self->replay_debugger), request, error);
+            scope.program, replay_debugger_breakpoints(self->replay_debugger), request, error);
     }
     if (strcmp(command, "debug.pause") == 0) {
         replay_debugger_pause(self->replay_debugger);

@@ -1,0 +1,243 @@
+#include "service/status/status_command.h"
+
+#include <unistd.h>
+
+#include "platform/json/make.h"
+#include "platform/json/member.h"
+#include "service/environment/allocate.h"
+#include "service/status/program_metrics.h"
+
+struct status_command {
+    const struct environment *environment;
+    const struct controller *controller;
+    const struct status_registry *registry;
+};
+
+/* In json_pack, "o" takes a value over and fails if it is NULL; "s?" turns NULL into null. */
+
+static json_t *microseconds_json(int64_t ns)
+{
+    return ns % NS_PER_US == 0 ? json_integer(ns / NS_PER_US) : json_real((double)ns / NS_PER_US);
+}
+
+static json_t *fault_json(void *context)
+{
+    const struct status_command *command = context;
+    const struct program *program = controller_program(command->controller);
+    const struct fault *fault = runtime_fault(controller_runtime(command->controller));
+    if (!fault)
+        return json_null();
+    struct fault_report report;
+    fault_explain(program, fault, &report);
+    json_t *chain = json_array();
+    for (uint32_t i = 0; i < report.depth; i++) {
+        const struct fault_place *place = &report.chain[i];
+        chain = json_make_append(chain,
+                                 json_pack("{s:s?, s:s?, s:o}", "function", place->function, "file",
+                                           place->file, "line", json_make_line(place->line)));
+    }
+    return json_pack("{s:s, s:o, s:s, s:s?, s:s?, s:s?, s:o, s:o, s:o}", //
+                     "code", report.code,                                //
+                     "message", json_make_text(report.message),          //
+                     "resource",
+                     program->resources.items[fault->resource].name, //
+                     "task", report.task,                            //
+                     "instance", report.instance,                    //
+                     "file", report.chain[0].file,                   //
+                     "line", json_make_line(report.chain[0].line),   //
+                     "recording",
+                     json_make_text(controller_fault_recording(command->controller)), //
+                     "chain", chain);
+}
+
+static json_t *resource_json(const struct status_command *command, uint32_t resource)
+{
+    const struct dispatch_status status =
+        runtime_resource_status(controller_runtime(command->controller), resource);
+    const int cpu = status.actual.cpu;
+    return json_pack("{s:s, s:s, s:i, s:o, s:I, s:b}", //
+                     "name",
+                     controller_program(command->controller)->resources.items[resource].name, //
+                     "policy", realtime_policy_name(status.actual),                           //
+                     "priority", status.actual.priority,                                      //
+                     "cpu", cpu == REALTIME_ANY_CPU ? json_null() : json_integer(cpu),        //
+                     "elapsed_ns", (json_int_t)status.elapsed_ns,                             //
+                     "stalled", controller_is_stalled(command->controller, resource));
+}
+
+/* Returns the task's watchdog time, or 0 if the watchdog is off for it. */
+static int64_t watchdog_of(const struct status_command *command, const struct task *task)
+{
+    const int64_t limit = task->watchdog_ns > 0 ? task->watchdog_ns
+                                                : command->environment->config->watchdog.timeout_ns;
+    return limit == PROGRAM_MAX_INTERVAL_NS ? 0 : limit;
+}
+
+static json_t *task_json(const struct status_command *command, uint32_t index)
+{
+    const struct program *program = controller_program(command->controller);
+    const struct task *task = &program->tasks.items[index];
+    const struct task_stats *stats =
+        runtime_task_stats(controller_runtime(command->controller), index);
+    const struct task_summary summary = task_stats_summarise(stats);
+    json_t *execution = json_pack("{s:I, s:I, s:I, s:I}",                                  //
+                                  "total", (json_int_t)atomic_load(&stats->exec_total_ns), //
+                                  "last", (json_int_t)summary.exec_last_ns,                //
+                                  "mean", (json_int_t)summary.exec_mean_ns,                //
+                                  "max", (json_int_t)summary.exec_max_ns);
+    json_t *lateness = json_pack("{s:I, s:I, s:I}",                          //
+                                 "p50", (json_int_t)summary.lateness_p50_ns, //
+                                 "p99", (json_int_t)summary.lateness_p99_ns, //
+                                 "max", (json_int_t)summary.lateness_max_ns);
+    return json_pack("{s:s, s:s, s:s, s:b, s:I, s:o, s:o, s:I, s:I, s:I, s:o, s:o}", //
+                     "name", task->name,                                             //
+                     "resource",
+                     program->resources.items[task->resource].name,                //
+                     "kind", task_kind_name(task->kind),                           //
+                     "enabled", task->enabled,                                     //
+                     "priority", (json_int_t)task->priority,                       //
+                     "interval_us", microseconds_json(task->interval_ns),          //
+                     "watchdog_us", microseconds_json(watchdog_of(command, task)), //
+                     "scans", (json_int_t)summary.scans,                           //
+                     "overruns", (json_int_t)summary.overruns,                     //
+                     "skipped_slots", (json_int_t)summary.skipped_slots,           //
+                     "exec_ns", execution,                                         //
+                     "lateness_ns", lateness);
+}
+
+static json_t *resources_json(void *context)
+{
+    const struct status_command *command = context;
+    json_t *resources = json_array();
+    for (uint32_t i = 0; i < controller_program(command->controller)->resources.count; i++)
+        resources = json_make_append(resources, resource_json(command, i));
+    return resources;
+}
+
+static json_t *tasks_json(void *context)
+{
+    const struct status_command *command = context;
+    json_t *tasks = json_array();
+    for (uint32_t i = 0; i < controller_program(command->controller)->tasks.count; i++)
+        tasks = json_make_append(tasks, task_json(command, i));
+    return tasks;
+}
+
+static json_t *name_json(void *context)
+{
+    const struct status_command *command = context;
+    return json_string(command->environment->config->name);
+}
+
+static json_t *state_json(void *context)
+{
+    const struct status_command *command = context;
+    return json_string(controller_state_name(command->controller));
+}
+
+static json_t *version_json(void *context)
+{
+    (void)context;
+    return json_string(PLCVM_VERSION);
+}
+
+static json_t *pid_json(void *context)
+{
+    (void)context;
+    return json_integer(getpid());
+}
+
+static json_t *config_json(void *context)
+{
+    const struct status_command *command = context;
+    return json_make_text(command->environment->config->path);
+}
+
+static json_t *container_json(void *context)
+{
+    const struct status_command *command = context;
+    return json_make_text(command->environment->config->container);
+}
+
+static json_t *mode_json(void *context)
+{
+    const struct status_command *command = context;
+    return json_string(
+        control_mode_name((enum control_mode)command->environment->config->control.mode));
+}
+
+static json_t *changes_json(void *context)
+{
+    const struct status_command *command = context;
+    return json_integer((json_int_t)controller_change_count(command->controller));
+}
+
+static const struct status_member members[] = {
+    {"name", name_json},           {"state", state_json}, {"fault", fault_json},
+    {"version", version_json},     {"pid", pid_json},     {"config", config_json},
+    {"container", container_json}, {"mode", mode_json},   {"changes", changes_json},
+    {"resources", resources_json}, {"tasks", tasks_json}, {0},
+};
+
+/* Lists the buckets of lateness that are not empty, each as its upper bound and its count. */
+static json_t *buckets_json(const struct task_stats *stats, uint64_t longest)
+{
+    json_t *buckets = json_array();
+    for (size_t i = 0; i < LATENESS_BUCKETS; i++) {
+        const uint64_t count = atomic_load_explicit(&stats->lateness[i], memory_order_relaxed);
+        const uint64_t top = i + 1 < LATENESS_BUCKETS ? task_stats_bucket_top(i) : longest;
+        if (count > 0)
+            buckets =
+                json_make_append(buckets, json_pack("[I, I]", (json_int_t)top, (json_int_t)count));
+    }
+    return buckets;
+}
+
+static void add_histograms(const struct status_command *command, const json_t *tasks)
+{
+    for (uint32_t i = 0; i < json_array_size(tasks); i++) {
+        json_t *lateness = json_object_get(json_array_get(tasks, i), "lateness_ns");
+        json_object_set_new(
+            lateness, "buckets",
+            buckets_json(runtime_task_stats(controller_runtime(command->controller), i),
+                         (uint64_t)json_member_integer(lateness, "max")));
+    }
+}
+
+static void handle_status(void *context, struct call *call, const json_t *request)
+{
+    const struct status_command *command = context;
+    json_t *report = status_registry_report(command->registry);
+    if (json_member_flag(request, "histograms"))
+        add_histograms(command, json_object_get(report, "tasks"));
+    call_succeed(call, report);
+}
+
+static const struct command_definition definitions[] = {
+    {"status",
+     handle_status,
+     {{"histograms", MEMBER_FLAG, false}},
+     .least_role = ROLE_VIEWER,
+     .runs_during_swap = true},
+    {0},
+};
+
+struct status_command *status_command_create(const struct environment *environment,
+                                             struct controller *controller,
+                                             struct command_registry *commands,
+                                             struct status_registry *status, struct error *error)
+{
+    struct status_command *command = allocate_zeroed(sizeof *command, error);
+    if (!command)
+        return NULL;
+    *command = (struct status_command){environment, controller, status};
+    command_registry_add(commands, definitions, command);
+    status_registry_add_members(status, members, command);
+    program_metrics_register(controller, status);
+    return command;
+}
+
+void status_command_destroy(struct status_command *command)
+{
+    free(command);
+}
