@@ -1,5 +1,5 @@
 /* The answers to debug.* requests that are the same for a daemon and for a recording. A function
- * that takes an error sets it when it returns NULL. docs/programming/debugger.md describes the
+ * that takes an error sets it when it returns NULL. docs/reference/control-socket.md describes the
  * members. */
 #ifndef PLCVM_DEBUGGER_DEBUG_VIEW_H
 #define PLCVM_DEBUGGER_DEBUG_VIEW_H
