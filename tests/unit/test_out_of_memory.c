@@ -13,6 +13,7 @@
 #include "model/container/checksum.h"
 #include "model/container/container.h"
 #include "model/container/retain_file.h"
+#include "platform/json/text.h"
 #include "platform/os/shared_object.h"
 #include "scratch_folder.h"
 #include "service/config/config.h"
@@ -336,6 +337,35 @@ START_TEST(the_whole_language)
     scratch_folder_remove();
 }
 
+/* The long string and number make the lexer's buffer grow several times. */
+START_TEST(json_is_parsed_whole_or_not_at_all)
+{
+    char text[1024];
+    snprintf(text, sizeof text, "{\"a\": [1, 2.%0200d, {\"b\": \"%0600d\\u00e9\"}], \"c\": null}",
+             5, 7);
+    json_error_t problem;
+    json_t *expected = json_loads(text, 0, &problem);
+    ck_assert_ptr_nonnull(expected);
+    heap.is_lasting = _i == 1;
+    uint64_t failures = 0;
+    for (bool has_failed = true; has_failed; failures += has_failed) {
+        heap.count = 0;
+        heap.fails_at = failures + 1;
+        json_t *value = json_text_parse(text, strlen(text), &problem);
+        has_failed = heap.count >= heap.fails_at;
+        heap.fails_at = 0;
+        if (has_failed)
+            ck_assert(!value && json_text_lacked_memory(&problem));
+        else
+            ck_assert(json_equal(value, expected));
+        json_decref(value);
+    }
+    ck_assert_uint_gt(failures, 20);
+    ck_assert(!json_text_parse(text, strlen(text) - 1, &problem));
+    ck_assert(!json_text_lacked_memory(&problem));
+    json_decref(expected);
+}
+
 START_TEST(a_library_is_not_blamed_for_a_lack_of_descriptors)
 {
     struct error error;
@@ -355,5 +385,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, files_of_each_kind, 0, COUNT_OF(sweeps));
     tcase_add_test(tests, examples_with_their_configurations);
     tcase_add_test(tests, the_whole_language);
+    tcase_add_loop_test(tests, json_is_parsed_whole_or_not_at_all, 0, 2);
     tcase_add_test(tests, a_library_is_not_blamed_for_a_lack_of_descriptors);
 }

@@ -1,78 +1,76 @@
 #include "platform/json/text.h"
 
+#include <setjmp.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/arena.h"
 #include "base/vector.h"
 
-enum {
-    LEXER_FIRST_BYTES = 16 /* its buffer starts with this size, and doubles */
+/* jansson's lexer does not check all of its allocations, so it must never see one fail. It
+ * therefore parses into an arena, and a failure jumps straight out of the parser, which has no
+ * state outside that arena. The result is then copied to the heap by json_deep_copy, which does
+ * check. */
+struct parse {
+    struct arena arena;
+    jmp_buf out_of_memory;
 };
 
-/* The lexer must not see a failure. So the first one is made good with a block that was set aside,
- * and the text then ends, before the lexer can need another. */
-struct reading {
-    const char *text;
-    size_t left;
-    void *spare;
-    size_t spare_size;
-    bool lacks_memory;
-};
-
-struct writing {
+struct output {
     VECTOR(char) text;
     bool lacks_memory;
 };
 
-static _Thread_local struct reading *current_reading;
+/* This is set only while the thread is inside jansson's parser. */
+static _Thread_local struct parse *current_parse;
 
 static void *allocate(size_t size)
 {
-    void *block = malloc(size);
-    struct reading *reading = current_reading;
-    if (block || !reading)
-        return block;
-    reading->lacks_memory = true;
-    if (size <= reading->spare_size) {
-        block = reading->spare;
-        reading->spare = NULL;
-    }
+    if (!current_parse)
+        return malloc(size);
+    void *block = arena_allocate(&current_parse->arena, size, 1);
+    if (!block)
+        longjmp(current_parse->out_of_memory, 1);
     return block;
 }
 
-/* Before there is a second thread. */
-__attribute__((constructor)) static void install_allocator(void)
+static void release(void *block)
 {
-    json_set_alloc_funcs(allocate, free);
+    if (!current_parse)
+        free(block);
 }
 
-static size_t read_byte(void *buffer, size_t room, void *context)
+/* The allocator is global, so it is installed before a second thread can exist. */
+__attribute__((constructor)) static void install_allocator(void)
 {
-    (void)room;
-    struct reading *reading = context;
-    if (reading->left == 0 || reading->lacks_memory)
-        return 0;
-    *(char *)buffer = *reading->text++;
-    reading->left--;
-    return 1;
+    json_set_alloc_funcs(allocate, release);
+}
+
+/* Returns false when memory has run out. Otherwise `*value` is in the arena, or is NULL for invalid
+ * text. */
+static bool parse_into_arena(struct parse *parse, const char *text, size_t size, json_t **value,
+                             json_error_t *problem)
+{
+    if (setjmp(parse->out_of_memory) != 0) {
+        current_parse = NULL;
+        return false;
+    }
+    current_parse = parse;
+    *value = json_loadb(text ? text : "", size, JSON_REJECT_DUPLICATES, problem);
+    current_parse = NULL;
+    return true;
 }
 
 json_t *json_text_parse(const char *text, size_t size, json_error_t *problem)
 {
-    struct reading reading = {
-        .text = text, .left = size, .spare_size = 2 * (size + LEXER_FIRST_BYTES)};
-    reading.spare = malloc(reading.spare_size);
-    reading.lacks_memory = !reading.spare;
-    json_t *value = NULL;
-    if (reading.spare) {
-        current_reading = &reading;
-        value = json_load_callback(read_byte, &reading, JSON_REJECT_DUPLICATES, problem);
-        current_reading = NULL;
-    }
-    free(reading.spare);
-    if (!reading.lacks_memory)
+    struct parse parse = {0};
+    json_t *parsed = NULL;
+    const bool has_ended = parse_into_arena(&parse, text, size, &parsed, problem);
+    const bool is_invalid = has_ended && !parsed;
+    json_t *value = parsed ? json_deep_copy(parsed) : NULL;
+    arena_free(&parse.arena);
+    if (value || is_invalid)
         return value;
-    json_decref(value);
     /* json_error_code reads the last byte of the text, and jansson has no call that sets it. */
     *problem = (json_error_t){.text = "out of memory"};
     problem->text[JSON_ERROR_TEXT_LENGTH - 1] = json_error_out_of_memory;
@@ -86,21 +84,21 @@ bool json_text_lacked_memory(const json_error_t *problem)
 
 static int append(const char *piece, size_t length, void *context)
 {
-    struct writing *writing = context;
-    writing->lacks_memory |= !vector_reserve(&writing->text, length + 1);
-    if (writing->lacks_memory)
+    struct output *output = context;
+    output->lacks_memory |= !vector_reserve(&output->text, length + 1);
+    if (output->lacks_memory)
         return -1;
-    memcpy(writing->text.items + writing->text.count, piece, length);
-    writing->text.count += (uint32_t)length;
-    writing->text.items[writing->text.count] = '\0';
+    memcpy(output->text.items + output->text.count, piece, length);
+    output->text.count += (uint32_t)length;
+    output->text.items[output->text.count] = '\0';
     return 0;
 }
 
 char *json_text_format(const json_t *value, size_t flags)
 {
-    struct writing writing = {0};
-    if (json_dump_callback(value, append, &writing, flags) == 0 && !writing.lacks_memory)
-        return writing.text.items;
-    free(writing.text.items);
+    struct output output = {0};
+    if (json_dump_callback(value, append, &output, flags) == 0 && !output.lacks_memory)
+        return output.text.items;
+    free(output.text.items);
     return NULL;
 }

@@ -1,18 +1,19 @@
-/* JSON from and to text, also when memory runs out. jansson's own calls ignore some failed
- * allocations: json_loadb then drops a character or aborts, and json_dumps leaves out a key. */
+/* Parses and formats JSON, and reports every failed allocation. jansson's own calls ignore some:
+ * json_loadb then drops a character or aborts, and json_dumps leaves out a key. */
 #ifndef PLCVM_JSON_TEXT_H
 #define PLCVM_JSON_TEXT_H
 
 #include <jansson.h>
 #include <stdbool.h>
 
-/* Refuses duplicate keys. `problem` says why it returned NULL. */
+/* Parses an object or an array, and refuses duplicate keys. If it returns NULL, `problem` says why.
+ */
 json_t *json_text_parse(const char *text, size_t size, json_error_t *problem);
 
-/* Whether that was for want of memory, so that the text may well be sound. */
+/* Whether parsing failed because memory ran out, so that the text may be valid. */
 bool json_text_lacked_memory(const json_error_t *problem);
 
-/* Text from malloc. NULL if memory has run out, or `value` is NULL. */
+/* Returns text for the caller to free, or NULL if memory has run out, or `value` is NULL. */
 char *json_text_format(const json_t *value, size_t flags);
 
 #endif
