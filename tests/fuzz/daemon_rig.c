@@ -126,10 +126,10 @@ void daemon_rig_reset(bool restarts)
 }
 
 /* A reload reads both files again. */
-static int file_in_memory(struct blob contents)
+static int file_in_memory(struct file_contents contents)
 {
     const int descriptor = memfd_create("plant", MFD_CLOEXEC);
-    if (descriptor < 0 || !blob_write(descriptor, contents.bytes, contents.size))
+    if (descriptor < 0 || !whole_file_write(descriptor, contents.bytes, contents.size))
         fuzz_fail("cannot make a file in memory");
     return descriptor;
 }
@@ -138,7 +138,7 @@ static bool load(struct error *error)
 {
     char text[512];
     snprintf(text, sizeof text, SETTINGS, file_in_memory(plant_container()));
-    const int settings = file_in_memory((struct blob){(uint8_t *)text, strlen(text)});
+    const int settings = file_in_memory((struct file_contents){(uint8_t *)text, strlen(text)});
     snprintf(text, sizeof text, "/proc/self/fd/%d", settings);
     return assembly_load(&assembly, text, error);
 }

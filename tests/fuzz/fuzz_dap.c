@@ -97,10 +97,10 @@ static void record_plant(void)
     program_destroy(program);
 }
 
-static struct blob frame_input(const uint8_t *data, size_t size)
+static struct file_contents frame_input(const uint8_t *data, size_t size)
 {
     if (size == 0 || data[0] != '{')
-        return (struct blob){fuzz_copy(data, size), size};
+        return (struct file_contents){fuzz_copy(data, size), size};
     char *text = NULL;
     size_t text_size = 0;
     FILE *out = open_memstream(&text, &text_size);
@@ -111,11 +111,11 @@ static struct blob frame_input(const uint8_t *data, size_t size)
         fwrite(data + at, 1, length, out);
     }
     fclose(out);
-    return (struct blob){(uint8_t *)text, text_size};
+    return (struct file_contents){(uint8_t *)text, text_size};
 }
 
 /* Takes the first message off the stream, or returns false. */
-static bool take_message(struct blob *stream, const char **body, size_t *size)
+static bool take_message(struct file_contents *stream, const char **body, size_t *size)
 {
     struct dap_frame frame;
     struct error error = {0};
@@ -135,7 +135,7 @@ static bool take_message(struct blob *stream, const char **body, size_t *size)
 }
 
 /* Returns whether it ends the session. */
-static bool check_response(const json_t *response, struct blob *requests)
+static bool check_response(const json_t *response, struct file_contents *requests)
 {
     const char *body = NULL;
     size_t size = 0;
@@ -157,7 +157,7 @@ static bool check_response(const json_t *response, struct blob *requests)
     return is_last;
 }
 
-static void check_output(struct blob output, struct blob requests)
+static void check_output(struct file_contents output, struct file_contents requests)
 {
     const char *body = NULL;
     size_t size = 0;
@@ -184,7 +184,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         if (dup2(memfd_create("editor", 0), STDIN_FILENO) < 0)
             fuzz_fail("cannot make a file in memory");
     }
-    const struct blob input = frame_input(data, size);
+    const struct file_contents input = frame_input(data, size);
     if (ftruncate(STDIN_FILENO, 0) != 0 ||
         pwrite(STDIN_FILENO, input.bytes, input.size, 0) != (ssize_t)input.size ||
         lseek(STDIN_FILENO, 0, SEEK_SET) != 0)
@@ -197,7 +197,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     ctl_dap(&(struct ctl_invocation){0});
     fclose(stdout);
     stdout = terminal;
-    check_output((struct blob){(uint8_t *)output, output_size}, input);
+    check_output((struct file_contents){(uint8_t *)output, output_size}, input);
     controller_announce_connection_closed(assembly->controller, &has_attached);
     daemon_rig_reset(has_attached);
     free(output);

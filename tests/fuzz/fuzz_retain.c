@@ -3,12 +3,12 @@
 #include <stdlib.h>
 
 #include "compile.h"
-#include "core/loader/loader.h"
 #include "dump.h"
 #include "fuzz.h"
 #include "model/analysis/sharing.h"
 #include "model/container/retain_file.h"
 #include "mutate.h"
+#include "platform/os/whole_file.h"
 #include "run.h"
 
 static struct run run;
@@ -19,7 +19,7 @@ static void open_program(void)
     uint8_t *text = NULL;
     size_t size = 0;
     struct program *program = NULL;
-    if (loader_read_file("tests/fuzz/retained.st", SOURCE_MAX_BYTES, &text, &size, &error))
+    if (whole_file_read("tests/fuzz/retained.st", SOURCE_MAX_BYTES, &text, &size, &error))
         program = compile_text(text, size, (struct compiler_options){0});
     free(text);
     if (!program || !sharing_derive(program, &error) || !run_open(&run, program, &error))

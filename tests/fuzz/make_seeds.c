@@ -6,12 +6,12 @@
 #include <string.h>
 
 #include "compile.h"
-#include "core/loader/loader.h"
 #include "core/runtime/recorder_slot.h"
 #include "fuzz.h"
 #include "model/analysis/sharing.h"
 #include "model/container/container.h"
 #include "model/container/retain_file.h"
+#include "platform/os/whole_file.h"
 #include "run.h"
 
 enum {
@@ -147,7 +147,7 @@ int main(int count, char **arguments)
         struct error error;
         uint8_t *bytes = NULL;
         size_t size = 0;
-        if (!loader_read_file(seed.source, SOURCE_MAX_BYTES, &bytes, &size, &error))
+        if (!whole_file_read(seed.source, SOURCE_MAX_BYTES, &bytes, &size, &error))
             fuzz_fail("%s", error.message);
         for (const char *start = (char *)bytes, *end = NULL; start && *start; start = end) {
             end = strstr(start + 1, "\n// CASE ");

@@ -2,11 +2,11 @@
 
 #include <stdlib.h>
 
-#include "core/loader/loader.h"
 #include "fuzz.h"
 #include "language/compiler/compiler.h"
 #include "model/analysis/sharing.h"
 #include "model/container/container.h"
+#include "platform/os/whole_file.h"
 
 #define SOURCE "tests/fuzz/plant.st"
 
@@ -14,9 +14,9 @@ static struct program *compile(void)
 {
     struct sources sources = {0};
     struct diagnostics diagnostics = {.sources = &sources};
-    struct blob text = {0};
+    struct file_contents text = {0};
     struct error error;
-    if (!loader_read_file(SOURCE, 1 << 20, &text.bytes, &text.size, &error) ||
+    if (!whole_file_read(SOURCE, 1 << 20, &text.bytes, &text.size, &error) ||
         !sources_add(&sources, "plant.st", text.bytes, text.size, &error))
         fuzz_fail("%s", error.message);
     struct program *program = compiler_compile(&diagnostics, &(struct compiler_options){0});
@@ -30,9 +30,9 @@ static struct program *compile(void)
     return program;
 }
 
-struct blob plant_container(void)
+struct file_contents plant_container(void)
 {
-    static struct blob container;
+    static struct file_contents container;
     if (container.bytes)
         return container;
     struct program *program = compile();
@@ -45,7 +45,7 @@ struct blob plant_container(void)
 
 struct program *plant_program(void)
 {
-    const struct blob container = plant_container();
+    const struct file_contents container = plant_container();
     struct error error;
     struct program *program = container_read(container.bytes, container.size, &error);
     if (!program || !sharing_derive(program, &error))

@@ -2,9 +2,9 @@
 #include <glob.h>
 #include <stdlib.h>
 
-#include "core/loader/loader.h"
 #include "iplc_writer.h"
 #include "model/symbols/value.h"
+#include "platform/os/whole_file.h"
 #include "seeded.h"
 #include "suite.h"
 
@@ -77,7 +77,7 @@ static struct byte_buffer read_container(const char *path)
     struct byte_buffer file = {0};
     struct error error;
     size_t size = 0;
-    ck_assert_msg(loader_read_file(path, PROGRAM_MAX_FILE_BYTES, &file.bytes.items, &size, &error),
+    ck_assert_msg(whole_file_read(path, PROGRAM_MAX_FILE_BYTES, &file.bytes.items, &size, &error),
                   "%s", error.message);
     file.bytes.count = file.bytes.capacity = (uint32_t)size;
     return file;

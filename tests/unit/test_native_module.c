@@ -12,7 +12,7 @@
 #include "translated.h"
 
 static uint8_t code[] = "some machine code";
-static const struct blob sample = {code, sizeof code};
+static const struct file_contents sample = {code, sizeof code};
 
 static int open_cache(void)
 {
@@ -38,7 +38,7 @@ static void store(int cache, uint8_t key)
 
 static bool has(int cache, uint8_t key)
 {
-    struct blob object = {0};
+    struct file_contents object = {0};
     const bool found = native_cache_fetch(cache, &(struct native_key){{key}}, &object);
     ck_assert(!found ||
               (object.size == sample.size && memcmp(object.bytes, code, sizeof code) == 0));

@@ -15,6 +15,7 @@
 #include "model/container/retain_file.h"
 #include "platform/json/text.h"
 #include "platform/os/shared_object.h"
+#include "platform/os/whole_file.h"
 #include "scratch_folder.h"
 #include "service/config/config.h"
 #include "service/hmi/hmi.h"
@@ -143,7 +144,7 @@ static bool compile_source(const char *path, uint32_t *sum, struct error *error)
     struct sources sources = {0};
     struct diagnostics diagnostics = {.sources = &sources};
     struct program *program = NULL;
-    bool is_done = loader_read_file(path, SOURCE_MAX_BYTES, &text, &size, error) &&
+    bool is_done = whole_file_read(path, SOURCE_MAX_BYTES, &text, &size, error) &&
                    sources_add(&sources, path, text, size, error);
     if (is_done)
         program = compiler_compile(&diagnostics, &(struct compiler_options){0});
@@ -181,7 +182,7 @@ static bool restore_values(const char *path, uint32_t *sum, struct error *error)
 {
     struct retain_file file = {0};
     struct program *layout = NULL;
-    if (loader_read_file(path, RETAIN_FILE_MAX_BYTES, &file.bytes, &file.size, error))
+    if (whole_file_read(path, RETAIN_FILE_MAX_BYTES, &file.bytes, &file.size, error))
         layout = retain_file_check(file, error);
     struct migrate_plan *plan =
         layout ? migrate_plan_create(layout, layout, (struct migrate_options){0}, error) : NULL;

@@ -2,9 +2,9 @@
 #include <stdlib.h>
 
 #include "base/bytes.h"
-#include "core/loader/loader.h"
 #include "core/recording/replay_comparison.h"
 #include "model/container/checksum.h"
+#include "platform/os/whole_file.h"
 #include "recorder_rig.h"
 #include "seeded.h"
 #include "st_program.h"
@@ -352,8 +352,8 @@ static uint8_t *read_fixture(size_t *size)
 {
     uint8_t *bytes = NULL;
     struct error error;
-    ck_assert(loader_read_file("tests/fixtures/recording-1.0-change.plcrec", RECORDING_MAX_BYTES,
-                               &bytes, size, &error));
+    ck_assert(whole_file_read("tests/fixtures/recording-1.0-change.plcrec", RECORDING_MAX_BYTES,
+                              &bytes, size, &error));
     return bytes;
 }
 

@@ -17,9 +17,4 @@ struct program *loader_load(const char *path, struct error *error);
 
 struct recording *loader_load_recording(const char *path, struct error *error);
 
-/* Reads a whole file of at most `limit` bytes, and adds a zero byte after it. The caller frees the
- * bytes. */
-bool loader_read_file(const char *path, size_t limit, uint8_t **bytes, size_t *size,
-                      struct error *error);
-
 #endif

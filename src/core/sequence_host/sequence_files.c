@@ -13,7 +13,7 @@
 #include <unistd.h>
 
 #include "base/text.h"
-#include "platform/os/blob.h"
+#include "platform/os/whole_file.h"
 
 #define FOLDER "files"
 #define TEMPORARY_NAME ".draft" /* no sequence can name it */
@@ -106,7 +106,7 @@ static bool has_room(struct operation *operation)
 static bool write_all(const struct operation *operation, int file)
 {
     const struct file_request *request = operation->request;
-    return blob_write(file, request->text, request->size) &&
+    return whole_file_write(file, request->text, request->size) &&
            (!operation->files->is_durable || fdatasync(file) == 0);
 }
 
@@ -142,7 +142,7 @@ static int64_t replace(struct operation *operation)
         renameat(operation->folder, TEMPORARY_NAME, operation->folder, operation->request->name) ==
             0)
         return sync_names(operation);
-    blob_remove_draft(operation->folder, TEMPORARY_NAME);
+    whole_file_remove_temporary(operation->folder, TEMPORARY_NAME);
     return -1;
 }
 

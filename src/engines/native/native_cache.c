@@ -51,13 +51,13 @@ static void name_entry(const struct native_key *key, char name[NAME_SIZE])
     sodium_bin2hex(name, NAME_SIZE, key->bytes, sizeof key->bytes);
 }
 
-static void digest_of(const struct native_key *key, struct blob object, uint8_t *digest)
+static void digest_of(const struct native_key *key, struct file_contents object, uint8_t *digest)
 {
     crypto_generichash(digest, DIGEST_BYTES, object.bytes, object.size, key->bytes,
                        sizeof key->bytes);
 }
 
-static bool check_and_strip_digest(const struct native_key *key, struct blob *entry)
+static bool check_and_strip_digest(const struct native_key *key, struct file_contents *entry)
 {
     uint8_t digest[DIGEST_BYTES];
     if (entry->size <= DIGEST_BYTES)
@@ -67,16 +67,16 @@ static bool check_and_strip_digest(const struct native_key *key, struct blob *en
     return memcmp(digest, entry->bytes + entry->size, DIGEST_BYTES) == 0;
 }
 
-bool native_cache_fetch(int folder, const struct native_key *key, struct blob *object)
+bool native_cache_fetch(int folder, const struct native_key *key, struct file_contents *object)
 {
     char name[NAME_SIZE];
     name_entry(key, name);
     const int file = openat(folder, name, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
     if (file < 0)
         return false;
-    struct blob entry = {0};
-    const bool is_valid =
-        is_private(file) && blob_read(file, &entry) && check_and_strip_digest(key, &entry);
+    struct file_contents entry = {0};
+    const bool is_valid = is_private(file) && whole_file_read_descriptor(file, &entry) &&
+                          check_and_strip_digest(key, &entry);
     if (is_valid) {
         futimens(file, NULL);
         *object = entry;
@@ -140,7 +140,7 @@ static void make_room(int folder, size_t incoming)
 }
 
 /* No fsync is needed, because the digest reveals an entry that a power cut has damaged. */
-bool native_cache_store(int folder, const struct native_key *key, struct blob object,
+bool native_cache_store(int folder, const struct native_key *key, struct file_contents object,
                         struct error *error)
 {
     if (object.size > NATIVE_CACHE_BYTES - DIGEST_BYTES)
@@ -154,8 +154,8 @@ bool native_cache_store(int folder, const struct native_key *key, struct blob ob
     digest_of(key, object, digest);
     make_room(folder, object.size + DIGEST_BYTES);
     const int file = openat(folder, temporary_name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
-    const bool stored = (file >= 0 && blob_write(file, object.bytes, object.size) &&
-                         blob_write(file, digest, sizeof digest) &&
+    const bool stored = (file >= 0 && whole_file_write(file, object.bytes, object.size) &&
+                         whole_file_write(file, digest, sizeof digest) &&
                          renameat(folder, temporary_name, folder, name) == 0) ||
                         error_set_errno(error, NULL, errno, "cannot write an entry");
     if (file >= 0)

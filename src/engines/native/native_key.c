@@ -53,8 +53,8 @@ static void hash_processor(crypto_generichash_state *hash)
     fclose(file);
 }
 
-bool native_key_make(struct blob container, const char *translator_path, struct native_key *key,
-                     struct error *error)
+bool native_key_make(struct file_contents container, const char *translator_path,
+                     struct native_key *key, struct error *error)
 {
     crypto_generichash_state hash;
     if (sodium_init() < 0)

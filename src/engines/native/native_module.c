@@ -14,7 +14,7 @@
 #include "platform/os/shared_object.h"
 
 static bool obtain_object(const struct native_order *order, struct native_module *module,
-                          struct blob *object, struct error *error)
+                          struct file_contents *object, struct error *error)
 {
     struct native_key key;
     struct error *problem = &module->cache_problem;
@@ -55,10 +55,10 @@ static int make_resident(struct dl_phdr_info *object, size_t size, void *path)
 /* Loads the object from a sealed memory file, so that the bytes that were checked are those that
  * run, whatever happens to the cache. The descriptor stays open: if its number were reused, dlopen
  * would take another object at the same path for this one. */
-static bool load(struct native_module *module, struct blob object, struct error *error)
+static bool load(struct native_module *module, struct file_contents object, struct error *error)
 {
     module->image = memfd_create("plcvm-native", MFD_CLOEXEC | MFD_ALLOW_SEALING);
-    if (module->image < 0 || !blob_write(module->image, object.bytes, object.size) ||
+    if (module->image < 0 || !whole_file_write(module->image, object.bytes, object.size) ||
         fcntl(module->image, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_WRITE) != 0)
         return error_set_errno(error, NULL, errno, "cannot hold the code in memory");
     char path[64];
@@ -93,7 +93,7 @@ struct native_module *native_module_obtain(const struct native_order *order, str
         return NULL;
     }
     module->image = -1;
-    struct blob object = {0};
+    struct file_contents object = {0};
     const bool loaded = obtain_object(order, module, &object, error) &&
                         load(module, object, error) &&
                         find_entries(module, order->function_count, error);

@@ -15,7 +15,7 @@ struct native_module {
 
 struct native_order {
     struct translator translator;
-    struct blob container;
+    struct file_contents container;
     uint32_t function_count;
     const char *cache_path; /* or NULL */
 };

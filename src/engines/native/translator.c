@@ -72,16 +72,17 @@ static int remove_entry(const char *path, const struct stat *status, int kind, s
     return 0;
 }
 
-static bool transfer(const struct process *process, const char *name, struct blob *blob,
-                     bool writing, struct error *error)
+static bool transfer(const struct process *process, const char *name,
+                     struct file_contents *contents, bool writing, struct error *error)
 {
     char path[PATH_MAX];
     snprintf(path, sizeof path, "%s/%s", process->folder, name);
     const int file =
         open(path, O_CLOEXEC | (writing ? O_WRONLY | O_CREAT | O_EXCL : O_RDONLY), 0600);
-    const bool done = (file >= 0 && (writing ? blob_write(file, blob->bytes, blob->size)
-                                             : blob_read(file, blob))) ||
-                      error_set_errno(error, NULL, errno, "%s", path);
+    const bool done =
+        (file >= 0 && (writing ? whole_file_write(file, contents->bytes, contents->size)
+                               : whole_file_read_descriptor(file, contents))) ||
+        error_set_errno(error, NULL, errno, "%s", path);
     if (file >= 0)
         close(file);
     return done;
@@ -210,8 +211,8 @@ static bool execute(const struct translator *translator, struct process *process
     return ended && check_result(process, status, error);
 }
 
-bool translator_run(const struct translator *translator, struct blob container, struct blob *object,
-                    struct error *error)
+bool translator_run(const struct translator *translator, struct file_contents container,
+                    struct file_contents *object, struct error *error)
 {
     struct process process = {0};
     if (!make_folder(&process, error))

@@ -8,7 +8,7 @@
 
 #include "base/error.h"
 #include "engines/interpreter/native_interface.h"
-#include "platform/os/blob.h"
+#include "platform/os/whole_file.h"
 
 /* These are plcvm-jit's first argument, and its whole output when it has succeeded. */
 #define TRANSLATOR_PROTOCOL PLCVM_VERSION "/" NATIVE_INTERFACE
@@ -27,7 +27,7 @@ bool translator_find(struct translator *translator, struct error *error);
 
 /* Translates a container, and waits for the process. It leaves neither a process nor a file behind.
  * The caller frees the object's bytes. */
-bool translator_run(const struct translator *translator, struct blob container, struct blob *object,
-                    struct error *error);
+bool translator_run(const struct translator *translator, struct file_contents container,
+                    struct file_contents *object, struct error *error);
 
 #endif

@@ -6,10 +6,10 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "core/loader/loader.h"
 #include "core/sequences/sequencer.h"
 #include "model/migrate/retain_layout.h"
 #include "model/verify/verify.h"
+#include "platform/os/whole_file.h"
 #include "platform/yaml/name_list.h"
 #include "platform/yaml/option_table.h"
 #include "service/hmi/hmi.h"
@@ -263,7 +263,7 @@ struct config *config_load(const char *path, struct error *error)
 {
     uint8_t *bytes = NULL;
     size_t size = 0;
-    if (!loader_read_file(path, TREE_MAX_BYTES, &bytes, &size, error)) {
+    if (!whole_file_read(path, TREE_MAX_BYTES, &bytes, &size, error)) {
         error->code = NULL; /* V-codes are about containers */
         return NULL;
     }

@@ -9,10 +9,9 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "core/loader/loader.h"
 #include "platform/json/member.h"
 #include "platform/json/text.h"
-#include "platform/os/blob.h"
+#include "platform/os/whole_file.h"
 
 #define FILE_NAME "tokens.json"
 #define TEMPORARY_NAME "tokens.json.new"
@@ -109,8 +108,8 @@ bool token_file_load(struct keyring *keyring, const char *folder, struct error *
     snprintf(path, sizeof path, "%s/" FILE_NAME, folder);
     if (access(path, F_OK) != 0 && (errno == ENOENT || errno == ENOTDIR))
         return true;
-    struct blob file = {0};
-    const bool is_good = loader_read_file(path, MAX_FILE_BYTES, &file.bytes, &file.size, error) &&
+    struct file_contents file = {0};
+    const bool is_good = whole_file_read(path, MAX_FILE_BYTES, &file.bytes, &file.size, error) &&
                          (token_file_decode(keyring, (const char *)file.bytes, file.size, error) ||
                           error_locate(error, "%s", path));
     free(file.bytes);
@@ -122,10 +121,11 @@ bool token_file_load(struct keyring *keyring, const char *folder, struct error *
 bool token_file_save(const char *folder, char *text, struct error *error)
 {
     const int descriptor = open(folder, O_DIRECTORY | O_CLOEXEC);
-    const struct blob contents = {(uint8_t *)text, strlen(text)};
+    const struct file_contents contents = {(uint8_t *)text, strlen(text)};
     const int cause =
-        descriptor >= 0 && blob_replace(descriptor, TEMPORARY_NAME, FILE_NAME, contents) ? 0
-                                                                                         : errno;
+        descriptor >= 0 && whole_file_replace(descriptor, TEMPORARY_NAME, FILE_NAME, contents)
+            ? 0
+            : errno;
     if (descriptor >= 0)
         close(descriptor);
     return cause == 0 ||

@@ -7,8 +7,8 @@
 #include <unistd.h>
 
 #include "base/time_text.h"
-#include "core/loader/loader.h"
 #include "platform/os/monotonic_clock.h"
+#include "platform/os/whole_file.h"
 #include "service/http/transport_parts.h"
 
 #define TLS_PRIORITIES "NORMAL:-VERS-ALL:+VERS-TLS1.3:+VERS-TLS1.2:-RSA:-SHA1"
@@ -22,9 +22,10 @@ enum {
 };
 
 /* Reads a PEM file and terminates it, since the library takes it as a string. */
-static bool read_pem(const char *path, const char *key, struct blob *pem, struct error *error)
+static bool read_pem(const char *path, const char *key, struct file_contents *pem,
+                     struct error *error)
 {
-    if (!loader_read_file(path, MAX_PEM_BYTES, &pem->bytes, &pem->size, error)) {
+    if (!whole_file_read(path, MAX_PEM_BYTES, &pem->bytes, &pem->size, error)) {
         error->code = NULL; /* V-codes are about containers */
         return error_locate(error, "web.tls.%s", key);
     }

@@ -6,7 +6,7 @@
 #include <pthread.h>
 
 #include "base/vector.h"
-#include "platform/os/blob.h"
+#include "platform/os/whole_file.h"
 #include "service/http/backlog.h"
 #include "service/http/microhttpd.h"
 #include "service/http/transport.h"
@@ -43,8 +43,8 @@ struct transport {
     const struct web_settings *settings;
     struct microhttpd library;
     struct MHD_Daemon *daemon;
-    struct blob certificate;
-    struct blob key;
+    struct file_contents certificate;
+    struct file_contents key;
     struct error library_error; /* the library's first error, to explain a failed start */
     struct workers *workers;
     struct worker_job job;

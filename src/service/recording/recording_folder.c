@@ -68,10 +68,11 @@ static bool has_space(int folder, size_t size)
 
 /* A failure sets errno. A temporary file that a crash has left is deleted first, to free its
  * space. */
-static bool write_file(int folder, const char *name, struct blob contents)
+static bool write_file(int folder, const char *name, struct file_contents contents)
 {
     unlinkat(folder, TEMPORARY, 0);
-    return has_space(folder, contents.size) && blob_replace(folder, TEMPORARY, name, contents);
+    return has_space(folder, contents.size) &&
+           whole_file_replace(folder, TEMPORARY, name, contents);
 }
 
 struct own_file {
@@ -154,7 +155,7 @@ static void prune(const struct recording_folder *limits, int folder, const char 
 }
 
 bool recording_folder_write(const struct recording_folder *folder,
-                            const struct recording_path *path, struct blob contents,
+                            const struct recording_path *path, struct file_contents contents,
                             struct error *error)
 {
     if ((int64_t)contents.size > folder->max_bytes)

@@ -5,7 +5,7 @@
 #include <limits.h>
 
 #include "base/error.h"
-#include "platform/os/blob.h"
+#include "platform/os/whole_file.h"
 
 struct recording_folder {
     const char *state_dir;
@@ -26,7 +26,7 @@ struct recording_path recording_folder_path(const struct recording_folder *folde
  * the limits demand. One that a user has renamed is neither deleted nor counted. Only one thread at
  * a time may call this. */
 bool recording_folder_write(const struct recording_folder *folder,
-                            const struct recording_path *path, struct blob contents,
+                            const struct recording_path *path, struct file_contents contents,
                             struct error *error);
 
 #endif

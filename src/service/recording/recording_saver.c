@@ -110,10 +110,11 @@ static void write_save(struct worker_job *job)
     const struct recording_saver *saver = job->context;
     struct save *save = saver->writing;
     struct draft *draft = &save->draft;
-    save->has_failed = save->has_failed || !draft_end_file(draft, &save->failure) ||
-                       !recording_folder_write(
-                           &saver->folder, &save->path,
-                           (struct blob){draft->bytes.items, draft->bytes.count}, &save->failure);
+    save->has_failed =
+        save->has_failed || !draft_end_file(draft, &save->failure) ||
+        !recording_folder_write(&saver->folder, &save->path,
+                                (struct file_contents){draft->bytes.items, draft->bytes.count},
+                                &save->failure);
 }
 
 static void write_next(struct recording_saver *saver)

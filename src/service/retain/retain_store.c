@@ -11,8 +11,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "core/loader/loader.h"
-#include "platform/os/blob.h"
+#include "platform/os/whole_file.h"
 
 #define NEWEST "retain.plcr"
 #define PREVIOUS "retain.previous.plcr"
@@ -89,7 +88,7 @@ static void read_generation(const struct retain_store *store, const char *name,
     char path[PATH_MAX];
     snprintf(path, sizeof path, "%s/%s", store->path, name);
     struct retain_file file = {0};
-    if (loader_read_file(path, RETAIN_FILE_MAX_BYTES, &file.bytes, &file.size, &reading->damage)) {
+    if (whole_file_read(path, RETAIN_FILE_MAX_BYTES, &file.bytes, &file.size, &reading->damage)) {
         reading->layout = retain_file_check(file, &reading->damage);
         if (!reading->layout)
             error_prefix(&reading->damage, "%s", path);
@@ -181,7 +180,8 @@ static bool prepare_write(struct retain_store *store, struct error *error)
 static bool write_temporary(const struct retain_store *store, struct retain_file file,
                             struct error *error)
 {
-    return blob_write_draft(store->folder, TEMPORARY, (struct blob){file.bytes, file.size}) ||
+    return whole_file_write_temporary(store->folder, TEMPORARY,
+                                      (struct file_contents){file.bytes, file.size}) ||
            fail(store, "write to", error);
 }
 

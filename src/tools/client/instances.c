@@ -7,8 +7,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "core/loader/loader.h"
 #include "platform/net/socket_path.h"
+#include "platform/os/whole_file.h"
 #include "platform/yaml/name_list.h"
 #include "platform/yaml/yaml_tree.h"
 #include "tools/client/connection.h"
@@ -80,7 +80,7 @@ static const char *configured_socket(struct arena *arena, const char *path)
     uint8_t *bytes = NULL;
     size_t size = 0;
     struct error ignored;
-    if (!loader_read_file(path, TREE_MAX_BYTES, &bytes, &size, &ignored))
+    if (!whole_file_read(path, TREE_MAX_BYTES, &bytes, &size, &ignored))
         return NULL;
     const struct tree_node *root = tree_parse(path, bytes, size, arena, &ignored);
     free(bytes);

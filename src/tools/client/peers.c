@@ -12,9 +12,9 @@
 
 #include "base/encoding.h"
 #include "base/text.h"
-#include "core/loader/loader.h"
 #include "platform/json/member.h"
 #include "platform/json/text.h"
+#include "platform/os/whole_file.h"
 #include "tools/common/files.h"
 
 enum {
@@ -99,7 +99,7 @@ json_t *ctl_peers_load(struct error *error)
     }
     uint8_t *bytes = NULL;
     size_t size = 0;
-    if (!loader_read_file(file_path(), MAX_FILE_BYTES, &bytes, &size, error)) {
+    if (!whole_file_read(file_path(), MAX_FILE_BYTES, &bytes, &size, error)) {
         error->code = NULL; /* V-codes are about containers */
         return NULL;
     }

@@ -10,7 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "platform/os/blob.h"
+#include "platform/os/whole_file.h"
 
 /* This function and the next two return 0 or an errno value. */
 static int close_after(int descriptor, int failure)
@@ -23,7 +23,7 @@ static int write_in_place(const char *path, const uint8_t *bytes, size_t size)
     const int descriptor = open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY);
     if (descriptor < 0)
         return errno;
-    return close_after(descriptor, blob_write(descriptor, bytes, size) ? 0 : errno);
+    return close_after(descriptor, whole_file_write(descriptor, bytes, size) ? 0 : errno);
 }
 
 static int write_and_rename(const char *path, mode_t mode, const uint8_t *bytes, size_t size)
@@ -37,7 +37,7 @@ static int write_and_rename(const char *path, mode_t mode, const uint8_t *bytes,
     if (descriptor < 0)
         return errno;
     (void)fchmod(descriptor, mode); /* some file systems have no modes */
-    int failure = blob_write(descriptor, bytes, size) && fsync(descriptor) == 0 ? 0 : errno;
+    int failure = whole_file_write(descriptor, bytes, size) && fsync(descriptor) == 0 ? 0 : errno;
     failure = close_after(descriptor, failure);
     if (failure == 0 && rename(temporary, path) != 0)
         failure = errno;

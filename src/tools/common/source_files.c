@@ -4,9 +4,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "core/loader/loader.h"
 #include "model/container/container.h"
 #include "model/ironplc/iplc.h"
+#include "platform/os/whole_file.h"
 #include "tools/common/files.h"
 #include "tools/common/source_encoding.h"
 
@@ -24,7 +24,7 @@ static bool add_file(struct diagnostics *diagnostics, const char *encoding, cons
 {
     uint8_t *bytes = NULL;
     size_t size = 0;
-    if (!loader_read_file(path, SOURCE_MAX_BYTES, &bytes, &size, error))
+    if (!whole_file_read(path, SOURCE_MAX_BYTES, &bytes, &size, error))
         return false;
     bool added = false;
     if (container_recognise(bytes, size) || iplc_recognise(bytes, size))

@@ -2,9 +2,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "core/loader/loader.h"
 #include "model/container/retain_file.h"
 #include "model/symbols/value.h"
+#include "platform/os/whole_file.h"
 #include "tools/plcvm/commands.h"
 
 struct listing {
@@ -28,7 +28,7 @@ static bool print_value(void *context, const char *name, const struct variable *
 enum exit_status command_retained(const struct options *options, struct error *error)
 {
     struct retain_file file = {0};
-    if (!loader_read_file(options->file, RETAIN_FILE_MAX_BYTES, &file.bytes, &file.size, error))
+    if (!whole_file_read(options->file, RETAIN_FILE_MAX_BYTES, &file.bytes, &file.size, error))
         return EXIT_STATUS_UNUSABLE;
     struct program *layout = retain_file_check(file, error);
     bool is_listed = false;
