@@ -31,11 +31,11 @@ size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned
     return mutate_retain_file((struct mutant){data, size, room}, &(uint64_t){seed});
 }
 
-static bool print_verdict(void *context, enum migrate_verdict verdict, const char *name,
-                          const char *reason)
+static bool print_status(void *context, enum migrate_status status, const char *name,
+                         const char *reason)
 {
     (void)context;
-    fprintf(fuzz_sink(), "%s: %s\n", name, verdict == MIGRATE_LOST ? reason : "");
+    fprintf(fuzz_sink(), "%s: %s\n", name, status == MIGRATE_LOST ? reason : "");
     return true;
 }
 
@@ -52,8 +52,8 @@ static void restore(const struct program *layout, uint8_t *values)
     struct migrate_outcome outcome = {0};
     application_prepare(run.application);
     migrate_apply(plan, 0, &values, retained->values, &outcome);
-    for (enum migrate_verdict verdict = 0; verdict < MIGRATE_VERDICT_COUNT; verdict++)
-        migrate_report(plan, &outcome, verdict, print_verdict, NULL);
+    for (enum migrate_status status = 0; status < MIGRATE_STATUS_COUNT; status++)
+        migrate_report(plan, &outcome, status, print_status, NULL);
     migrate_plan_destroy(plan);
     if (!run_start(&run))
         fuzz_fail("restored values keep the program from starting");

@@ -56,13 +56,12 @@ static const struct {
 
 static char report[256];
 
-static bool add_to_report(void *context, enum output_verdict verdict, const char *name)
+static bool add_to_report(void *context, enum output_change change, const char *name)
 {
     static const char *const marks[] = {
         [OUTPUT_OFF] = "", [OUTPUT_STAYS] = "=", [OUTPUT_INITIAL] = "+"};
     (void)context;
-    snprintf(report + strlen(report), sizeof report - strlen(report), "%s%s ", marks[verdict],
-             name);
+    snprintf(report + strlen(report), sizeof report - strlen(report), "%s%s ", marks[change], name);
     return true;
 }
 

@@ -101,10 +101,10 @@ static bool gather_initials(struct transfer *transfer, struct error *error)
     return is_made;
 }
 
-static bool note_loss(void *context, enum migrate_verdict verdict, const char *name,
+static bool note_loss(void *context, enum migrate_status status, const char *name,
                       const char *reason)
 {
-    (void)verdict;
+    (void)status;
     struct replay_comparison_summary *summary = context;
     if (summary->lost_values++ == 0)
         snprintf(summary->first_lost, sizeof summary->first_lost, "%s: %s", name, reason);

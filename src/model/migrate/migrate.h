@@ -76,22 +76,22 @@ void migrate_visit_pieces(const struct migrate_plan *plan, uint32_t resources,
 /* Estimates the work of applying a plan to all resources, as a number of bytes copied. */
 uint64_t migrate_cost(const struct migrate_plan *plan);
 
-enum migrate_verdict {
+enum migrate_status {
     MIGRATE_KEPT,
     MIGRATE_ADDED,
     MIGRATE_LOST,
-    MIGRATE_VERDICT_COUNT
+    MIGRATE_STATUS_COUNT
 };
 
 /* Receives one entry of a report. `reason` explains a lost value, and is NULL for an added or a
  * kept one. Returns false to end the report. */
-typedef bool migrate_listener(void *context, enum migrate_verdict status, const char *name,
+typedef bool migrate_listener(void *context, enum migrate_status status, const char *name,
                               const char *reason);
 
 /* Reports each variable that has the given status, and each part with that status of a variable
  * that is kept. "a[*].x" stands for that part of every element. Constants are left out. */
 void migrate_report(const struct migrate_plan *plan, const struct migrate_outcome *outcome,
-                    enum migrate_verdict status, migrate_listener *listen, void *context);
+                    enum migrate_status status, migrate_listener *listen, void *context);
 
 /* Reports the kept variables that have lost their RETAIN or PERSISTENT. The status is MIGRATE_KEPT,
  * and here the reason says what has changed. */

@@ -22,14 +22,14 @@ struct image_action {
 bool migrate_decide_outputs(const struct migrate_plan *plan, enum image_unit unit,
                             struct image_action *actions);
 
-enum output_verdict {
+enum output_change {
     OUTPUT_OFF,     /* an address, or a range such as "%QB8..%QB15", that is turned off */
     OUTPUT_STAYS,   /* a variable that nothing assigns any more, and that keeps its value */
     OUTPUT_INITIAL, /* a new variable that nothing assigns, where the old program did */
 };
 
 /* Receives one changed output. Returns false to end the report. */
-typedef bool output_listener(void *context, enum output_verdict change, const char *name);
+typedef bool output_listener(void *context, enum output_change change, const char *name);
 
 /* Reports the outputs that the new program no longer assigns. Returns false if the listener ended
  * the report, or memory has run out. */

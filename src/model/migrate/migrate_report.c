@@ -13,7 +13,7 @@ enum {
 
 struct reporter {
     const struct migrate_plan *plan;
-    enum migrate_verdict status;
+    enum migrate_status status;
     migrate_listener *listen;
     void *context;
     bool has_ended;
@@ -27,7 +27,7 @@ static size_t extend(struct reporter *reporter, size_t length, const char *mark,
     return length + strlen(reporter->name + length);
 }
 
-static void emit(struct reporter *reporter, enum migrate_verdict status, const char *reason)
+static void emit(struct reporter *reporter, enum migrate_status status, const char *reason)
 {
     if (status == reporter->status && !reporter->has_ended)
         reporter->has_ended = !reporter->listen(reporter->context, status, reporter->name, reason);
@@ -50,7 +50,7 @@ static void emit_lost(struct reporter *reporter, const struct data_type *type,
 }
 
 /* Reports the elements of an array from position `first` up to, but not including, `end`. */
-static void emit_elements(struct reporter *reporter, size_t length, enum migrate_verdict status,
+static void emit_elements(struct reporter *reporter, size_t length, enum migrate_status status,
                           const struct data_type *array, uint32_t first, uint32_t end)
 {
     if (first == end)
@@ -62,7 +62,7 @@ static void emit_elements(struct reporter *reporter, size_t length, enum migrate
     emit(reporter, status, status == MIGRATE_LOST ? "the new array does not have them" : NULL);
 }
 
-static void emit_outside(struct reporter *reporter, size_t length, enum migrate_verdict status,
+static void emit_outside(struct reporter *reporter, size_t length, enum migrate_status status,
                          const struct data_type *array, uint32_t first, uint32_t count)
 {
     emit_elements(reporter, length, status, array, 0, first);
@@ -253,7 +253,7 @@ static void report_overflows(struct reporter *reporter, const struct migrate_out
 }
 
 void migrate_report(const struct migrate_plan *plan, const struct migrate_outcome *outcome,
-                    enum migrate_verdict status, migrate_listener *listen, void *context)
+                    enum migrate_status status, migrate_listener *listen, void *context)
 {
     struct reporter reporter = {
         .plan = plan, .status = status, .listen = listen, .context = context};

@@ -87,10 +87,10 @@ struct dropped_retain {
     bool out_of_memory;
 };
 
-static bool warn_of_dropped(void *context, enum migrate_verdict verdict, const char *name,
+static bool warn_of_dropped(void *context, enum migrate_status status, const char *name,
                             const char *reason)
 {
-    (void)verdict;
+    (void)status;
     struct dropped_retain *dropped = context;
     if (dropped->count++ < LISTED_WARNINGS)
         dropped->out_of_memory = !add_warning(dropped->warnings, name, reason);
@@ -108,16 +108,16 @@ static bool warn_of_dropped_retain(const struct reload_plan *plan)
     return add_warning(plan->warnings, rest, "their RETAIN or PERSISTENT is gone too");
 }
 
-static bool note_output(void *context, enum output_verdict verdict, const char *name)
+static bool note_output(void *context, enum output_change change, const char *name)
 {
     struct reload_plan *plan = context;
-    if (verdict == OUTPUT_OFF)
+    if (change == OUTPUT_OFF)
         return plan->off_count++ >= LISTED_NAMES ||
                json_array_append_new(plan->outputs_off, json_pack("{s:s}", "name", name)) == 0;
     return json_array_size(plan->warnings) >= LISTED_NAMES ||
            add_warning(
                plan->warnings, name,
-               verdict == OUTPUT_STAYS
+               change == OUTPUT_STAYS
                    ? "no code assigns this output any more, and it keeps its value. Assign "
                      "it, or remove its declaration to turn it off"
                    : "no code assigns this output any more, and it takes its initial value");
@@ -167,15 +167,15 @@ struct listing {
     uint32_t count;
 };
 
-static bool list_name(void *context, enum migrate_verdict verdict, const char *name,
+static bool list_name(void *context, enum migrate_status status, const char *name,
                       const char *reason)
 {
     struct listing *listing = context;
     if (listing->count++ >= LISTED_NAMES)
         return true;
-    json_t *item = verdict == MIGRATE_LOST ? json_pack("{s:o, s:o}", "name", json_make_text(name),
-                                                       "reason", json_make_text(reason))
-                                           : json_pack("{s:o}", "name", json_make_text(name));
+    json_t *item = status == MIGRATE_LOST ? json_pack("{s:o, s:o}", "name", json_make_text(name),
+                                                      "reason", json_make_text(reason))
+                                          : json_pack("{s:o}", "name", json_make_text(name));
     listing->items = json_make_append(listing->items, item);
     return true;
 }
@@ -183,12 +183,12 @@ static bool list_name(void *context, enum migrate_verdict verdict, const char *n
 struct reload_report reload_plan_report(const struct reload_plan *plan)
 {
     struct reload_report report = {0};
-    json_t *lists[MIGRATE_VERDICT_COUNT];
-    for (enum migrate_verdict verdict = 0; verdict < MIGRATE_VERDICT_COUNT; verdict++) {
+    json_t *lists[MIGRATE_STATUS_COUNT];
+    for (enum migrate_status status = 0; status < MIGRATE_STATUS_COUNT; status++) {
         struct listing listing = {.items = json_array()};
-        migrate_report(plan->change->values, &plan->change->outcome, verdict, list_name, &listing);
-        lists[verdict] = listing.items;
-        report.counts[verdict] = listing.count;
+        migrate_report(plan->change->values, &plan->change->outcome, status, list_name, &listing);
+        lists[status] = listing.items;
+        report.counts[status] = listing.count;
     }
     report.json = json_pack("{s:{s:I, s:I, s:I, s:I}, s:O, s:O, s:o, s:o, s:o}", "counts", //
                             "kept", (json_int_t)report.counts[MIGRATE_KEPT],               //

@@ -24,7 +24,7 @@ bool reload_plan_make(struct reload_plan *plan, const struct config *running,
 void reload_plan_free(struct reload_plan *plan);
 
 struct reload_report {
-    uint32_t counts[MIGRATE_VERDICT_COUNT];
+    uint32_t counts[MIGRATE_STATUS_COUNT];
     /* An object with the lists "kept", "added" and "lost", which may be cut short, their "counts",
      * and "warnings". It is NULL when memory has run out; the counts above are valid even then. */
     json_t *json;

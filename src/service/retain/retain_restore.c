@@ -13,10 +13,10 @@ struct loss_log {
     uint32_t count;
 };
 
-static bool log_loss(void *context, enum migrate_verdict verdict, const char *name,
+static bool log_loss(void *context, enum migrate_status status, const char *name,
                      const char *reason)
 {
-    (void)verdict;
+    (void)status;
     struct loss_log *log = context;
     const struct journal_field fields[] = {{"PLC_VARIABLE", name}, {0}};
     if (log->count++ < LISTED_LOSSES)
