@@ -3,12 +3,12 @@
 #include <stdlib.h>
 
 #include "compile.h"
-#include "core/loader/loader.h"
 #include "dump.h"
 #include "fuzz.h"
 #include "model/analysis/sharing.h"
 #include "model/container/retain_file.h"
 #include "mutate.h"
+#include "platform/os/whole_file.h"
 #include "run.h"
 
 static struct run run;
@@ -19,7 +19,7 @@ static void open_program(void)
     uint8_t *text = NULL;
     size_t size = 0;
     struct program *program = NULL;
-    if (loader_read_file("tests/fuzz/retained.st", SOURCE_MAX_BYTES, &text, &size, &error))
+    if (whole_file_read("tests/fuzz/retained.st", SOURCE_MAX_BYTES, &text, &size, &error))
         program = compile_text(text, size, (struct compiler_options){0});
     free(text);
     if (!program || !sharing_derive(program, &error) || !run_open(&run, program, &error))
@@ -31,11 +31,11 @@ size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned
     return mutate_retain_file((struct mutant){data, size, room}, &(uint64_t){seed});
 }
 
-static bool print_verdict(void *context, enum migrate_verdict verdict, const char *name,
-                          const char *reason)
+static bool print_status(void *context, enum migrate_status status, const char *name,
+                         const char *reason)
 {
     (void)context;
-    fprintf(fuzz_sink(), "%s: %s\n", name, verdict == MIGRATE_LOST ? reason : "");
+    fprintf(fuzz_sink(), "%s: %s\n", name, status == MIGRATE_LOST ? reason : "");
     return true;
 }
 
@@ -52,8 +52,8 @@ static void restore(const struct program *layout, uint8_t *values)
     struct migrate_outcome outcome = {0};
     application_prepare(run.application);
     migrate_apply(plan, 0, &values, retained->values, &outcome);
-    for (enum migrate_verdict verdict = 0; verdict < MIGRATE_VERDICT_COUNT; verdict++)
-        migrate_report(plan, &outcome, verdict, print_verdict, NULL);
+    for (enum migrate_status status = 0; status < MIGRATE_STATUS_COUNT; status++)
+        migrate_report(plan, &outcome, status, print_status, NULL);
     migrate_plan_destroy(plan);
     if (!run_start(&run))
         fuzz_fail("restored values keep the program from starting");
