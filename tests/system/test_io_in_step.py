@@ -7,16 +7,24 @@ import unittest
 from pathlib import Path
 from typing import NamedTuple
 
-from changing import ChangingTest, numbers, program
+from changing import TWO_RESOURCES, ChangingTest, numbers, program
 from ethercat_slaves import LRD, LWR, OP, coupler, input_terminal, output_terminal
 from ethercat_wire import ADAPTER, Wire, datagrams, private_network
 from harness import BIN, ROOT, Daemon, succeeds, wait_for
-from test_io import build_driver, driver_status
+from test_io import build_driver, driver_status, wait_for_health
 
 SAFE_COUNT = 0xFFFF
 VARIABLES = """VAR sensors AT %IB0 : USINT; count AT %QW0 : UINT; echo AT %QB2 : USINT;
 pulse AT %QX3.0 : BOOL; divisor : UINT := 1; END_VAR"""
 BODY = "count := count + 1 / divisor; echo := sensors; pulse := count MOD 5 = 0;"
+
+needs_realtime = unittest.skipUnless(succeeds("chrt", "-f", "80", "true"), "needs SCHED_FIFO")
+
+
+def worker_priority(daemon: Daemon) -> int:
+    threads = Path(f"/proc/{daemon.process.pid}/task").iterdir()
+    worker = next(path for path in threads if (path / "comm").read_text() == "plc-io0\n")
+    return os.sched_getparam(int(worker.name)).sched_priority
 
 
 def plant(interval: str = "20ms") -> str:
@@ -95,6 +103,9 @@ class OnTheWire(ChangingTest):
         self.wait_for_safe_frames()
         self.assert_each_scan_was_sent_once()
         self.assertEqual(self.valve.driven.count(1), len(self.scans()) // 5)
+        status = driver_status(daemon)
+        self.assertEqual((status["task"], status["lost_scans"]), ("cyc", 0))
+        self.assertGreater(status["late_inputs"], 0)
 
     def answers(self) -> list[bool]:
         """For each scan between a frame that read a new input and its own outputs, whether they
@@ -107,8 +118,12 @@ class OnTheWire(ChangingTest):
         ]
 
     def test_an_input_edge_is_answered_in_the_next_frame(self) -> None:
-        self.run_chain()
-        wait_for(lambda: self.answers().count(True) >= 50, "answers")
+        """A busy machine may delay a thread, but the status must account for each such scan."""
+        daemon = self.run_chain()
+        self.wait_for_answers(50)
+        unanswered = self.answers()[1:].count(False)
+        delayed = driver_status(daemon)["late_inputs"] + daemon.task()["overruns"]
+        self.assertLessEqual(unanswered, delayed)
 
     def test_it_follows_the_task_through_reloads(self) -> None:
         daemon = self.run_chain()
@@ -196,24 +211,30 @@ class WithoutAWire(ChangingTest):
         daemon.wait_for_log("scans behind task cyc")
         wait_for(lambda: self.recorded()[-1] >= before[-1] + 100, "new outputs")
         self.assertEqual(self.recorded(), sorted(self.recorded()))
+        self.assertGreaterEqual(driver_status(daemon)["lost_scans"], 100)
+        wait_for_health(daemon, "ok")
+        self.assertRegex(self.ctl("status").stdout, r"follows cyc: [1-9][\d,]+ scans lost")
 
-    @unittest.skipUnless(succeeds("chrt", "--fifo", "80", "true"), "needs real-time priority")
+    @needs_realtime
     def test_a_driver_runs_just_below_the_scan_except_while_it_spins(self) -> None:
         self.build_unruly()
         self.settings("io: [{library: unruly.so, task: cyc, orders: orders}]")
         daemon = self.boot(plant("2ms"))
-        threads = Path(f"/proc/{daemon.process.pid}/task").iterdir()
-        worker = next(int(t.name) for t in threads if (t / "comm").read_text() == "plc-io0\n")
-
-        def priority() -> int:
-            return os.sched_getparam(worker).sched_priority
-
-        self.assertEqual(priority(), 79)
+        self.assertEqual(worker_priority(daemon), 79)
         (self.folder / "orders").write_text("spin")
         daemon.wait_for_log("has lost real-time priority")
-        self.assertEqual(priority(), 0)
+        self.assertEqual(worker_priority(daemon), 0)
         (self.folder / "orders").unlink()
-        wait_for(lambda: priority() == 79, "real-time priority")
+        wait_for(lambda: worker_priority(daemon) == 79, "real-time priority")
+
+    @needs_realtime
+    def test_a_less_urgent_resource_runs_below_the_driver(self) -> None:
+        self.settings(
+            "resources: {two: {priority: 40}}\nio: [{driver: simulation, task: one.a, lead: 500us}]"
+        )
+        daemon = self.boot(TWO_RESOURCES)
+        self.assertEqual([each["priority"] for each in daemon.status()["resources"]], [80, 40])
+        self.assertEqual(worker_priority(daemon), 79)
 
     def test_a_driver_of_revision_1_works_beside_one_that_follows(self) -> None:
         self.build_unruly(f"-I{ROOT}/tests/fixtures/driver-1")

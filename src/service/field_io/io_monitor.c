@@ -49,6 +49,17 @@ static int bus_priority(const struct config *config, const struct program *progr
     return lowest == INT64_MAX ? 0 : (int)lowest - 1;
 }
 
+/* Returns the priority for a driver that follows a task. It is just below that of the most urgent
+ * resource, so that no slower scan holds up that task's I/O. */
+static int follower_priority(const struct config *config, const struct program *program)
+{
+    int64_t highest = 0;
+    for (uint32_t i = 0; i < program->resources.count; i++)
+        if (config->resource[i].priority > highest)
+            highest = config->resource[i].priority;
+    return highest == 0 ? 0 : (int)highest - 1;
+}
+
 struct io_host *io_monitor_load_host(const struct config *config, const struct program *program,
                                      struct error *error)
 {
@@ -58,6 +69,7 @@ struct io_host *io_monitor_load_host(const struct config *config, const struct p
                                             .safe_outputs = config->io.safe_outputs,
                                             .safe_timeout_ns = config->io.safe_timeout_ns,
                                             .bus_priority = bus_priority(config, program),
+                                            .follower_priority = follower_priority(config, program),
                                             .clock = monotonic_clock()};
     struct io_host *io_host = io_host_create(&options, program, error);
     if (io_host && io_host_check(io_host, program, error))
@@ -196,17 +208,20 @@ bool io_monitor_stop(struct io_monitor *monitor)
 
 static json_t *driver_instance_json(const struct driver_status *status)
 {
-    return json_pack("{s:o, s:o, s:s, s:s, s:I, s:o, s:o, s:o, s:I, s:I, s:b}",    //
-                     "name", json_make_text(status->name),                         //
-                     "driver", json_make_text(status->driver),                     //
-                     "on_error", driver_reaction_name(status->on_error),           //
-                     "health", driver_health_name(status->health),                 //
-                     "since_ns", (json_int_t)status->since_ns,                     //
-                     "problem", json_make_text_or_null(status->problem),           //
-                     "last_failure", json_make_text_or_null(status->last_failure), //
-                     "description", json_make_text_or_null(status->description),   //
-                     "exchanges", (json_int_t)status->exchanges,                   //
-                     "outages", (json_int_t)status->outages,                       //
+    return json_pack("{s:o, s:o, s:s, s:s, s:I, s:o, s:o, s:o, s:I, s:I, s:o, s:I, s:I, s:b}", //
+                     "name", json_make_text(status->name),                                     //
+                     "driver", json_make_text(status->driver),                                 //
+                     "on_error", driver_reaction_name(status->on_error),                       //
+                     "health", driver_health_name(status->health),                             //
+                     "since_ns", (json_int_t)status->since_ns,                                 //
+                     "problem", json_make_text_or_null(status->problem),                       //
+                     "last_failure", json_make_text_or_null(status->last_failure),             //
+                     "description", json_make_text_or_null(status->description),               //
+                     "exchanges", (json_int_t)status->exchanges,                               //
+                     "outages", (json_int_t)status->outages,                                   //
+                     "task", json_make_text_or_null(status->task ? status->task : ""),         //
+                     "lost_scans", (json_int_t)status->lost_scans,                             //
+                     "late_inputs", (json_int_t)status->late_inputs,                           //
                      "safe_outputs_unconfirmed", status->lacks_safe_outputs);
 }
 
@@ -250,6 +265,10 @@ static const struct metric metrics[] = {
      healths},
     {"io_exchanges_total", METRIC_NUMBER, "exchanges", .help = "Exchanges with the device."},
     {"io_outages_total", METRIC_NUMBER, "outages", .help = "Times that the device was lost."},
+    {"io_lost_scans_total", METRIC_NUMBER, "lost_scans",
+     .help = "Scans of the followed task whose outputs were dropped."},
+    {"io_late_inputs_total", METRIC_NUMBER, "late_inputs",
+     .help = "Scans of the followed task that began before their inputs were read."},
     {"io_safe_outputs_unconfirmed", METRIC_NUMBER, "safe_outputs_unconfirmed",
      .help = "Whether the device may lack its safe values after a halt."},
     {0},
