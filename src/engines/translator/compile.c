@@ -1,166 +1,119 @@
 #include "engines/translator/compile.h"
 
+#include <fcntl.h>
+#include <limits.h>
+#include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
-#include "engines/translator/pieces.h"
+#include "engines/translator/unit.h"
 
-/* These limits count instructions. Beyond either, GCC's full optimisation would take minutes. */
-enum {
-    LONGEST_PIECE_FULLY_OPTIMISED = 10000,
-    LONGEST_PROGRAM_FULLY_OPTIMISED = 50000,
-};
-
-static void add_processor_options(gcc_jit_context *jit)
+/* Compiles the context, and links it if a library is asked for. Releases the context. */
+static bool write_output(gcc_jit_context *jit, enum gcc_jit_output_kind kind, const char *path,
+                         struct error *error)
 {
-#ifdef __x86_64__
-    /* libgccjit does not understand -march=native. */
-    if (__builtin_cpu_supports("sse4.2"))
-        gcc_jit_context_add_command_line_option(jit, "-msse4.2");
-    if (__builtin_cpu_supports("avx2"))
-        gcc_jit_context_add_command_line_option(jit, "-mavx2");
-    if (__builtin_cpu_supports("bmi2"))
-        gcc_jit_context_add_command_line_option(jit, "-mbmi2");
-#else
-    (void)jit;
-#endif
-}
-
-/* Switches off the passes that take time and find nothing, since all variables lie in one block of
- * bytes, and generated code has no objects, no globals and no calls to functions of C's. */
-static void omit_useless_passes(gcc_jit_context *jit)
-{
-    static const char *const options[] = {
-        /* Analyses of pointers and of side effects. */
-        "-fno-tree-pta", "-fno-ipa-modref", "-fno-ipa-reference", "-fno-ipa-pure-const",
-        "-fno-isolate-erroneous-paths-dereference",
-        /* Arguments are passed in memory, so little is known across calls. */
-        "-fno-ipa-vrp", "-fno-ipa-bit-cp", "-fno-ipa-icf",
-        /* Late repetitions of earlier passes. */
-        "-fno-tree-partial-pre", "-fno-gcse-after-reload", "-fno-rerun-cse-after-loop", "-fno-dse",
-        "-fno-tree-tail-merge",
-        /* Passes for constructs that are never emitted. */
-        "-fno-tree-sra", "-fno-optimize-strlen", "-fno-tree-builtin-call-dce", "-fno-devirtualize"};
-    for (size_t i = 0; i < COUNT_OF(options); i++)
-        gcc_jit_context_add_command_line_option(jit, options[i]);
-}
-
-static void set_options(const struct emitter *emitter)
-{
-    static const char *const options[] = {
-        "-ffp-contract=off", "-fwrapv", "-fno-strict-aliasing", "-fno-math-errno", "-w",
-        /* Branches that are marked as unlikely handle a trap or a NaN, and should not compete for
-         * registers. */
-        "--param=builtin-expect-probability=100",
-        /* Once inlined, a block's fields have fixed addresses, which GCC does not foresee. */
-        "--param=max-inline-insns-auto=200",
-        /* These two passes move work into the branches of an IF, which then cannot become a
-         * conditional move. */
-        "-fno-split-paths", "-fno-tree-pre",
-        /* Packing neighbouring fields into a vector, only to store them, costs more than it saves.
-         */
-        "-fno-tree-slp-vectorize"};
-    gcc_jit_context *jit = emitter->jit;
-    const bool is_large = emitter->longest_piece > LONGEST_PIECE_FULLY_OPTIMISED ||
-                          emitter->emitted > LONGEST_PROGRAM_FULLY_OPTIMISED;
-    gcc_jit_context_set_int_option(jit, GCC_JIT_INT_OPTION_OPTIMIZATION_LEVEL, is_large ? 1 : 3);
-    gcc_jit_context_set_bool_allow_unreachable_blocks(jit, true);
-    for (size_t i = 0; i < COUNT_OF(options); i++)
-        gcc_jit_context_add_command_line_option(jit, options[i]);
-    omit_useless_passes(jit);
-    add_processor_options(jit);
     gcc_jit_context_add_driver_option(jit, "-lm");
-    gcc_jit_context_add_driver_option(jit, "-Wl,-z,now");
+    /* With -Bsymbolic, calls to pieces and to other units are direct. */
+    gcc_jit_context_add_driver_option(jit, "-Wl,-z,now,-Bsymbolic");
+    gcc_jit_context_compile_to_file(jit, kind, path);
+    const char *problem = gcc_jit_context_get_first_error(jit);
+    const bool written = !problem || error_set(error, NULL, "libgccjit: %s", problem);
+    gcc_jit_context_release(jit);
+    return written;
 }
 
-static void make_types(struct emitter *emitter)
+static gcc_jit_context *new_context(void)
 {
-    gcc_jit_context *jit = emitter->jit;
-    for (enum scalar scalar = SCALAR_I8; scalar < SCALAR_COUNT; scalar++) {
-        emitter->scalars[scalar] =
-            scalar_is_real(scalar)
-                ? gcc_jit_context_get_type(jit, scalar == SCALAR_F32 ? GCC_JIT_TYPE_FLOAT
-                                                                     : GCC_JIT_TYPE_DOUBLE)
-                : gcc_jit_context_get_int_type(jit, (int)scalar_size(scalar),
-                                               scalar_is_signed(scalar));
-        emitter->unaligned_scalars[scalar] = gcc_jit_type_get_aligned(emitter->scalars[scalar], 1);
+    gcc_jit_context *jit = gcc_jit_context_acquire();
+    if (jit)
+        gcc_jit_context_set_bool_print_errors_to_stderr(jit, false);
+    return jit;
+}
+
+static bool compile_unit(struct native_plan *plan, uint32_t unit, enum gcc_jit_output_kind kind,
+                         const char *path, struct error *error)
+{
+    gcc_jit_context *jit = new_context();
+    if (jit && unit_emit(jit, plan, unit))
+        return write_output(jit, kind, path, error);
+    if (jit)
+        gcc_jit_context_release(jit);
+    return error_out_of_memory(error);
+}
+
+/* Starts a process that compiles a unit, since libgccjit does one compilation at a time. The
+ * process prints nothing, and gets its share of this one's limit on memory. */
+static pid_t start_unit(struct native_plan *plan, uint32_t unit, const char *path)
+{
+    const pid_t child = fork();
+    if (child != 0)
+        return child;
+    prctl(PR_SET_PDEATHSIG, (unsigned long)SIGKILL);
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_DATA, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
+        limit.rlim_cur /= plan->unit_count;
+        setrlimit(RLIMIT_DATA, &limit);
     }
-    gcc_jit_type *word = emitter->scalars[SCALAR_U32];
-    emitter->int_type = gcc_jit_context_get_type(jit, GCC_JIT_TYPE_INT);
-    emitter->offset_type = gcc_jit_context_get_type(jit, GCC_JIT_TYPE_SIZE_T);
-    emitter->bytes_type = gcc_jit_type_get_pointer(emitter->scalars[SCALAR_U8]);
-    gcc_jit_type *parameters[] = {emitter->bytes_type, word, word, emitter->scalars[SCALAR_U64],
-                                  word};
-    emitter->fail_type = gcc_jit_context_new_function_ptr_type(
-        jit, NULL, emitter->int_type, COUNT_OF(parameters), parameters, false);
-    emitter->callback_type =
-        gcc_jit_context_new_function_ptr_type(jit, NULL, emitter->int_type, 2, parameters, false);
+    const int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
+    struct error ignored;
+    const bool compiled = nowhere >= 0 && dup2(nowhere, STDOUT_FILENO) >= 0 &&
+                          dup2(nowhere, STDERR_FILENO) >= 0 &&
+                          compile_unit(plan, unit, GCC_JIT_OUTPUT_KIND_OBJECT_FILE, path, &ignored);
+    _exit(compiled ? EXIT_SUCCESS : EXIT_FAILURE);
 }
 
-/* Declares a function. It is named by its number, so that no text from a container ever reaches the
- * assembler. */
-static gcc_jit_function *declare(const struct emitter *emitter, uint32_t index, bool exported)
+static bool has_succeeded(pid_t child)
 {
-    char name[64];
-    snprintf(name, sizeof name, "%s%u", exported ? NATIVE_SYMBOL_PREFIX : "function_",
-             (unsigned)index);
-    gcc_jit_param *parameters[] = {
-        gcc_jit_context_new_param(emitter->jit, NULL, emitter->bytes_type, "call"),
-        gcc_jit_context_new_param(emitter->jit, NULL, emitter->bytes_type, "memory"),
-        gcc_jit_context_new_param(emitter->jit, NULL,
-                                  exported ? emitter->scalars[SCALAR_U32] : emitter->offset_type,
-                                  "self"),
-    };
-    return gcc_jit_context_new_function(
-        emitter->jit, NULL, exported ? GCC_JIT_FUNCTION_EXPORTED : GCC_JIT_FUNCTION_INTERNAL,
-        emitter->int_type, name, COUNT_OF(parameters), parameters, false);
+    int status = 0;
+    return child > 0 && waitpid(child, &status, 0) == child && status == 0;
 }
 
-static void export(const struct emitter *emitter, uint32_t index)
+static bool compile_in_parallel(struct native_plan *plan, const char *output_path)
 {
-    gcc_jit_function *entry = declare(emitter, index, true);
-    gcc_jit_rvalue *arguments[3];
-    for (size_t i = 0; i < COUNT_OF(arguments); i++)
-        arguments[i] = gcc_jit_param_as_rvalue(gcc_jit_function_get_param(entry, (int)i));
-    arguments[2] = emit_cast(emitter, arguments[2], emitter->offset_type);
-    gcc_jit_block_end_with_return(gcc_jit_function_new_block(entry, NULL), NULL,
-                                  gcc_jit_context_new_call(emitter->jit, NULL,
-                                                           emitter->functions[index],
-                                                           COUNT_OF(arguments), arguments));
-}
-
-static bool translate(struct emitter *emitter, const char *output_path, struct error *error)
-{
-    const struct program *program = emitter->program;
-    emitter->functions = arena_allocate(&emitter->plan->arena, (size_t)program->functions.count + 1,
-                                        sizeof(gcc_jit_function *));
-    if (!emitter->functions || !plan_make(emitter->plan))
-        return error_out_of_memory(error);
-    make_types(emitter);
-    for (uint32_t i = 0; i < program->functions.count; i++) {
-        const uint32_t index = program->callees_first[i];
-        if (!emitter->plan->functions[index].is_needed)
-            continue;
-        emitter->functions[index] = declare(emitter, index, false);
-        if (!pieces_emit(emitter, index))
-            return error_out_of_memory(error);
-        if (emitter->plan->functions[index].is_entry)
-            export(emitter, index);
+    char paths[PLAN_MOST_UNITS][PATH_MAX];
+    pid_t children[PLAN_MOST_UNITS];
+    const uint32_t count = plan->unit_count;
+    for (uint32_t i = 0; i < count; i++) {
+        snprintf(paths[i], sizeof paths[i], "%s.%u.o", output_path, (unsigned)i);
+        children[i] = start_unit(plan, i, paths[i]);
     }
-    set_options(emitter);
-    gcc_jit_context_compile_to_file(emitter->jit, GCC_JIT_OUTPUT_KIND_DYNAMIC_LIBRARY, output_path);
-    const char *problem = gcc_jit_context_get_first_error(emitter->jit);
-    return !problem || error_set(error, NULL, "libgccjit: %s", problem);
+    bool compiled = true;
+    for (uint32_t i = 0; i < count; i++)
+        compiled = has_succeeded(children[i]) && compiled;
+
+    /* An empty context lets GCC's driver link the objects. */
+    gcc_jit_context *jit = compiled ? new_context() : NULL;
+    for (uint32_t i = 0; jit && i < count; i++)
+        gcc_jit_context_add_driver_option(jit, paths[i]);
+    struct error ignored;
+    compiled = jit && write_output(jit, GCC_JIT_OUTPUT_KIND_DYNAMIC_LIBRARY, output_path, &ignored);
+    for (uint32_t i = 0; i < count; i++)
+        unlink(paths[i]);
+    return compiled;
 }
 
-bool native_compile(const struct program *program, const char *output_path, struct error *error)
+/* If parallel compilation fails, the program is compiled as one unit. That needs no further
+ * process, has all the memory, and reports any other cause of the failure. */
+static bool compile_plan(struct native_plan *plan, uint32_t most_processes, const char *output_path,
+                         struct error *error)
+{
+    plan_share_out(plan, most_processes < PLAN_MOST_UNITS ? most_processes : PLAN_MOST_UNITS);
+    if (plan->unit_count > 1 && compile_in_parallel(plan, output_path))
+        return true;
+    plan_share_out(plan, 1);
+    return compile_unit(plan, 0, GCC_JIT_OUTPUT_KIND_DYNAMIC_LIBRARY, output_path, error);
+}
+
+bool native_compile(const struct program *program, uint32_t most_processes, const char *output_path,
+                    struct error *error)
 {
     struct native_plan plan = {.program = program};
-    struct emitter emitter = {.jit = gcc_jit_context_acquire(), .program = program, .plan = &plan};
-    if (!emitter.jit)
-        return error_out_of_memory(error);
-    gcc_jit_context_set_bool_print_errors_to_stderr(emitter.jit, false);
-    const bool compiled = translate(&emitter, output_path, error);
-    gcc_jit_context_release(emitter.jit);
+    const bool compiled = (plan_make(&plan) || error_out_of_memory(error)) &&
+                          compile_plan(&plan, most_processes, output_path, error);
     arena_free(&plan.arena);
     return compiled;
 }

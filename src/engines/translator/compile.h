@@ -7,7 +7,9 @@
 #include "model/program/program.h"
 
 /* Writes a shared object that exports the instances' bodies and the resources' round_start
- * functions, as engines/interpreter/native_interface.h describes. */
-bool native_compile(const struct program *program, const char *output_path, struct error *error);
+ * functions, as engines/interpreter/native_interface.h describes. A long program is compiled by up
+ * to `most_processes` at once, which must be at least 1. */
+bool native_compile(const struct program *program, uint32_t most_processes, const char *output_path,
+                    struct error *error);
 
 #endif

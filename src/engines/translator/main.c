@@ -16,7 +16,8 @@
 #include "engines/translator/compile.h"
 
 enum {
-    BACKGROUND_NICENESS = 10
+    BACKGROUND_NICENESS = 10,
+    LEAST_BYTES_PER_PROCESS = 256 << 20,
 };
 
 static void lower_limit(__rlimit_resource_t resource, rlim_t most)
@@ -63,6 +64,20 @@ static void confine(bool in_background)
         run_in_background();
 }
 
+/* Returns how many compilers the CPUs and the memory allow. One CPU is left for the scans, if any
+ * are running. */
+static uint32_t count_processes(bool in_background)
+{
+    cpu_set_t cpus;
+    struct rlimit memory;
+    if (sched_getaffinity(0, sizeof cpus, &cpus) != 0 || getrlimit(RLIMIT_DATA, &memory) != 0)
+        return 1;
+    const rlim_t by_cpus = (rlim_t)(CPU_COUNT(&cpus) - in_background);
+    const rlim_t by_memory = memory.rlim_cur / LEAST_BYTES_PER_PROCESS;
+    const rlim_t count = by_cpus < by_memory ? by_cpus : by_memory;
+    return count > 1 ? (uint32_t)count : 1;
+}
+
 static bool compile(int count, char **arguments, struct error *error)
 {
     if (count != 5)
@@ -71,9 +86,11 @@ static bool compile(int count, char **arguments, struct error *error)
         return error_set(error, NULL,
                          "it is of version " PLCVM_VERSION
                          ", and the running plcvm is not; restart plcvm");
-    confine(strcmp(arguments[4], "background") == 0);
+    const bool in_background = strcmp(arguments[4], "background") == 0;
+    confine(in_background);
     struct program *program = loader_load(arguments[2], error);
-    const bool compiled = program && native_compile(program, arguments[3], error);
+    const bool compiled =
+        program && native_compile(program, count_processes(in_background), arguments[3], error);
     program_destroy(program);
     return compiled;
 }

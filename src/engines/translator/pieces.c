@@ -2,54 +2,10 @@
 
 #include <stdio.h>
 
-struct boundaries {
-    uint32_t *reach;  /* for each instruction, the last that must be in the same piece */
-    uint32_t *source; /* for each, the first that jumps to it, plus 1; or 0 */
-};
-
-static bool find_boundaries(struct emitter *emitter, struct boundaries *boundaries)
-{
-    const struct function_plan *function = emitter->source;
-    const uint32_t count = function->function->count;
-    struct arena *arena = &emitter->plan->arena;
-    uint32_t *written_at = arena_allocate(arena, count, sizeof *written_at); /* plus 1 */
-    boundaries->reach = arena_allocate(arena, count, sizeof *boundaries->reach);
-    boundaries->source = arena_allocate(arena, count, sizeof *boundaries->source);
-    if (!written_at || !boundaries->reach || !boundaries->source)
-        return false;
-    for (uint32_t at = 0; at < count; at++) {
-        const struct operand *operands = function->code[at].operands;
-        boundaries->reach[at] = at;
-        for (size_t i = 0; i < INSTRUCTION_OPERANDS; i++) {
-            if (!operand_uses_register(&operands[i]))
-                continue;
-            if (!written_at[operands[i].reg])
-                written_at[operands[i].reg] = at + 1;
-            boundaries->reach[written_at[operands[i].reg] - 1] = at;
-        }
-        if (!opcode_is_jump(function->code[at].opcode))
-            continue;
-        const uint32_t target = operands[0].offset;
-        if (target <= at)
-            boundaries->reach[target] = at;
-        else if (!boundaries->source[target])
-            boundaries->source[target] = at + 1;
-    }
-    return true;
-}
-
-static uint32_t end_of_piece(const struct boundaries *boundaries, uint32_t begin, uint32_t count)
-{
-    uint32_t end = count - begin < 2 * PIECE_SHORTEST ? count : begin + PIECE_SHORTEST;
-    for (uint32_t at = begin; at < end; at++)
-        if (boundaries->reach[at] >= end)
-            end = boundaries->reach[at] + 1;
-    return end;
-}
-
 /* Declares a piece. It is exported, since GCC would inline a private function that is called
  * once. */
-static gcc_jit_function *declare(const struct emitter *emitter, uint32_t first_instruction)
+static gcc_jit_function *declare(const struct emitter *emitter, uint32_t first_instruction,
+                                 enum gcc_jit_function_kind kind)
 {
     char name[64];
     snprintf(name, sizeof name, "plcvm_piece_%u", (unsigned)first_instruction);
@@ -59,9 +15,8 @@ static gcc_jit_function *declare(const struct emitter *emitter, uint32_t first_i
         gcc_jit_context_new_param(emitter->jit, NULL, emitter->offset_type, "self"),
         gcc_jit_context_new_param(emitter->jit, NULL, emitter->int_type, "onward"),
     };
-    return gcc_jit_context_new_function(emitter->jit, NULL, GCC_JIT_FUNCTION_EXPORTED,
-                                        emitter->int_type, name, COUNT_OF(parameters), parameters,
-                                        false);
+    return gcc_jit_context_new_function(emitter->jit, NULL, kind, emitter->int_type, name,
+                                        COUNT_OF(parameters), parameters, false);
 }
 
 static gcc_jit_rvalue *parameter(gcc_jit_function *function, int index)
@@ -70,10 +25,11 @@ static gcc_jit_rvalue *parameter(gcc_jit_function *function, int index)
 }
 
 /* Emits the dispatch to those instructions of this piece that earlier pieces jump to. */
-static void emit_entrances(struct emitter *emitter, const struct boundaries *boundaries)
+static void emit_entrances(struct emitter *emitter)
 {
     for (uint32_t at = emitter->begin + 1; at < emitter->end; at++) {
-        if (!boundaries->source[at] || boundaries->source[at] > emitter->begin)
+        const uint32_t jumper = emitter->source->steps[at].first_jumper;
+        if (!jumper || jumper > emitter->begin)
             continue;
         const struct emitted_step *step = &emitter->steps[at];
         gcc_jit_block *onward = gcc_jit_function_new_block(emitter->function, NULL);
@@ -88,7 +44,7 @@ static void emit_entrances(struct emitter *emitter, const struct boundaries *bou
 
 /* if (PIECE_ONWARD <= onward < PIECE_ONWARD + end) onward = piece(call, memory, self, onward); */
 static gcc_jit_block *emit_piece_call(const struct emitter *emitter, gcc_jit_block *block,
-                                      gcc_jit_lvalue *onward)
+                                      gcc_jit_lvalue *onward, gcc_jit_function *piece, uint32_t end)
 {
     gcc_jit_function *whole = gcc_jit_block_get_function(block);
     gcc_jit_block *call_block = gcc_jit_function_new_block(whole, NULL);
@@ -101,38 +57,48 @@ static gcc_jit_block *emit_piece_call(const struct emitter *emitter, gcc_jit_blo
                     emit_integer(emitter, word, PIECE_ONWARD));
     gcc_jit_block_end_with_conditional(
         block, NULL,
-        emit_compare(emitter, GCC_JIT_COMPARISON_LT, at, emit_integer(emitter, word, emitter->end)),
+        emit_compare(emitter, GCC_JIT_COMPARISON_LT, at, emit_integer(emitter, word, end)),
         call_block, after);
-    gcc_jit_block_add_assignment(call_block, NULL, onward,
-                                 gcc_jit_context_new_call(emitter->jit, NULL, emitter->function,
-                                                          COUNT_OF(arguments), arguments));
+    gcc_jit_block_add_assignment(
+        call_block, NULL, onward,
+        gcc_jit_context_new_call(emitter->jit, NULL, piece, COUNT_OF(arguments), arguments));
     gcc_jit_block_end_with_jump(call_block, NULL, after);
     return after;
 }
 
-static bool emit_in_pieces(struct emitter *emitter, gcc_jit_function *whole)
+/* `whole` is NULL if another unit has the function that calls the pieces. */
+static bool emit_in_pieces(struct emitter *emitter, uint32_t unit, gcc_jit_function *whole)
 {
-    const struct function *function = emitter->source->function;
-    struct boundaries boundaries;
-    if (!find_boundaries(emitter, &boundaries))
-        return false;
-    gcc_jit_block *block = gcc_jit_function_new_block(whole, NULL);
-    gcc_jit_lvalue *onward = gcc_jit_function_new_local(whole, NULL, emitter->int_type, "onward");
-    gcc_jit_block_add_assignment(block, NULL, onward,
-                                 emit_integer(emitter, emitter->int_type, PIECE_ONWARD));
-    for (uint32_t begin = 0; begin < function->count; begin = emitter->end) {
-        if (!emit_prologue(emitter, declare(emitter, function->first + begin), begin,
-                           end_of_piece(&boundaries, begin, function->count)))
-            return false;
-        emit_entrances(emitter, &boundaries);
-        emit_body(emitter);
-        block = emit_piece_call(emitter, block, onward);
+    const struct function_plan *source = emitter->source;
+    gcc_jit_block *block = NULL;
+    gcc_jit_lvalue *onward = NULL;
+    if (whole) {
+        block = gcc_jit_function_new_block(whole, NULL);
+        onward = gcc_jit_function_new_local(whole, NULL, emitter->int_type, "onward");
+        gcc_jit_block_add_assignment(block, NULL, onward,
+                                     emit_integer(emitter, emitter->int_type, PIECE_ONWARD));
     }
-    gcc_jit_block_end_with_return(block, NULL, gcc_jit_lvalue_as_rvalue(onward));
+    for (uint32_t begin = 0, end = 0; begin < source->function->count; begin = end) {
+        end = source->steps[begin].piece_end;
+        const bool is_here = source->steps[begin].unit == unit;
+        gcc_jit_function *piece =
+            declare(emitter, source->function->first + begin,
+                    is_here ? GCC_JIT_FUNCTION_EXPORTED : GCC_JIT_FUNCTION_IMPORTED);
+        if (is_here) {
+            if (!emit_prologue(emitter, piece, begin, end))
+                return false;
+            emit_entrances(emitter);
+            emit_body(emitter);
+        }
+        if (whole)
+            block = emit_piece_call(emitter, block, onward, piece, end);
+    }
+    if (whole)
+        gcc_jit_block_end_with_return(block, NULL, gcc_jit_lvalue_as_rvalue(onward));
     return true;
 }
 
-bool pieces_emit(struct emitter *emitter, uint32_t index)
+bool pieces_emit(struct emitter *emitter, uint32_t unit, uint32_t index)
 {
     emitter->source = &emitter->plan->functions[index];
     const uint32_t count = emitter->source->function->count;
@@ -140,8 +106,9 @@ bool pieces_emit(struct emitter *emitter, uint32_t index)
     emitter->steps = arena_allocate(&emitter->plan->arena, count, sizeof *emitter->steps);
     if (!emitter->registers || !emitter->steps)
         return false;
-    if (count > PIECE_LONGEST_WHOLE)
-        return emit_in_pieces(emitter, emitter->functions[index]);
+    if (emitter->source->is_in_pieces)
+        return emit_in_pieces(emitter, unit,
+                              emitter->source->unit == unit ? emitter->functions[index] : NULL);
     if (!emit_prologue(emitter, emitter->functions[index], 0, count))
         return false;
     emit_body(emitter);

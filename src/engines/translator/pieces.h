@@ -11,12 +11,11 @@
 #include "engines/translator/emitter.h"
 
 enum {
-    PIECE_ONWARD = 2,
-    PIECE_SHORTEST = 250, /* instructions */
-    PIECE_LONGEST_WHOLE = 1500,
+    PIECE_ONWARD = 2
 };
 
-/* Emits a function, whole or in pieces. Returns false when memory has run out. */
-bool pieces_emit(struct emitter *emitter, uint32_t index);
+/* Emits what a unit has of a function, which may be only some pieces. Returns false when memory has
+ * run out. */
+bool pieces_emit(struct emitter *emitter, uint32_t unit, uint32_t index);
 
 #endif

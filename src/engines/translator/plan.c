@@ -45,7 +45,7 @@ static bool analyse(struct native_plan *plan, struct function_plan *function)
 {
     function->steps = arena_allocate(&plan->arena, (size_t)function->function->count + 1,
                                      sizeof *function->steps);
-    if (!function->steps || !plan_find_loops(plan, function))
+    if (!function->steps || !plan_find_loops(plan, function) || !plan_find_pieces(plan, function))
         return false;
     for (uint32_t at = 0; at < function->function->count; at++) {
         struct loop_plan *loop = function->steps[at].loop;

@@ -14,6 +14,7 @@
 
 enum {
     PLAN_MOST_CACHED = 24,
+    PLAN_MOST_UNITS = 8,
     PLAN_FREE_WORK = 200000, /* in units of fuel */
 };
 
@@ -42,6 +43,9 @@ struct step_plan {
     uint64_t work_before;
     uint64_t charge;         /* the fuel charged before it runs; 0 except in long code */
     uint64_t charged_before; /* the sum of the earlier payments */
+    uint32_t piece_end;      /* set at the start of a piece, which may be the whole function */
+    uint32_t first_jumper;   /* in pieces: the first instruction that jumps here, plus 1; or 0 */
+    uint32_t unit;           /* the unit of its piece */
 };
 
 struct function_plan {
@@ -57,11 +61,21 @@ struct function_plan {
     bool is_free;
     bool may_fail;
     uint64_t work;
+
+    bool is_in_pieces;
+    bool is_copied; /* every unit that calls it has a private copy */
+    bool is_placed;
+    uint64_t weight;
+    uint32_t unit;          /* the unit that defines it, unless it is copied */
+    uint32_t calling_units; /* a bit for each */
 };
 
 struct native_plan {
     const struct program *program;
     struct function_plan *functions;
+    uint32_t instruction_count; /* of the functions that are needed */
+    uint32_t longest_piece;
+    uint32_t unit_count;
     struct arena arena;
 };
 
@@ -83,6 +97,12 @@ void plan_choose_deferred(const struct function_plan *function, struct loop_plan
 const struct loop_plan *plan_find_cached(const struct loop_plan *loop, struct operand operand,
                                          uint32_t *index);
 bool plan_same_variable(struct operand a, struct operand b);
+
+/* plan_pieces.c. Returns false when memory has run out. */
+bool plan_find_pieces(struct native_plan *plan, struct function_plan *function);
+
+/* plan_units.c. Call this after plan_make, and again to choose another number of units. */
+void plan_share_out(struct native_plan *plan, uint32_t most_units);
 
 /* plan_loops.c */
 bool plan_find_loops(struct native_plan *plan, struct function_plan *function);
