@@ -512,7 +512,8 @@ void io_plan_set_hooks(struct io_plan *plan)
                                        .poll_io = poll_io,
                                        .start = start,
                                        .halt = halt,
-                                       .resume = resume};
+                                       .resume = resume,
+                                       .prefetch = io_plan_prefetch_latch};
 }
 
 /* Runs while an online change swaps the programs. An output that the new program no longer has or
