@@ -135,10 +135,76 @@ static void index_twice(struct generator *generator)
     store(generator, operand_field(element, 2, SCALAR_U16));
 }
 
+/* Skips a store by a test of `a AND b`, either directly or by a comparison with 0. */
+static void test_bits(struct generator *generator)
+{
+    struct builder *builder = &generator->builder;
+    const enum scalar type = random_scalar(generator, TYPES_INTEGER);
+    const enum scalar width = random_scalar(generator, TYPES_ANY_INTEGER);
+    const struct operand a = random_place(generator, width);
+    const struct operand b = random_operand(generator, 'v', type);
+    const struct operand target = random_place(generator, SCALAR_U8);
+    const struct operand end = builder_label(builder);
+    struct operand common = builder_register(builder, width);
+    builder_emit(builder, OP_AND, type, common, a, b);
+    if (random_one_in(generator, 2))
+        common = builder_compute(builder, random_one_in(generator, 2) ? OP_EQ : OP_NE, type, common,
+                                 builder_constant(builder, type, random_one_in(generator, 4)));
+    builder_jump_if(builder, common, random_one_in(generator, 2), end);
+    builder_move(builder, target, builder_constant(builder, SCALAR_U8, 77));
+    builder_place(builder, end);
+}
+
+/* Emits a row of AND and OR on bytes, some with an operand that is negated. */
+static void chain_contacts(struct generator *generator)
+{
+    struct builder *builder = &generator->builder;
+    struct operand flow = random_place(generator, SCALAR_U8);
+    for (uint32_t count = 1 + random_below(generator, 4); count > 0; count--) {
+        const enum opcode opcode = random_one_in(generator, 3) ? OP_OR : OP_AND;
+        const bool swaps = random_one_in(generator, 2);
+        struct operand contact = random_place(generator, SCALAR_U8);
+        if (random_one_in(generator, 2))
+            contact = builder_compute(builder, OP_EQ, SCALAR_I32, contact,
+                                      builder_constant(builder, SCALAR_I32, 0));
+        const struct operand next = builder_register(builder, SCALAR_U8);
+        builder_emit(builder, opcode, SCALAR_U32, next, swaps ? contact : flow,
+                     swaps ? flow : contact);
+        flow = next;
+    }
+    store(generator, flow);
+}
+
+/* The second move may read what the first one wrote. */
+static void move_twice(struct generator *generator)
+{
+    struct builder *builder = &generator->builder;
+    const enum scalar scalar = random_scalar(generator, TYPES_ANY_INTEGER);
+    struct operand places[4];
+    for (size_t i = 0; i < COUNT_OF(places); i++)
+        places[i] = random_place(generator, scalar);
+    builder_move(builder, places[0], places[1]);
+    builder_move(builder, places[2], places[random_one_in(generator, 2) ? 0 : 3]);
+}
+
+/* Indexes an array whose bounds lie at or across the ends of an I32, by an I32 at either end. */
+static void index_at_limits(struct generator *generator)
+{
+    struct builder *builder = &generator->builder;
+    const uint32_t limit = (uint32_t)INT32_MAX - 3 + random_below(generator, 6);
+    const struct operand array = random_block(generator, 32);
+    const struct operand index = random_place(generator, SCALAR_I32);
+    const int32_t value = (int32_t)(limit + random_below(generator, 3));
+    builder_move(builder, index, builder_constant(builder, SCALAR_I32, (uint64_t)value));
+    store(generator,
+          operand_field(builder_index(builder, array, index, (int32_t)limit, 4), 0, SCALAR_U32));
+}
+
 void random_idiom(struct generator *generator)
 {
     static void (*const idioms[])(struct generator *) = {
         multiply_and_add, multiply_and_add, divide_by_constant, shift_narrow, negate_comparison,
-        repeat_earlier,   repeat_earlier,   index_by_variable,  index_twice};
+        repeat_earlier,   repeat_earlier,   index_by_variable,  index_twice,  test_bits,
+        chain_contacts,   move_twice,       index_at_limits};
     idioms[random_below(generator, COUNT_OF(idioms))](generator);
 }

@@ -103,6 +103,10 @@ typedef uint8_t cell_NONE;
 #define FIND_ELEMENT(index) FIND_IN(element, AT(1), index)
 
 #define MOVE() V(0) = V(1)
+#define MOVE_TWO() \
+    MOVE();        \
+    V(2) = V(3)
+#define AND_NOT() V(0) = V(1) & (V(2) == 0)
 #define MULTIPLY() V(0) = (T)((uint64_t)V(1) * V(2))
 #define MUL_ADD() V(0) = V(1) * V(2) + V(3)
 #define REAL_MUL_ADD() REAL_RESULT(V(0), V(1) * V(2) + V(3))
@@ -189,7 +193,7 @@ typedef uint8_t cell_NONE;
 /* clang-format off */
 #define HANDLERS(X)                                                                                \
     EACH_WIDTH(X, OP_MOVE, MOVE())                                                                 \
-    EACH_WIDTH(X, STEP_MOVE_TWO, MOVE(); V(2) = V(3))                                              \
+    EACH_WIDTH(X, STEP_MOVE_TWO, MOVE_TWO())                                                       \
     EACH_WIDTH(X, OP_SELECT, V(0) = AS(U8, 1) ? V(3) : V(2))                                       \
     EACH_BYTE(X, STEP_WIDEN_16, AS(I16, 0) = (int16_t)V(1))                                        \
     EACH_NARROW(X, STEP_WIDEN_32, AS(I32, 0) = (int32_t)V(1))                                      \
@@ -222,7 +226,7 @@ typedef uint8_t cell_NONE;
     EACH_REAL(X, OP_MAX, REAL_RESULT(V(0), V(2) > V(1) || isnan(V(1)) ? V(2) : V(1)))              \
     EACH_REAL(X, OP_LIMIT, LIMIT_REAL())                                                           \
     EACH_WIDTH(X, OP_AND, BINARY(&))                                                               \
-    X(STEP_AND_NOT, U8, V(0) = V(1) & (V(2) == 0))                                                 \
+    X(STEP_AND_NOT, U8, AND_NOT())                                                                 \
     EACH_WIDTH(X, OP_OR, BINARY(|))                                                                \
     EACH_WIDTH(X, OP_XOR, BINARY(^))                                                               \
     EACH_WIDTH(X, OP_SHL, SHIFT(<<))                                                               \

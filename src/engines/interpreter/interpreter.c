@@ -1,7 +1,7 @@
 /* The interpreter's main loop, as direct-threaded code: each handler ends with a computed goto to
  * the next step's handler. */
 #include "engines/interpreter/evaluate.h"
-#include "engines/interpreter/handlers.h"
+#include "engines/interpreter/handler_pairs.h"
 #include "engines/interpreter/state.h"
 
 static inline bool in_scope(const struct vm *vm, uint32_t address, uint32_t size)
@@ -46,29 +46,42 @@ static void announce(struct vm *vm, const struct step *step)
     vm->listener.on_statement(vm->listener.context, statement);
 }
 
-#define HANDLER(mode, is_based, family, scalar, ...)     \
-    mode##_##family##_##scalar:                          \
+enum {
+    MODE_direct,
+    MODE_based,
+};
+
+#define LABEL(mode, family, scalar, ...) mode##_##family##_##scalar
+#define EXECUTE(mode, family, scalar, ...)               \
     {                                                    \
         enum {                                           \
-            based = (is_based)                           \
+            based = MODE_##mode                          \
         };                                               \
         typedef cell_##scalar T __attribute__((unused)); \
         __VA_ARGS__;                                     \
         step++;                                          \
-        DISPATCH();                                      \
     }
-#define DIRECT_HANDLER(...) HANDLER(direct, false, __VA_ARGS__)
-#define BASED_HANDLER(...) HANDLER(based, true, __VA_ARGS__)
+#define HANDLER(...) LABEL(__VA_ARGS__) : EXECUTE(__VA_ARGS__) DISPATCH();
+#define DIRECT_HANDLER(...) HANDLER(direct, __VA_ARGS__)
+#define BASED_HANDLER(...) HANDLER(based, __VA_ARGS__)
 #define DIRECT_ENTRY(family, scalar, ...) [family][SCALAR_##scalar] = &&direct_##family##_##scalar,
 #define BASED_ENTRY(family, scalar, ...) [family][SCALAR_##scalar] = &&based_##family##_##scalar,
+
+#define PASTE_LABELS(first, second) first##_then_##second
+#define JOIN_LABELS(first, second) PASTE_LABELS(first, second)
+#define PAIR_LABEL(first, second) JOIN_LABELS(LABEL first, LABEL second)
+#define PAIR_HANDLER(first, second) \
+    PAIR_LABEL(first, second) : EXECUTE first EXECUTE second DISPATCH();
+#define PAIR_ENTRY(first, second) {&&LABEL first, &&LABEL second, &&PAIR_LABEL(first, second)},
 
 /* Runs steps or, if `table` is not NULL, only returns the table of handlers. One function does both
  * because labels are visible only inside their own function. */
 // NOLINTNEXTLINE(readability-function-size,readability-function-cognitive-complexity)
 static enum vm_status interpret(struct vm *vm, int64_t fuel, const struct step_handlers **table)
 {
-    static const struct step_handlers handlers = {{HANDLERS(DIRECT_ENTRY)},
-                                                  {HANDLERS(BASED_ENTRY)}};
+    static const struct step_handler_pair pairs[] = {HANDLER_PAIRS(PAIR_ENTRY){0}};
+    static const struct step_handlers handlers = {
+        {HANDLERS(DIRECT_ENTRY)}, {HANDLERS(BASED_ENTRY)}, pairs};
     if (table) {
         *table = &handlers;
         return VM_RETURNED;
@@ -80,6 +93,7 @@ static enum vm_status interpret(struct vm *vm, int64_t fuel, const struct step_h
 
     HANDLERS(DIRECT_HANDLER)
     HANDLERS(BASED_HANDLER)
+    HANDLER_PAIRS(PAIR_HANDLER)
 
 trapped:
     vm->next = step;

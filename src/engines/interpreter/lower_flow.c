@@ -150,6 +150,23 @@ static void join_jump_to_loop(const struct lowering *lowering, struct pending_st
     memcpy(jump->step.base, loop->step.base, sizeof jump->step.base);
 }
 
+/* Gives a step the handler that also runs the step after it, wherever there is one. */
+static void pair_handlers(const struct lowering *lowering, struct step *steps)
+{
+    const struct step_handler_pair *pairs = step_handlers()->pairs;
+    const uint32_t count = lowering->pending_steps.count;
+    for (uint32_t i = 0; i < count; i++) {
+        const unsigned family = lowering->pending_steps.items[i].family;
+        const uint32_t next = i + (family == STEP_INDEX_ROW || family == STEP_INDEX_FLAT ? 2 : 1);
+        for (const struct step_handler_pair *pair = pairs; pair->both && next < count; pair++) {
+            if (pair->first == steps[i].handler && pair->second == steps[next].handler) {
+                steps[i].handler = pair->both;
+                break;
+            }
+        }
+    }
+}
+
 void lowering_link(struct lowering *lowering)
 {
     struct step_code *code = lowering->code;
@@ -174,4 +191,6 @@ void lowering_link(struct lowering *lowering)
         code->steps.items[code->steps.count++] = step;
         code->origins.items[code->origins.count++] = pending_step->origin;
     }
+    if (lowering->effects)
+        pair_handlers(lowering, &code->steps.items[lowering->result->first]);
 }

@@ -79,9 +79,17 @@ enum {
     STEP_LOWEST_INDEX = 3,
 };
 
+/* A handler that does the work of two others, for steps that follow each other. */
+struct step_handler_pair {
+    const void *first;
+    const void *second;
+    const void *both;
+};
+
 struct step_handlers {
     const void *direct[STEP_FAMILY_COUNT][SCALAR_COUNT];
     const void *based[STEP_FAMILY_COUNT][SCALAR_COUNT];
+    const struct step_handler_pair *pairs; /* ended by one of NULLs */
 };
 
 /* Returns the table of handlers. An entry is NULL where a family has no handler for a scalar. */
