@@ -10,6 +10,8 @@
 #include "random_program.h"
 #include "reference.h"
 #include "sample.h"
+#include "seeded.h"
+#include "st_program.h"
 #include "suite.h"
 #include "translated.h"
 
@@ -268,8 +270,48 @@ START_TEST(a_trap_is_traced_through_the_deepest_calls)
 }
 END_TEST
 
+/* The translator has rules of its own for each of these statements. */
+static const char structures[] =
+    "TYPE item : STRUCT id, size : DINT; part : ARRAY[0..2] OF DINT; here : BOOL; END_STRUCT\n"
+    "END_TYPE PROGRAM main VAR a, b, c, d, e : ARRAY[0..15] OF item; i, n, best, hits : DINT;\n"
+    "p, q : POINTER TO item; END_VAR\n"
+    "n := ABS(n MOD 16); best := 0;\n"
+    "FOR i := 15 TO 1 BY -1 DO a[i] := a[i - 1]; END_FOR;\n"
+    "FOR i := 0 TO 14 DO b[i] := b[i + 1]; END_FOR;\n"
+    "FOR i := 1 TO 15 DO c[i].part := c[i - 1].part; END_FOR;\n"
+    "FOR i := 2 TO 15 DO d[i] := d[i - 2]; END_FOR;\n"
+    "FOR i := 0 TO n DO d[i] := d[n - i]; END_FOR;\n"
+    "p := ADR(e[1]); q := ADR(e[0].size) + DINT_TO_UDINT(2 * n); p^ := q^;\n"
+    "p := ADR(e[4]); q := ADR(e[3].size) + DINT_TO_UDINT(2 * n); q^ := p^;\n"
+    "FOR i := 0 TO 15 DO\n"
+    "  IF a[i].size > a[best].size THEN best := i; END_IF;\n"
+    "  IF b[i].here AND b[i].id MOD 2 = 0 AND b[i].size > 0 THEN hits := hits + i; END_IF;\n"
+    "END_FOR;\n"
+    "i := 0; WHILE i < 15 AND a[i].id MOD 2 = 0 DO i := i + 1; END_WHILE;\n"
+    "END_PROGRAM\n";
+
+START_TEST(structures_are_shifted_and_searched_alike_in_both_engines)
+{
+    const struct engines engines = open_engines(st_compile(structures, NULL));
+    const struct instance *instance = engines.program->instances.items;
+    uint8_t *native = vm_memory(engines.native);
+    uint8_t *interpreted = vm_memory(engines.interpreter);
+    uint64_t seed = 0;
+    for (int turn = 0; turn < 200; turn++) {
+        for (uint32_t at = PROGRAM_NULL_BYTES; at < engines.program->memory_size; at++)
+            native[at] = interpreted[at] = (uint8_t)seeded_next(&seed);
+        struct fault fault;
+        ck_assert_int_eq(call(engines.native, instance, 0, 0, INT64_MAX, &fault), VM_RETURNED);
+        ck_assert_int_eq(call(engines.interpreter, instance, 0, 0, INT64_MAX, &fault), VM_RETURNED);
+        ck_assert(memcmp(native, interpreted, engines.program->memory_size) == 0);
+    }
+    close_engines(&engines);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, structures_are_shifted_and_searched_alike_in_both_engines);
     tcase_add_test(tests, random_programs_do_the_same_in_both_engines);
     tcase_add_test(tests, the_watchdog_stops_endless_loops_at_the_same_place);
     tcase_add_test(tests, the_watchdog_stops_a_tree_of_calls_without_any_loop);

@@ -88,6 +88,39 @@ static void jump(struct emitter *emitter, uint32_t target)
                                 target > from && step->entry ? step->entry : step->block);
 }
 
+/* Returns the result of an EQ among the terms of an AND, looking at most `depth` ANDs deep, or NULL
+ * if there is none. */
+static const struct operand *equality_in(const struct emitter *emitter, struct operand term,
+                                         uint32_t depth)
+{
+    const struct instruction *writer =
+        term.space == SPACE_REGISTER ? emitter->registers[term.reg].writer : NULL;
+    if (writer && writer->opcode == OP_EQ)
+        return writer->operands;
+    if (!writer || writer->opcode != OP_AND || depth == 0)
+        return NULL;
+    const struct operand *left = equality_in(emitter, writer->operands[1], depth - 1);
+    return left ? left : equality_in(emitter, writer->operands[2], depth - 1);
+}
+
+/* A search tests something like `present AND id = wanted` for each element, and the equality nearly
+ * always fails. This branches on the equality first, so that GCC computes the other terms only when
+ * it holds. */
+static void test_equality_first(struct emitter *emitter, struct operand condition,
+                                gcc_jit_block *if_false)
+{
+    const struct operand *equality = equality_in(emitter, condition, 4);
+    if (!equality || equality->reg == condition.reg)
+        return;
+    gcc_jit_block *equal = new_block(emitter);
+    gcc_jit_block_end_with_conditional(
+        emitter->block, NULL, is_not_zero(emitter, emit_read(emitter, *equality, SCALAR_U8)), equal,
+        if_false);
+    /* Without this empty statement, GCC would join the two branches again. */
+    gcc_jit_extended_asm_set_volatile_flag(gcc_jit_block_add_extended_asm(equal, NULL, ""), true);
+    emitter->block = equal;
+}
+
 static void emit_jump(struct emitter *emitter, const struct instruction *instruction)
 {
     gcc_jit_block *onward = new_block(emitter);
@@ -95,6 +128,8 @@ static void emit_jump(struct emitter *emitter, const struct instruction *instruc
         const struct operand condition = instruction->operands[1];
         gcc_jit_block *taken = new_block(emitter);
         const bool on_true = instruction->opcode == OP_JUMP_IF;
+        if (emitter->source->steps[emitter->at].loop)
+            test_equality_first(emitter, condition, on_true ? onward : taken);
         gcc_jit_block_end_with_conditional(
             emitter->block, NULL,
             is_not_zero(emitter, emit_read(emitter, condition, condition.scalar)),
@@ -214,28 +249,10 @@ static void emit_check(struct emitter *emitter, const struct instruction *instru
                  (enum trap)operands[0].offset, value, NULL);
 }
 
-static void emit_block_operation(const struct emitter *emitter,
-                                 const struct instruction *instruction)
-{
-    const struct operand *operands = instruction->operands;
-    gcc_jit_rvalue *arguments[] = {emit_address(emitter, operands[0]),
-                                   gcc_jit_context_zero(emitter->jit, emitter->int_type),
-                                   emit_integer(emitter, emitter->offset_type, operands[0].size)};
-    const char *name = "__builtin_memset";
-    if (instruction->opcode == OP_COPY) {
-        const struct write_range to = effects_write_range(emitter->source->effects, operands[0]);
-        const struct write_range from = effects_write_range(emitter->source->effects, operands[1]);
-        name = effects_may_overlap(emitter->source->effects, to, from) ? "__builtin_memmove"
-                                                                       : "__builtin_memcpy";
-        arguments[1] = emit_cast(emitter, emit_address(emitter, operands[1]),
-                                 gcc_jit_context_get_type(emitter->jit, GCC_JIT_TYPE_VOID_PTR));
-    }
-    gcc_jit_block_add_eval(emitter->block, NULL,
-                           emit_builtin(emitter, name, COUNT_OF(arguments), arguments));
-}
-
 static void emit_instruction(struct emitter *emitter, const struct instruction *instruction)
 {
+    if (instruction->operands[0].space == SPACE_REGISTER)
+        emitter->registers[instruction->operands[0].reg].writer = instruction;
     switch (instruction->opcode) {
     case OP_JUMP:
     case OP_JUMP_IF:

@@ -1,5 +1,4 @@
-/* Emits the instructions that compute a value. String instructions and other complex ones call the
- * interpreter's code. */
+/* Emits the instructions that compute a value. Complex ones call the interpreter's code. */
 #include <math.h>
 
 #include "engines/translator/emitter.h"
@@ -307,6 +306,8 @@ void emit_computation(struct emitter *emitter, const struct instruction *instruc
         result = emit_offset(emitter, operands[1]);
     else if (instruction->opcode == OP_ROUND || instruction->opcode == OP_SATURATE)
         result = real_to_integer(emitter, instruction);
+    else if (string_has_routine(instruction))
+        result = emit_string_routine(emitter, instruction);
     else
         result = emit_evaluation(emitter, instruction);
     if (result)

@@ -1,6 +1,7 @@
 /* The emitter writes one function at a time through libgccjit, which collects its own errors.
  * emit_values.c reads and writes operands, emit_numbers.c computes, emit_function.c handles
- * control flow, and emit_traps.c abandons a call. plan.h explains cached and deferred variables. */
+ * control flow, emit_strings.c and emit_blocks.c handle strings and copies, and emit_traps.c
+ * abandons a call. plan.h explains cached and deferred variables. */
 #ifndef PLCVM_TRANSLATOR_EMITTER_H
 #define PLCVM_TRANSLATOR_EMITTER_H
 
@@ -13,6 +14,7 @@
 struct emitted_register {
     gcc_jit_lvalue *local; /* for a reference: its offset in memory */
     gcc_jit_rvalue *address;
+    const struct instruction *writer;
     bool may_hold_any_nan; /* it was computed, and a NaN in it is not yet canonical */
 };
 
@@ -51,8 +53,9 @@ struct emitter {
     gcc_jit_type *offset_type;
     gcc_jit_type *bytes_type; /* a pointer to bytes */
     gcc_jit_type *fail_type;
-    gcc_jit_type *callback_type; /* of refuel and evaluate */
-    uint32_t emitted;            /* the number of instructions so far */
+    gcc_jit_type *callback_type;       /* of refuel and evaluate */
+    gcc_jit_type *string_routine_type; /* made when first used */
+    uint32_t emitted;                  /* the number of instructions so far */
     uint32_t longest_piece;
 
     /* The remaining members describe the current function. */
@@ -121,6 +124,12 @@ void emit_deferred(struct emitter *emitter, uint32_t target);
  * NULL. */
 gcc_jit_rvalue *emit_evaluation(struct emitter *emitter, const struct instruction *instruction);
 void emit_computation(struct emitter *emitter, const struct instruction *instruction);
+
+/* emit_strings.c. Returns the result if it is an integer, and otherwise NULL. */
+gcc_jit_rvalue *emit_string_routine(struct emitter *emitter, const struct instruction *instruction);
+
+/* emit_blocks.c */
+void emit_block_operation(const struct emitter *emitter, const struct instruction *instruction);
 
 /* emit_traps.c */
 /* Returns the current instruction's number in the program. */
