@@ -55,17 +55,6 @@ struct checked_program *compiler_check(struct diagnostics *diagnostics,
     return NULL;
 }
 
-/* What would be refused at load is better refused now. */
-static bool can_plan_sequences(const struct program *program, struct error *error)
-{
-    if (program->sequences.count == 0)
-        return true;
-    struct sequence_plan *plan = sequence_plan_create(program, error);
-    const bool is_planned = plan != NULL;
-    sequence_plan_destroy(plan);
-    return is_planned;
-}
-
 struct program *compiler_compile(struct diagnostics *diagnostics,
                                  const struct compiler_options *options)
 {
@@ -79,7 +68,7 @@ struct program *compiler_compile(struct diagnostics *diagnostics,
     checked_program_destroy(checked);
 
     struct error error;
-    if (!program || (program_verify(program, &error) && can_plan_sequences(program, &error)))
+    if (!program || (program_verify(program, &error) && sequence_plan_check(program, &error)))
         return program;
     if (error_is_shortage(&error))
         diagnostics_out_of_memory(diagnostics);

@@ -49,6 +49,12 @@ static bool plan_port(struct sequence_plan *plan, const struct memory_usage usag
     for (uint32_t i = 0; port.address != 0 && i < program->resources.count; i++) {
         if (!range_set_meets(&usage[i].used, (struct memory_range){port.address, PORT_MESSAGES}))
             continue;
+        if (port.resource != PROGRAM_NONE && program->is_preemptive)
+            return error_set(error, NULL,
+                             "tasks on two threads %s channel %s; give each priority a channel of "
+                             "its own",
+                             port.end == CHANNEL_SENDING ? "send on" : "receive from",
+                             program->channels.items[port.channel].name);
         if (port.resource != PROGRAM_NONE)
             return error_set(error, NULL,
                              "tasks of both %s and %s %s channel %s; give each resource a channel "
@@ -136,6 +142,16 @@ void sequence_plan_destroy(struct sequence_plan *plan)
     free(plan->pieces.items);
     free(plan->ports.items);
     free(plan);
+}
+
+bool sequence_plan_check(const struct program *program, struct error *error)
+{
+    if (program->sequences.count == 0)
+        return true;
+    struct sequence_plan *plan = sequence_plan_create(program, error);
+    const bool is_planned = plan != NULL;
+    sequence_plan_destroy(plan);
+    return is_planned;
 }
 
 static int compare_ports(const void *left, const void *right)

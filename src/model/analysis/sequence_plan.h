@@ -29,6 +29,9 @@ struct sequence_plan {
 struct sequence_plan *sequence_plan_create(const struct program *program, struct error *error);
 void sequence_plan_destroy(struct sequence_plan *plan);
 
+/* Whether a plan can be made, for refusing a program before it is loaded. */
+bool sequence_plan_check(const struct program *program, struct error *error);
+
 /* Returns the port through which tasks use this end of a channel, or NULL if no task does. */
 const struct planned_port *sequence_plan_port(const struct sequence_plan *plan, uint32_t channel,
                                               enum channel_end end);

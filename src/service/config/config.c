@@ -6,7 +6,11 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "core/runtime/dispatch.h"
 #include "core/sequences/sequencer.h"
+#include "model/analysis/priority_levels.h"
+#include "model/analysis/sequence_plan.h"
+#include "model/analysis/sharing.h"
 #include "model/migrate/retain_layout.h"
 #include "model/verify/verify.h"
 #include "platform/os/whole_file.h"
@@ -17,7 +21,8 @@
 #define FIELD(member) .offset = offsetof(struct config, member)
 #define TASK_FIELD(member) .offset = offsetof(struct task_settings, member)
 #define RESOURCE_FIELD(member) .offset = offsetof(struct resource_settings, member)
-#define ANY_PRIORITY .max = 99
+#define MOST_PRIORITY 99
+#define ANY_PRIORITY .max = MOST_PRIORITY
 #define ANY_CPU .max = CPU_SETSIZE - 1, .word = "any", .word_value = CONFIG_UNSET
 #define ANY_INTERVAL .min = PROGRAM_MIN_INTERVAL_NS, .max = PROGRAM_MAX_INTERVAL_NS
 
@@ -49,6 +54,7 @@ static const struct config_option realtime_options[] = {
     {"cpu_latency", OPTION_DURATION, FIELD(realtime.cpu_latency_ns), .preset = "0us",
      .max = NS_PER_SECOND, .word = "any", .word_value = CONFIG_UNSET},
     {"required", OPTION_BOOL, FIELD(realtime.required), .preset = "false"},
+    {"preemption", OPTION_BOOL, FIELD(realtime.preemption), .preset = "false"},
     {"freewheel_gap", OPTION_DURATION, FIELD(realtime.freewheel_gap_ns), .preset = "1ms",
      .min = 10 * NS_PER_US, .max = 10 * NS_PER_SECOND},
     {0},
@@ -390,7 +396,46 @@ static bool check_has_program(const struct config *config, const struct program 
                       config->container);
 }
 
+static bool check_level_priorities(const struct config *config, const struct program *program,
+                                   struct error *error)
+{
+    for (uint32_t i = 0; i < program->resources.count; i++) {
+        const int least =
+            1 + MOST_PRIORITY - dispatch_priority(MOST_PRIORITY, priority_levels_rank(program, i));
+        const int64_t priority = config->resource[i].priority;
+        if (!priority_levels_is_spare(program, i) && priority > 0 && priority < least)
+            return error_set(error, NULL, "resource %s needs a real-time priority of at least %d",
+                             program->resources.items[i].name, least);
+    }
+    return true;
+}
+
+/* Each level gets the settings of its declared resource. */
+static bool apply_preemption(struct config *config, struct program *program,
+                             const struct program *running, struct error *error)
+{
+    struct resource_settings declared[PROGRAM_MAX_RESOURCES];
+    memcpy(declared, config->resource, sizeof declared);
+    if (priority_levels_split(program, running, error) && sharing_derive(program, error)) {
+        for (uint32_t i = 0, count = 0; i < program->resources.count; i++) {
+            count += priority_levels_first(program, i) == i;
+            config->resource[i] = declared[count - 1];
+        }
+        if (check_level_priorities(config, program, error) && sequence_plan_check(program, error))
+            return true;
+    }
+    error_prefix(error, "realtime.preemption");
+    tree_locate(config_place(config, "realtime", "preemption"), error);
+    return false;
+}
+
 bool config_apply(struct config *config, struct program *program, struct error *error)
+{
+    return config_apply_change(config, program, NULL, error);
+}
+
+bool config_apply_change(struct config *config, struct program *program,
+                         const struct program *running, struct error *error)
 {
     if (!check_has_program(config, program, error) || !mark_retained(config, program, error))
         return false;
@@ -403,6 +448,8 @@ bool config_apply(struct config *config, struct program *program, struct error *
     for (const struct tree_node *entry = first_entry(config->resources); entry; entry = entry->next)
         if (!apply_resource_entry(config, entry, program, error))
             return false;
+    if (config->realtime.preemption && !apply_preemption(config, program, running, error))
+        return false;
     config->hmi = hmi_create(config->hmi_section, program, &config->arena, error);
     return config->hmi && check_spin(config, program, error);
 }

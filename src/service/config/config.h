@@ -60,6 +60,7 @@ struct config {
         int64_t freewheel_gap_ns;
         int64_t cpu_latency_ns; /* or CONFIG_UNSET */
         bool required;
+        bool preemption;
     } realtime;
     struct {
         int64_t timeout_ns; /* 0 for off */
@@ -119,6 +120,10 @@ void config_destroy(struct config *config);
 /* Changes the program's tasks as the file says, reads the resources' settings, and checks what else
  * depends on the program. After a failure the program may only be destroyed. */
 bool config_apply(struct config *config, struct program *program, struct error *error);
+
+/* The same for a program that is to replace `running` in an online change. */
+bool config_apply_change(struct config *config, struct program *program,
+                         const struct program *running, struct error *error);
 
 /* Returns the place of a value in the file, or of the whole file if the value is absent. For a key
  * at the top, `section` is its name and `key` is NULL. */

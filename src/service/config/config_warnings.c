@@ -6,7 +6,9 @@
 
 #include "base/text.h"
 #include "core/io/unused_settings.h"
+#include "model/analysis/priority_levels.h"
 #include "model/migrate/retain_layout.h"
+#include "service/config/two_writer_warnings.h"
 #include "service/hmi/hmi.h"
 
 /* plcvm@.service starts the files in this folder, and no others. */
@@ -90,7 +92,10 @@ static bool every_resource_sets(const struct review *review, const char *key)
     for (const struct tree_node *entry = first_in(review->config->resources); entry;
          entry = entry->next)
         count += tree_find(entry, key) != NULL;
-    return count == review->program->resources.count;
+    uint32_t declared = 0;
+    for (uint32_t i = 0; i < review->program->resources.count; i++)
+        declared += priority_levels_first(review->program, i) == i;
+    return count == declared;
 }
 
 static void review_realtime(const struct review *review)
@@ -113,6 +118,10 @@ static void review_realtime(const struct review *review)
                          "processor time: no resource has a real-time priority");
     if (config->realtime.cpu_latency_ns != CONFIG_UNSET && !is_realtime)
         warn_if_set(review, "realtime.cpu_latency", "no resource has a real-time priority");
+    if (config->realtime.preemption && !is_realtime)
+        warning_sink_add(&review->sink, find(review, "realtime.preemption")->key->place,
+                         "realtime.preemption gives each priority a thread, but no precedence: no "
+                         "resource has a real-time priority");
     if (!tasks.has_polled)
         warn_if_set(review, "realtime.freewheel_gap",
                     "no enabled task is freewheeling or has a SINGLE");
@@ -321,6 +330,8 @@ static bool review_all(const struct config *config, const struct program *progra
     if (io_host_driver_count(io_host) == 0)
         warn_if_set(&review, "safe_timeout", "io has no entry");
     return review_retain(&review, error) &&
+           two_writer_warnings_add(program, config_place(config, "realtime", "preemption"), &sink,
+                                   error) &&
            unused_settings_find(io_host, config->io.entries, program, &sink, error);
 }
 

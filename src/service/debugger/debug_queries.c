@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "core/io/value_check.h"
+#include "model/program/range_set.h"
 #include "model/symbols/value.h"
 #include "model/symbols/value_layout.h"
 #include "platform/json/member.h"
@@ -35,6 +36,7 @@ struct query {
     json_t *members;
     struct debug_scope scope;
     query_attempt *attempt;
+    uint32_t paused_resource; /* or PROGRAM_NONE */
 
     VECTOR(struct request_range) ranges;
     uint32_t size;        /* of all the ranges */
@@ -59,12 +61,23 @@ static void destroy_query(struct query *query)
     free(query);
 }
 
+/* Under preemption a paused scan has its own view of the shared globals, which is the one to show.
+ */
+static uint32_t resource_of(const struct query *query, const struct variable *variable)
+{
+    const struct program *program = query->scope.program;
+    const struct memory_range range = {variable->offset, variable->type->size};
+    const bool is_in_view = program->is_preemptive && query->paused_resource != PROGRAM_NONE &&
+                            range_set_meets(&program->exchanged[query->paused_resource], range);
+    return is_in_view ? query->paused_resource : variable->resource;
+}
+
 /* Returns a variable's bytes if they have been read. Otherwise adds them to the next read. */
 static const uint8_t *read_or_request(struct reader *reader, const struct variable *variable)
 {
     struct query *query = query_of(reader);
-    const struct request_range wanted = {variable->resource, variable->offset, variable->type->size,
-                                         0};
+    const struct request_range wanted = {resource_of(query, variable), variable->offset,
+                                         variable->type->size, 0};
     size_t at = 0;
     for (uint32_t i = 0; i < query->ranges.count; i++) {
         const struct request_range *range = &query->ranges.items[i];
@@ -146,7 +159,7 @@ static void write_target(struct query *query)
         return;
     }
     query->written =
-        (struct request_range){target->resource, target->offset,
+        (struct request_range){resource_of(query, target), target->offset,
                                written_size(target->type, query->bytes), variable_mask(target)};
     submit(query, (struct request){.kind = REQUEST_WRITE,
                                    .ranges = &query->written,
@@ -242,6 +255,8 @@ static void begin_query(const struct debug_queries *queries, struct call *call,
     *query = (struct query){.reader = {read_or_request},
                             .queries = queries,
                             .call = call,
+                            .paused_resource =
+                                stop && stop->place.depth > 0 ? stop->place.resource : PROGRAM_NONE,
                             .members = members,
                             .scope = scope,
                             .attempt = attempt};

@@ -2,8 +2,20 @@
 
 #include <string.h>
 
+#include "model/analysis/priority_levels.h"
 #include "platform/json/make.h"
 #include "platform/json/member.h"
+
+/* An editor shows each resource as a thread, and under preemption each of its levels. */
+static json_t *thread_name(const struct program *program, uint32_t resource)
+{
+    const char *name = program->resources.items[resource].name;
+    if (!program->is_preemptive)
+        return json_string(name);
+    if (priority_levels_is_spare(program, resource))
+        return json_sprintf("%s, no tasks", name);
+    return json_sprintf("%s, priority %u", name, priority_levels_priority(program, resource));
+}
 
 json_t *debug_view_program(const struct program *program)
 {
@@ -12,7 +24,7 @@ json_t *debug_view_program(const struct program *program)
     for (uint32_t i = 0; i < program->files.count; i++)
         json_array_append_new(files, json_string(program->files.items[i]));
     for (uint32_t i = 0; i < program->resources.count; i++)
-        json_array_append_new(resources, json_string(program->resources.items[i].name));
+        json_array_append_new(resources, thread_name(program, i));
     return json_pack("{s:o, s:o}", "files", files, "resources", resources);
 }
 

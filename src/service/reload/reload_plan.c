@@ -130,7 +130,8 @@ bool reload_plan_make(struct reload_plan *plan, const struct config *running,
     if (!plan->config || !check_fixed_keys(running, plan->config, error))
         return false;
     plan->program = loader_load(plan->config->container, error);
-    if (!plan->program || !config_apply(plan->config, plan->program, error))
+    if (!plan->program ||
+        !config_apply_change(plan->config, plan->program, controller_program(controller), error))
         return false;
     struct application *application =
         controller_create_application(controller, plan->program, error);

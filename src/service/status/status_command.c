@@ -2,9 +2,11 @@
 
 #include <unistd.h>
 
+#include "model/analysis/priority_levels.h"
 #include "platform/json/make.h"
 #include "platform/json/member.h"
 #include "service/environment/allocate.h"
+#include "service/journal/long_scan_advice.h"
 #include "service/status/program_metrics.h"
 
 struct status_command {
@@ -50,10 +52,21 @@ static json_t *fault_json(void *context)
                      "chain", chain);
 }
 
+/* Under preemption a resource has several threads. That of its most urgent level stands for it. */
 static json_t *resource_json(const struct status_command *command, uint32_t resource)
 {
+    const struct application *application = controller_application(command->controller);
+    uint32_t most_urgent = resource;
+    bool is_stalled = false;
+    for (uint32_t i = resource; i < application->program->resources.count &&
+                                priority_levels_first(application->program, i) == resource;
+         i++) {
+        is_stalled |= controller_is_stalled(command->controller, i);
+        if (application->ranks[i] < application->ranks[most_urgent])
+            most_urgent = i;
+    }
     const struct dispatch_status status =
-        runtime_resource_status(controller_runtime(command->controller), resource);
+        runtime_resource_status(controller_runtime(command->controller), most_urgent);
     const int cpu = status.actual.cpu;
     return json_pack("{s:s, s:s, s:i, s:o, s:I, s:b}", //
                      "name",
@@ -62,7 +75,7 @@ static json_t *resource_json(const struct status_command *command, uint32_t reso
                      "priority", status.actual.priority,                                      //
                      "cpu", cpu == REALTIME_ANY_CPU ? json_null() : json_integer(cpu),        //
                      "elapsed_ns", (json_int_t)status.elapsed_ns,                             //
-                     "stalled", controller_is_stalled(command->controller, resource));
+                     "stalled", is_stalled);
 }
 
 /* Returns the task's watchdog time, or 0 if the watchdog is off for it. */
@@ -73,6 +86,16 @@ static int64_t watchdog_of(const struct status_command *command, const struct ta
     return limit == PROGRAM_MAX_INTERVAL_NS ? 0 : limit;
 }
 
+static json_t *delay_json(const struct program *program, const struct task *task,
+                          const struct task_stats *stats)
+{
+    const struct long_scan_advice advice = long_scan_advise(program, task, stats);
+    if (!advice.task)
+        return json_null();
+    return json_pack("{s:s, s:I, s:o}", "task", advice.task, "scan_ns", (json_int_t)advice.scan_ns,
+                     "advice", json_make_text(advice.text));
+}
+
 static json_t *task_json(const struct status_command *command, uint32_t index)
 {
     const struct program *program = controller_program(command->controller);
@@ -80,6 +103,8 @@ static json_t *task_json(const struct status_command *command, uint32_t index)
     const struct task_stats *stats =
         runtime_task_stats(controller_runtime(command->controller), index);
     const struct task_summary summary = task_stats_summarise(stats);
+    const struct dispatch_status thread =
+        runtime_resource_status(controller_runtime(command->controller), task->resource);
     json_t *execution = json_pack("{s:I, s:I, s:I, s:I}",                                  //
                                   "total", (json_int_t)atomic_load(&stats->exec_total_ns), //
                                   "last", (json_int_t)summary.exec_last_ns,                //
@@ -89,8 +114,8 @@ static json_t *task_json(const struct status_command *command, uint32_t index)
                                  "p50", (json_int_t)summary.lateness_p50_ns, //
                                  "p99", (json_int_t)summary.lateness_p99_ns, //
                                  "max", (json_int_t)summary.lateness_max_ns);
-    return json_pack("{s:s, s:s, s:s, s:b, s:I, s:o, s:o, s:I, s:I, s:I, s:o, s:o}", //
-                     "name", task->name,                                             //
+    return json_pack("{s:s, s:s, s:s, s:b, s:I, s:o, s:o, s:I, s:I, s:I, s:o, s:o, s:i, s:o}", //
+                     "name", task->name,                                                       //
                      "resource",
                      program->resources.items[task->resource].name,                //
                      "kind", task_kind_name(task->kind),                           //
@@ -102,7 +127,9 @@ static json_t *task_json(const struct status_command *command, uint32_t index)
                      "overruns", (json_int_t)summary.overruns,                     //
                      "skipped_slots", (json_int_t)summary.skipped_slots,           //
                      "exec_ns", execution,                                         //
-                     "lateness_ns", lateness);
+                     "lateness_ns", lateness,                                      //
+                     "thread_priority", thread.actual.priority,                    //
+                     "delayed_by", delay_json(program, task, stats));
 }
 
 static json_t *resources_json(void *context)
@@ -110,7 +137,8 @@ static json_t *resources_json(void *context)
     const struct status_command *command = context;
     json_t *resources = json_array();
     for (uint32_t i = 0; i < controller_program(command->controller)->resources.count; i++)
-        resources = json_make_append(resources, resource_json(command, i));
+        if (priority_levels_first(controller_program(command->controller), i) == i)
+            resources = json_make_append(resources, resource_json(command, i));
     return resources;
 }
 
@@ -166,6 +194,12 @@ static json_t *mode_json(void *context)
         control_mode_name((enum control_mode)command->environment->config->control.mode));
 }
 
+static json_t *preemption_json(void *context)
+{
+    const struct status_command *command = context;
+    return json_boolean(command->environment->config->realtime.preemption);
+}
+
 static json_t *changes_json(void *context)
 {
     const struct status_command *command = context;
@@ -173,10 +207,19 @@ static json_t *changes_json(void *context)
 }
 
 static const struct status_member members[] = {
-    {"name", name_json},           {"state", state_json}, {"fault", fault_json},
-    {"version", version_json},     {"pid", pid_json},     {"config", config_json},
-    {"container", container_json}, {"mode", mode_json},   {"changes", changes_json},
-    {"resources", resources_json}, {"tasks", tasks_json}, {0},
+    {"name", name_json},
+    {"state", state_json},
+    {"fault", fault_json},
+    {"version", version_json},
+    {"pid", pid_json},
+    {"config", config_json},
+    {"container", container_json},
+    {"mode", mode_json},
+    {"changes", changes_json},
+    {"resources", resources_json},
+    {"tasks", tasks_json},
+    {"preemption", preemption_json},
+    {0},
 };
 
 /* Lists the buckets of lateness that are not empty, each as its upper bound and its count. */

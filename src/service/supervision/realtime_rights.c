@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "model/analysis/priority_levels.h"
 #include "platform/os/cpu_latency.h"
 #include "service/environment/allocate.h"
 
@@ -35,7 +36,14 @@ static bool tolerate(const struct realtime_rights *rights, struct error *refusal
 static void log_actual(const struct realtime_rights *rights, uint32_t resource,
                        struct realtime_actual actual)
 {
-    const char *name = controller_program(rights->controller)->resources.items[resource].name;
+    const struct program *program = controller_program(rights->controller);
+    if (priority_levels_is_spare(program, resource))
+        return;
+    const char *name = program->resources.items[resource].name;
+    char level[48] = "";
+    if (program->is_preemptive)
+        snprintf(level, sizeof level, " for its tasks of PRIORITY %u",
+                 priority_levels_priority(program, resource));
     char policy[48] = "ordinary scheduling";
     char cpu[24] = "any CPU";
     if (actual.priority > 0)
@@ -45,7 +53,7 @@ static void log_actual(const struct realtime_rights *rights, uint32_t resource,
     const struct journal_field fields[] = {
         {"PLC_RESOURCE", name}, {"PLC_POLICY", realtime_policy_name(actual)}, {0}};
     journal_log(&rights->environment->journal, MESSAGE_REALTIME, fields,
-                "resource %s has %s on %s, memory %s", name, policy, cpu,
+                "resource %s has %s on %s%s, memory %s", name, policy, cpu, level,
                 rights->memory_locked ? "locked" : "not locked");
 }
 

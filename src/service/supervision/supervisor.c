@@ -10,6 +10,7 @@
 #include "platform/os/monotonic_clock.h"
 #include "service/environment/allocate.h"
 #include "service/environment/notify.h"
+#include "service/journal/long_scan_advice.h"
 
 #define POLL_SECONDS 0.1
 #define OVERRUN_QUIET_NS (10 * NS_PER_SECOND)
@@ -104,20 +105,23 @@ static void on_change_made(void *context, const struct change *change)
 }
 
 static void log_overrun(const struct supervisor *supervisor, const struct task *task,
-                        const struct task_summary *summary)
+                        const struct task_stats *stats, const struct task_summary *summary)
 {
+    const struct long_scan_advice advice =
+        long_scan_advise(controller_program(supervisor->controller), task, stats);
     const struct journal_number overruns = journal_number(summary->overruns);
     const struct journal_number skipped = journal_number(summary->skipped_slots);
     const struct journal_field fields[] = {{"PLC_TASK", task->name},
                                            {"PLC_OVERRUNS", overruns.text},
                                            {"PLC_SKIPPED_SLOTS", skipped.text},
+                                           {"PLC_DELAYED_BY", advice.task},
                                            {0}};
     journal_log(&supervisor->environment->journal, MESSAGE_OVERRUN, fields,
                 "task %s missed its %s interval; since the start: overruns %s, skipped slots %s, "
-                "longest scan %.3fms, worst lateness %.3fms",
+                "longest scan %.3fms, worst lateness %.3fms%s%s",
                 task->name, time_text_duration(task->interval_ns).text, overruns.text, skipped.text,
                 (double)summary->exec_max_ns / NS_PER_MS,
-                (double)summary->lateness_max_ns / NS_PER_MS);
+                (double)summary->lateness_max_ns / NS_PER_MS, advice.task ? "; " : "", advice.text);
 }
 
 static void watch_overruns(struct supervisor *supervisor)
@@ -132,7 +136,7 @@ static void watch_overruns(struct supervisor *supervisor)
         if (now < watch->quiet_until || atomic_load(&stats->overruns) <= watch->reported)
             continue;
         const struct task_summary summary = task_stats_summarise(stats);
-        log_overrun(supervisor, &program->tasks.items[i], &summary);
+        log_overrun(supervisor, &program->tasks.items[i], stats, &summary);
         *watch = (struct overrun_watch){summary.overruns, now + OVERRUN_QUIET_NS};
         if (++entries == OVERRUN_ENTRIES_PER_POLL)
             break;

@@ -161,6 +161,11 @@ static bool choose_resource(struct choice *choice, const struct application *app
     }
     const uint32_t hidden = find_hidden(choice, application, sampling->resource);
     const struct resource *resources = application->program->resources.items;
+    if (application->program->is_preemptive)
+        return error_set(choice->error, NULL,
+                         "%s and %s belong to tasks that run on different threads; a row is one "
+                         "thread's scan, so trace them apart",
+                         column_name(sampling, hidden), column_name(sampling, choice->count - 1));
     return error_set(choice->error, NULL,
                      "%s belongs to resource %s and %s to %s; a row is one resource's scan, so "
                      "trace them apart",

@@ -114,6 +114,16 @@ static void add_task(struct ctl_table *table, const json_t *task)
                         has_run && interval_ns > 0);
 }
 
+static void print_delays(const json_t *tasks)
+{
+    for (size_t i = 0; i < json_array_size(tasks); i++) {
+        const json_t *task = json_array_get(tasks, i);
+        const char *advice = json_member_text(json_object_get(task, "delayed_by"), "advice");
+        if (*advice)
+            printf("  Skipping   task %s: %s\n", json_member_text(task, "name"), advice);
+    }
+}
+
 bool ctl_status_print(const json_t *status)
 {
     print_headline(status);
@@ -127,6 +137,9 @@ bool ctl_status_print(const json_t *status)
     const json_t *resources = json_object_get(status, "resources");
     for (size_t i = 0; i < json_array_size(resources); i++)
         print_resource(json_array_get(resources, i), json_member_flag(status, "memory_locked"));
+    if (json_member_flag(status, "preemption"))
+        puts("  Preemption on");
+    print_delays(json_object_get(status, "tasks"));
     print_retain(json_object_get(status, "retain"));
     print_recorder(json_object_get(status, "recorder"));
     if (json_is_object(json_object_get(status, "web")))

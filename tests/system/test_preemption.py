@@ -1,0 +1,189 @@
+"""A fast task beside a slow one under the daemon, with and without `realtime.preemption`."""
+
+import os
+import unittest
+from pathlib import Path
+
+from changing import ChangingTest, numbers
+from field import FieldTest, wait_for_health
+from harness import BIN, Client, Daemon, succeeds, wait_for
+from modbus_peers import RawClient
+
+# The slow scan lasts for as many turns as `work` says, and checks that its view holds still. In any
+# state that is published, `first` equals `second`.
+PLANT = """PROGRAM Fast
+VAR torn : DINT; END_VAR VAR RETAIN scans : DINT; END_VAR
+scans := scans + 1;
+ticks := ticks + 1;
+IF first <> second THEN torn := torn + 1; END_IF;
+fast_lamp := TRUE;
+echo := setpoint;
+END_PROGRAM
+PROGRAM Slow
+VAR i, before, moved, rounds : DINT; work : DINT := 2000000; d : DINT := 1; END_VAR
+before := ticks;
+first := first + 1;
+FOR i := 1 TO work DO
+    IF ticks <> before THEN moved := moved + 1; END_IF;
+END_FOR;
+second := second + 1 / d;
+rounds := rounds + 1;
+slow_lamp := TRUE;
+END_PROGRAM
+VAR_GLOBAL ticks : DINT; fast_lamp AT %QX0.0 : BOOL; slow_lamp AT %QX0.1 : BOOL;
+    setpoint AT %MW0 : INT; echo AT %QW1 : INT; END_VAR
+VAR_GLOBAL RETAIN first, second : DINT; END_VAR
+CONFIGURATION line RESOURCE res ON PLC
+    TASK quick(INTERVAL := T#1ms, PRIORITY := 1);
+    TASK long(INTERVAL := T#200ms, PRIORITY := 5);
+    PROGRAM f WITH quick : Fast;
+    PROGRAM s WITH long : Slow;
+END_RESOURCE END_CONFIGURATION
+"""
+WORK = "work : DINT := 2000000"
+PREEMPTION = "realtime: {preemption: true}\nretain: {interval: 20ms}"
+
+
+def threads(daemon: Daemon) -> dict[str, int]:
+    """The kernel's priority of each dispatch thread."""
+    tasks = Path(f"/proc/{daemon.process.pid}/task").iterdir()
+    names = {int(path.name): (path / "comm").read_text().strip() for path in tasks}
+    return {n: os.sched_getparam(i).sched_priority for i, n in names.items() if "plc-res" in n}
+
+
+class Preemption(ChangingTest, FieldTest):
+    def plant(self, more: str = "", source: str = PLANT) -> Daemon:
+        self.settings(f"{PREEMPTION}\n{more}")
+        return self.boot(source)
+
+    def assert_views_were_stable(self, daemon: Daemon) -> None:
+        daemon.wait_for_scans(2, task=1)
+        self.assertEqual(numbers(daemon, "f.torn", "s.moved"), [0, 0])
+
+    def attach(self, daemon: Daemon, text: str) -> Client:
+        client = self.connect(daemon)
+        self.assertTrue(client.ask("debug.attach")["ok"])
+        line = next(n for n, line in enumerate(PLANT.splitlines(), 1) if text in line)
+        client.ask("debug.breakpoints", file="line1.st", breakpoints=[{"line": line}])
+        wait_for(lambda: client.ask("debug.state")["stop"], "a stop")
+        return client
+
+    def test_the_fast_task_and_its_io_go_on_during_a_slow_scan(self) -> None:
+        """Without real-time priority, so that the endless scan leaves the machine usable."""
+        port = self.reserve_port()
+        self.config.write_text(
+            "container: line1.plcb\nengine: interpreter\nrealtime: {preemption: true, priority: 0}\n"
+            f'watchdog: {{timeout: 20s}}\nio: [{{driver: modbus-server, listen: "127.0.0.1:{port}"}}]'
+        )
+        daemon = self.boot(PLANT.replace(WORK, "work : DINT := 2000000000"))
+        wait_for_health(daemon, "ok")
+        client = RawClient(port)
+        self.addCleanup(client.socket.close)
+        self.assertEqual(client.ask("06 0400 002A"), "0604 0000 2A")
+        wait_for(lambda: client.ask("03 0001 0001") == "0302 002A", "the echo")
+        daemon.wait_for_scans(20)
+        self.assertEqual(client.ask("01 0000 0002"), "0101 01")
+        self.assertEqual(numbers(daemon, "first", "f.torn"), [0, 0])
+        self.assertEqual(daemon.task(1)["scans"], 0)
+        self.kill(daemon)
+
+    def test_views_are_stable_on_both_engines(self) -> None:
+        for engine in ("interpreter", "native"):
+            self.settings(PREEMPTION)
+            self.config.write_text(self.config.read_text().replace("interpreter", engine))
+            daemon = self.boot(PLANT)
+            self.assert_views_were_stable(daemon)
+            status = daemon.status()
+            self.assertEqual((status["preemption"], status["engine"]), (True, engine))
+            self.assertEqual([resource["name"] for resource in status["resources"]], ["res"])
+            self.assertEqual(daemon.terminate(), 0)
+
+    @unittest.skipUnless(succeeds("chrt", "-f", "80", "true"), "needs SCHED_FIFO")
+    def test_threads_follow_the_priorities_through_a_reload(self) -> None:
+        daemon = self.plant()
+        self.assertEqual(threads(daemon), {"plc-res0": 80, "plc-res1": 78, "plc-res2": 77})
+        urgent = "TASK new(INTERVAL := T#5ms, PRIORITY := 0); PROGRAM n WITH new : Idle;"
+        source = PLANT.replace("    PROGRAM f WITH", f"{urgent} PROGRAM f WITH")
+        self.compile(f"PROGRAM Idle END_PROGRAM {source}")
+        daemon.ask("reload")
+        daemon.wait_for_scans(task=2)
+        self.assertEqual(threads(daemon), {"plc-res0": 78, "plc-res1": 77, "plc-res2": 80})
+        self.assertEqual([t["thread_priority"] for t in daemon.status()["tasks"]], [78, 77, 80])
+
+    def test_no_count_is_lost_in_reloads_restarts_and_the_daemons_end(self) -> None:
+        daemon = self.plant()
+        for version in range(4):
+            self.compile(PLANT.replace("VAR torn", f"VAR pad : ARRAY[0..{version}] OF LINT; torn"))
+            daemon.ask("reload")
+            self.assert_views_were_stable(daemon)
+        daemon.ask("stop")
+        fast, slow = daemon.task(0)["scans"], daemon.task(1)["scans"]
+        self.assertEqual(numbers(daemon, "ticks", "f.scans", "second"), [fast, fast, slow])
+        daemon.ask("restart")
+        self.assert_views_were_stable(daemon)
+        self.assertEqual(daemon.terminate(), 0)
+        stored = self.stored()
+        self.assertEqual(stored["first"], stored["second"])
+        self.assertGreater(int(stored["second"]), slow)
+
+    def test_a_fault_publishes_nothing_and_replays(self) -> None:
+        daemon = self.plant()
+        daemon.ask("force", name="setpoint", value="9")
+        self.assert_views_were_stable(daemon)
+        daemon.set("s.d", 0)
+        fault = daemon.wait_for_fault()
+        self.assertEqual((fault["task"], fault["resource"]), ("long", "res"))
+        first, second, rounds, echo = numbers(daemon, "first", "second", "s.rounds", "echo")
+        self.assertEqual((first, second, echo), (rounds, rounds, 9))
+        wait_for(Path(fault["recording"]).exists, "the recording")
+        replay = [BIN / "plcvm", "replay", fault["recording"], "--watchdog", "20s"]
+        self.assertIn("bit for bit", self.execute(*replay).stderr)
+        corrected = self.folder / "corrected.plcb"
+        for lamp, differs in (("TRUE", False), ("FALSE", True)):
+            source = PLANT.replace("1 / d", "1").replace("slow_lamp := TRUE", f"slow_lamp := {lamp}")
+            self.compile(source, corrected)
+            result = self.execute(*replay, "--against", corrected)
+            self.assertEqual("slow_lamp is FALSE" in result.stderr, differs, result.stderr)
+
+    def test_a_paused_scan_keeps_its_view(self) -> None:
+        daemon = self.plant("control: {mode: debug}", PLANT.replace(WORK, "work : DINT := 100000"))
+        client = self.attach(daemon, "second := second")
+
+        def evaluate(text: str) -> int:
+            reply = client.ask("debug.evaluate", expression=text, frame=0)
+            self.assertTrue(reply["ok"], reply)
+            return int(reply["value"])
+
+        self.assertEqual(evaluate("ticks"), evaluate("before"))
+        self.assertEqual(evaluate("first"), evaluate("second") + 1)
+        self.assertEqual(daemon.get("first"), daemon.get("second"))
+        for name, value in (("first", 1001), ("second", 1000)):
+            self.assertTrue(client.ask("debug.set", expression=name, value=value)["ok"])
+        client.ask("debug.detach")
+        self.assert_views_were_stable(daemon)
+        self.assertGreater(daemon.get("second"), 1000)
+
+    def test_check_names_two_writers_and_refuses_what_cannot_run(self) -> None:
+        self.settings(PREEMPTION)
+        self.compile(PLANT)
+        self.assertNotIn("both write", self.execute(BIN / "plcvm", "check", self.config).stderr)
+        self.compile(PLANT.replace("slow_lamp := TRUE", "ticks := 0; %QX0.0 := FALSE"))
+        result = self.execute(BIN / "plcvm", "check", self.config)
+        self.assertEqual(result.returncode, 0)
+        for name in ("ticks", "fast_lamp"):
+            self.assertIn(f"tasks quick and long may both write {name};", result.stderr)
+        self.settings("realtime: {preemption: true, priority: 2}")
+        result = self.execute(BIN / "plcvm", "check", self.config)
+        self.assertEqual(result.returncode, 2)
+        self.assertIn("needs a real-time priority of at least 3", result.stderr)
+
+    def test_without_it_the_long_scan_and_the_key_are_named(self) -> None:
+        daemon = self.boot(PLANT)
+        delay = wait_for(lambda: daemon.task()["delayed_by"], "a long scan")
+        self.assertEqual(delay["task"], "long")
+        self.assertRegex(self.ctl("status").stdout, "quick: .* task long; realtime.preemption")
+        daemon.wait_for_log("scan of task long; realtime.preemption: true")
+
+
+if __name__ == "__main__":
+    unittest.main()
