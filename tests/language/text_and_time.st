@@ -14,6 +14,27 @@ FOR i := 1 TO 300 DO part := CONCAT(part, 'x'); END_FOR
 long := CONCAT(part, part, part); n := LEN(long); m := LEN(CONCAT(long, long)); short := long;
 // EXPECT n = 600; m = 1200; short = 'xxx'; guard = 16#07
 END_PROGRAM
+// CASE a result may be assigned to one of its own sources
+FUNCTION twice : STRING[5] VAR_INPUT s : STRING; END_VAR twice := CONCAT(s, s); END_FUNCTION
+PROGRAM main
+VAR a, b, c, d, e : STRING := 'abcdef'; short : STRING[4] := 'wxyz'; guard : BYTE := 7; f, g : STRING;
+w : WSTRING := "ab"; END_VAR
+a := CONCAT(a, '-', a); b := INSERT(b, b, 2); c := REPLACE('123', c, 1, 2); d := MID(d, 3, 3);
+e := DELETE(e, 2, 1); short := INSERT(short, '12', 1); f := twice('abc'); g := twice(twice('x'));
+w := CONCAT("<", w, w);
+// EXPECT a = 'abcdef-abcdef'; b = 'ababcdefcdef'; c = '1abcdef3'; d = 'cde'; e = 'cdef'
+// EXPECT short = 'w12x'; guard = 16#07; f = 'abcab'; g = 'xxxx'; w = "<abab"
+END_PROGRAM
+// CASE a string argument keeps its value while later arguments are evaluated
+FUNCTION clear : STRING VAR_IN_OUT s : STRING; END_VAR s := ''; clear := '!'; END_FUNCTION
+FUNCTION same : STRING VAR_INPUT s : STRING; END_VAR same := s; END_FUNCTION
+PROGRAM main
+VAR a, b, c, d, e : STRING := 'ab,cd'; f, g, h : STRING; n : INT; END_VAR
+f := CONCAT(a, clear(a), a); b := CONCAT(b, INT_TO_STRING(LEN(b)), b, LEFT(b, FIND(b, ',')));
+c := REPLACE(c, c, LEN(c) - 3, FIND(c, ',')); g := CONCAT(same('x'), same('y'), LEFT(same('zz'), 1));
+n := FIND(d, RIGHT(d, LEN(d) - 3)); h := CONCAT(e, LEFT(e, 1), clear(e), e);
+// EXPECT f = 'ab,cd!'; b = 'ab,cd5ab,cdab,'; c = 'abab,cdd'; g = 'xyz'; n = 4; h = 'ab,cda!'
+END_PROGRAM
 // CASE comparison, characters and widths
 PROGRAM main
 VAR s : STRING := 'Größe'; w : WSTRING; c : CHAR := 'A'; a, b, d : BOOL; n, m : INT; back : STRING; END_VAR

@@ -128,10 +128,15 @@ static void emit_line(struct emitter *emitter, const struct typed_node *node)
     emitter->line = node;
 }
 
-static void emit_update(struct emitter *emitter, const struct typed_node *node)
+/* Returns the last node of the list that the instruction stands for. */
+static const struct typed_node *emit_update(struct emitter *emitter, const struct typed_node *node)
 {
-    const struct instruction instruction = instruction_of(emitter, node, 0);
+    if (string_copies_alias(emitter, node))
+        return node;
+    struct instruction instruction = instruction_of(emitter, node, 0);
+    const struct typed_node *last = string_copies_forward(emitter, node, instruction.operands);
     builder_append(&emitter->builder, &instruction);
+    return last;
 }
 
 static void emit_call(struct emitter *emitter, const struct typed_node *node)
@@ -206,9 +211,6 @@ static void emit_node(struct emitter *emitter, const struct typed_node *node)
     case TYPED_ASSIGN:
         builder_move(builder, operand_of(emitter, node, 0), operand_of(emitter, node, 1));
         break;
-    case TYPED_UPDATE:
-        emit_update(emitter, node);
-        break;
     case TYPED_CHECK:
         builder_emit(builder, OP_CHECK, SCALAR_I64, operand_number(node->trap),
                      operand_of(emitter, node, 0), operand_of(emitter, node, 1),
@@ -243,7 +245,10 @@ static void emit_node(struct emitter *emitter, const struct typed_node *node)
 static void emit_list(struct emitter *emitter, const struct typed_node *first)
 {
     for (const struct typed_node *node = first; node; node = node->next) {
-        emit_node(emitter, node);
+        if (node->kind == TYPED_UPDATE)
+            node = emit_update(emitter, node);
+        else
+            emit_node(emitter, node);
         emitter_require_room(emitter);
     }
 }
@@ -252,6 +257,7 @@ void emit_body(struct emitter *emitter, const struct typed_body *body)
 {
     emitter_require_memory(emitter, vector_reserve(&emitter->values, body->value_count));
     emitter->temporary_count = 0;
+    string_copies_prepare(emitter, body);
     emit_list(emitter, body->first);
 }
 

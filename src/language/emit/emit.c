@@ -57,6 +57,7 @@ static struct program *emit(const struct checked_program *checked, struct operan
     struct error reported_already;
     builder_finish(&emitter.builder, &reported_already);
     free(emitter.values.items);
+    free((void *)emitter.last_users.items);
     free(emitter.pointers.items);
     number_map_free(&emitter.type_indexes);
     arena_free(&emitter.arena);

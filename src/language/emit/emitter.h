@@ -29,8 +29,9 @@ struct emitter {
     uint32_t *scratch_offsets; /* in the frame area, by the number of a TYPED_SCRATCH */
 
     /* Of the body that is being emitted: */
-    VECTOR(struct operand) values; /* by the numbers of its nodes */
-    const struct typed_node *line; /* the last one met, or NULL */
+    VECTOR(struct operand) values;                /* by the numbers of its nodes */
+    VECTOR(const struct typed_node *) last_users; /* of temporaries, by their numbers */
+    const struct typed_node *line;                /* the last one met, or NULL */
     struct temporary temporaries[EMITTER_REUSED_TEMPORARIES];
     uint32_t temporary_count;
 
@@ -54,6 +55,17 @@ void emit_routine(struct emitter *emitter, const struct routine *routine);
 void emit_body(struct emitter *emitter, const struct typed_body *body);
 /* Of a place or value in the body that was emitted last. */
 struct operand emitted_operand(const struct emitter *emitter, const struct typed_node *node);
+
+/* string_copies.c */
+void string_copies_prepare(struct emitter *emitter, const struct typed_body *body);
+/* If a TYPED_UPDATE copies a string to a temporary, and the string stays the same for as long as
+ * that is read, makes the temporary stand for the string and returns true. */
+bool string_copies_alias(struct emitter *emitter, const struct typed_node *copy);
+/* If the nodes after a TYPED_UPDATE only copy its string on, changes `result` to where the string
+ * ends up. Returns the last node that needs no instruction of its own, or else `update`. */
+const struct typed_node *string_copies_forward(const struct emitter *emitter,
+                                               const struct typed_node *update,
+                                               struct operand *result);
 
 /* tables.c */
 void emit_configuration(struct emitter *emitter);
