@@ -338,9 +338,6 @@ bool emit_prologue(struct emitter *emitter, gcc_jit_function *function, uint32_t
     emitter->at = emitter->begin = begin;
     emitter->end = end;
     emitter->exits = (struct trap_exits){0};
-    emitter->emitted += end - begin;
-    if (end - begin > emitter->longest_piece)
-        emitter->longest_piece = end - begin;
     emitter->call = gcc_jit_param_as_rvalue(gcc_jit_function_get_param(emitter->function, 0));
     emitter->memory = gcc_jit_param_as_rvalue(gcc_jit_function_get_param(emitter->function, 1));
     emitter->self = gcc_jit_param_as_rvalue(gcc_jit_function_get_param(emitter->function, 2));
