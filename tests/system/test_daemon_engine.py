@@ -3,11 +3,12 @@
 import os
 import re
 import shutil
+import socket
 import stat
 import subprocess
 from pathlib import Path
 
-from harness import BIN, Daemon, DaemonTest, wait_for
+from harness import BIN, TIMEOUT, Daemon, DaemonTest, wait_for
 
 COUNTER = """
 PROGRAM main
@@ -23,6 +24,11 @@ CONFIGURATION c RESOURCE res ON PLC
   PROGRAM p WITH cyc : main;
 END_RESOURCE END_CONFIGURATION
 """
+
+# No processor does these divisions, each of which needs the last, in a thirtieth of the interval.
+HEAVY = COUNTER.replace("VAR n,", "VAR i, sum, n,").replace(
+    "  n := n + 1;", "  n := n + 1; FOR i := 1 TO 50000 DO sum := (sum + 12345) / i + n; END_FOR;"
+)
 
 
 def is_alive(pid: int) -> bool:
@@ -148,6 +154,82 @@ class EngineTest(DaemonTest):
         self.wait_for_native(daemon)
         daemon.set("p.index", 2)
         wait_for(lambda: daemon.get("p.cells[2]") == 7, "the new code's value")
+
+    def run_as_native_code(self) -> tuple[Daemon, Path]:
+        """Returns a daemon with `engine: auto`, and the gate of its next translation."""
+        gate = self.gate_assembler()
+        daemon = self.run_on("auto")
+        wait_for(gate.exists, "the assembler")
+        gate.unlink()
+        self.wait_for_native(daemon)
+        daemon.wait_for_scans(1)
+        return daemon, gate
+
+    def test_a_change_waits_if_the_interpreter_would_be_too_slow(self) -> None:
+        manager = self.enterContext(socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM))
+        self.env["NOTIFY_SOCKET"] = str(self.folder / "notify")
+        manager.bind(self.env["NOTIFY_SOCKET"])
+        manager.settimeout(TIMEOUT)
+        self.compile(HEAVY)
+        daemon, gate = self.run_as_native_code()
+        self.compile(HEAVY.replace("] := 1;", "] := 7;"))
+        self.assertIn("would wait for native code", self.ctl("reload", "--dry-run").stdout)
+
+        client = self.connect(daemon)
+        client.send("reload")
+        while b"EXTEND_TIMEOUT_USEC=660000000" not in manager.recv(4096):
+            continue
+        manager.close()
+        wait_for(gate.exists, "the assembler")
+        daemon.wait_for_scans()
+        status = daemon.status()
+        self.assertEqual((status["engine"], status["changes"]), ("native", 0))
+
+        gate.unlink()
+        self.assertRegex(client.receive()["waits_for_native"], "interpreter could .* task cyc")
+        status = daemon.status()
+        self.assertEqual((status["engine"], status["changes"]), ("native", 1))
+        wait_for(lambda: daemon.get("p.cells[0]") == 7, "the new code's value")
+
+    def test_a_change_that_needs_native_code_is_refused_without_it(self) -> None:
+        self.compile(HEAVY)
+        daemon, _ = self.run_as_native_code()
+        (self.folder / "tools" / "as").write_text("#!/bin/sh\necho disk full >&2\nexit 1\n")
+        self.compile(HEAVY.replace("] := 1;", "] := 7;"))
+        refusal = daemon.try_ask("reload")["error"]
+        self.assertRegex(refusal, "^not reloaded: the interpreter .* translator failed: disk full")
+        daemon.wait_for_scans()
+        self.assertEqual((daemon.status()["engine"], daemon.get("p.cells[0]")), ("native", 1))
+
+    def test_shutting_down_ends_the_wait_of_a_change(self) -> None:
+        self.compile(HEAVY)
+        daemon, gate = self.run_as_native_code()
+        self.compile(HEAVY.replace("] := 1;", "] := 7;"))
+        self.connect(daemon).send("reload")
+        wait_for(gate.exists, "the assembler")
+        assembler = int(gate.read_text())
+        self.assertEqual(daemon.terminate(), 0, daemon.log())
+        wait_for(lambda: not is_alive(assembler), "the assembler's end")
+
+    def test_a_change_does_not_wait_if_the_interpreter_has_time(self) -> None:
+        daemon, gate = self.run_as_native_code()
+        self.compile(COUNTER.replace("T#2ms", "T#1h"))
+        with (self.folder / "line1.yaml").open("a") as config:
+            config.write("tasks: {cyc: {watchdog: 60s}}\n")
+        self.assertNotIn("waits_for_native", daemon.ask("reload"))
+        wait_for(gate.exists, "the assembler")
+        self.assertEqual(daemon.status()["engine"], "interpreter")
+
+    def test_auto_uses_cached_code_from_the_first_scan(self) -> None:
+        self.start_and_stop()
+        self.compile(COUNTER.replace("] := 1;", "] := 7;"))
+        self.start_and_stop()
+        daemon = self.run_on("auto")
+        self.assertEqual(daemon.status()["engine"], "native")
+        self.compile(COUNTER)
+        reloading = self.connect(daemon)
+        self.assertNotIn("waits_for_native", reloading.ask("reload"))
+        self.assertEqual(reloading.ask("status")["engine"], "native")
 
     def test_a_long_run_changes_over_too(self) -> None:
         source = self.folder / "p.st"

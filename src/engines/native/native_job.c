@@ -67,6 +67,20 @@ struct native_job *native_job_start(const struct program *program, const char *c
     return NULL;
 }
 
+struct native_module *native_job_fetch_cached(const struct program *program, const char *cache_path)
+{
+    struct native_order order = {.function_count = program->functions.count,
+                                 .cache_path = cache_path,
+                                 .is_cache_only = true};
+    struct error ignored;
+    if (!translator_find(&order.translator, &ignored) ||
+        !container_write(program, &order.container.bytes, &order.container.size, &ignored))
+        return NULL;
+    struct native_module *module = native_module_obtain(&order, &ignored);
+    free(order.container.bytes);
+    return module;
+}
+
 bool native_job_is_done(const struct native_job *job)
 {
     return atomic_load(&job->done);

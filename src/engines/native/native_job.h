@@ -19,6 +19,11 @@ struct native_job;
 struct native_job *native_job_start(const struct program *program, const char *cache_path,
                                     bool in_background, struct error *error);
 
+/* Returns the module if the cache has it, and otherwise NULL. It starts no thread and no
+ * translator. */
+struct native_module *native_job_fetch_cached(const struct program *program,
+                                              const char *cache_path);
+
 bool native_job_is_done(const struct native_job *job);
 
 /* Waits for the job and frees it. The caller owns the module that is returned. */

@@ -23,7 +23,10 @@ static bool obtain_object(const struct native_order *order, struct native_module
     const int cache = has_key ? native_cache_open(order->cache_path, problem) : -1;
     module->from_cache = cache >= 0 && native_cache_fetch(cache, &key, object);
     const bool obtained =
-        module->from_cache || translator_run(&order->translator, order->container, object, error);
+        module->from_cache ||
+        (order->is_cache_only
+             ? error_set(error, NULL, "the cache has no code for this program")
+             : translator_run(&order->translator, order->container, object, error));
     if (cache < 0)
         return obtained;
     if (obtained && !module->from_cache && !native_cache_store(cache, &key, *object, problem))

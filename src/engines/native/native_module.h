@@ -18,6 +18,7 @@ struct native_order {
     struct file_contents container;
     uint32_t function_count;
     const char *cache_path; /* or NULL */
+    bool is_cache_only;     /* fail rather than translate */
 };
 
 /* Loads the code, and waits for the translator unless the cache has it. On return the code is

@@ -18,7 +18,6 @@
 #include "base/vector.h"
 #include "platform/os/monotonic_clock.h"
 
-#define DEFAULT_TIME_LIMIT_NS (600 * NS_PER_SECOND)
 #define CONTAINER_NAME "program.plcb"
 #define OBJECT_NAME "program.so"
 
@@ -42,7 +41,7 @@ bool translator_find(struct translator *translator, struct error *error)
     if (readlink("/proc/self/exe", folder, sizeof folder - 1) < 0)
         return error_set_errno(error, NULL, errno, "cannot read /proc/self/exe");
     folder[basename(folder) - folder] = '\0';
-    translator->time_limit_ns = DEFAULT_TIME_LIMIT_NS;
+    translator->time_limit_ns = TRANSLATOR_TIME_LIMIT_NS;
     for (size_t i = 0; i < COUNT_OF(places); i++) {
         snprintf(translator->path, sizeof translator->path, "%s%s", folder, places[i]);
         if (access(translator->path, X_OK) == 0)

@@ -7,12 +7,15 @@
 #include <stdint.h>
 
 #include "base/error.h"
+#include "base/time_text.h"
 #include "engines/interpreter/native_interface.h"
 #include "platform/os/whole_file.h"
 
 /* These are plcvm-jit's first argument, and its whole output when it has succeeded. */
 #define TRANSLATOR_PROTOCOL PLCVM_VERSION "/" NATIVE_INTERFACE
 #define TRANSLATOR_SUCCESS "translated\n"
+
+#define TRANSLATOR_TIME_LIMIT_NS (600 * NS_PER_SECOND)
 
 struct translator {
     char path[PATH_MAX];

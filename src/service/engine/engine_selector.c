@@ -8,10 +8,12 @@
 #include "engines/native/native_job.h"
 #include "platform/json/make.h"
 #include "platform/os/monotonic_clock.h"
+#include "service/engine/interpreter_estimate.h"
 #include "service/environment/allocate.h"
 #include "service/environment/notify.h"
 
 #define POLL_NS (20 * NS_PER_MS)
+#define LONGEST_RELOAD_NS (TRANSLATOR_TIME_LIMIT_NS + 60 * NS_PER_SECOND)
 
 struct engine_selector {
     const struct environment *environment;
@@ -26,29 +28,60 @@ struct native_engine {
     struct native_job *job;
     struct native_module *module;
     struct error failure;
+    struct error wait_reason; /* why the interpreter is too slow for it; or an empty message */
     int64_t began_at;
     int64_t took_ns;
     ev_timer poll;
 };
 
-static void start_job(struct native_engine *engine)
+/* Returns `path`, filled with the cache's folder, or NULL if there is no cache. */
+static const char *find_cache(const struct native_engine *engine, char path[static PATH_MAX])
 {
     const char *state_dir = engine->environment->config->state_dir;
+    if (!state_dir)
+        return NULL;
+    snprintf(path, PATH_MAX, "%s/native", state_dir);
+    return path;
+}
+
+static void start_job(struct native_engine *engine)
+{
     char cache[PATH_MAX];
-    if (state_dir)
-        snprintf(cache, sizeof cache, "%s/native", state_dir);
     engine->began_at = monotonic_now();
-    engine->job = native_job_start(engine->application->program, state_dir ? cache : NULL, true,
+    engine->job = native_job_start(engine->application->program, find_cache(engine, cache), true,
                                    &engine->failure);
+}
+
+/* `module` may be NULL. */
+static void offer(struct native_engine *engine, struct native_module *module)
+{
+    engine->module = module;
+    engine->took_ns = monotonic_now() - engine->began_at;
+    if (module)
+        atomic_store(&engine->slot.offered, &module->code);
 }
 
 static void finish_job(struct native_engine *engine)
 {
-    engine->module = native_job_finish(engine->job, &engine->failure);
+    offer(engine, native_job_finish(engine->job, &engine->failure));
     engine->job = NULL;
-    engine->took_ns = monotonic_now() - engine->began_at;
-    if (engine->module)
-        atomic_store(&engine->slot.offered, &engine->module->code);
+}
+
+/* The application must not be running yet. */
+static void use_from_first_scan(const struct native_engine *engine)
+{
+    for (uint32_t i = 0; i < engine->application->program->resources.count; i++)
+        native_slot_apply(engine->application, i);
+}
+
+static void take_from_cache(struct native_engine *engine)
+{
+    char cache[PATH_MAX];
+    if (!find_cache(engine, cache))
+        return;
+    engine->began_at = monotonic_now();
+    offer(engine, native_job_fetch_cached(engine->application->program, cache));
+    use_from_first_scan(engine);
 }
 
 static void report(const struct native_engine *engine)
@@ -107,9 +140,13 @@ static void destroy(struct attachment *attachment)
 
 /* Translates, and waits for the result. At start-up this runs on the reactor's thread, which must
  * still see a stop signal, and keep systemd from timing the start out. */
-static bool await_code(struct native_engine *engine, bool is_start_up, struct error *error)
+static bool await_code(struct native_engine *engine, bool is_start_up, const char *reason,
+                       struct error *error)
 {
     const struct environment *environment = engine->environment;
+    /* Each such message also puts off systemd's watchdog until that is next fed, so one is sent. */
+    if (!is_start_up)
+        notify_send("EXTEND_TIMEOUT_USEC=%lld", (long long)(LONGEST_RELOAD_NS / NS_PER_US));
     start_job(engine);
     while (engine->job && !native_job_is_done(engine->job)) {
         if (is_start_up) {
@@ -123,12 +160,11 @@ static bool await_code(struct native_engine *engine, bool is_start_up, struct er
     if (engine->job)
         finish_job(engine);
     if (!engine->module) {
-        error_format(error, NULL, "engine: native is set, but %s", engine->failure.message);
+        error_format(error, NULL, "%s, but %s", reason, engine->failure.message);
         error->kind = engine->failure.kind;
         return false;
     }
-    for (uint32_t i = 0; i < engine->application->program->resources.count; i++)
-        native_slot_apply(engine->application, i);
+    use_from_first_scan(engine);
     return true;
 }
 
@@ -147,8 +183,74 @@ static bool attach(void *context, struct application *application, struct error 
     ev_timer_init(&engine->poll, on_poll, 0, (double)POLL_NS / NS_PER_SECOND);
     engine->poll.data = engine;
     application->attachments[ATTACHMENT_NATIVE] = &engine->slot.attachment;
-    return selector->environment->config->engine == ENGINE_AUTO ||
-           await_code(engine, !controller_runtime(selector->controller), error);
+    if (selector->environment->config->engine == ENGINE_NATIVE)
+        return await_code(engine, !controller_runtime(selector->controller),
+                          "engine: native is set", error);
+    take_from_cache(engine);
+    return true;
+}
+
+static uint64_t greater(uint64_t a, uint64_t b)
+{
+    return a > b ? a : b;
+}
+
+/* The last scan counts too, since the mean is slow to show that the work has grown. */
+static struct scan_times measured_times(const struct application *application, uint32_t task)
+{
+    const uint32_t resource = application->program->tasks.items[task].resource;
+    const struct task_summary summary =
+        task_stats_summarise(scheduler_stats(application->schedulers[resource], task));
+    return (struct scan_times){greater(summary.exec_mean_ns, summary.exec_last_ns),
+                               summary.exec_max_ns};
+}
+
+/* Returns the times for each task of the new program, or NULL when memory has run out. A new task
+ * may be a renamed one, so it is taken to be as slow as the slowest. */
+static struct scan_times *expected_times(const struct change *change)
+{
+    struct scan_times slowest = {0};
+    for (uint32_t i = 0; i < change->from->program->tasks.count; i++) {
+        const struct scan_times times = measured_times(change->from, i);
+        slowest.usual_ns = greater(slowest.usual_ns, times.usual_ns);
+        slowest.longest_ns = greater(slowest.longest_ns, times.longest_ns);
+    }
+    const uint32_t count = change->to->program->tasks.count;
+    struct scan_times *times = calloc((size_t)count + 1, sizeof *times);
+    for (uint32_t i = 0; times && i < count; i++) {
+        const uint32_t origin = change->task_origins[i];
+        times[i] = origin == PROGRAM_NONE ? slowest : measured_times(change->from, origin);
+    }
+    return times;
+}
+
+static struct native_engine *new_engine_of(const struct change *change)
+{
+    return (struct native_engine *)change->to->attachments[ATTACHMENT_NATIVE];
+}
+
+/* Waits for the new program's code, if falling back to the interpreter could make scans late. */
+static bool prepare_change(void *context, const struct change *change, struct error *error)
+{
+    const struct engine_selector *selector = context;
+    struct native_engine *engine = new_engine_of(change);
+    if (!engine || engine->module || native_slot_users(change->from) == 0)
+        return true;
+    struct scan_times *times = expected_times(change);
+    if (!times)
+        return error_out_of_memory(error);
+    const bool keeps_up = interpreter_keeps_up(change->to->program, times,
+                                               selector->environment->config->watchdog.timeout_ns,
+                                               &engine->wait_reason);
+    free(times);
+    return keeps_up || change->is_dry_run ||
+           await_code(engine, false, engine->wait_reason.message, error);
+}
+
+const char *engine_selector_wait_reason(const struct change *change)
+{
+    const struct native_engine *engine = new_engine_of(change);
+    return engine && engine->wait_reason.message[0] ? engine->wait_reason.message : NULL;
 }
 
 static struct attachment *attachment_of(const struct engine_selector *selector)
@@ -209,7 +311,8 @@ struct engine_selector *engine_selector_create(const struct environment *environ
                                                struct controller *controller,
                                                struct status_registry *status, struct error *error)
 {
-    static const struct controller_listener listener = {.attach = attach, .ready = on_ready};
+    static const struct controller_listener listener = {
+        .attach = attach, .ready = on_ready, .prepare_change = prepare_change};
     struct engine_selector *selector = allocate_zeroed(sizeof *selector, error);
     if (!selector)
         return NULL;

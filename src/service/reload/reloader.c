@@ -5,6 +5,7 @@
 #include "platform/json/make.h"
 #include "platform/json/member.h"
 #include "platform/os/workers.h"
+#include "service/engine/engine_selector.h"
 #include "service/environment/allocate.h"
 #include "service/environment/notify.h"
 #include "service/reload/reload_plan.h"
@@ -123,11 +124,12 @@ static void succeed(struct reloader *reloader)
         controller_announce_change_dropped(reloader->controller);
     }
     json_t *result =
-        json_pack("{s:s, s:b, s:o, s:s*, s:I}",                                          //
+        json_pack("{s:s, s:b, s:o, s:s*, s:s*, s:I}",                                    //
                   "state", scheduler_state_name(controller_state(reloader->controller)), //
                   "dry_run", reloader->is_dry_run,                                       //
                   "container", json_make_text(container),                                //
                   "sequences", sequences_change_result(change),                          //
+                  "waits_for_native", engine_selector_wait_reason(change),               //
                   "swap_ns", (json_int_t)reloader->request.pause_ns);
     if (json_object_update_new(result, report.json) != 0) {
         json_decref(result);

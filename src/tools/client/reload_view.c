@@ -48,6 +48,9 @@ void ctl_reload_print(const json_t *reply)
            " added, %" JSON_INTEGER_FORMAT " lost\n",
            is_dry_run ? "would reload" : "reloaded", json_member_text(reply, "container"),
            count_of(reply, "kept"), count_of(reply, "added"), count_of(reply, "lost"));
+    if (*json_member_text(reply, "waits_for_native"))
+        printf("the swap %s for native code: %s\n", is_dry_run ? "would wait" : "waited",
+               json_member_text(reply, "waits_for_native"));
     if (*json_member_text(reply, "sequences"))
         printf("the sequences %s %s\n", is_dry_run ? "would be" : "were",
                json_member_text(reply, "sequences"));
