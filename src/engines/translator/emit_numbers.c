@@ -77,6 +77,14 @@ static gcc_jit_rvalue *shift(struct emitter *emitter, const struct instruction *
         leftwards ? GCC_JIT_BINARY_OP_LSHIFT : GCC_JIT_BINARY_OP_RSHIFT;
     const enum gcc_jit_binary_op back =
         leftwards ? GCC_JIT_BINARY_OP_RSHIFT : GCC_JIT_BINARY_OP_LSHIFT;
+    /* A BYTE or WORD is shifted right in its own width, which saves extending it first. */
+    const enum scalar own = instruction->operands[1].scalar;
+    if (instruction->opcode == OP_SHR && (own == SCALAR_U8 || own == SCALAR_U16)) {
+        gcc_jit_rvalue *narrow = emit_cast(emitter, value, emitter->scalars[own]);
+        gcc_jit_rvalue *width = number(emitter, type, (uint64_t)8 * scalar_size(own));
+        return emit_choice(emitter, less(emitter, count, width),
+                           emit_binary(emitter, forth, narrow, count), number(emitter, own, 0));
+    }
     if (instruction->opcode <= OP_SHR)
         return emit_choice(emitter, less(emitter, count, number(emitter, type, bits)),
                            emit_binary(emitter, forth, value, count), number(emitter, type, 0));
