@@ -1,4 +1,4 @@
-/* Prints what the flight recorder adds to a round with 256 bytes of inputs. */
+/* Prints what the recorder adds to a round with 256 bytes of inputs. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

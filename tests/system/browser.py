@@ -53,11 +53,11 @@ class Browser:
         flags = [*FLAGS, f"--user-data-dir={self._folder / 'profile'}"]
         if os.geteuid() == 0:
             flags.append("--no-sandbox")  # without it, Chromium does not start as root
-        wishes = {
+        requested = {
             "goog:chromeOptions": {"binary": shutil.which("chromium"), "args": flags},
             "goog:loggingPrefs": {"browser": "WARNING"},
         }
-        reply = self._call("POST", "", {"capabilities": {"alwaysMatch": wishes}})
+        reply = self._call("POST", "", {"capabilities": {"alwaysMatch": requested}})
         self._session = f"/{reply['sessionId']}"
 
     def close(self) -> None:

@@ -81,8 +81,8 @@ class Editor:
         return next(number for number, line in enumerate(lines, 1) if text in line)
 
     def break_at(self, *texts: str, **more: str) -> list[Json]:
-        wishes: list[Json] = [{"line": self.line_of(text), **more} for text in texts]
-        reply = self.ask("setBreakpoints", source={"path": str(self.source)}, breakpoints=wishes)
+        requested: list[Json] = [{"line": self.line_of(text), **more} for text in texts]
+        reply = self.ask("setBreakpoints", source={"path": str(self.source)}, breakpoints=requested)
         return list(reply["breakpoints"])
 
     def wait_for_stop(self, reason: str) -> Json:

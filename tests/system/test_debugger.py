@@ -108,8 +108,8 @@ class DebuggerTest(FieldTest):
     def break_at(self, client: Client, text: str, **more: str) -> Json:
         lines = self.source.read_text().splitlines()
         line = next(number for number, line in enumerate(lines, 1) if text in line)
-        wish: Json = {"line": line, **more}
-        reply = client.ask("debug.breakpoints", file="plant.st", breakpoints=[wish])
+        requested: Json = {"line": line, **more}
+        reply = client.ask("debug.breakpoints", file="plant.st", breakpoints=[requested])
         return dict(reply["breakpoints"][0])
 
     def wait_for_stop(self, client: Client) -> Json:

@@ -73,8 +73,8 @@ class WithAField(HmiTest, FieldTest):
             daemon = self.boot_server(f"mode: debug, paused_outputs: {rule}")
             client = self.connect(daemon)
             client.ask("debug.attach")
-            wish = {"line": LINE_IN_THE_MIDDLE}
-            client.ask("debug.breakpoints", file="plant.st", breakpoints=[wish])
+            requested = {"line": LINE_IN_THE_MIDDLE}
+            client.ask("debug.breakpoints", file="plant.st", breakpoints=[requested])
             self.wait_for_pause(daemon)
             self.assertEqual(value(daemon, "valve")["value"], "-7")
             self.assert_plant_gets(daemon, pump, valve, source)

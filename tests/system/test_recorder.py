@@ -1,4 +1,4 @@
-"""The flight recorder under a real daemon, and plcvm replay on what it saves."""
+"""The recorder under a real daemon, and plcvm replay on what it saves."""
 
 import random
 import time

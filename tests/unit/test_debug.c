@@ -288,7 +288,7 @@ START_TEST(an_in_out_stands_for_its_target)
 }
 END_TEST
 
-START_TEST(inherited_code_breaks_in_each_heir)
+START_TEST(inherited_code_breaks_in_each_derived_block)
 {
     start("FUNCTION_BLOCK Base VAR n : INT; END_VAR METHOD Add VAR_INPUT k : INT; END_VAR\n"
           "n := n + k;\n"
@@ -435,7 +435,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_breakpoint_is_refused_with_the_cause);
     tcase_add_test(tests, watch_expressions_see_each_frame);
     tcase_add_test(tests, an_in_out_stands_for_its_target);
-    tcase_add_test(tests, inherited_code_breaks_in_each_heir);
+    tcase_add_test(tests, inherited_code_breaks_in_each_derived_block);
     tcase_add_test(tests, a_pause_takes_no_time_from_the_program);
     tcase_add_test(tests, all_resources_are_held_and_keep_one_epoch);
     tcase_add_test(tests, a_trap_after_a_pause_still_drops_the_rounds_shared_writes);

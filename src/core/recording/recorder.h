@@ -1,4 +1,4 @@
-/* The flight recorder keeps the recent history of the running program in memory, so that it can be
+/* The recorder keeps the recent history of the running program in memory, so that it can be
  * saved and replayed.
  *
  * The recorder outlasts online changes. Each program has a track set, with a track writer for each

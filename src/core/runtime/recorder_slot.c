@@ -56,5 +56,5 @@ bool recorder_slot_attach(struct recorder *recorder, struct application *applica
         return true;
     slot->track_set = track_set_create(recorder, application->program, application->schedulers,
                                        application->exchange, error);
-    return slot->track_set || error_locate(error, "cannot prepare the flight recorder");
+    return slot->track_set || error_locate(error, "cannot prepare the recorder");
 }

@@ -1,6 +1,6 @@
 /* Calls: finding what is called, and EN and ENO around it. */
 #include "language/check/inherit.h"
-#include "language/check/remember.h"
+#include "language/check/results.h"
 #include "language/check/sequences.h"
 
 static struct value truth(struct checker *checker, bool is_true, struct span span)
@@ -80,7 +80,7 @@ static bool find_method(struct checker *checker, struct call *call, struct value
                                     : checker->body.unit;
     if (member->unit->syntax->is_private && caller != member->unit->owner)
         report(checker, name.span, "'%s' is private to %s", name.text, owner.type->name);
-    remember_reference(checker, name, member);
+    results_add_reference(checker, name, member);
     call->unit = member->unit;
     call->instance = value_pin(checker, owner);
     return true;
@@ -155,14 +155,14 @@ static bool find_by_name(struct checker *checker, struct call *call, struct stan
         return true;
     entity = scope_find_here(checker->program, checker->program->declarations, name.name);
     if (entity && entity->kind == ENTITY_UNIT && entity->unit->kind == UNIT_FUNCTION) {
-        remember_reference(checker, name, entity);
+        results_add_reference(checker, name, entity);
         call->unit = entity->unit;
         return true;
     }
     if (standard_find(checker, name, standard))
         return true;
     call->unit = entity ? NULL : declare_from_library(checker, UNIT_FUNCTION, name.name);
-    remember_reference(
+    results_add_reference(
         checker, name,
         call->unit ? scope_find_here(checker->program, checker->program->declarations, name.name)
                    : NULL);
@@ -189,7 +189,7 @@ static bool find_inherited(struct checker *checker, struct call *call,
         report(checker, callee->name.span, "SUPER has no method '%s'", callee->name.text);
         return false;
     }
-    remember_reference(checker, callee->name, method);
+    results_add_reference(checker, callee->name, method);
     call->unit = method->unit;
     return true;
 }
@@ -265,7 +265,7 @@ struct value call_check(struct checker *checker, const struct ast_expression *sy
     struct standard_call standard = {.call = &call, .hint = hint, .span = syntax->span};
     if (!find_callee(checker, &call, &standard))
         return VALUE_ERROR;
-    remember_callee(checker, syntax, call.unit);
+    results_set_callee(checker, syntax, call.unit);
     if (call.unit && !call.unit->result && !as_statement) {
         report(checker, syntax->span, "%s gives no result, so it cannot stand in an expression",
                call.unit->name.text);

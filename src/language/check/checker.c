@@ -60,8 +60,8 @@ void checker_count_names(struct checker *checker, uint32_t count, struct span sp
     if (checker->counts.names <= CHECKER_MAX_NAMES)
         return;
     report(checker, span,
-           "the program exceeds the limit of %d names, counting those of each heir and program "
-           "instance",
+           "the program exceeds the limit of %d names, counting those of each derived block and "
+           "program instance",
            CHECKER_MAX_NAMES);
     longjmp(checker->give_up, 1);
 }

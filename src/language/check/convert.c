@@ -1,14 +1,14 @@
-/* The conversions that need no function, and the type in which two values meet. */
+/* The implicit conversions: those that the source need not spell out with X_TO_Y. */
 #include <inttypes.h>
 #include <math.h>
 
 #include "base/encoding.h"
 #include "language/check/mixed_signs.h"
-#include "language/check/remember.h"
+#include "language/check/results.h"
 
 struct value convert_to_real(struct checker *checker, struct value value, struct type *type)
 {
-    remember_real(checker, &value);
+    results_mark_real(checker, &value);
     if (value.is_constant && type_is_real(value.type)) {
         struct value real =
             value_real(type, type->kind == DATA_REAL ? value.single : value.real, value.span);
@@ -74,8 +74,7 @@ struct value convert_integer(struct checker *checker, struct value value, struct
                                           : retyped(checker, value, type);
 }
 
-/* As bits, -1 and 16#FFFF are the same INT or WORD, and code for CODESYS uses both. */
-static bool fits_as_bits(struct value constant, const struct type *type)
+bool convert_fits_as_bits(struct value constant, const struct type *type)
 {
     return value_fits(constant, scalar_integer(type->size, true)) ||
            value_fits(constant, scalar_integer(type->size, false));
@@ -106,7 +105,7 @@ static struct value constant_to_integer(struct checker *checker, struct value va
         return retyped(checker, value, type);
     const bool means_bits =
         value.is_bit_pattern || type_is_bits(value.type) || type_is_bits(type_base(type));
-    if (!means_bits || !fits_as_bits(value, type)) {
+    if (!means_bits || !convert_fits_as_bits(value, type)) {
         report(checker, value.span, "%s does not fit %s", value_integer_text(checker, value),
                type->name);
         return VALUE_ERROR;
@@ -137,7 +136,7 @@ static struct value to_integer(struct checker *checker, struct value value, stru
     return *refused ? VALUE_ERROR : convert_integer(checker, value, type);
 }
 
-static bool pointer_takes(struct checker *checker, struct type *type, struct value value)
+bool convert_pointer_takes(struct checker *checker, struct type *type, struct value value)
 {
     struct type *from = value.type;
     if (from->kind != DATA_POINTER)
@@ -167,7 +166,7 @@ static uint32_t first_character(struct value text, const struct type *type)
     return type_is_wide(type) ? character : encoding_to_windows_1252(character);
 }
 
-static bool is_one_character(struct value value, const struct type *type)
+bool convert_is_one_character(struct value value, const struct type *type)
 {
     return value.literal && value.literal->string.length == 1 &&
            first_character(value, type) <= (type_is_wide(type) ? UINT16_MAX : UINT8_MAX);
@@ -184,9 +183,9 @@ static struct value try_conversion(struct checker *checker, struct value value, 
     if (type_is_string(type) && (type_is_string(from) || type_is_character(from)) &&
         (value.literal || type_is_wide(type) || !type_is_wide(from)))
         return convert_to_string(checker, value, type_is_wide(type));
-    if (type_is_character(type) && is_one_character(value, type))
+    if (type_is_character(type) && convert_is_one_character(value, type))
         return value_integer(type, type_scalar(type), first_character(value, type), value.span);
-    if (type->kind == DATA_POINTER && pointer_takes(checker, type, value))
+    if (type->kind == DATA_POINTER && convert_pointer_takes(checker, type, value))
         return arithmetic_wrap(checker, value, type);
     if (type->kind == DATA_ENUM && type->takes_integers && type_is_integer(from))
         return value.is_constant ? constant_to_integer(checker, value, type)
@@ -250,95 +249,4 @@ struct value convert_untyped(struct checker *checker, struct value value, struct
                                 : value_fits(value, SCALAR_I64)                     ? DATA_LINT
                                                                                     : DATA_ULINT;
     return retyped(checker, value, checker->types.elementary[kind]);
-}
-
-/* The smallest type of the same family, from `type` up, that holds a bare number. */
-static struct type *widened_for(struct checker *checker, struct type *type, struct value constant)
-{
-    while (
-        type->size < 8 && constant.is_constant && !value_fits(constant, type_scalar(type)) &&
-        !(fits_as_bits(constant, type) && (value_is_negative(constant) || constant.is_bit_pattern)))
-        type = checker->types.elementary[type->kind + 1];
-    return type;
-}
-
-static struct type *common_integer(struct checker *checker, struct value a, struct value b)
-{
-    struct type *left = checker->types.elementary[type_base(a.type)->kind];
-    struct type *right = checker->types.elementary[type_base(b.type)->kind];
-    if (a.type->is_untyped || b.type->is_untyped) {
-        if (a.type->is_untyped && b.type->is_untyped)
-            return checker->types.any_integer;
-        return a.type->is_untyped ? widened_for(checker, right, a) : widened_for(checker, left, b);
-    }
-    if (left->size != right->size)
-        return left->size > right->size ? left : right;
-    /* Of equal size: as in C, the unsigned wins at 32 bits and more, and the signed below. */
-    const bool prefers_signed = left->size < 4;
-    return scalar_is_signed(type_scalar(right)) == prefers_signed &&
-                   scalar_is_signed(type_scalar(left)) != prefers_signed
-               ? right
-               : left;
-}
-
-static struct type *common_real(struct checker *checker, struct value a, struct value b,
-                                struct type *hint)
-{
-    const bool a_decides = type_is_real(a.type) && !a.type->is_untyped;
-    const bool b_decides = type_is_real(b.type) && !b.type->is_untyped;
-    if (a_decides || b_decides)
-        return checker->types.elementary[(a_decides && a.type->kind == DATA_LREAL) ||
-                                                 (b_decides && b.type->kind == DATA_LREAL)
-                                             ? DATA_LREAL
-                                             : DATA_REAL];
-    if (hint && type_is_real(hint) && !(a.is_constant && b.is_constant))
-        return hint;
-    return checker->types.any_real;
-}
-
-static struct type *common_text(struct checker *checker, struct value a, struct value b)
-{
-    if (type_is_character(a.type) && (type_is_character(b.type) || is_one_character(b, a.type)))
-        return b.type->kind == DATA_WCHAR ? b.type : a.type;
-    if (type_is_character(b.type) && is_one_character(a, b.type))
-        return b.type;
-    const int64_t longest = a.type->high > b.type->high ? a.type->high : b.type->high;
-    return type_string(checker,
-                       type_is_wide(a.type) || type_is_wide(b.type) ? DATA_WSTRING : DATA_STRING,
-                       longest > 1 ? (uint32_t)longest : 1);
-}
-
-static struct type *common_time(struct type *left, struct type *right)
-{
-    if (type_time_form(left) != type_time_form(right))
-        return NULL;
-    return type_is_long_time(right) ? right : left;
-}
-
-struct type *convert_common_type(struct checker *checker, struct value a, struct value b,
-                                 struct type *hint)
-{
-    struct type *left = a.type;
-    struct type *right = b.type;
-    if (left->kind == DATA_ENUM && right->kind == DATA_ENUM)
-        return type_same(checker, left, right) ? left : NULL;
-    if (type_counts_as_integer(left) && type_counts_as_integer(right))
-        return common_integer(checker, a, b);
-    if (type_is_number(left) && type_is_number(right))
-        return common_real(checker, a, b, hint);
-    if ((type_is_string(left) || type_is_character(left)) &&
-        (type_is_string(right) || type_is_character(right)))
-        return common_text(checker, a, b);
-    if (data_kind_is_time(left->kind) && data_kind_is_time(right->kind))
-        return common_time(left, right);
-    if (left->kind == DATA_POINTER && left->style != POINTER_NULL &&
-        pointer_takes(checker, left, b))
-        return left;
-    if (right->kind == DATA_POINTER && pointer_takes(checker, right, a))
-        return right;
-    if (left->kind == DATA_BOOL && right == checker->types.any_integer && b.integer <= 1)
-        return left;
-    if (right->kind == DATA_BOOL && left == checker->types.any_integer && a.integer <= 1)
-        return right;
-    return type_same(checker, left, right) ? left : NULL;
 }

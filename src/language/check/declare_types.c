@@ -2,14 +2,14 @@
 #include <inttypes.h>
 
 #include "base/bytes.h"
-#include "language/check/remember.h"
+#include "language/check/results.h"
 #include "language/check/sequences.h"
 #include "language/check/value.h"
 
 static struct type *type_named_by(struct checker *checker, struct identifier name,
                                   struct entity *entity)
 {
-    remember_reference(checker, name, entity);
+    results_add_reference(checker, name, entity);
     return entity_type(checker, entity);
 }
 

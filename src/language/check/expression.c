@@ -3,7 +3,7 @@
 #include "base/bytes.h"
 #include "base/encoding.h"
 #include "language/check/mixed_signs.h"
-#include "language/check/remember.h"
+#include "language/check/results.h"
 
 /* Returns the units written: two for a character outside the first 65,536, none if it has no place.
  */
@@ -142,7 +142,7 @@ struct value expression_check(struct checker *checker, const struct ast_expressi
     checker->counts.expression_depth--;
     value.span = expression->span;
     value.syntax = expression;
-    remember_value(checker, &value);
+    results_set_value(checker, &value);
     return value;
 }
 

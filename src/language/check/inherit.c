@@ -4,7 +4,7 @@
  * So inherited code calls the derived block's overrides without any dispatch at run time. In
  * exchange, a variable of an ancestor's type cannot hold or refer to a derived block. */
 #include "language/check/inherit.h"
-#include "language/check/remember.h"
+#include "language/check/results.h"
 
 enum {
     MOST_ANCESTORS = 16
@@ -129,7 +129,7 @@ static void declare_derived(struct checker *checker, const struct ast_unit *synt
         report(checker, syntax->base.span, "%s is FINAL, so it cannot be extended",
                base->name.text);
     base->is_extended = true;
-    remember_reference(
+    results_add_reference(
         checker, syntax->base,
         scope_find_here(checker->program, checker->program->declarations, syntax->base.name));
     derived->super = inherit_variables(checker, derived, base);

@@ -1,6 +1,6 @@
 /* What a bare name in an expression stands for. */
 
-#include "language/check/remember.h"
+#include "language/check/results.h"
 #include "language/check/value.h"
 
 struct value lookup_enum_value(struct checker *checker, struct type *type, struct identifier name)
@@ -26,7 +26,7 @@ struct type *lookup_qualifier(struct checker *checker, const struct ast_expressi
     struct type *type = entity_type(checker, entity);
     if (!type || type->kind != DATA_ENUM)
         return NULL;
-    remember_reference(checker, expression->name, entity);
+    results_add_reference(checker, expression->name, entity);
     return type;
 }
 
@@ -104,7 +104,7 @@ static struct value variable_value(struct checker *checker, struct entity *varia
         variable = lookup_global_for(checker, variable);
     if (!variable)
         return VALUE_ERROR;
-    remember_reference(checker, name, variable);
+    results_add_reference(checker, name, variable);
     const struct value *constant = lookup_constant(checker, variable);
     struct entity *stored = variable->edge ? variable->edge : variable;
     struct value value =
@@ -125,7 +125,7 @@ struct value lookup_listed(struct checker *checker, const struct ast_expression 
 static struct value enum_value(struct checker *checker, const struct entity *entity,
                                struct identifier name)
 {
-    remember_reference(checker, name, entity);
+    results_add_reference(checker, name, entity);
     return *entity->constant;
 }
 

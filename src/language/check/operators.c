@@ -17,7 +17,7 @@ static const struct {
 static struct value compare(struct checker *checker, enum opcode opcode, struct value left,
                             struct value right, bool *applies)
 {
-    struct type *type = convert_common_type(checker, left, right, NULL);
+    struct type *type = common_type_of(checker, left, right, NULL);
     *applies = type && !data_kind_is_aggregate(type->kind);
     if (!*applies)
         return VALUE_ERROR;
@@ -47,7 +47,7 @@ static struct value compare(struct checker *checker, enum opcode opcode, struct 
 static struct value combine_bits(struct checker *checker, enum opcode opcode, struct value left,
                                  struct value right, bool *applies)
 {
-    struct type *type = convert_common_type(checker, left, right, NULL);
+    struct type *type = common_type_of(checker, left, right, NULL);
     if (type && type->kind == DATA_POINTER && type->style == POINTER_RAW)
         type = checker->types.elementary[DATA_DWORD];
     *applies =
@@ -140,7 +140,7 @@ static struct value on_pointers(struct checker *checker, enum opcode opcode, str
 static struct type *power_type(struct checker *checker, struct value *base, struct value exponent,
                                struct type *hint)
 {
-    struct type *common = convert_common_type(checker, *base, exponent, hint);
+    struct type *common = common_type_of(checker, *base, exponent, hint);
     if (type_is_real(common))
         return common;
     if ((hint && type_is_real(hint)) || (exponent.is_constant && value_is_negative(exponent)))
@@ -153,7 +153,7 @@ static struct type *power_type(struct checker *checker, struct value *base, stru
 static struct value on_numbers(struct checker *checker, enum opcode opcode, struct value left,
                                struct value right, struct type *hint, bool *applies)
 {
-    struct type *type = convert_common_type(checker, left, right, hint);
+    struct type *type = common_type_of(checker, left, right, hint);
     *applies = type && (type_is_number(type) || (type->kind == DATA_ENUM && type->takes_integers));
     if (!*applies)
         return VALUE_ERROR;

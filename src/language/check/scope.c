@@ -1,4 +1,4 @@
-#include "language/check/remember.h"
+#include "language/check/results.h"
 
 struct scope *scope_create(struct checker *checker, struct scope *parent, struct unit *unit)
 {
@@ -61,7 +61,7 @@ struct entity *scope_require(struct checker *checker, const struct scope *scope,
                              struct identifier name, const char *owner, const char *what)
 {
     struct entity *entity = scope_find_here(checker->program, scope, name.name);
-    remember_reference(checker, name, entity);
+    results_add_reference(checker, name, entity);
     if (entity)
         return entity;
     struct text_suggestion suggestion = {.wanted = name.text};

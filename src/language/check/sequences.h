@@ -71,7 +71,7 @@ void flow_note_channel(struct checker *checker, const struct ast_expression *exp
 void flow_note_file(struct checker *checker, struct value name, bool changes_it);
 void flow_analyse(struct checker *checker);
 
-/* invariance.c. These warn only if the options ask for it. */
+/* worker_invariance.c. These warn only if the options ask for it. */
 void invariance_is_lost(struct checker *checker, struct span span, const char *cause);
 void invariance_needs_simulation(struct checker *checker, struct span span, const char *cause);
 void invariance_needs_room(struct checker *checker, struct span span, const struct unit *spawned);

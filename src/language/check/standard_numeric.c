@@ -18,7 +18,7 @@ static struct value real_function(struct checker *checker, const struct standard
     if (!standard_require(checker, call, a, type_is_number, "a number") ||
         !standard_require(checker, call, b, type_is_number, "a number"))
         return VALUE_ERROR;
-    struct type *type = real_type_for(checker, convert_common_type(checker, a, b, hint), hint);
+    struct type *type = real_type_for(checker, common_type_of(checker, a, b, hint), hint);
     if (call->count > 1)
         return arithmetic(checker, (enum opcode)call->function->detail, type, a, b);
     const struct typed_node *source = value_read(checker, convert_to_real(checker, a, type));
@@ -68,8 +68,7 @@ static struct value widened_for_all(struct checker *checker, const struct standa
         if (!inputs[i].type || !type_is_number(inputs[i].type))
             return inputs[0];
         if (i > 0 && !inputs[i].type->is_untyped)
-            common =
-                (struct value){.type = convert_common_type(checker, common, inputs[i], call->hint)};
+            common = (struct value){.type = common_type_of(checker, common, inputs[i], call->hint)};
     }
     if (common.type->is_untyped || common.type->size < 8)
         return inputs[0];

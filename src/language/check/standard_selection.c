@@ -28,7 +28,7 @@ static struct choices evaluate_choices(struct checker *checker, const struct sta
             common = values[i];
     }
     for (uint32_t i = 0; is_valid && common.type && i < count; i++) {
-        struct type *type = convert_common_type(checker, common, values[i], call->hint);
+        struct type *type = common_type_of(checker, common, values[i], call->hint);
         if (!type)
             report(checker, values[i].span, "%s cannot choose between %s and %s", call->name,
                    common.type->name, values[i].type->name);

@@ -1,5 +1,5 @@
 /* What a sequence can wait for, other than channels and files. */
-#include "language/check/remember.h"
+#include "language/check/results.h"
 #include "language/check/sequences.h"
 
 /* This is over a century, yet short enough that no deadline overflows. */
@@ -225,7 +225,7 @@ static struct unit *type_named_by(struct checker *checker, const struct ast_expr
     const bool is_hidden = variable && variable->type && is_sequence(variable->type);
     if (is_hidden || !entity || entity->kind != ENTITY_UNIT || !unit_is_sequence(entity->unit))
         return NULL;
-    remember_reference(checker, callee->name, entity);
+    results_add_reference(checker, callee->name, entity);
     return entity->unit;
 }
 

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 #include "base/bytes.h"
-#include "language/check/remember.h"
+#include "language/check/results.h"
 #include "language/check/sequences.h"
 
 struct value value_integer(struct type *type, enum scalar scalar, uint64_t integer,
@@ -185,7 +185,7 @@ void value_store(struct checker *checker, struct value place, struct value value
 
 bool value_require_writable(struct checker *checker, struct value place)
 {
-    remember_written(checker, &place);
+    results_mark_written(checker, &place);
     if (place.type && (place.read_only || !place.is_place))
         report(checker, place.span, "this cannot be assigned: %s",
                place.read_only ? place.read_only : "it is not a variable");

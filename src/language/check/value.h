@@ -97,11 +97,18 @@ struct value convert_implicitly(struct checker *checker, struct value value, str
 struct value convert_integer(struct checker *checker, struct value value, struct type *type);
 /* Gives a bare number the hint's type if it suits, or else DINT, LINT or LREAL. */
 struct value convert_untyped(struct checker *checker, struct value value, struct type *hint);
-/* The type in which two values meet, or NULL. */
-struct type *convert_common_type(struct checker *checker, struct value a, struct value b,
-                                 struct type *hint);
 struct value convert_to_real(struct checker *checker, struct value value, struct type *type);
 struct value convert_to_string(struct checker *checker, struct value text, bool wide);
+/* As bits, -1 and 16#FFFF are the same INT or WORD, and code for CODESYS uses both. */
+bool convert_fits_as_bits(struct value constant, const struct type *type);
+bool convert_pointer_takes(struct checker *checker, struct type *type, struct value value);
+/* Whether the value is a string literal that the character type can hold. */
+bool convert_is_one_character(struct value value, const struct type *type);
+
+/* common_type.c */
+/* The type to which both values are converted for an operator, or NULL if there is none. */
+struct type *common_type_of(struct checker *checker, struct value a, struct value b,
+                            struct type *hint);
 
 /* convert_explicit.c: X_TO_Y */
 struct value convert_explicitly(struct checker *checker, struct value value, struct type *type);

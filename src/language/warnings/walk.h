@@ -49,7 +49,7 @@ struct usage {
     uint32_t branches_assigning;
     bool is_searched;
     const struct unit *stateful; /* of a type: a block in it that keeps state, or NULL */
-    /* places.c */
+    /* variable_usage.c */
     bool is_inspected;
     bool holds_block;
     /* dangling_addresses.c */
@@ -95,7 +95,7 @@ void *walk_allocate(struct walk *walk, size_t count, size_t size);
 #define walk_new(walk, type) ((type *)walk_allocate(walk, 1, sizeof(type)))
 #define walk_push(walk, vector, ...) walk_require_memory(walk, vector_push(vector, __VA_ARGS__))
 
-/* places.c */
+/* variable_usage.c */
 bool place_is_named_by(const struct ast_expression *expression);
 struct place place_resolve(struct walk *walk, const struct ast_expression *expression);
 /* The same, but a REFERENCE gives itself and not its target. */

@@ -9,7 +9,7 @@
 #include "service/config/config_warnings.h"
 #include "service/control/control_server.h"
 #include "service/controller/state_log.h"
-#include "service/daemon/released_order.h"
+#include "service/daemon/listing_order.h"
 #include "service/debugger/debug_queries.h"
 #include "service/debugger/debugger.h"
 #include "service/discovery/discovery.h"
@@ -138,7 +138,7 @@ static bool create_registries(struct assembly *self, struct error *error)
     if (!self->events)
         return error_out_of_memory(error);
     self->commands.environment = &self->environment;
-    released_order_apply(&self->commands, &self->status, self->events);
+    listing_order_apply(&self->commands, &self->status, self->events);
     return true;
 }
 

@@ -1,5 +1,7 @@
-/* Decides which files a snapshot of the retained values calls for, and writes them. Only one thread
- * at a time may use a writer, and only retain_writer_run waits for the disk. */
+/* One save: turns a snapshot of the retained values into the retain file, and into an archive if an
+ * online change dropped values. retain_saver decides when, and retain_store does the file
+ * operations. Only one thread at a time may use a writer, and only retain_writer_run waits for the
+ * disk. */
 #ifndef PLCVM_RETAIN_RETAIN_WRITER_H
 #define PLCVM_RETAIN_RETAIN_WRITER_H
 

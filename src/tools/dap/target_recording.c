@@ -1,4 +1,4 @@
-/* A recording as the adapter's target: the debug.* requests, answered from a tour of it. */
+/* A recording as the adapter's target: the debug.* requests, answered by replaying it. */
 #include <stdlib.h>
 #include <string.h>
 

@@ -1,8 +1,9 @@
-#include "language/check/remember.h"
+#include "language/check/results.h"
 
 #include <string.h>
 
-/* The result lasts until the next call, since a unit from the library adds expressions. */
+/* The pointer is valid only until the next call. The table may move: a standard block is parsed
+ * when it is first used, and that adds expressions. */
 static struct checked_expression *record_of(struct checker *checker,
                                             const struct ast_expression *expression)
 {
@@ -17,7 +18,7 @@ static struct checked_expression *record_of(struct checker *checker,
     return &checker->program->expressions.items[expression->id];
 }
 
-void remember_value(struct checker *checker, const struct value *value)
+void results_set_value(struct checker *checker, const struct value *value)
 {
     if (!value->syntax || !value->type)
         return;
@@ -29,28 +30,30 @@ void remember_value(struct checker *checker, const struct value *value)
     record->integer = (int64_t)value->integer;
 }
 
-void remember_written(struct checker *checker, const struct value *place)
+void results_mark_written(struct checker *checker, const struct value *place)
 {
     if (place->syntax)
         record_of(checker, place->syntax)->is_written = true;
 }
 
-void remember_real(struct checker *checker, const struct value *value)
+void results_mark_real(struct checker *checker, const struct value *value)
 {
     if (value->syntax && type_is_integer(value->type))
         record_of(checker, value->syntax)->becomes_real = true;
 }
 
-void remember_callee(struct checker *checker, const struct ast_expression *call,
-                     struct unit *callee)
+void results_set_callee(struct checker *checker, const struct ast_expression *call,
+                        struct unit *callee)
 {
     record_of(checker, call)->callee = callee;
 }
 
-/* A name may be checked several times. The last counts, but not that for a derived block's copy of
- * the code, where it may stand for an override. */
-void remember_reference(struct checker *checker, struct identifier name,
-                        const struct entity *entity)
+/* The same source text may be checked several times, and then the last result is kept. The
+ * exception is a base block's code when it is checked again for a derived block: there the name may
+ * refer to an override, while a query about the text should give the base block's own declaration.
+ */
+void results_add_reference(struct checker *checker, struct identifier name,
+                           const struct entity *entity)
 {
     struct checked_program *program = checker->program;
     const uint64_t key = (uint64_t)name.span.file << 32 | name.span.offset;

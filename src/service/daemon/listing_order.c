@@ -1,4 +1,4 @@
-#include "service/daemon/released_order.h"
+#include "service/daemon/listing_order.h"
 
 /* clang-format off */
 static const char *const command_names[] = {
@@ -25,8 +25,8 @@ static const char *const event_kinds[] = {
 };
 /* clang-format on */
 
-void released_order_apply(struct command_registry *commands, struct status_registry *status,
-                          struct event_log *events)
+void listing_order_apply(struct command_registry *commands, struct status_registry *status,
+                         struct event_log *events)
 {
     commands->commands.order = command_names;
     status->members.order = status_members;
