@@ -32,7 +32,7 @@ void round_prefetch(const struct scheduler *scheduler)
 {
     prefetch_object(scheduler);
     prefetch_object(scheduler->program);
-    prefetch_object(scheduler->ready);
+    prefetch_range((uintptr_t)scheduler->ready, PREFETCH_LINE_BYTES);
     for (uint32_t i = 0; i < scheduler->enabled_count && i < MOST_TASKS; i++) {
         const struct task_timing *timing = scheduler->enabled[i];
         prefetch_range((uintptr_t)timing, offsetof(struct task_state, stats));
