@@ -62,7 +62,7 @@ static bool agrees_with_reference(uint64_t seed, enum opcode opcode, uint32_t wi
         data[i] =
             (struct datum){operand.scalar, integers[i], wanted + operand.offset, operand.size};
     }
-    uint8_t *scratch = malloc(instruction.operands[0].size);
+    uint8_t *scratch = malloc((size_t)instruction.operands[0].size + 1);
     uint64_t trap_value = 0;
     const enum trap trap = vm_evaluate(&instruction, at, scratch, &trap_value);
     free(scratch);
