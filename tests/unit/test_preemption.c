@@ -4,6 +4,7 @@
 
 #include "core/recording/replay_comparison.h"
 #include "model/analysis/priority_levels.h"
+#include "model/analysis/sharing.h"
 #include "model/analysis/two_writers.h"
 #include "model/symbols/value.h"
 #include "recorder_rig.h"
@@ -112,6 +113,43 @@ START_TEST(tasks_that_own_different_parts_never_undo_each_other)
     recorder_rig_close(&rig);
 }
 
+START_TEST(a_variable_that_overlaps_two_parts_does_not_join_them)
+{
+    scan_slow_interrupted(
+        "TYPE Both : UNION whole : DWORD; halves : ARRAY[0..1] OF WORD; END_UNION "
+        "END_TYPE " TWO_TASKS(
+            "u : Both; all AT %QW0 : WORD; low AT %QB0 : BYTE; high AT %QB1 : BYTE;",
+            "u.halves[0] := 1; low := 1; IF all = 9 THEN low := 9; END_IF;",
+            "u.halves[1] := 2; high := 2;"));
+    expect("u.whole", "16#00020001");
+    expect("all", "16#0201");
+    recorder_rig_close(&rig);
+}
+
+START_TEST(a_short_array_of_outputs_is_not_one_value)
+{
+    scan_slow_interrupted(TWO_TASKS("outs AT %QB0 : ARRAY[0..3] OF SINT; i : INT := 2;",
+                                    "outs[i - 1] := 1;", "outs[i] := 2;"));
+    expect("outs[1]", "1");
+    expect("outs[2]", "2");
+    recorder_rig_close(&rig);
+}
+
+#define AXES                                                                              \
+    "TYPE Axis : STRUCT flags : WORD; path : ARRAY[0..1] OF INT; actual, target : DINT; " \
+    "END_STRUCT END_TYPE "
+
+START_TEST(a_store_to_one_field_of_an_element_leaves_its_flags_to_be_merged)
+{
+    scan_slow_interrupted(
+        AXES TWO_TASKS("axes : ARRAY[0..2] OF Axis; i : INT := 1;", "axes[i].flags.0 := TRUE;",
+                       "axes[i].flags.1 := TRUE; axes[i].target := 5; axes[i].path[i] := 6;"));
+    expect("axes[1].flags", "16#0003");
+    expect("axes[1].target", "5");
+    expect("axes[1].path[1]", "6");
+    recorder_rig_close(&rig);
+}
+
 START_TEST(of_two_writers_the_later_end_wins_with_a_whole_value)
 {
     scan_slow_interrupted(TWO_TASKS("n, same : DINT; w : WORD; text : STRING; out AT %QW2 : WORD;",
@@ -207,9 +245,12 @@ static void note_writers(void *context, struct two_writers found)
 
 START_TEST(only_values_that_both_write_have_two_writers)
 {
-    open_rig(TWO_TASKS("both, one : INT; p : Pair; apart, same : BYTE;",
-                       "both := 1; one := 1; p.a := 1; apart.0 := one > 0; same.3 := one > 0;",
-                       "both := one; p.b := 1; apart.1 := one > 0; same.3 := FALSE;"),
+    open_rig(AXES TWO_TASKS("both, one : INT; p : Pair; apart, same : BYTE; "
+                            "axes : ARRAY[0..2] OF Axis;",
+                            "both := 1; one := 1; p.a := 1; apart.0 := one > 0; same.3 := one > 0; "
+                            "axes[one].actual := 1; axes[one].flags.0 := TRUE;",
+                            "both := one; p.b := 1; apart.1 := one > 0; same.3 := FALSE; "
+                            "axes[one].target := 1; axes[one].flags.1 := TRUE;"),
              NS_PER_SECOND);
     char *text = NULL;
     size_t size = 0;
@@ -219,6 +260,106 @@ START_TEST(only_values_that_both_write_have_two_writers)
     ck_assert_str_eq(text, "both.0 same.3 ");
     free(text);
     recorder_rig_close(&rig);
+}
+
+static int64_t preemption_ns;
+
+/* The thread is preempted before each reading of the clock. */
+static int64_t preempted_clock_now(struct clock *clock)
+{
+    (void)clock;
+    rig.time.idle += preemption_ns;
+    return rig.time.now += preemption_ns + NS_PER_MS / 10;
+}
+
+/* The scan reads the clock some fifty times, and so takes about 5 ms of CPU time. */
+START_TEST(the_watchdog_counts_no_time_for_which_a_scan_is_preempted)
+{
+    const int64_t limit_ns = _i == 0 ? 50 * NS_PER_MS : 2 * NS_PER_MS;
+    rig = (struct recorder_rig){.is_preemptive = true, .options.watchdog_ns = limit_ns};
+    recorder_rig_open(
+        &rig,
+        TWO_TASKS("n, i : DINT;", "n := n + 1;", "FOR i := 1 TO 300000 DO n := n XOR i; END_FOR;"),
+        (struct recorder_limits){NS_PER_SECOND, 8 << 20, NS_PER_MS});
+    const int64_t start = rig.time.now;
+    const int64_t idle_before = rig.time.idle;
+    preemption_ns = NS_PER_SECOND;
+    rig.time.clock.now = preempted_clock_now;
+    ck_assert(recorder_rig_round(&rig, SLOW));
+    const struct fault *fault = application_fault(rig.application);
+    ck_assert_int_gt(rig.time.now - start, 10 * NS_PER_SECOND);
+    if (_i == 0) {
+        ck_assert_ptr_null(fault);
+    } else {
+        ck_assert(fault && fault->trap == TRAP_WATCHDOG);
+        ck_assert_int_gt(rig.time.now - start - (rig.time.idle - idle_before), limit_ns);
+    }
+    recorder_rig_close(&rig);
+}
+
+struct noted_lock {
+    struct lock lock;
+    uint32_t bit;
+};
+
+static struct noted_lock noted_locks[8];
+static uint32_t lock_count;
+static uint32_t held_locks;
+
+static void acquire_noted(struct lock *lock)
+{
+    const uint32_t bit = ((struct noted_lock *)lock)->bit;
+    ck_assert_msg(!(held_locks & bit), "the resource would wait");
+    held_locks |= bit;
+}
+
+static void release_noted(struct lock *lock)
+{
+    held_locks &= ~((struct noted_lock *)lock)->bit;
+}
+
+static struct lock *create_noted(struct error *error)
+{
+    (void)error;
+    ck_assert_uint_lt(lock_count, COUNT_OF(noted_locks));
+    noted_locks[lock_count] = (struct noted_lock){{acquire_noted, release_noted}, 1U << lock_count};
+    return &noted_locks[lock_count++].lock;
+}
+
+static void destroy_noted(struct lock *lock)
+{
+    (void)lock;
+}
+
+#define RESOURCE(name, type)                                                           \
+    "RESOURCE " name " ON PLC TASK t(INTERVAL := T#1ms, PRIORITY := 1); PROGRAM " name \
+    "_p WITH t : " type "; END_RESOURCE "
+
+START_TEST(two_pairs_of_resources_that_share_nothing_take_different_locks)
+{
+    static const struct lock_source source = {create_noted, destroy_noted};
+    struct error error;
+    struct program *program = st_compile(
+        "VAR_GLOBAL x, y : DINT; END_VAR PROGRAM OnX x := x + 1; END_PROGRAM "
+        "PROGRAM OnY y := y + 1; END_PROGRAM CONFIGURATION k " RESOURCE("a", "OnX")
+            RESOURCE("b", "OnY") RESOURCE("c", "OnX") RESOURCE("d", "OnY") "END_CONFIGURATION",
+        NULL);
+    ck_assert(sharing_derive(program, &error));
+    struct exchange *exchange = exchange_create(program, &source, &error);
+    uint8_t *memory = calloc(program->memory_size, 1);
+    uint32_t taken[4];
+    for (uint32_t i = 0; i < COUNT_OF(taken); i++) {
+        exchange_enter(exchange, i, memory);
+        taken[i] = held_locks;
+        exchange_leave(exchange, i, memory);
+        ck_assert(taken[i] != 0 && held_locks == 0);
+    }
+    ck_assert_uint_eq(taken[0], taken[2]);
+    ck_assert_uint_eq(taken[1], taken[3]);
+    ck_assert_uint_eq(taken[0] & taken[1], 0);
+    free(memory);
+    exchange_destroy(exchange);
+    program_destroy(program);
 }
 
 static int64_t slow_clock_now(struct clock *clock)
@@ -332,12 +473,17 @@ void add_tests(TCase *tests)
 {
     tcase_add_test(tests, what_a_scan_writes_is_seen_only_when_it_ends);
     tcase_add_test(tests, tasks_that_own_different_parts_never_undo_each_other);
+    tcase_add_test(tests, a_variable_that_overlaps_two_parts_does_not_join_them);
+    tcase_add_test(tests, a_short_array_of_outputs_is_not_one_value);
+    tcase_add_test(tests, a_store_to_one_field_of_an_element_leaves_its_flags_to_be_merged);
     tcase_add_test(tests, of_two_writers_the_later_end_wins_with_a_whole_value);
     tcase_add_test(tests, a_trap_publishes_nothing);
     tcase_add_test(tests, a_block_with_its_own_task_shares_its_instance);
     tcase_add_loop_test(tests, an_event_task_misses_no_pulse_that_was_published, 0, 2);
     tcase_add_test(tests, tasks_keep_their_levels_when_a_more_urgent_one_is_added);
     tcase_add_test(tests, only_values_that_both_write_have_two_writers);
+    tcase_add_loop_test(tests, the_watchdog_counts_no_time_for_which_a_scan_is_preempted, 0, 2);
+    tcase_add_test(tests, two_pairs_of_resources_that_share_nothing_take_different_locks);
     tcase_add_test(tests, without_preemption_the_long_scan_is_named);
     tcase_add_loop_test(tests, nested_preemptions_replay_exactly, 0, 40);
 }

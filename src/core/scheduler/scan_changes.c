@@ -9,12 +9,14 @@ enum {
     MARK_CONTINUES = 1,  /* the byte belongs to the same value as the one before it */
     MARK_BY_BITS = 2,    /* its value is published bit by bit */
     MARK_BIT_STRING = 4, /* it lies in a BYTE, WORD, DWORD or LWORD */
+    MARK_MEMBER = 8,     /* it lies in an array or structure */
     COMPARED_BYTES = 64, /* memcmp passes over this many faster than a loop does */
 };
 
 /* The marks of one of the shared ranges. */
 struct marking {
     const struct program *program;
+    const struct stores *stores;
     struct memory_range range;
     uint8_t *marks;
 };
@@ -40,8 +42,32 @@ static void mark_value(const struct marking *marking, struct memory_range value,
             (uint8_t)(i > 0 ? mark | MARK_CONTINUES : mark);
 }
 
-/* The verifier has bounded the depth. Members of a union overlap, and so count as one value. */
-static void mark_variable(const struct marking *marking, uint32_t type_index, uint32_t offset)
+/* The bytes that the code stores together with the one at `address`; at least that one. */
+static struct memory_range stored_with(const struct marking *marking, uint32_t address)
+{
+    const struct memory_range bits =
+        range_set_widen(&marking->stores->whole, stores_bits_of((struct memory_range){address, 1}));
+    return (struct memory_range){bits.offset / 8, bits.size / 8};
+}
+
+/* A scalar may overlap smaller ones, in a union or in the process image. If the code stores only
+ * to those, publishing all of it would undo what other tasks have stored to the rest. */
+static void mark_scalar(const struct marking *marking, struct memory_range value, uint8_t mark)
+{
+    if (!range_set_meets(&marking->stores->whole, stores_bits_of(value))) {
+        mark_value(marking, value, mark);
+        return;
+    }
+    for (uint32_t at = value.offset, end = 0; at < end_of(value); at = end) {
+        end = end_of(stored_with(marking, at));
+        end = end < end_of(value) ? end : end_of(value);
+        mark_value(marking, (struct memory_range){at, end - at}, mark);
+    }
+}
+
+/* The verifier has bounded the depth. */
+static void mark_variable(const struct marking *marking, uint32_t type_index, uint32_t offset,
+                          uint8_t mark)
 {
     const struct program *program = marking->program;
     const struct data_type *type = &program->types.items[type_index];
@@ -51,15 +77,17 @@ static void mark_variable(const struct marking *marking, uint32_t type_index, ui
     if (type->kind == DATA_ARRAY) {
         const uint32_t size = program->types.items[type->element].size;
         for (uint32_t at = 0; size > 0 && at < type->size; at += size)
-            mark_variable(marking, type->element, offset + at);
+            mark_variable(marking, type->element, offset + at, MARK_MEMBER);
     } else if (data_kind_is_aggregate(type->kind) && type->member_count > 0) {
         for (uint32_t i = 0; i < type->member_count; i++) {
             const struct data_member *member = &program->members.items[type->first_member + i];
-            mark_variable(marking, member->type, offset + member->offset);
+            mark_variable(marking, member->type, offset + member->offset, MARK_MEMBER);
         }
+    } else if (type->kind == DATA_STRING || type->kind == DATA_WSTRING) {
+        mark_value(marking, whole, mark);
     } else {
         const bool is_bit_string = type->kind >= DATA_BYTE && type->kind <= DATA_LWORD;
-        mark_value(marking, whole, is_bit_string ? MARK_BIT_STRING : 0);
+        mark_scalar(marking, whole, is_bit_string ? mark | MARK_BIT_STRING : mark);
     }
 }
 
@@ -72,13 +100,18 @@ static bool lies_in_image(const struct program *program, uint32_t address)
     return false;
 }
 
-/* A bare address such as %QW3 has no symbol, so the stores to it tell its width. */
-static void mark_bare_addresses(const struct marking *marking, const struct stores *stores)
+/* A bare address such as %QW3 has no symbol, so the stores to it tell its width. A store to a
+ * short array or structure looks the same, but its members stay separate values. */
+static void mark_bare_addresses(const struct marking *marking)
 {
+    const struct stores *stores = marking->stores;
     for (uint32_t i = 0; i < stores->whole.ranges.count; i++) {
         const struct memory_range bits = stores->whole.ranges.items[i];
         const struct memory_range bytes = {bits.offset / 8, bits.size / 8};
-        if (bytes.size <= sizeof(uint64_t) && lies_in_image(marking->program, bytes.offset))
+        const struct memory_range part = clip(marking, bytes);
+        if (part.size > 0 && bytes.size <= sizeof(uint64_t) &&
+            lies_in_image(marking->program, bytes.offset) &&
+            !(marking->marks[part.offset - marking->range.offset] & MARK_MEMBER))
             mark_value(marking, bytes, 0);
     }
 }
@@ -91,8 +124,9 @@ static uint32_t end_of_value(const uint8_t *marks, uint32_t at, uint32_t size)
 }
 
 /* A bit string that the code never stores to by name may be passed to a block that sets a bit. */
-static void mark_masked_values(const struct marking *marking, const struct stores *stores)
+static void mark_masked_values(const struct marking *marking)
 {
+    const struct stores *stores = marking->stores;
     for (uint32_t at = 0, end = 0; at < marking->range.size; at = end) {
         end = end_of_value(marking->marks, at, marking->range.size);
         const struct memory_range bits =
@@ -115,14 +149,14 @@ bool scan_changes_init(struct scan_changes *changes, const struct program *progr
     *changes = (struct scan_changes){shared, calloc(size + 1, 1), calloc(size + 1, 1)};
     struct stores stores = stores_find(program, resource, PROGRAM_NONE);
     const bool is_ready = changes->before && changes->marks && stores_are_complete(&stores);
-    struct marking marking = {.program = program, .marks = changes->marks};
+    struct marking marking = {.program = program, .stores = &stores, .marks = changes->marks};
     for (uint32_t i = 0; is_ready && i < shared->ranges.count; i++) {
         marking.range = shared->ranges.items[i];
         for (uint32_t at = 0; at < program->symbols.count; at++)
             mark_variable(&marking, program->symbols.items[at].type,
-                          program->symbols.items[at].offset);
-        mark_bare_addresses(&marking, &stores);
-        mark_masked_values(&marking, &stores);
+                          program->symbols.items[at].offset, 0);
+        mark_bare_addresses(&marking);
+        mark_masked_values(&marking);
         marking.marks += marking.range.size;
     }
     stores_free(&stores);

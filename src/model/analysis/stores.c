@@ -2,9 +2,15 @@
 
 #include <stdlib.h>
 
+enum {
+    MOST_RANGES = 1 << 20 /* for the parts of elements; this bounds the time and the memory */
+};
+
 /* What is known of a register, or of the result of an instruction. */
 struct origin {
-    const struct operand *array;  /* of a reference from INDEX; NULL for one from DEREF */
+    const struct operand *array;  /* the outermost, of a reference from INDEX; NULL from DEREF */
+    const struct operand *inner;  /* the array within its element, after a second INDEX */
+    uint32_t stride;              /* the size of its elements */
     const struct operand *source; /* it is this operand's value, but for the `changed` bits */
     uint64_t changed;
     bool is_constant;
@@ -34,12 +40,22 @@ static const struct operand *root_of(const struct search *search, const struct o
     return operand->space == SPACE_REFERENCE ? search->registers[operand->reg].array : operand;
 }
 
+static struct origin index_array(const struct search *search, const struct instruction *instruction)
+{
+    const struct operand *array = &instruction->operands[1];
+    if (array->space != SPACE_REFERENCE)
+        return (struct origin){.array = array, .stride = instruction->operands[0].size};
+    struct origin outer = search->registers[array->reg];
+    outer.inner = outer.inner ? outer.inner : array;
+    return outer;
+}
+
 /* The compiler clears a bit with a constant mask, and then ORs in a value that is not constant. */
 static struct origin compute(const struct search *search, const struct instruction *instruction)
 {
     const enum opcode opcode = instruction->opcode;
     if (opcode == OP_INDEX)
-        return (struct origin){.array = root_of(search, &instruction->operands[1])};
+        return index_array(search, instruction);
     if (opcode != OP_AND && opcode != OP_OR && opcode != OP_XOR)
         return (struct origin){0};
     const struct origin left = origin_of(search, &instruction->operands[1]);
@@ -58,6 +74,35 @@ static bool is_same_operand(const struct operand *a, const struct operand *b)
            (a->space != SPACE_REFERENCE || a->reg == b->reg);
 }
 
+/* Adds the bits of `value` that are set in `changed`. UINT64_MAX stands for all of any size. */
+static void add_bits(struct range_set *set, struct memory_range value, uint64_t changed)
+{
+    const struct memory_range bits = stores_bits_of(value);
+    if (changed == UINT64_MAX) {
+        range_set_add(set, bits);
+        return;
+    }
+    for (uint32_t i = 0; i < bits.size && i < 64; i++)
+        if (changed >> i & 1)
+            range_set_add(set, (struct memory_range){bits.offset + i, 1});
+}
+
+static void add_elements(struct range_set *set, const struct origin *reference,
+                         const struct operand *target, uint64_t changed)
+{
+    const struct operand *array = reference->array;
+    const struct operand *part = reference->inner ? reference->inner : target;
+    const uint32_t stride = reference->stride;
+    changed = reference->inner ? UINT64_MAX : changed;
+    if ((part->size >= stride && changed == UINT64_MAX) || stride == 0 ||
+        set->ranges.count + array->size / stride > MOST_RANGES) {
+        add_bits(set, (struct memory_range){array->offset, array->size}, UINT64_MAX);
+        return;
+    }
+    for (uint32_t at = array->offset; array->offset + array->size - at >= stride; at += stride)
+        add_bits(set, (struct memory_range){at + part->offset, part->size}, changed);
+}
+
 static void note_store(struct search *search, const struct operand *target, struct origin value)
 {
     struct stores *stores = &search->stores;
@@ -66,15 +111,12 @@ static void note_store(struct search *search, const struct operand *target, stru
     stores->masks_through_pointers |= is_masked && (!root || root->space == SPACE_SELF);
     if (!root || root->space != SPACE_MEMORY)
         return;
-    const struct memory_range bits =
-        stores_bits_of((struct memory_range){root->offset, root->size});
-    if (!is_masked || root != target) {
-        range_set_add(is_masked ? &stores->masked : &stores->whole, bits);
-        return;
-    }
-    for (uint32_t i = 0; i < bits.size; i++)
-        if (value.changed >> i & 1)
-            range_set_add(&stores->masked, (struct memory_range){bits.offset + i, 1});
+    struct range_set *set = is_masked ? &stores->masked : &stores->whole;
+    const uint64_t changed = is_masked ? value.changed : UINT64_MAX;
+    if (root == target)
+        add_bits(set, (struct memory_range){root->offset, root->size}, changed);
+    else
+        add_elements(set, &search->registers[target->reg], target, changed);
 }
 
 static void note_instruction(struct search *search, const struct instruction *instruction)

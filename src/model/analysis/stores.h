@@ -7,7 +7,8 @@
 #include "model/program/range_set.h"
 
 /* The sets are normalised, and count bits of memory where a range set usually counts bytes. A store
- * to an element whose index is not constant counts for the whole array. */
+ * to a part of an element whose index is not constant counts for that part of every element. In
+ * an inner array, or if that would take too many ranges, it counts for the whole array. */
 struct stores {
     struct range_set whole;
     struct range_set masked;     /* by AND, OR or XOR with their own value, as for `w.3 := x` */
