@@ -42,6 +42,20 @@ END_RESOURCE END_CONFIGURATION
 """
 WORK = "work : DINT := 2000000"
 PREEMPTION = "realtime: {preemption: true}\nretain: {interval: 20ms}"
+TWO_LEVELS = """TASK quick(INTERVAL := T#1ms, PRIORITY := 1); PROGRAM f WITH quick : Main;
+TASK long(INTERVAL := T#9ms, PRIORITY := 5); PROGRAM s WITH long : Main;"""
+# The fast task counts the scans in which its input is the last scan's output.
+ANSWER = "IF %IW0 = %QW1 THEN answers := answers + 1; END_IF; echo := echo + 1;"
+ANSWERING = (
+    PLANT.replace("echo := setpoint;", ANSWER)
+    .replace("VAR torn", "VAR answers, torn")
+    .replace("T#1ms", "T#10ms")
+)
+
+
+def more_tasks(count: int) -> str:
+    """Each has a priority of its own."""
+    return " ".join(f"TASK t{n}(INTERVAL := T#1s, PRIORITY := {10 + n});" for n in range(count))
 
 
 def threads(daemon: Daemon) -> dict[str, int]:
@@ -86,6 +100,36 @@ class Preemption(ChangingTest, FieldTest):
         self.assertEqual(numbers(daemon, "first", "f.torn"), [0, 0])
         self.assertEqual(daemon.task(1)["scans"], 0)
         self.kill(daemon)
+
+    def test_a_driver_follows_the_fast_task_during_a_slow_scan(self) -> None:
+        """The driver's own period is too long to give any of the answers."""
+        self.config.write_text(
+            "container: line1.plcb\nengine: interpreter\nrealtime: {preemption: true, priority: 0}\n"
+            "watchdog: {timeout: 60s}\nio: [{driver: simulation, task: quick, period: 60s,\n"
+            '  lead: 5ms, signals: [{input: "%IW0", from: "%QW1"}]}]'
+        )
+        source = ANSWERING.replace(WORK, "work : DINT := 2000000000")
+        daemon = self.boot(source)
+        self.wait_for_answers(daemon, 30)
+        self.assertEqual(daemon.task(1)["scans"], 0)
+        self.assertEqual(daemon.status()["io"][0]["task"], "quick")
+        self.kill(daemon)
+
+    def test_a_driver_follows_its_task_to_another_level(self) -> None:
+        self.settings(
+            f"{PREEMPTION}\nio: [{{driver: simulation, task: quick, period: 60s, lead: 5ms,\n"
+            '  signals: [{input: "%IW0", from: "%QW1"}]}]'
+        )
+        source = ANSWERING.replace(WORK, "work : DINT := 1000")
+        daemon = self.boot(source.replace("PRIORITY := 1", "PRIORITY := 5"))
+        for priority in 9, 1:
+            self.compile(source.replace("PRIORITY := 1", f"PRIORITY := {priority}"))
+            daemon.ask("reload")
+            self.wait_for_answers(daemon, daemon.get("f.answers") + 20)
+        self.assert_views_were_stable(daemon)
+
+    def wait_for_answers(self, daemon: Daemon, count: int) -> None:
+        wait_for(lambda: daemon.get("f.answers") >= count, "answers")
 
     def test_views_are_stable_on_both_engines(self) -> None:
         for engine in ("interpreter", "native"):
@@ -176,6 +220,52 @@ class Preemption(ChangingTest, FieldTest):
         result = self.execute(BIN / "plcvm", "check", self.config)
         self.assertEqual(result.returncode, 2)
         self.assertIn("needs a real-time priority of at least 3", result.stderr)
+
+    def assert_needs_no_preemption(self, source: str, refusal: str) -> None:
+        self.compile(source)
+        self.settings("")
+        self.assertEqual(self.execute(BIN / "plcvm", "check", self.config).returncode, 0)
+        self.settings(PREEMPTION)
+        result = self.execute(BIN / "plcvm", "check", self.config)
+        self.assertEqual(result.returncode, 2)
+        self.assertRegex(result.stderr, rf"line1\.yaml:\d+.*realtime\.preemption: .*{refusal}")
+
+    def test_two_levels_cannot_use_one_end_of_a_channel(self) -> None:
+        for call, other_end, verb in (
+            ("TRY_SEND(orders, n)", "RECEIVE(orders, x)", "send on"),
+            ("TRY_RECEIVE(orders, n)", "SEND(orders, x)", "receive from"),
+        ):
+            self.assert_needs_no_preemption(
+                f"""VAR_GLOBAL orders : CHANNEL[2] OF DINT; END_VAR
+                PROGRAM Main VAR n : DINT; END_VAR {call}; END_PROGRAM
+                SEQUENCE Peer VAR x : DINT; END_VAR {other_end}; END_SEQUENCE
+                CONFIGURATION line RESOURCE res ON PLC {TWO_LEVELS} SEQUENCE q : Peer;
+                END_RESOURCE END_CONFIGURATION""",
+                f"tasks on two threads {verb} channel orders",
+            )
+
+    def test_two_levels_cannot_share_a_global_whose_name_another_resource_has(self) -> None:
+        self.assert_needs_no_preemption(
+            f"""PROGRAM Main VAR_EXTERNAL g : DINT; END_VAR g := g + 1; END_PROGRAM
+            CONFIGURATION line
+            RESOURCE one ON PLC VAR_GLOBAL g : DINT; END_VAR {TWO_LEVELS} END_RESOURCE
+            RESOURCE two ON PLC VAR_GLOBAL g : DINT; END_VAR PROGRAM p : Main; END_RESOURCE
+            END_CONFIGURATION""",
+            "tasks of different priorities use one.g, and another resource has",
+        )
+
+    def test_the_number_of_levels_is_limited(self) -> None:
+        source = PLANT.replace("    PROGRAM f WITH", f"{more_tasks(15)} PROGRAM f WITH")
+        self.assert_needs_no_preemption(source, "needs a thread, and 16 are the limit")
+
+    def test_a_reload_adds_only_one_priority_and_a_trace_takes_one_level(self) -> None:
+        daemon = self.plant()
+        self.compile(PLANT.replace("    PROGRAM f WITH", f"{more_tasks(2)} PROGRAM f WITH"))
+        self.assertIn("more priorities than its 3 threads", str(daemon.try_ask("reload")["error"]))
+        refusal = daemon.try_ask("trace", names=["f.scans", "s.rounds"])
+        self.assertIn("run on different threads", str(refusal["error"]))
+        daemon.ask("trace", names=["f.scans", "second"])
+        self.assert_views_were_stable(daemon)
 
     def test_without_it_the_long_scan_and_the_key_are_named(self) -> None:
         daemon = self.boot(PLANT)
