@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "model/analysis/priority_levels.h"
 #include "model/analysis/usage.h"
 
 static void mark(uint8_t *homes, struct memory_range bank, struct memory_range range,
@@ -28,7 +29,12 @@ uint8_t *image_homes_find(const struct program *program, struct memory_range ban
 {
     const struct range_set no_variables = {0};
     uint8_t *homes = calloc((size_t)bank.size + 1, 1);
-    for (uint32_t i = 1; homes && i < program->resources.count; i++) {
+    const uint32_t default_home = priority_levels_default_home(program, 0);
+    if (homes)
+        mark(homes, bank, bank, default_home);
+    for (uint32_t i = 0; homes && i < program->resources.count; i++) {
+        if (i == default_home)
+            continue;
         struct memory_usage usage = usage_of_resource(program, i, &no_variables);
         mark_all(homes, bank, &usage.used, i);
         if (usage.used.out_of_memory) {

@@ -36,6 +36,23 @@ bool priority_levels_is_spare(const struct program *program, uint32_t resource)
     return program->is_preemptive && priority_levels_priority(program, resource) == PROGRAM_NONE;
 }
 
+uint32_t priority_levels_default_home(const struct program *program, uint32_t resource)
+{
+    const uint32_t first = priority_levels_first(program, resource);
+    uint32_t home = first;
+    uint64_t best = UINT64_MAX;
+    for (uint32_t i = 0; program->is_preemptive && i < program->tasks.count; i++) {
+        const struct task *task = &program->tasks.items[i];
+        const bool may_never_run = !task->enabled || task->kind == TASK_EVENT;
+        const uint64_t order = (uint64_t)may_never_run << 32 | task->priority;
+        if (order < best && priority_levels_first(program, task->resource) == first) {
+            best = order;
+            home = task->resource;
+        }
+    }
+    return home;
+}
+
 static void add_priority(struct levels *levels, uint32_t priority)
 {
     uint32_t at = 0;
@@ -160,12 +177,16 @@ static void assign_levels(const struct program *program, const struct program *p
 
 /* A variable of a program instance belongs to the level that runs the instance. The others get
  * their level when the sharing is derived. */
-static void move_symbols(struct program *program, const struct levels levels[])
+static void move_symbols(struct program *program, const struct levels levels[],
+                         uint32_t declared_count)
 {
+    uint32_t homes[PROGRAM_MAX_RESOURCES] = {0};
+    for (uint32_t i = 0; i < declared_count; i++)
+        homes[i] = priority_levels_default_home(program, levels[i].first);
     uint32_t last = 0;
     for (uint32_t i = 0; i < program->symbols.count; i++) {
         struct symbol *symbol = &program->symbols.items[i];
-        symbol->resource = levels[symbol->resource].resources[0];
+        symbol->resource = homes[symbol->resource];
         /* Symbols mostly come in the order of their instances, so the search goes on from there. */
         for (uint32_t n = 0; symbol->offset >= program->shared_end && n < program->instances.count;
              n++, last = (last + 1) % program->instances.count) {
@@ -243,6 +264,6 @@ bool priority_levels_split(struct program *program, const struct program *previo
         task->resource = own->resources[position_of(own, task->priority)];
     }
     program->is_preemptive = true;
-    move_symbols(program, levels);
+    move_symbols(program, levels, declared_count);
     return place_own_globals(program, error);
 }

@@ -34,6 +34,11 @@ uint32_t priority_levels_rank(const struct program *program, uint32_t resource);
  * that of the program. */
 void priority_levels_order(const struct program *program, uint8_t order[PROGRAM_MAX_RESOURCES]);
 
+/* The level that holds what no task uses, among those of the declared resource that `resource`
+ * belongs to. Outputs leave only after a scan, so it is the most urgent level that scans without
+ * being triggered, if there is one. Without preemption, this is the resource itself. */
+uint32_t priority_levels_default_home(const struct program *program, uint32_t resource);
+
 /* Whether this is a level that has no task. */
 bool priority_levels_is_spare(const struct program *program, uint32_t resource);
 
