@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/io/io_host_parts.h"
+#include "core/io/resource_halts.h"
 
 enum {
     LEAST_WRITE_SLOTS = 256
@@ -157,7 +158,8 @@ static struct plcvm_snapshot fetch(struct plcvm_host *host)
         return (struct plcvm_snapshot){.state = PLCVM_STARTING};
     const uint32_t phase = atomic_load(&instance->io_host->phase);
     const uint32_t first_write = atomic_load(&instance->writes.retired);
-    for (uint32_t at = atomic_load(&instance->writes.head); at-- != first_write;) {
+    const uint32_t head = atomic_load(&instance->writes.head);
+    for (uint32_t at = head; at-- != first_write;) {
         struct write_slot *slot = write_ring_slot(&instance->writes, at);
         slot->is_overlaid = !atomic_load(&slot->is_done);
     }
@@ -177,6 +179,8 @@ static struct plcvm_snapshot fetch(struct plcvm_host *host)
         bits_copy(mapping->range.data, 0, bytes + mapping->buffer_at, mapping->bits.first % 8,
                   mapping->bits.count);
         overlay_writes(instance, mapping, first_write);
+        if (head != first_write)
+            resource_halts_overlay_fetched(instance->io_host, mapping);
         const bool is_safe =
             phase_state(phase) != PLCVM_RUNNING && overlay_safe_values(instance->io_host, mapping);
         mapping->range.is_blank = !is_safe && !has_value(mapping, stamp);

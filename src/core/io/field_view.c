@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "core/io/io_plan.h"
+#include "model/program/range_set.h"
 
 /* Returns the bits of memory that hold the value, without the rest of a wider cell. */
 static struct bit_range value_memory(const struct field_variable *field)
@@ -106,6 +107,18 @@ static bool make_room(struct field_view *view, uint32_t size)
     return true;
 }
 
+static uint16_t writers_of(const struct io_plan *plan, const struct field_variable *field)
+{
+    const struct program *program = plan->io_map.program;
+    const struct bit_range bits = value_memory(field);
+    unsigned writers = 0;
+    for (uint32_t i = 0; plan->halts.safe && i < program->resources.count; i++)
+        writers |= (unsigned)range_set_meets(&plan->application->isolation.written[i],
+                                             (struct memory_range){bits.first, bits.count})
+                   << i;
+    return (uint16_t)writers;
+}
+
 bool field_view_add(struct field_view *view, const struct variable *variable)
 {
     const struct io_host *io_host = view->io_host;
@@ -117,6 +130,8 @@ bool field_view_add(struct field_view *view, const struct variable *variable)
                                    .first_copy = view->field_copies.count};
     field.is_output = io_bit_area(field.io_bits.first) == IMAGE_OUTPUTS;
     field.is_forced = is_forced(plan, &field);
+    field.writers = field.is_output ? writers_of(plan, &field) : 0;
+    view->plan = plan;
     if (field.is_output && !make_room(view, variable->type->size))
         return false;
     for (uint32_t i = 0; i < io_host->mappings.count; i++) {
@@ -129,6 +144,23 @@ bool field_view_add(struct field_view *view, const struct variable *variable)
                 return false;
     }
     return vector_push(&view->variables, field);
+}
+
+/* Lays the safe values of the resources that have halted alone over an output. One that no driver
+ * sends gets its safe value in field_view_finish. */
+static void take_resource_halts(struct field_view *view, struct field_variable *field)
+{
+    const struct io_plan *plan = view->plan;
+    field->is_safe = field->copy_count == 0 && field->writers & view->io_host->resources_halted;
+    for (uint32_t i = 0; i < field->copy_count; i++) {
+        const struct field_copy *copy = &view->field_copies.items[field->first_copy + i];
+        for (uint32_t bit = copy->from; bit < copy->from + copy->bits; bit++) {
+            if (!(plan->halts.safe[bit / 8] >> bit % 8 & 1))
+                continue;
+            bits_copy(view->sent.items, copy->to + bit - copy->from, plan->safe_values, bit, 1);
+            field->is_safe = true;
+        }
+    }
 }
 
 void field_view_take(struct field_view *view)
@@ -145,8 +177,18 @@ void field_view_take(struct field_view *view)
         bits_copy(view->sent.items, field_copy->to, io_host->image, field_copy->from,
                   field_copy->bits);
     }
+    for (uint32_t i = 0; i < view->variables.count && !view->outputs_are_safe; i++)
+        if (view->variables.items[i].writers &
+            (io_host->resources_halted | io_host->resources_rejoining))
+            take_resource_halts(view, &view->variables.items[i]);
     if (io_host->lock)
         io_host->lock->release(io_host->lock);
+}
+
+/* Whether all of an output is shown with the value that `safe_outputs` gives it. */
+static bool shows_safe_setting(const struct field_view *view, const struct field_variable *field)
+{
+    return view->outputs_are_safe || (field->is_safe && field->copy_count == 0);
 }
 
 /* This parses the setting again, because io_host.safe_values covers only mapped outputs. */
@@ -163,7 +205,7 @@ static bool apply_safe_value(struct field_view *view, const struct io_map *io_ma
     for (uint32_t i = 0; i < view->variables.count; i++) {
         const struct field_variable *field = &view->variables.items[i];
         const struct bit_range common = bit_range_common(field->io_bits, target.bits);
-        if (common.count > 0)
+        if (common.count > 0 && shows_safe_setting(view, field))
             bits_copy(view->sent.items, first_sent_bit(field) + common.first - field->io_bits.first,
                       bytes, bit_range_bit(target.bits, common.first), common.count);
     }
@@ -175,7 +217,10 @@ bool field_view_finish(struct field_view *view)
 {
     const struct settings *settings = &view->io_host->safe_outputs;
     const struct io_plan *plan = io_plan_in_use(view->io_host);
-    for (uint32_t i = 0; view->outputs_are_safe && i < settings->list.count; i++)
+    bool needs_settings = view->outputs_are_safe;
+    for (uint32_t i = 0; i < view->variables.count; i++)
+        needs_settings |= shows_safe_setting(view, &view->variables.items[i]);
+    for (uint32_t i = 0; needs_settings && i < settings->list.count; i++)
         if (!apply_safe_value(view, &plan->io_map, &settings->list.items[i]))
             return false;
     return true;
@@ -186,7 +231,7 @@ void field_view_output(const struct field_view *view, uint32_t index, uint8_t *b
 {
     const struct field_variable *field = &view->variables.items[index];
     const bool is_whole =
-        view->outputs_are_safe || (field->io_bits.count == 1 && field->copy_count > 0);
+        shows_safe_setting(view, field) || (field->io_bits.count == 1 && field->copy_count > 0);
     if (is_whole)
         memcpy(bytes, view->sent.items + field->at, field->variable.type->size);
     for (uint32_t i = 0; !is_whole && i < field->copy_count; i++) {

@@ -22,6 +22,7 @@ enum field_trouble {
 struct field_variable {
     bool is_output;
     bool is_forced;
+    bool is_safe;       /* an output of a resource that has halted alone; set by field_view_take */
     const char *feeder; /* the driver that overwrites it before every round, or NULL */
     enum field_trouble trouble;
     const char *troubled_driver;
@@ -32,6 +33,7 @@ struct field_variable {
     uint32_t at; /* the offset of its bytes in field_view.sent */
     uint32_t first_copy;
     uint32_t copy_count;
+    uint16_t writers; /* of an output: the resources that assign it, if any can halt alone */
 };
 
 /* Some bits of an output, to be copied from io_host.image to field_view.sent. Positions are in
@@ -45,6 +47,7 @@ struct field_copy {
 /* Initialise it as {.io_host = io_host}. A view serves for one read of the program in use. */
 struct field_view {
     struct io_host *io_host;
+    const struct io_plan *plan; /* set by field_view_add */
     VECTOR(struct field_variable) variables;
     VECTOR(struct field_copy) field_copies;
     VECTOR(uint8_t) sent;

@@ -46,10 +46,12 @@ struct io_host {
     struct lock *lock;
     uint8_t *image;
     struct round_stamp stamp;
-    /* These two have a bit for each resource, and are reset when the program starts. */
-    uint16_t resources_that_ran; /* it has run a task */
-    uint16_t resources_starting; /* its values are still shown from `earlier_image` */
-    uint8_t *earlier_image;      /* a copy of `image` from before the last start */
+    /* These four have a bit for each resource, and are reset when the program starts. */
+    uint16_t resources_that_ran;       /* it has run a task */
+    uint16_t resources_starting;       /* its values are still shown from `earlier_image` */
+    _Atomic uint16_t resources_halted; /* it has halted alone; workers read this too */
+    uint16_t resources_rejoining; /* it has been restarted alone, and has not run a task since */
+    uint8_t *earlier_image;       /* a copy of `image` from before the last start */
     /* The name of an instance whose failure has made the outputs safe since the last start, or
      * NULL. */
     _Atomic(const char *) fatal_driver;

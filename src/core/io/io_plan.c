@@ -363,6 +363,7 @@ static void destroy(struct attachment *attachment)
     free(plan->copies.list.items);
     incoming_checks_free(&plan->checks);
     free(plan->unassigned.list.items);
+    resource_halts_free(&plan->halts);
     free(plan->slices);
     free(plan->areas);
     free(plan->input_aliases.list.items);
@@ -411,7 +412,8 @@ bool io_host_attach(struct io_host *io_host, struct application *application, st
     plan->io_host = io_host;
     plan->application = application;
     if (!fill(plan, application->program, error) || !incoming_checks_init(plan, error) ||
-        !unassigned_outputs_find(plan, error) || !add_to_host(plan, error)) {
+        !unassigned_outputs_find(plan, error) || !resource_halts_init(plan, error) ||
+        !add_to_host(plan, error)) {
         destroy(&plan->attachment);
         return false;
     }

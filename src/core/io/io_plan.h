@@ -9,6 +9,7 @@
 #include "core/io/input_alias.h"
 #include "core/io/io_host_parts.h"
 #include "core/io/io_map.h"
+#include "core/io/resource_halts.h"
 #include "core/io/timestamps.h"
 #include "core/io/unassigned_outputs.h"
 #include "core/scheduler/io_hooks.h"
@@ -27,6 +28,7 @@ struct io_plan {
     struct input_aliases input_aliases;
     struct timestamps timestamps;
     struct followed_tasks followed;
+    struct resource_halts halts;
     /* These three are laid out like io_host.image. */
     uint8_t *program_outputs; /* the output bits that the program has */
     uint8_t *safe_values;

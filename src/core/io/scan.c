@@ -35,6 +35,18 @@ static void leave(const struct hook_call *call)
         call->io_host->lock->release(call->io_host->lock);
 }
 
+static bool is_halted(const struct io_host *io_host)
+{
+    return io_host->instances.count > 0 &&
+           phase_state(atomic_load(&io_host->phase)) >= PLCVM_HALTED;
+}
+
+static bool is_halted_alone(const struct io_host *io_host, uint32_t resource)
+{
+    return io_host->resources_halted >> resource & 1 && io_host->instances.count > 0 &&
+           !is_halted(io_host);
+}
+
 static void store_slice(const struct hook_call *call, const struct io_copies *copies,
                         struct io_copy_slice slice, struct bit_range bits, const uint8_t *bytes)
 {
@@ -173,11 +185,14 @@ static bool must_wait(const struct hook_call *call, struct write_ring *ring, uin
 }
 
 /* Returns the end of the writes that may be applied now. While rounds run, a write from
- * `write_at_publish` waits for the fed values that belong with it. */
+ * `write_at_publish` waits for the fed values that belong with it. A resource that has halted alone
+ * latches none, so it takes only what a running one has admitted. */
 static uint32_t released_head(const struct hook_call *call, struct driver_instance *instance)
 {
     const struct write_ring *ring = &instance->writes;
     const uint32_t head = atomic_load(&ring->head);
+    if (ring->admitted != head && is_halted_alone(call->io_host, call->resource))
+        return ring->admitted;
     if (ring->admitted == head || instance->fed.size == 0 ||
         scheduler_state(call->scheduler) != SCHEDULER_RUNNING)
         return head;
@@ -252,7 +267,13 @@ static void retire_writes(const struct hook_call *call, struct write_ring *ring)
     atomic_store(&ring->retired, retired);
 }
 
-static void load_observed(const struct hook_call *call, bool with_outputs)
+enum observed_part {
+    OBSERVED_OUTPUTS = 1,
+    OBSERVED_OTHERS = 2,
+};
+
+/* `parts` is a mask of enum observed_part. */
+static void load_observed(const struct hook_call *call, unsigned parts)
 {
     const uint8_t *memory = scheduler_memory(call->scheduler);
     for (uint32_t i = 0; i < call->io_host->mappings.count; i++) {
@@ -260,7 +281,8 @@ static void load_observed(const struct hook_call *call, bool with_outputs)
         const struct io_copy_slice slice = call->plan->slices[i];
         for (uint32_t at = 0; mapping->access & PLCVM_OBSERVE && at < slice.count; at++) {
             const struct io_copy *copy = &call->plan->copies.list.items[slice.first + at];
-            if (copy->users & 1U << call->resource && (with_outputs || !copy->is_output))
+            if (copy->users & 1U << call->resource &&
+                parts & (copy->is_output ? OBSERVED_OUTPUTS : OBSERVED_OTHERS))
                 io_copy_load(copy, memory, mapping->bits, call->io_host->image + mapping->image_at);
         }
     }
@@ -304,6 +326,8 @@ static void fill_observed(const struct io_plan *plan, const struct force_table *
         for (uint32_t at = 0; at < forces->list.count; at++)
             bit_range_overlay(mapping->bits, bytes + mapping->buffer_at,
                               forces->list.items[at].bits, forces->list.items[at].bytes);
+        if (io_host->resources_halted || io_host->resources_rejoining)
+            resource_halts_overlay(plan, mapping, bytes + mapping->buffer_at);
     }
 }
 
@@ -397,13 +421,17 @@ static void commit(struct io_hooks *io_hooks, struct scheduler *scheduler, uint3
     const struct hook_call call = enter(io_hooks, scheduler, resource);
     struct round_stamp *stamp = &call.io_host->stamp;
     store_forces(&call);
+    if (call.io_host->resources_rejoining >> resource & 1 && has_run) {
+        call.io_host->resources_rejoining &= (uint16_t) ~(1U << resource);
+        resource_halts_update(call.plan);
+    }
     if (call.io_host->instances.count > 0) {
         stamp->sequence++;
         stamp->time_ns = program_time > stamp->time_ns ? program_time : stamp->time_ns;
         timestamps_end_round(&call.plan->timestamps, scheduler, resource, call.io_host->clock);
         call.io_host->resources_that_ran |= (uint16_t)((unsigned)has_run << resource);
         call.io_host->resources_starting &= (uint16_t) ~(1U << resource);
-        load_observed(&call, has_run);
+        load_observed(&call, has_run ? OBSERVED_OUTPUTS | OBSERVED_OTHERS : OBSERVED_OTHERS);
         queue_followed(&call);
         offer_all(&call);
         io_host_enter_state(call.io_host, PLCVM_RUNNING);
@@ -413,19 +441,13 @@ static void commit(struct io_hooks *io_hooks, struct scheduler *scheduler, uint3
         followed_tasks_wake(&call.plan->followed, resource);
 }
 
-static bool is_halted(const struct io_host *io_host)
-{
-    return io_host->instances.count > 0 &&
-           phase_state(atomic_load(&io_host->phase)) >= PLCVM_HALTED;
-}
-
 static bool needs_poll(struct io_hooks *io_hooks, uint32_t resource, bool is_running)
 {
     const struct io_plan *plan = plan_of(io_hooks);
     if (atomic_load(&plan->offered_forces) != plan->forces[resource])
         return true;
     return is_running ? !is_halted(plan->io_host) && find_fatal_driver(plan->io_host)
-                      : is_halted(plan->io_host);
+                      : is_halted(plan->io_host) || is_halted_alone(plan->io_host, resource);
 }
 
 /* Serves the drivers while no rounds run. The program keeps the inputs of its last round, while
@@ -436,12 +458,28 @@ static void poll_halted(const struct hook_call *call)
     for (uint32_t i = 0; i < io_host->instances.count; i++)
         latch_writes(call, io_host->instances.items[i]);
     if (scheduler_state(call->scheduler) == SCHEDULER_STOPPED)
-        load_observed(call, false);
+        load_observed(call, OBSERVED_OTHERS);
     for (uint32_t i = 0; i < io_host->instances.count; i++)
         latch_inputs(call, io_host->instances.items[i], false);
     input_aliases_copy(&call->plan->input_aliases, io_host->image);
     if (scheduler_state(call->scheduler) != SCHEDULER_READY)
         io_host->resources_starting &= (uint16_t) ~(1U << call->resource);
+    io_host->stamp.sequence++;
+    offer_all(call);
+}
+
+/* Serves the drivers for a resource that has halted alone. Its outputs are still loaded, since
+ * those that its code does not assign can be written or forced, and the rest are replaced anyway.
+ */
+static void poll_halted_alone(const struct hook_call *call)
+{
+    struct io_host *io_host = call->io_host;
+    for (uint32_t i = 0; i < io_host->instances.count; i++)
+        latch_writes(call, io_host->instances.items[i]);
+    store_forces(call);
+    if (io_host->resources_that_ran >> call->resource & 1)
+        load_observed(call, OBSERVED_OUTPUTS);
+    io_host->resources_starting &= (uint16_t) ~(1U << call->resource);
     io_host->stamp.sequence++;
     offer_all(call);
 }
@@ -455,6 +493,8 @@ static void poll_io(struct io_hooks *io_hooks, struct scheduler *scheduler, uint
         halt_for_fatal_driver(call.io_host);
     } else if (is_halted(call.io_host)) {
         poll_halted(&call);
+    } else if (is_halted_alone(call.io_host, resource)) {
+        poll_halted_alone(&call);
     }
     leave(&call);
 }
@@ -471,11 +511,13 @@ static void start(struct io_hooks *io_hooks, struct scheduler *const schedulers[
     memcpy(io_host->earlier_image, io_host->image, io_host->image_size);
     io_host->resources_starting = (uint16_t)(has_shown_values ? (1U << count) - 1 : 0);
     io_host->resources_that_ran = 0;
+    io_host->resources_halted = io_host->resources_rejoining = 0;
+    resource_halts_update(plan);
     atomic_store(&io_host->fatal_driver, NULL);
     for (uint32_t i = 0; i < io_host->image_size; i++)
         io_host->image[i] = plan->safe_values[i] & plan->program_outputs[i];
     for (uint32_t i = 0; i < count; i++) {
-        load_observed(&(struct hook_call){plan, io_host, schedulers[i], i}, false);
+        load_observed(&(struct hook_call){plan, io_host, schedulers[i], i}, OBSERVED_OTHERS);
         incoming_checks_note_values(plan, scheduler_memory(schedulers[i]), i);
     }
     io_host->stamp.has_values = schedulers != NULL;
@@ -497,6 +539,36 @@ static void halt(struct io_hooks *io_hooks)
     io_host_halt(plan_of(io_hooks)->io_host);
 }
 
+/* The drivers get the safe values at once, since the next round of another resource may be far
+ * off. */
+static void halt_resources(struct io_hooks *io_hooks, uint32_t resources)
+{
+    const struct hook_call call = enter(io_hooks, NULL, 0);
+    struct io_host *io_host = call.io_host;
+    const bool is_news = (resources & ~(uint32_t)io_host->resources_halted) != 0;
+    if (is_news) {
+        io_host->resources_halted |= (uint16_t)resources;
+        io_host->resources_rejoining &= (uint16_t)~resources;
+        resource_halts_update(call.plan);
+        io_host->stamp.sequence++;
+        for (uint32_t i = 0; i < io_host->instances.count; i++)
+            offer_observed(call.plan, atomic_load(&call.plan->offered_forces),
+                           io_host->instances.items[i]);
+    }
+    leave(&call);
+    for (uint32_t i = 0; is_news && i < io_host->instances.count; i++)
+        driver_instance_wake(io_host->instances.items[i]);
+}
+
+static void restart_resources(struct io_hooks *io_hooks, uint32_t resources)
+{
+    struct io_plan *plan = plan_of(io_hooks);
+    plan->io_host->resources_rejoining |= (uint16_t)resources;
+    plan->io_host->resources_halted &= (uint16_t)~resources;
+    resource_halts_update(plan);
+    followed_tasks_take_over(&plan->followed, plan->application->schedulers);
+}
+
 static void resume(struct io_hooks *io_hooks)
 {
     struct io_host *io_host = plan_of(io_hooks)->io_host;
@@ -512,6 +584,8 @@ void io_plan_set_hooks(struct io_plan *plan)
                                        .poll_io = poll_io,
                                        .start = start,
                                        .halt = halt,
+                                       .halt_resources = halt_resources,
+                                       .restart_resources = restart_resources,
                                        .resume = resume,
                                        .prefetch = io_plan_prefetch_latch};
 }
@@ -527,6 +601,7 @@ void io_plan_take_over(struct attachment *attachment, struct attachment *previou
     for (uint32_t i = outputs.offset; before && i < outputs.offset + outputs.size; i++)
         io_host->image[i] &= (uint8_t)(plan->program_outputs[i] | ~before->program_outputs[i]);
     unassigned_outputs_load(plan);
+    resource_halts_update(plan);
     for (uint32_t i = 0; i < plan->io_map.program->resources.count; i++)
         incoming_checks_note_values(plan, plan->application->memories[i], i);
     for (uint32_t i = 0; io_host->resources_that_ran && i < io_host->instances.count; i++)

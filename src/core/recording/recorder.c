@@ -191,6 +191,12 @@ void track_set_stop(struct track_set *track_set)
         track_writer_stop(&track_set->writers[i]);
 }
 
+void track_set_interrupt(struct track_set *track_set)
+{
+    for (uint32_t i = 0; track_set && i < track_set->writer_count; i++)
+        track_writer_interrupt(&track_set->writers[i]);
+}
+
 void track_set_begin(struct track_set *track_set, enum segment_origin origin)
 {
     if (track_set && atomic_exchange(&track_set->recorder->expects_fresh_start, false) &&

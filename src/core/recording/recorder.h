@@ -46,6 +46,8 @@ void track_set_destroy(struct track_set *track_set);
  * is in a round. */
 void track_set_stop(struct track_set *track_set);
 void track_set_begin(struct track_set *track_set, enum segment_origin origin);
+/* Used in place of track_set_stop while some resources are running. */
+void track_set_interrupt(struct track_set *track_set);
 
 /* Takes a snapshot or a hash if one is due. A resource's dispatch thread calls this after each
  * round and each halt, and whenever else it wakes. */

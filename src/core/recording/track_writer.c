@@ -317,6 +317,14 @@ void track_writer_finish(struct track_writer *writer)
     track_writer_stop(writer);
 }
 
+void track_writer_interrupt(struct track_writer *writer)
+{
+    if (writer->is_recording && !writer->is_sealed &&
+        writer->setup.program->memory_size <= ALWAYS_CHEAP_BYTES)
+        log_check(writer, *writer->setup.scans, false);
+    track_writer_stop(writer);
+}
+
 void track_writer_stop(struct track_writer *writer)
 {
     writer->record_hook.pending = (struct record_hook_change){0};

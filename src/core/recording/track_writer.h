@@ -90,6 +90,10 @@ void track_writer_poll(struct track_writer *writer);
 /* Ends the log with a hash. The resource must never run again. */
 void track_writer_finish(struct track_writer *writer);
 
+/* Used in place of track_writer_stop for a resource that may be running. If its memory is small
+ * enough not to delay a scan, the log first gets a hash. */
+void track_writer_interrupt(struct track_writer *writer);
+
 /* The reader calls these. While it holds the lock, the writer does not switch buffers. */
 bool track_writer_try_lock(struct track_writer *writer);
 void track_writer_unlock(struct track_writer *writer);

@@ -83,6 +83,7 @@ void application_destroy(struct application *application)
     for (size_t i = 0; i < ATTACHMENT_KIND_COUNT; i++)
         if (application->attachments[i])
             application->attachments[i]->destroy(application->attachments[i]);
+    isolation_free(&application->isolation);
     retained_free(&application->retained);
     for (size_t i = 0; i < COUNT_OF(application->schedulers); i++)
         scheduler_destroy(application->schedulers[i]);
@@ -176,7 +177,8 @@ bool application_seal_retained(struct application *application)
 void application_retain(struct application *application)
 {
     if (application->has_started &&
-        (application->retains_every_round || !application_fault(application)))
+        (application->retains_every_round || application->isolation.halted != 0 ||
+         !application_fault(application)))
         capture(application, application->retained.forced);
 }
 
@@ -217,6 +219,7 @@ bool application_start(struct application *application, enum start_mode mode)
                                                   [START_CLEAR] = SEGMENT_FRESH_START};
     bool is_ready = false;
     application_retain(application);
+    application->isolation.halted = 0;
     if (application->retained.state != RETAINED_WITHHELD) {
         track_set_stop(recorder_slot_track_set(application));
         is_ready = fill_memories(application, mode);
@@ -226,6 +229,87 @@ bool application_start(struct application *application, enum start_mode mode)
     if (io_hooks)
         io_hooks->start(io_hooks, is_ready ? application->schedulers : NULL);
     return is_ready;
+}
+
+bool application_halt_alone(struct application *application, uint32_t levels)
+{
+    struct io_hooks *io_hooks = scheduler_io_hooks(application->schedulers[0]);
+    if (io_hooks)
+        io_hooks->halt_resources(io_hooks, levels);
+    return (atomic_fetch_or(&application->isolation.halted, levels) | levels) !=
+           isolation_all_levels(application->program);
+}
+
+struct scheduler *application_find_running(const struct application *application)
+{
+    for (uint32_t i = 0; i < application->program->resources.count; i++)
+        if (scheduler_state(application->schedulers[i]) == SCHEDULER_RUNNING)
+            return application->schedulers[i];
+    return NULL;
+}
+
+static void restore(struct application *application, uint32_t resource, int64_t program_time)
+{
+    struct retained *retained = &application->retained;
+    migrate_apply_at(retained->restore[START_WARM], resource, &retained->values,
+                     application->memories[resource], program_time);
+}
+
+/* The retained values are restored even after a trap, since later captures read them from the
+ * exchange and from the levels that did not trap. */
+static bool refill_levels(struct application *application, uint32_t levels, int64_t program_time)
+{
+    struct exchange *exchange = application->exchange;
+    const uint32_t first = (uint32_t)__builtin_ctz(levels);
+    const uint32_t end = first + (uint32_t)__builtin_popcount(levels);
+    bool is_ready = true;
+    exchange_begin_restart(exchange);
+    for (uint32_t i = first; i < end; i++)
+        is_ready &=
+            scheduler_reinitialise(application->schedulers[i], program_time) == SCHEDULER_READY;
+    for (uint32_t i = first; i < end; i++) {
+        exchange_enter(exchange, i, application->memories[i]);
+        restore(application, i, program_time);
+        exchange_leave(exchange, i, application->memories[i]);
+    }
+    exchange_end_restart(exchange, &application->isolation.kept[first]);
+    application_refresh_shared(application);
+    for (uint32_t i = first; i < end; i++)
+        scheduler_sample_singles(application->schedulers[i]);
+    return is_ready;
+}
+
+/* Memory changes here without the recorder's knowledge, so every track begins anew. The scheduler
+ * whose grid is joined may be one of these levels, since initialising keeps the epoch. */
+void application_restart_alone(struct application *application, uint32_t levels,
+                               const int64_t wakes[PROGRAM_MAX_RESOURCES])
+{
+    const struct scheduler *running = application_find_running(application);
+    struct io_hooks *io_hooks = scheduler_io_hooks(running);
+    (void)application_halt_alone(application, levels);
+    application_retain(application);
+    track_set_interrupt(recorder_slot_track_set(application));
+    const bool is_ready = refill_levels(application, levels, scheduler_time_now(running));
+    for (uint32_t i = 0; i < application->program->resources.count; i++) {
+        if (levels >> i & 1 && is_ready)
+            scheduler_rejoin(application->schedulers[i], running, wakes[i]);
+        else if (levels >> i & 1)
+            scheduler_stop_alone(application->schedulers[i]);
+    }
+    track_set_begin(recorder_slot_track_set(application), SEGMENT_WINDOW);
+    if (!is_ready)
+        return;
+    application->isolation.halted &= ~levels;
+    if (io_hooks)
+        io_hooks->restart_resources(io_hooks, levels);
+}
+
+void application_restore_faulted(struct application *application, int64_t program_time)
+{
+    for (uint32_t i = 0; i < application->program->resources.count; i++)
+        if (has_faulted(application, i))
+            restore(application, i, program_time);
+    application_refresh_shared(application);
 }
 
 void application_take_last_writes(struct application *application)

@@ -9,6 +9,7 @@
 #define PLCVM_RUNTIME_APPLICATION_H
 
 #include "core/runtime/attachment.h"
+#include "core/runtime/isolation.h"
 #include "core/runtime/retained.h"
 #include "core/scheduler/scheduler.h"
 
@@ -24,6 +25,8 @@ struct application {
     struct bridge *bridge;           /* NULL for a program without sequences */
     struct debug_pause *debug_pause; /* NULL unless it may be debugged */
     struct attachment *attachments[ATTACHMENT_KIND_COUNT]; /* any may be NULL */
+
+    struct isolation isolation; /* its creator may initialise it, before anything is attached */
 
     struct retained retained;
     /* Set unless capturing the retained values after every round would take too much of the
@@ -50,6 +53,23 @@ bool application_prepare(struct application *application);
  * Returns false after a trap, or if the retained values are RETAINED_WITHHELD. */
 bool application_start(struct application *application, enum start_mode mode);
 
+/* Marks the levels of a resource as halted alone, and makes their outputs safe. Any dispatch thread
+ * may call this at any time. Each level must then be given to scheduler_stop_alone. Returns whether
+ * any other level is left to run. */
+bool application_halt_alone(struct application *application, uint32_t levels);
+
+/* Returns the scheduler of a level that is running, or NULL. */
+struct scheduler *application_find_running(const struct application *application);
+
+/* Makes a warm start of the levels of one resource that halts alone, while some resource runs.
+ * `wakes` gives the time at which each level's thread next wakes. If the initialisation traps, the
+ * resource stays halted. */
+void application_restart_alone(struct application *application, uint32_t levels,
+                               const int64_t wakes[PROGRAM_MAX_RESOURCES]);
+
+/* Replaces the retained variables of each level that has faulted with their last good values. */
+void application_restore_faulted(struct application *application, int64_t program_time);
+
 /* Applies the writes that drivers have acknowledged but no round has taken, so that they are among
  * the retained values. It is called once the dispatch threads and the drivers have ended. */
 void application_take_last_writes(struct application *application);
@@ -67,7 +87,7 @@ void application_keep_write(struct application *application, uint32_t resource,
 
 /* Brings the retained values up to date, except for variables that are forced. After a fault they
  * are those of each resource's last good round or, without `retains_every_round`, stay as the last
- * call left them. */
+ * call left them. If a resource has halted alone, that holds only for its own variables. */
 void application_retain(struct application *application);
 
 /* Prevents all further changes to the retained values, so that the runtime's owner can save them

@@ -94,12 +94,34 @@ void change_destroy(struct change *change)
     free(change);
 }
 
+/* A program runs even if some of its resources have halted alone. */
 static bool is_running(const struct application *application)
 {
     for (uint32_t i = 0; i < application->program->resources.count; i++)
-        if (scheduler_state(application->schedulers[i]) != SCHEDULER_RUNNING)
+        if (scheduler_state(application->schedulers[i]) != SCHEDULER_RUNNING &&
+            !(application->isolation.halted >> i & 1))
             return false;
-    return true;
+    return application_find_running(application) != NULL;
+}
+
+/* A resource that has halted alone stays halted, though without its fault. */
+static void hand_over_halts(const struct change *change)
+{
+    const uint32_t halted = change->from->isolation.halted;
+    change->to->isolation.halted = halted;
+    for (uint32_t i = 0; i < change->to->program->resources.count; i++)
+        if (halted >> i & 1)
+            scheduler_stop_alone(change->to->schedulers[i]);
+}
+
+/* What a round has left behind when it trapped must not become a retained value of the new program.
+ * The old memory is mended only once the change is certain, so the values are migrated again. */
+static void migrate_last_good_values(struct change *change)
+{
+    application_restore_faulted(change->from,
+                                scheduler_time_now(application_find_running(change->from)));
+    change->outcome = (struct migrate_outcome){0};
+    application_migrate_from(change->to, change->values, change->from->memories, &change->outcome);
 }
 
 static void hand_over_tasks(const struct change *change, const int64_t wakes[], bool running)
@@ -156,8 +178,13 @@ bool change_apply(struct change *change, const int64_t wakes[PROGRAM_MAX_RESOURC
         change->result = change->is_dry_run ? CHANGE_DRY_RUN : CHANGE_MADE;
     if (change->result != CHANGE_MADE)
         return false;
+    const bool has_fault = application_fault(change->from) != NULL;
+    if (running && has_fault)
+        migrate_last_good_values(change);
     hand_over_tasks(change, wakes, running);
-    change->to->has_started = change->from->has_started && !application_fault(change->from);
+    if (running)
+        hand_over_halts(change);
+    change->to->has_started = change->from->has_started && (running || !has_fault);
     hand_over_retained(change);
     for (size_t i = 0; i < ATTACHMENT_KIND_COUNT; i++) {
         struct attachment *attachment = change->to->attachments[i];

@@ -75,15 +75,46 @@ static void poll_recorder(const struct dispatch *dispatch)
     track_set_poll(recorder_slot_track_set(dispatch->application), dispatch->resource);
 }
 
+static void note_halt(struct dispatch *dispatch)
+{
+    if (atomic_load(&dispatch->halted_at) == SCHEDULER_NEVER)
+        atomic_store(&dispatch->halted_at, read_clock(dispatch));
+    dispatch->next_round = SCHEDULER_NEVER;
+    poll_recorder(dispatch);
+}
+
 static void halt(struct dispatch *dispatch)
 {
     scheduler_stop(dispatch->scheduler);
     if (scheduler_state(dispatch->scheduler) == SCHEDULER_FAULTED)
         atomic_store(&dispatch->group->halted, true);
-    if (atomic_load(&dispatch->halted_at) == SCHEDULER_NEVER)
-        atomic_store(&dispatch->halted_at, read_clock(dispatch));
-    dispatch->next_round = SCHEDULER_NEVER;
-    poll_recorder(dispatch);
+    note_halt(dispatch);
+}
+
+/* Whether a fault, of the program or of this resource's other levels, forbids further rounds. */
+static bool must_halt(const struct dispatch *dispatch)
+{
+    return atomic_load(&dispatch->group->halted) ||
+           dispatch->application->isolation.halted >> dispatch->resource & 1;
+}
+
+/* Halts only this thread's resource if the fault allows that, and another resource is left. */
+static void halt_in_scope(struct dispatch *dispatch)
+{
+    struct application *application = dispatch->application;
+    const uint32_t levels =
+        scheduler_state(dispatch->scheduler) == SCHEDULER_FAULTED
+            ? isolation_scope(&application->isolation, scheduler_fault(dispatch->scheduler))
+            : application->isolation.levels[dispatch->resource];
+    if (levels == 0 || dispatch_is_halting(dispatch)) {
+        halt(dispatch);
+    } else if (application_halt_alone(application, levels)) {
+        scheduler_stop_alone(dispatch->scheduler);
+        note_halt(dispatch);
+    } else {
+        halt(dispatch);
+        atomic_store(&dispatch->group->halted, true);
+    }
 }
 
 static void begin(struct dispatch *dispatch, int64_t epoch)
@@ -101,9 +132,9 @@ static void run_round(struct dispatch *dispatch, int64_t now)
     struct scheduler *scheduler = dispatch->scheduler;
     const bool is_early =
         now < dispatch->next_round && dispatch->next_round - now <= PACING_LEAD_NS;
-    const bool has_run = !atomic_load(&dispatch->group->halted) &&
-                         (is_early ? scheduler_run_round_at(scheduler, dispatch->next_round)
-                                   : scheduler_run_round(scheduler));
+    const bool has_run =
+        !must_halt(dispatch) && (is_early ? scheduler_run_round_at(scheduler, dispatch->next_round)
+                                          : scheduler_run_round(scheduler));
     const bool is_paused = debug_pause_is_on(dispatch->application->debug_pause);
     if (has_run || !is_paused)
         application_end_round(dispatch->application, dispatch->resource);
@@ -111,8 +142,8 @@ static void run_round(struct dispatch *dispatch, int64_t now)
         now = read_clock(dispatch);
     else if (is_early)
         now = dispatch->next_round;
-    if (!is_running(dispatch) || dispatch_is_halting(dispatch))
-        halt(dispatch);
+    if (!is_running(dispatch) || dispatch_is_halting(dispatch) || must_halt(dispatch))
+        halt_in_scope(dispatch);
     else if (is_paused)
         dispatch->next_round = now + PACING_BUSY_SLICE_NS;
     else
@@ -237,17 +268,49 @@ static void follow_rank(struct dispatch *dispatch)
         dispatch->priority = wanted;
 }
 
-static void change_program(struct dispatch *dispatch, struct change *change)
+/* Halts the threads that have yet to notice a fault, and gives the time at which each next wakes.
+ */
+static void catch_up(const struct dispatch *dispatch, int64_t wakes[PROGRAM_MAX_RESOURCES])
 {
     const struct dispatch_group *group = dispatch->group;
     const int64_t now = read_clock(dispatch);
-    int64_t wakes[PROGRAM_MAX_RESOURCES];
     for (uint32_t i = 0; i < group->thread_count; i++) {
         struct dispatch *thread = group->threads[i];
         wakes[i] = thread->wakes_at > now ? thread->wakes_at : now;
-        if (atomic_load(&group->halted))
-            halt(thread);
+        if (must_halt(thread))
+            halt_in_scope(thread);
     }
+}
+
+/* Returns false if the program has halted meanwhile. */
+static bool restart_resource(const struct dispatch *dispatch, uint32_t first_level)
+{
+    const struct dispatch_group *group = dispatch->group;
+    struct application *application = dispatch->application;
+    const uint32_t levels = application->isolation.levels[first_level];
+    int64_t wakes[PROGRAM_MAX_RESOURCES];
+    catch_up(dispatch, wakes);
+    if (!application_find_running(application))
+        return false;
+    application_restart_alone(application, levels, wakes);
+    for (uint32_t i = first_level; levels >> i & 1; i++) {
+        struct dispatch *thread = group->threads[i];
+        if (!is_running(thread)) {
+            halt_in_scope(thread);
+            continue;
+        }
+        atomic_store(&thread->halted_at, SCHEDULER_NEVER);
+        thread->next_round = wakes[i];
+        adopt(thread, application);
+    }
+    return true;
+}
+
+static void change_program(struct dispatch *dispatch, struct change *change)
+{
+    const struct dispatch_group *group = dispatch->group;
+    int64_t wakes[PROGRAM_MAX_RESOURCES];
+    catch_up(dispatch, wakes);
     if (!change_apply(change, wakes))
         return;
     for (uint32_t i = 0; i < group->thread_count; i++) {
@@ -277,6 +340,8 @@ static void serve_exclusively(struct dispatch *dispatch, struct request *request
         start(dispatch, request->mode);
     else if (request->phase == REQUEST_CHANGE)
         change_program(dispatch, request->change);
+    else if (request->phase == REQUEST_RESTART_RESOURCE)
+        request->is_carried_out = restart_resource(dispatch, request->resource);
     else
         save(dispatch, request->bytes);
     request->pause_ns = read_clock(dispatch) - before;
@@ -425,8 +490,7 @@ static void dispatch_loop(struct dispatch *dispatch)
         native_slot_apply(dispatch->application, dispatch->resource);
         const int64_t entry = pacing_round_entry(&dispatch->pacing, dispatch->next_round,
                                                  scheduler_next_due(dispatch->scheduler));
-        const bool has_round =
-            is_running(dispatch) && (now >= entry || atomic_load(&dispatch->group->halted));
+        const bool has_round = is_running(dispatch) && (now >= entry || must_halt(dispatch));
         if (has_round)
             run_round(dispatch, now);
         bool is_idle = serve_requests(dispatch);

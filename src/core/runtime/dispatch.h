@@ -27,7 +27,7 @@ struct dispatch_status {
  * an online change need every resource to be between rounds, so they are served by whichever thread
  * first gets the round locks of all the others. */
 struct dispatch_group {
-    atomic_bool halted; /* a thread that faults sets it, and the others then stop */
+    atomic_bool halted; /* set at a fault that halts the program; all threads then stop */
     _Atomic(struct request *) transition; /* a start or a change that waits to be served */
     _Atomic(struct request *) save;
     atomic_bool is_serving; /* a thread is trying to serve `transition` or `save` */

@@ -24,7 +24,7 @@ static void take_over(struct attachment *attachment, struct attachment *previous
 {
     (void)previous;
     const struct recorder_slot *slot = (struct recorder_slot *)attachment;
-    if (scheduler_state(slot->application->schedulers[0]) == SCHEDULER_RUNNING)
+    if (application_find_running(slot->application))
         track_set_begin(slot->track_set, SEGMENT_CHANGE);
 }
 

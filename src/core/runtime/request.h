@@ -25,6 +25,9 @@ enum request_kind {
     REQUEST_BEGIN,   /* internal: ends a start once all of several resources are ready */
     REQUEST_SAVE,    /* copies the last good retained values into `bytes` */
     REQUEST_CHANGE,  /* an online change; earlier reads, writes and saves go first */
+    /* A warm start of one resource that halts alone. It does nothing unless the state is RUNNING.
+     */
+    REQUEST_RESTART_RESOURCE,
 };
 
 /* A range to read or write. It must lie inside the program's memory. */
@@ -44,6 +47,10 @@ struct request {
     uint8_t *previous;     /* if not NULL, gets the old contents of a write's only range */
     enum start_mode mode;  /* of a start or restart */
     struct change *change; /* of a change; it also holds the result */
+    /* Of a resource's restart: its first level, and whether it was carried out. It is not if the
+     * program has halted, or if the resources were never all between rounds. */
+    uint32_t resource;
+    bool is_carried_out;
     /* An optional callback for a read. The dispatch thread of the first range calls it right after
      * reading, with no round in between. */
     void (*read_more)(void *context);

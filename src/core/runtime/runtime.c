@@ -5,6 +5,7 @@
 
 #include "core/runtime/mailbox.h"
 #include "core/runtime/pacing.h"
+#include "model/analysis/priority_levels.h"
 #include "platform/os/monotonic_clock.h"
 
 /* How far ahead the common epoch of several threads is set, so that each has looked at its mailbox
@@ -13,6 +14,14 @@
 /* A change blocks reads and writes, so it waits only this long for a resource that may be hung. */
 #define CHANGE_TIMEOUT_NS (3 * NS_PER_SECOND)
 
+/* What has been seen of one declared resource. */
+struct resource_record {
+    struct fault fault;
+    uint64_t fault_number; /* its place in the order of all faults; 0 without a fault */
+    bool is_stopped;       /* it is halted alone, and a change has cleared its fault */
+    uint64_t restart_count;
+};
+
 struct runtime {
     struct application *application;
     struct runtime_options options;
@@ -20,6 +29,9 @@ struct runtime {
 
     enum scheduler_state state;
     struct fault fault;
+    struct resource_record resources[PROGRAM_MAX_RESOURCES]; /* by first level */
+    uint64_t fault_count;
+    bool is_reporting; /* `on_fault` is being called */
     uint64_t start_count;
     bool closing;
     bool changing;
@@ -166,13 +178,27 @@ static bool is_served(const struct request *request)
     return atomic_load_explicit(&request->unserved, memory_order_acquire) == 0;
 }
 
+static uint64_t cost_of(const struct application *application, const struct request *request)
+{
+    if (request->phase == REQUEST_CHANGE)
+        return change_cost(request->change);
+    const uint64_t cost = retained_cost(&application->retained);
+    if (request->phase != REQUEST_RESTART_RESOURCE)
+        return cost;
+    /* The resource's memories are filled, and the recorder takes a snapshot of every memory. */
+    const struct program *program = application->program;
+    const uint32_t levels = application->isolation.levels[request->resource];
+    return 2 * cost +
+           ((uint64_t)__builtin_popcount(levels) + program->resources.count) * program->memory_size;
+}
+
 static void post(struct runtime *runtime, struct request *request, enum request_kind phase)
 {
     request->phase = phase;
-    if (phase == REQUEST_START || phase == REQUEST_SAVE || phase == REQUEST_CHANGE) {
+    if (phase == REQUEST_START || phase == REQUEST_SAVE || phase == REQUEST_CHANGE ||
+        phase == REQUEST_RESTART_RESOURCE) {
         request->posted_at = monotonic_now();
-        request->cost = phase == REQUEST_CHANGE ? change_cost(request->change)
-                                                : retained_cost(&runtime->application->retained);
+        request->cost = cost_of(runtime->application, request);
         atomic_store(&request->unserved, 1);
         atomic_store(phase == REQUEST_SAVE ? &runtime->group.save : &runtime->group.transition,
                      request);
@@ -187,23 +213,92 @@ static void post(struct runtime *runtime, struct request *request, enum request_
             dispatch_post(runtime->group.threads[i], request);
 }
 
+static uint32_t first_level(const struct runtime *runtime, uint32_t resource)
+{
+    return priority_levels_first(runtime->application->program, resource);
+}
+
+/* Returns a level's fault, or NULL if it has none that is to be looked at now. A start rewrites the
+ * schedulers' faults, so they are not read while one is posted. */
+static const struct fault *fault_of(const struct runtime *runtime, uint32_t level)
+{
+    const struct request *transition = runtime->transition;
+    const struct scheduler *scheduler = runtime->application->schedulers[level];
+    if (is_starting(transition) || runtime->state == SCHEDULER_FAULTED || runtime->is_reporting ||
+        (transition && transition->phase == REQUEST_RESTART_RESOURCE &&
+         transition->resource == first_level(runtime, level)))
+        return NULL;
+    return scheduler_state(scheduler) == SCHEDULER_FAULTED ? scheduler_fault(scheduler) : NULL;
+}
+
+static bool is_reported(const struct runtime *runtime, const struct fault *fault)
+{
+    return runtime->resources[first_level(runtime, fault->resource)].fault_number > 0 &&
+           isolation_scope(&runtime->application->isolation, fault) != 0;
+}
+
+/* Returns the fault that makes the state FAULTED, or NULL. A fault that halts only its resource
+ * does so once no other resource runs either. */
 static const struct fault *new_fault(const struct runtime *runtime)
 {
-    /* A start rewrites the schedulers' faults, so they are not read while one is posted. */
-    if (is_starting(runtime->transition) || runtime->state == SCHEDULER_FAULTED)
-        return NULL;
-    return application_fault(runtime->application);
+    const struct application *application = runtime->application;
+    const struct request *transition = runtime->transition;
+    /* A resource is marked as halted for a moment while it is restarted. */
+    const bool is_restarting = transition && transition->phase == REQUEST_RESTART_RESOURCE;
+    const bool has_halted = atomic_load(&runtime->group.halted) ||
+                            (!is_restarting && application->isolation.halted ==
+                                                   isolation_all_levels(application->program));
+    const struct fault *found = NULL;
+    for (uint32_t i = 0; i < runtime->group.thread_count; i++) {
+        const struct fault *fault = fault_of(runtime, i);
+        if (fault && isolation_scope(&application->isolation, fault) == 0)
+            return fault;
+        if (fault && has_halted && (!found || is_reported(runtime, found)))
+            found = fault;
+    }
+    return found;
+}
+
+static void report_fault(struct runtime *runtime, const struct fault *fault)
+{
+    struct resource_record *record = &runtime->resources[first_level(runtime, fault->resource)];
+    /* A driver's failure is the program's fault, and no resource's own. */
+    if (fault->trap != TRAP_IO && !fault->sequence) {
+        record->fault = *fault;
+        record->fault_number = ++runtime->fault_count;
+    }
+    runtime->is_reporting = true;
+    if (runtime->options.on_fault)
+        runtime->options.on_fault(runtime->options.context, fault);
+    runtime->is_reporting = false;
+}
+
+/* Reports the faults that have halted only their resources, but for those of the resource that has
+ * `last`, which may be NULL. */
+static void notice_resource_faults(struct runtime *runtime, const struct fault *last)
+{
+    const struct isolation *isolation = &runtime->application->isolation;
+    for (uint32_t i = 0; i < runtime->group.thread_count; i++) {
+        const struct fault *fault = isolation->halted >> i & 1 ? fault_of(runtime, i) : NULL;
+        if (fault && isolation_scope(isolation, fault) != 0 && !is_reported(runtime, fault) &&
+            !(last && isolation_scope(isolation, last) >> i & 1))
+            report_fault(runtime, fault);
+    }
 }
 
 static void notice_fault(struct runtime *runtime)
 {
     const struct fault *fault = new_fault(runtime);
+    notice_resource_faults(runtime, fault);
     if (!fault)
         return;
+    const bool is_new = !is_reported(runtime, fault);
+    runtime->fault = is_new ? *fault : *runtime_fault(runtime);
     runtime->state = SCHEDULER_FAULTED;
-    runtime->fault = *fault;
-    if (runtime->options.on_fault)
-        runtime->options.on_fault(runtime->options.context, &runtime->fault);
+    if (is_new)
+        report_fault(runtime, &runtime->fault);
+    if (runtime->options.on_faulted)
+        runtime->options.on_faulted(runtime->options.context, is_new);
 }
 
 static bool outputs_are_safe(const struct runtime *runtime)
@@ -214,7 +309,9 @@ static bool outputs_are_safe(const struct runtime *runtime)
 
 enum scheduler_state runtime_state(struct runtime *runtime)
 {
-    if (new_fault(runtime) && outputs_are_safe(runtime))
+    if (!new_fault(runtime))
+        notice_resource_faults(runtime, NULL);
+    else if (outputs_are_safe(runtime))
         notice_fault(runtime);
     return runtime->state;
 }
@@ -227,11 +324,22 @@ static bool has_ended_phase(const struct runtime *runtime)
     return (request->phase != REQUEST_STOP || outputs_are_safe(runtime)) && is_served(request);
 }
 
+/* Forgets all faults. The resources of the `stopped` levels are left halted alone. */
+static void clear_faults(struct runtime *runtime, uint32_t stopped)
+{
+    for (uint32_t i = 0; i < runtime->group.thread_count; i++) {
+        struct resource_record *record = &runtime->resources[i];
+        record->is_stopped = stopped >> i & 1;
+        record->fault_number = 0;
+    }
+}
+
 /* No thread is running, so none can fault meanwhile. */
 static void post_start(struct runtime *runtime, struct request *request)
 {
     atomic_store(&runtime->group.halted, false);
     runtime->state = SCHEDULER_READY;
+    clear_faults(runtime, 0);
     post(runtime, request, REQUEST_START);
 }
 
@@ -239,8 +347,10 @@ static void post_start(struct runtime *runtime, struct request *request)
  * explain it. */
 static void end_change(struct runtime *runtime, struct request *request)
 {
-    if (request->change->result == CHANGE_MADE)
+    if (request->change->result == CHANGE_MADE) {
         notice_fault(runtime);
+        clear_faults(runtime, runtime->application->isolation.halted);
+    }
     if (request->change->result == CHANGE_MADE && runtime->state == SCHEDULER_FAULTED)
         runtime->state = SCHEDULER_STOPPED;
     follow_change(runtime, request);
@@ -278,9 +388,15 @@ static void begin_transition(struct runtime *runtime, struct request *request)
         complete(runtime, request);
         return;
     }
+    if (request->kind == REQUEST_RESTART_RESOURCE && state != SCHEDULER_RUNNING) {
+        complete(runtime, request);
+        return;
+    }
     runtime->transition = request;
     if (is_start)
         post_start(runtime, request);
+    else if (request->kind == REQUEST_RESTART_RESOURCE)
+        post(runtime, request, REQUEST_RESTART_RESOURCE);
     else if (request->kind != REQUEST_CHANGE)
         post(runtime, request, REQUEST_STOP);
     else
@@ -300,6 +416,19 @@ static void advance_change(struct runtime *runtime, struct request *request)
     } else if (is_overdue) {
         end_change(runtime, request);
     }
+}
+
+/* A stop waits behind a resource's restart, so that is given up as a change is. */
+static void advance_restart(struct runtime *runtime, struct request *request)
+{
+    const bool is_overdue = monotonic_now() - request->posted_at > CHANGE_TIMEOUT_NS;
+    if (!is_served(request) && !(is_overdue && atomic_exchange(&runtime->group.transition, NULL)))
+        return;
+    struct resource_record *record = &runtime->resources[request->resource];
+    if (request->is_carried_out)
+        *record = (struct resource_record){.restart_count = record->restart_count + 1};
+    runtime->transition = NULL;
+    complete(runtime, request);
 }
 
 bool runtime_is_changing(const struct runtime *runtime)
@@ -341,6 +470,8 @@ bool runtime_poll(struct runtime *runtime)
     }
     if (runtime->transition && runtime->transition->kind == REQUEST_CHANGE)
         advance_change(runtime, runtime->transition);
+    else if (runtime->transition && runtime->transition->kind == REQUEST_RESTART_RESOURCE)
+        advance_restart(runtime, runtime->transition);
     else if (runtime->transition && has_ended_phase(runtime))
         end_phase(runtime);
     while (!runtime->transition && runtime->transitions &&
@@ -351,7 +482,34 @@ bool runtime_poll(struct runtime *runtime)
 
 const struct fault *runtime_fault(const struct runtime *runtime)
 {
-    return runtime->state == SCHEDULER_FAULTED ? &runtime->fault : NULL;
+    if (runtime->state == SCHEDULER_FAULTED)
+        return &runtime->fault;
+    const struct resource_record *latest = runtime->resources;
+    for (uint32_t i = 1; i < runtime->group.thread_count; i++)
+        if (runtime->resources[i].fault_number > latest->fault_number)
+            latest = &runtime->resources[i];
+    return latest->fault_number > 0 ? &latest->fault : NULL;
+}
+
+const struct fault *runtime_resource_fault(const struct runtime *runtime, uint32_t resource)
+{
+    const struct resource_record *record = &runtime->resources[first_level(runtime, resource)];
+    return record->fault_number > 0 ? &record->fault : NULL;
+}
+
+enum scheduler_state runtime_resource_state(const struct runtime *runtime, uint32_t resource)
+{
+    if (runtime_resource_fault(runtime, resource))
+        return SCHEDULER_FAULTED;
+    if (runtime->state == SCHEDULER_FAULTED ||
+        runtime->resources[first_level(runtime, resource)].is_stopped)
+        return SCHEDULER_STOPPED;
+    return runtime->state;
+}
+
+uint64_t runtime_restart_count(const struct runtime *runtime, uint32_t resource)
+{
+    return runtime->resources[first_level(runtime, resource)].restart_count;
 }
 
 uint64_t runtime_start_count(const struct runtime *runtime)

@@ -10,8 +10,12 @@
 
 struct runtime_options {
     struct dispatch_options dispatch[PROGRAM_MAX_RESOURCES];
-    /* Called once for the fault that halted the program; may be NULL. */
+    /* Called once for each fault. The state is FAULTED by then, unless the fault has halted only
+     * its resource. May be NULL. */
     void (*on_fault)(void *context, const struct fault *fault);
+    /* Called after that if the state has become FAULTED. `is_by_fault` is false if it has because
+     * the resources that an earlier fault had left running were stopped. May be NULL. */
+    void (*on_faulted)(void *context, bool is_by_fault);
     /* Polled after a halt. The halt is reported as a stop or a fault only once this returns true.
      * May be NULL. */
     bool (*outputs_are_safe)(void *context);
@@ -54,8 +58,15 @@ bool runtime_poll(struct runtime *runtime);
 /* Returns the state, after checking for a new fault and reporting it to `on_fault`. */
 enum scheduler_state runtime_state(struct runtime *runtime);
 
-/* Returns NULL unless the state was last seen as FAULTED. */
+/* Returns the fault that has made the state FAULTED, as that was last seen. Failing that, returns
+ * the latest fault of a resource that is halted alone, or NULL. */
 const struct fault *runtime_fault(const struct runtime *runtime);
+
+/* These take any level of a declared resource, and tell what was last seen of that resource. The
+ * fault is NULL unless it is the resource's own. The count is of its restarts alone. */
+enum scheduler_state runtime_resource_state(const struct runtime *runtime, uint32_t resource);
+const struct fault *runtime_resource_fault(const struct runtime *runtime, uint32_t resource);
+uint64_t runtime_restart_count(const struct runtime *runtime, uint32_t resource);
 
 /* Counts the starts, each of which clears the statistics. */
 uint64_t runtime_start_count(const struct runtime *runtime);

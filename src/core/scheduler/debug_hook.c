@@ -126,6 +126,7 @@ void debug_hook_end_tasks(struct scheduler *scheduler)
         exchange_roll_back(scheduler->options.exchange, scheduler->resource);
     if (scheduler->has_halted_io && !has_trapped)
         scheduler->io_hooks->resume(scheduler->io_hooks);
+    scheduler->has_left_io_halted = scheduler->has_halted_io && has_trapped;
     scheduler->has_halted_io = false;
 }
 

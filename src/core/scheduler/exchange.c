@@ -34,6 +34,8 @@ struct exchange {
     VECTOR(struct lock *) locks;
     struct member members[PROGRAM_MAX_RESOURCES];
     uint64_t start;
+    uint32_t size;      /* of `store` */
+    bool is_restarting; /* `before_pause` then holds `store` as it was before the restart */
     /* Each part of these is guarded by the locks among the resources that use it. */
     struct edge *edges;    /* one for each task; NULL without preemption */
     uint8_t *before_pause; /* `store` as it was before a round's first pause */
@@ -108,6 +110,7 @@ struct exchange *exchange_create(const struct program *program, const struct loc
     }
     exchange->program = program;
     exchange->lock_source = locks;
+    exchange->size = size;
     exchange->before_pause = exchange->store + size;
     if (create_locks(exchange, error) &&
         (!program->is_preemptive || prepare_preemption(exchange) || error_out_of_memory(error)))
@@ -177,6 +180,23 @@ void exchange_offer_initial(struct exchange *exchange, uint32_t resource, const 
         copy(exchange->store, memory, &exchange->program->exchanged[i]);
 }
 
+/* A restart does not count as a start, so the last start is forgotten to let one offer through. */
+void exchange_begin_restart(struct exchange *exchange)
+{
+    memcpy(exchange->before_pause, exchange->store, exchange->size);
+    exchange->is_restarting = true;
+    exchange->start = 0;
+}
+
+void exchange_end_restart(struct exchange *exchange, const struct range_set *kept)
+{
+    for (uint32_t i = 0; i < kept->ranges.count; i++) {
+        const struct memory_range bits = kept->ranges.items[i];
+        bits_copy(exchange->store, bits.offset, exchange->before_pause, bits.offset, bits.size);
+    }
+    exchange->is_restarting = false;
+}
+
 static void copy_in(const struct exchange *exchange, uint32_t resource, uint8_t *memory)
 {
     const struct range_set *set = &exchange->program->exchanged[resource];
@@ -215,7 +235,7 @@ void exchange_leave(struct exchange *exchange, uint32_t resource, const uint8_t 
     if (changed && !member->is_detached) {
         copy(exchange->store, changed, &exchange->program->exchanged[resource]);
         record_hook_share(member->record_hook);
-        for (uint32_t i = 0; i < member->watched_tasks.count; i++)
+        for (uint32_t i = 0; i < member->watched_tasks.count && !exchange->is_restarting; i++)
             watch_edge(exchange, member->watched_tasks.items[i], changed);
     }
     release(member);

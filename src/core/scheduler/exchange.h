@@ -32,6 +32,12 @@ void exchange_set_record_hook(struct exchange *exchange, uint32_t resource,
 void exchange_offer_initial(struct exchange *exchange, uint32_t resource, const uint8_t *memory,
                             uint64_t start);
 
+/* These enclose the initialisation of some resources while the others are between two rounds. It
+ * changes the exchange as a start does, but the second call then gives the `kept` bits their
+ * earlier values back. No SINGLE input has an edge because of what happened in between. */
+void exchange_begin_restart(struct exchange *exchange);
+void exchange_end_restart(struct exchange *exchange, const struct range_set *kept);
+
 /* Takes the locks and copies the shared globals into the resource's memory. */
 void exchange_enter(struct exchange *exchange, uint32_t resource, uint8_t *memory);
 

@@ -29,6 +29,12 @@ struct io_hooks {
     /* Called when a resource stops running rounds, to make the outputs safe. This and `poll_io` may
      * make a system call that does not block. */
     void (*halt)(struct io_hooks *io_hooks);
+    /* Makes only the outputs of some resources safe, while the others run on. `resources` has a bit
+     * for each. This too may make a system call that does not block. */
+    void (*halt_resources)(struct io_hooks *io_hooks, uint32_t resources);
+    /* Called when those have been restarted, and no resource is in a round. Their outputs stay safe
+     * until they have run a task. */
+    void (*restart_resources)(struct io_hooks *io_hooks, uint32_t resources);
     /* Undoes a halt that was only for a debugger's pause, just before the round's commit. */
     void (*resume)(struct io_hooks *io_hooks);
     /* Brings what `latch` uses into the caches, and changes nothing. It may be NULL. */

@@ -138,19 +138,25 @@ static bool initialise_variables(struct scheduler *scheduler)
     return initialised;
 }
 
-enum scheduler_state scheduler_initialise(struct scheduler *scheduler)
+enum scheduler_state scheduler_reinitialise(struct scheduler *scheduler, int64_t program_time)
 {
     round_set_state(scheduler, SCHEDULER_READY);
-    scheduler->start_count++;
+    scheduler->has_left_io_halted = false;
     if (scheduler->probe)
         scheduler->probe->scan = 0;
-    scheduler->program_time = 0;
+    scheduler->program_time = program_time;
     for (uint32_t i = 0; i < scheduler->program->tasks.count; i++) {
         scheduler->tasks[i].overran = false;
         scheduler->tasks[i].drift = (struct drift){0};
         task_stats_reset(&scheduler->tasks[i].stats);
     }
-    if (!initialise_variables(scheduler))
+    return initialise_variables(scheduler) ? SCHEDULER_READY : SCHEDULER_FAULTED;
+}
+
+enum scheduler_state scheduler_initialise(struct scheduler *scheduler)
+{
+    scheduler->start_count++;
+    if (scheduler_reinitialise(scheduler, 0) == SCHEDULER_FAULTED)
         return SCHEDULER_FAULTED;
     scheduler_sample_singles(scheduler);
     return SCHEDULER_READY;
@@ -214,6 +220,25 @@ void scheduler_take_over(struct scheduler *scheduler, const struct scheduler *pr
     round_set_state(scheduler, SCHEDULER_RUNNING);
 }
 
+void scheduler_rejoin(struct scheduler *scheduler, const struct scheduler *running,
+                      int64_t first_due)
+{
+    const int64_t program_time = scheduler->program_time;
+    const int64_t now = clock_now(scheduler->options.clock);
+    scheduler_take_over(scheduler, running, first_due > now ? first_due : now);
+    scheduler->program_time = program_time;
+    if (scheduler->probe)
+        scheduler->probe->scan = 0;
+}
+
+/* A pause that this resource has not yet noticed has not moved its epoch. */
+int64_t scheduler_time_now(const struct scheduler *scheduler)
+{
+    const struct debug_pause *debug_pause = scheduler->options.debug_pause;
+    const int64_t unnoticed_ns = debug_pause ? debug_pause->total_ns - scheduler->paused_ns : 0;
+    return clock_now(scheduler->options.clock) - scheduler->epoch - unnoticed_ns;
+}
+
 /* An edge that the old task has not taken yet is in the old exchange, if that watches its input,
  * and otherwise shows as a difference from the last sample. */
 static void inherit_edge(struct scheduler *scheduler, uint32_t task,
@@ -257,6 +282,17 @@ void scheduler_stop(struct scheduler *scheduler)
         round_set_state(scheduler, SCHEDULER_STOPPED);
     if (scheduler->io_hooks)
         scheduler->io_hooks->halt(scheduler->io_hooks);
+}
+
+/* A debugger's pause may have made all outputs safe. The other resources get theirs back. */
+void scheduler_stop_alone(struct scheduler *scheduler)
+{
+    if (scheduler_state(scheduler) != SCHEDULER_FAULTED)
+        round_set_state(scheduler, SCHEDULER_STOPPED);
+    scheduler->next_due = SCHEDULER_NEVER;
+    if (scheduler->has_left_io_halted)
+        scheduler->io_hooks->resume(scheduler->io_hooks);
+    scheduler->has_left_io_halted = false;
 }
 
 int64_t scheduler_next_due(const struct scheduler *scheduler)

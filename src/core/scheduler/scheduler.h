@@ -82,6 +82,11 @@ void scheduler_attach_probe(struct scheduler *scheduler, struct probe *probe);
  * them begin. */
 enum scheduler_state scheduler_initialise(struct scheduler *scheduler);
 
+/* Does the same in the middle of a run of the other resources, whose program time it is given. It
+ * must be called between exchange_begin_restart and exchange_end_restart, and does not sample the
+ * SINGLE inputs. */
+enum scheduler_state scheduler_reinitialise(struct scheduler *scheduler, int64_t program_time);
+
 /* Samples the SINGLE inputs again after a READY scheduler's memory was changed, so that one that is
  * TRUE now does not count as a rising edge. */
 void scheduler_sample_singles(struct scheduler *scheduler);
@@ -100,6 +105,14 @@ enum scheduler_state scheduler_start(struct scheduler *scheduler);
 void scheduler_take_over(struct scheduler *scheduler, const struct scheduler *previous,
                          int64_t first_due);
 
+/* Used in place of scheduler_begin after scheduler_reinitialise: joins the grid of a resource that
+ * has kept running. Each task is first due at its first grid point from `first_due` on. */
+void scheduler_rejoin(struct scheduler *scheduler, const struct scheduler *running,
+                      int64_t first_due);
+
+/* Returns what the program's time is now, for a RUNNING scheduler that is between rounds. */
+int64_t scheduler_time_now(const struct scheduler *scheduler);
+
 /* Gives a task the statistics, phase and SINGLE state that it had in the previous program. */
 void scheduler_inherit_task(struct scheduler *scheduler, uint32_t task,
                             const struct scheduler *previous, uint32_t previous_task);
@@ -107,6 +120,10 @@ void scheduler_inherit_task(struct scheduler *scheduler, uint32_t task,
 /* Takes a RUNNING scheduler to STOPPED, and halts the I/O. Any other state is kept, so that a fault
  * stays visible. */
 void scheduler_stop(struct scheduler *scheduler);
+
+/* Takes a scheduler that has not faulted to STOPPED, while other resources run on. The caller must
+ * have made its outputs safe, through `halt_resources`. */
+void scheduler_stop_alone(struct scheduler *scheduler);
 
 /* Runs one round: copies in the shared globals, latches the inputs, samples the SINGLE inputs, runs
  * the ready tasks by priority, commits the outputs and writes the shared globals back. Returns

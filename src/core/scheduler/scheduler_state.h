@@ -61,6 +61,7 @@ struct scheduler {
     bool follows_pause;
     bool owns_pause;
     bool has_halted_io;
+    bool has_left_io_halted; /* the last round trapped after its pause had halted the I/O */
 };
 
 /* These are in round.c, and let initialisation run code as a round does. `instance` may be

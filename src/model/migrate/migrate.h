@@ -51,6 +51,11 @@ void migrate_plan_destroy(struct migrate_plan *plan);
 void migrate_apply(const struct migrate_plan *plan, uint32_t resource, uint8_t *const from[],
                    uint8_t *to, struct migrate_outcome *outcome);
 
+/* Like migrate_apply for a plan with `restarts_clock`, but the timers resume at that program time
+ * instead of 0. */
+void migrate_apply_at(const struct migrate_plan *plan, uint32_t resource, uint8_t *const from[],
+                      uint8_t *to, int64_t time_ns);
+
 /* Like migrate_apply for a new program with one resource, but migrates only the values that one old
  * resource holds. */
 void migrate_apply_from(const struct migrate_plan *plan, uint32_t resource, const uint8_t *from,

@@ -12,6 +12,7 @@ struct migrator {
     uint32_t from_resource;
     uint32_t to_resource;
     struct migrate_outcome *outcome;
+    int64_t time_ns; /* the program time at which timers resume */
 };
 
 static void note_overflow(const struct migrator *migrator, uint32_t from)
@@ -208,10 +209,15 @@ static void apply_step(const struct migrator *migrator, const struct migrate_ste
     case MIGRATE_STEP_BINDING:
         migrate_binding(migrator, step->pair, from, to);
         break;
+    case MIGRATE_STEP_ORIGIN:
+        bytes_store(migrator->to + to, sizeof(int64_t),
+                    bytes_load(migrator->from + from, sizeof(int64_t)) -
+                        (uint64_t)migrator->time_ns);
+        break;
     default:
         bytes_store(migrator->to + to, sizeof(int64_t),
-                    0 - load_number(migrator, step->pair->from, from) *
-                            (uint64_t)step->pair->from->tick_ns);
+                    (uint64_t)migrator->time_ns - load_number(migrator, step->pair->from, from) *
+                                                      (uint64_t)step->pair->from->tick_ns);
     }
 }
 
@@ -249,17 +255,33 @@ static void migrate_value(const struct migrator *migrator, const struct migrate_
         note_overflow(migrator, from);
 }
 
-void migrate_apply(const struct migrate_plan *plan, uint32_t resource, uint8_t *const from[],
-                   uint8_t *to, struct migrate_outcome *outcome)
+static void apply_steps(struct migrator migrator, uint8_t *const from[], uint8_t *to)
 {
-    struct migrator migrator = {.plan = plan, .to_resource = resource, .outcome = outcome};
+    const struct migrate_steps *steps = &migrator.plan->steps[migrator.to_resource];
     migrator.to = to;
-    for (uint32_t i = 0; i < plan->steps[resource].list.count; i++) {
-        const struct migrate_step *step = &plan->steps[resource].list.items[i];
+    for (uint32_t i = 0; i < steps->list.count; i++) {
+        const struct migrate_step *step = &steps->list.items[i];
         migrator.from_resource = step->resource;
         migrator.from = from[step->resource];
         apply_step(&migrator, step, 0, 0);
     }
+}
+
+void migrate_apply(const struct migrate_plan *plan, uint32_t resource, uint8_t *const from[],
+                   uint8_t *to, struct migrate_outcome *outcome)
+{
+    apply_steps((struct migrator){.plan = plan, .to_resource = resource, .outcome = outcome}, from,
+                to);
+}
+
+void migrate_apply_at(const struct migrate_plan *plan, uint32_t resource, uint8_t *const from[],
+                      uint8_t *to, int64_t time_ns)
+{
+    struct migrate_outcome outcome = {0};
+    apply_steps(
+        (struct migrator){
+            .plan = plan, .to_resource = resource, .outcome = &outcome, .time_ns = time_ns},
+        from, to);
 }
 
 void migrate_apply_from(const struct migrate_plan *plan, uint32_t resource, const uint8_t *from,

@@ -32,6 +32,7 @@ enum migrate_step_kind {
     MIGRATE_STEP_BIT,     /* a BOOL that is one bit on either side */
     MIGRATE_STEP_BINDING, /* a VAR_IN_OUT's pointer, unless it is initialised */
     MIGRATE_STEP_RESUME,  /* derives a timer's start from its ET; the pair has ET's types */
+    MIGRATE_STEP_ORIGIN,  /* derives an RTC's origin from its CDT */
 };
 
 struct migrate_step {

@@ -232,6 +232,8 @@ static void resume_instant(const struct migrate_plan *plan, const struct migrate
     if (is_timer) {
         step->kind = MIGRATE_STEP_RESUME;
         step->pair = pair->matches[output].pair;
+    } else if (step->kind == MIGRATE_STEP_COPY && step->size == sizeof(int64_t)) {
+        step->kind = MIGRATE_STEP_ORIGIN;
     }
 }
 

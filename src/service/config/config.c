@@ -36,6 +36,7 @@ struct task_settings {
 static const char *const control_modes[] = {"production", "debug", NULL};
 static const char *const paused_outputs[] = {"hold", "safe", NULL};
 static const char *const watchdog_actions[] = {"halt", "safe_halt", "restart", NULL};
+static const char *const fault_scopes[] = {"program", "resource", NULL};
 static const char *const overrun_actions[] = {"count", "fault", NULL};
 
 static const struct config_option control_options[] = {
@@ -129,6 +130,8 @@ static const struct config_option top_options[] = {
     {"web", OPTION_NODE, FIELD(web_section)},
     {"discovery", OPTION_SECTION, .section = discovery_options},
     {"overrun", OPTION_CHOICE, FIELD(overrun), .preset = "count", .choices = overrun_actions},
+    {"fault_scope", OPTION_CHOICE, FIELD(fault_scope), .preset = "program",
+     .choices = fault_scopes},
     {"tasks", OPTION_NODE, FIELD(tasks)},
     {"resources", OPTION_NODE, FIELD(resources)},
     {"io", OPTION_NODE, FIELD(io.entries)},
@@ -150,9 +153,18 @@ static const struct config_option task_options[] = {
     {0},
 };
 
+static const struct config_option resource_watchdog_options[] = {
+    {"timeout", OPTION_DURATION, RESOURCE_FIELD(watchdog_ns), ANY_INTERVAL, .word = "off",
+     .word_value = PROGRAM_MAX_INTERVAL_NS},
+    {"action", OPTION_CHOICE, RESOURCE_FIELD(watchdog_action), .choices = watchdog_actions},
+    {0},
+};
+
 static const struct config_option resource_options[] = {
     {"priority", OPTION_INTEGER, RESOURCE_FIELD(priority), ANY_PRIORITY},
     {"cpu", OPTION_INTEGER, RESOURCE_FIELD(cpu), ANY_CPU},
+    {"fault_scope", OPTION_CHOICE, RESOURCE_FIELD(fault_scope), .choices = fault_scopes},
+    {"watchdog", OPTION_SECTION, .section = resource_watchdog_options},
     {0},
 };
 
@@ -354,6 +366,41 @@ static bool apply_resource_entry(struct config *config, const struct tree_node *
                       name_choices_advise(&choices, "resources"));
 }
 
+/* A task's own limit comes before its resource's. */
+static void apply_resource_watchdogs(const struct config *config, struct program *program)
+{
+    for (uint32_t i = 0; i < program->tasks.count; i++) {
+        struct task *task = &program->tasks.items[i];
+        const int64_t limit_ns = config->resource[task->resource].watchdog_ns;
+        if (task->watchdog_ns == 0 && limit_ns != CONFIG_UNSET)
+            task->watchdog_ns = limit_ns;
+    }
+}
+
+/* Sequences begin and end with the whole program. They could not go on with the views and channels
+ * of a halted resource, nor be ended behind the back of the others. */
+static bool check_fault_scopes(const struct config *config, const struct program *program,
+                               struct error *error)
+{
+    for (uint32_t i = 0; program->sequences.count > 0 && program->resources.count > 1 &&
+                         i < program->resources.count;
+         i++) {
+        if (config->resource[i].fault_scope != FAULT_SCOPE_RESOURCE)
+            continue;
+        const char *name = program->resources.items[i].name;
+        struct tree_place place = config_place(config, "fault_scope", NULL);
+        for (const struct tree_node *entry = first_entry(config->resources); entry;
+             entry = entry->next)
+            if (text_same_name(entry->key->text, name) && tree_find(entry, "fault_scope"))
+                place = tree_find(entry, "fault_scope")->place;
+        return tree_error(error, place,
+                          "fault_scope: resource %s cannot halt alone, because the program has "
+                          "sequences; use 'program'",
+                          name);
+    }
+    return true;
+}
+
 /* A thread that spins for most of each interval leaves its CPU to nothing else. */
 static bool check_spin(const struct config *config, const struct program *program,
                        struct error *error)
@@ -444,10 +491,14 @@ bool config_apply_change(struct config *config, struct program *program,
             return false;
     for (uint32_t i = 0; i < program->resources.count; i++)
         config->resource[i] =
-            (struct resource_settings){config->realtime.priority, config->realtime.cpu};
+            (struct resource_settings){config->realtime.priority, config->realtime.cpu,
+                                       config->fault_scope, CONFIG_UNSET, config->watchdog.action};
     for (const struct tree_node *entry = first_entry(config->resources); entry; entry = entry->next)
         if (!apply_resource_entry(config, entry, program, error))
             return false;
+    apply_resource_watchdogs(config, program);
+    if (!check_fault_scopes(config, program, error))
+        return false;
     if (config->realtime.preemption && !apply_preemption(config, program, running, error))
         return false;
     config->hmi = hmi_create(config->hmi_section, program, &config->arena, error);

@@ -35,9 +35,18 @@ enum overrun_action {
     OVERRUN_FAULT,
 };
 
+enum fault_scope {
+    FAULT_SCOPE_PROGRAM,
+    FAULT_SCOPE_RESOURCE,
+};
+
 struct resource_settings {
     int64_t priority; /* 0 for ordinary scheduling */
     int64_t cpu;      /* or CONFIG_UNSET */
+    int fault_scope;  /* enum fault_scope */
+    int64_t
+        watchdog_ns; /* CONFIG_UNSET for the general limit; config_apply gives it to the tasks */
+    int watchdog_action; /* enum watchdog_action */
 };
 
 struct config {
@@ -102,9 +111,10 @@ struct config {
         const char *name;                   /* NULL for the instance's */
         const struct tree_node *interfaces; /* NULL for all */
     } discovery;
-    int overrun;                                              /* enum overrun_action */
-    const struct tree_node *tasks;                            /* or NULL; config_apply reads it */
-    const struct tree_node *resources;                        /* or NULL; config_apply reads it */
+    int fault_scope;                   /* enum fault_scope; the default for all resources */
+    int overrun;                       /* enum overrun_action */
+    const struct tree_node *tasks;     /* or NULL; config_apply reads it */
+    const struct tree_node *resources; /* or NULL; config_apply reads it */
     struct resource_settings resource[PROGRAM_MAX_RESOURCES]; /* filled by config_apply */
 
     const struct tree_node *root;

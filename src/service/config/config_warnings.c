@@ -129,6 +129,14 @@ static void review_realtime(const struct review *review)
         warn_if_set(review, "overrun", "no cyclic task is enabled");
 }
 
+static bool any_resource_restarts(const struct review *review)
+{
+    for (uint32_t i = 0; i < review->program->resources.count; i++)
+        if (review->config->resource[i].watchdog_action == WATCHDOG_RESTART)
+            return true;
+    return false;
+}
+
 static void review_watchdog(const struct review *review)
 {
     static const char *const restart_keys[] = {"watchdog.restart_delay", "watchdog.restart_limit",
@@ -143,14 +151,18 @@ static void review_watchdog(const struct review *review)
     if ((config->watchdog.timeout_ns == 0 || is_overridden) && !tasks.has_own_limit) {
         warn_of_keys(review, find(review, "watchdog"), "watchdog", "timeout",
                      "the watchdog's timeout is off for every task");
-    } else if (config->watchdog.action != WATCHDOG_RESTART) {
+    } else if (!any_resource_restarts(review)) {
         for (size_t i = 0; i < COUNT_OF(restart_keys); i++)
             warn_if_set(review, restart_keys[i], "watchdog.action is not restart");
     } else if ((config->watchdog.restart_limit - 1) * config->watchdog.restart_delay_ns >=
                config->watchdog.restart_window_ns) {
         const struct tree_node *limit = find(review, "watchdog.restart_limit");
+        const struct tree_node *action = find(review, "watchdog.action");
         warning_sink_add(&review->sink,
-                         (limit ? limit : find(review, "watchdog.action"))->key->place,
+                         (limit    ? limit
+                          : action ? action
+                                   : find(review, "watchdog"))
+                             ->key->place,
                          "watchdog.restart_limit has no effect: with this restart_delay, so many "
                          "restarts never fit into restart_window, and they go on for ever");
     }
@@ -319,6 +331,9 @@ static bool review_all(const struct config *config, const struct program *progra
                     "no debugger is admitted; see control.mode and control.debug_enabled");
     review_realtime(&review);
     review_watchdog(&review);
+    if (priority_levels_first(program, program->resources.count - 1) == 0 &&
+        config->fault_scope == FAULT_SCOPE_RESOURCE)
+        warn_if_set(&review, "fault_scope", "the program has only one resource");
     review_tasks(&review);
     review_recorder(&review);
     review_sequences(&review);

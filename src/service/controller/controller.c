@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "core/runtime/debug_slot.h"
+#include "model/analysis/priority_levels.h"
 #include "platform/os/monotonic_clock.h"
 #include "service/environment/allocate.h"
 
@@ -30,8 +31,9 @@ struct controller {
 
     enum scheduler_state reported_state; /* by controller_report_state, so never FAULTED */
     uint64_t reported_start_count;
+    uint64_t reported_restart_counts[PROGRAM_MAX_RESOURCES];
     uint64_t change_count;
-    const char *fault_recording;
+    const char *fault_recordings[PROGRAM_MAX_RESOURCES];
 };
 
 static void on_collect(struct ev_loop *loop, ev_timer *timer, int events)
@@ -96,7 +98,12 @@ struct application *controller_create_application(struct controller *controller,
                                               .debug_pause = controller_debug_pause(controller),
                                               .fault_on_overrun = config->overrun == OVERRUN_FAULT};
     struct application *application = application_create(program, &options, error);
-    if (application && attach(controller, application, error))
+    uint32_t isolated = 0;
+    for (uint32_t i = 0; i < program->resources.count; i++)
+        isolated |= (uint32_t)(config->resource[i].fault_scope == FAULT_SCOPE_RESOURCE) << i;
+    if (application &&
+        isolation_init(&application->isolation, &application->retained, isolated, error) &&
+        attach(controller, application, error))
         return application;
     application_destroy(application);
     return NULL;
@@ -116,7 +123,12 @@ static void on_fault(void *context, const struct fault *fault)
     for (const struct registration *at = controller->listeners; at->listener; at++)
         if (at->listener->fault)
             at->listener->fault(at->context, fault);
-    announce_state(controller, SCHEDULER_FAULTED, NULL);
+}
+
+static void on_faulted(void *context, bool is_by_fault)
+{
+    announce_state(context, SCHEDULER_FAULTED,
+                   is_by_fault ? NULL : "the other resources have stopped too");
 }
 
 static bool outputs_are_safe(void *context)
@@ -141,8 +153,10 @@ bool controller_create_runtime(struct controller *controller, struct application
                                struct error *error)
 {
     const struct config *config = controller->environment->config;
-    struct runtime_options options = {
-        .on_fault = on_fault, .outputs_are_safe = outputs_are_safe, .context = controller};
+    struct runtime_options options = {.on_fault = on_fault,
+                                      .on_faulted = on_faulted,
+                                      .outputs_are_safe = outputs_are_safe,
+                                      .context = controller};
     for (uint32_t i = 0; i < controller->program->resources.count; i++)
         options.dispatch[i] = (struct dispatch_options){
             .realtime = controller_realtime_request(controller, i),
@@ -241,6 +255,20 @@ bool controller_has_served(const struct controller *controller, struct call *cal
     return false;
 }
 
+static void report_restarts(struct controller *controller, const char *cause)
+{
+    for (uint32_t i = 0; i < controller->program->resources.count; i++) {
+        const uint64_t count = runtime_restart_count(controller->runtime, i);
+        if (priority_levels_first(controller->program, i) != i ||
+            count == controller->reported_restart_counts[i])
+            continue;
+        controller->reported_restart_counts[i] = count;
+        for (const struct registration *at = controller->listeners; at->listener; at++)
+            if (at->listener->resource_restarted)
+                at->listener->resource_restarted(at->context, i, cause);
+    }
+}
+
 void controller_report_state(struct controller *controller, const char *cause)
 {
     /* A start is reported before the state is asked for, since a fault may already have
@@ -250,6 +278,7 @@ void controller_report_state(struct controller *controller, const char *cause)
         controller->reported_state = SCHEDULER_RUNNING;
         announce_state(controller, SCHEDULER_RUNNING, cause);
     }
+    report_restarts(controller, cause);
     if (controller_state(controller) == SCHEDULER_STOPPED &&
         controller->reported_state != SCHEDULER_STOPPED) {
         controller->reported_state = SCHEDULER_STOPPED;
@@ -322,12 +351,13 @@ uint64_t controller_change_count(const struct controller *controller)
     return controller->change_count;
 }
 
-void controller_set_fault_recording(struct controller *controller, const char *path)
+void controller_set_fault_recording(struct controller *controller, uint32_t resource,
+                                    const char *path)
 {
-    controller->fault_recording = path;
+    controller->fault_recordings[resource] = path;
 }
 
-const char *controller_fault_recording(const struct controller *controller)
+const char *controller_fault_recording(const struct controller *controller, uint32_t resource)
 {
-    return controller->fault_recording;
+    return controller->fault_recordings[resource];
 }

@@ -35,11 +35,15 @@ struct controller_listener {
     /* Asked repeatedly after a halt. The halt counts as a stop or a fault once all say yes. */
     bool (*outputs_are_safe)(void *context);
 
-    /* A fault has halted the program. state_changed follows. */
+    /* A fault has halted the program, and state_changed follows. Or, if the state is not FAULTED,
+     * it has halted only its resource. */
     void (*fault)(void *context, const struct fault *fault);
 
     /* The program is now running, stopped or faulted. `cause` may be NULL. */
     void (*state_changed)(void *context, enum scheduler_state state, const char *cause);
+
+    /* One resource, given by its first level, has been restarted alone. `cause` may be NULL. */
+    void (*resource_restarted)(void *context, uint32_t resource, const char *cause);
 
     /* controller_report_state has told of every change of state, if there was any. */
     void (*state_reported)(void *context);
@@ -132,8 +136,10 @@ struct program *controller_replace_program(struct controller *controller, struct
 /* Returns how many programs have been swapped in. */
 uint64_t controller_change_count(const struct controller *controller);
 
-/* The path of the last fault's recording, or NULL. The text belongs to whoever has set it. */
-void controller_set_fault_recording(struct controller *controller, const char *path);
-const char *controller_fault_recording(const struct controller *controller);
+/* The path of the recording of the last fault that has this `resource`, or NULL. The text belongs
+ * to whoever has set it. */
+void controller_set_fault_recording(struct controller *controller, uint32_t resource,
+                                    const char *path);
+const char *controller_fault_recording(const struct controller *controller, uint32_t resource);
 
 #endif

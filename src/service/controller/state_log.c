@@ -39,8 +39,11 @@ static void on_fault(void *context, const struct fault *fault)
 {
     const struct state_log *state_log = context;
     const struct program *program = controller_program(state_log->controller);
-    fault_log(state_log->journal, program, fault,
-              controller_fault_recording(state_log->controller));
+    const char *recording = controller_fault_recording(state_log->controller, fault->resource);
+    if (controller_state(state_log->controller) == SCHEDULER_FAULTED)
+        fault_log(state_log->journal, program, fault, recording);
+    else
+        fault_log_resource(state_log->journal, program, fault, recording);
     state_log_emit_fault(state_log->events, program, fault, true);
 }
 
@@ -49,12 +52,25 @@ static void on_state_changed(void *context, enum scheduler_state state, const ch
     const struct state_log *state_log = context;
     const char *name = scheduler_state_name(state);
     const struct journal_field fields[] = {{"PLC_STATE", name}, {0}};
-    /* The fault's own journal entry has told of that state already. */
-    if (state != SCHEDULER_FAULTED)
+    /* The fault's own journal entry has told of that state already, unless there is another cause.
+     */
+    if (state != SCHEDULER_FAULTED || cause)
         journal_log(state_log->journal, MESSAGE_STATE, fields, "%s%s%s", name, cause ? ": " : "",
                     cause ? cause : "");
     event_log_emit(state_log->events, state_log->state_event,
                    json_pack("{s:s, s:s?}", "state", name, "cause", cause));
+}
+
+static void on_resource_restarted(void *context, uint32_t resource, const char *cause)
+{
+    const struct state_log *state_log = context;
+    const char *name = controller_program(state_log->controller)->resources.items[resource].name;
+    const struct journal_field fields[] = {{"PLC_STATE", "running"}, {"PLC_RESOURCE", name}, {0}};
+    journal_log(state_log->journal, MESSAGE_STATE, fields, "resource %s running%s%s", name,
+                cause ? ": " : "", cause ? cause : "");
+    event_log_emit(
+        state_log->events, state_log->state_event,
+        json_pack("{s:s, s:s?, s:s}", "state", "running", "cause", cause, "resource", name));
 }
 
 struct state_log *state_log_create(const struct environment *environment,
@@ -62,7 +78,9 @@ struct state_log *state_log_create(const struct environment *environment,
                                    struct error *error)
 {
     static const struct controller_listener listener = {.fault = on_fault,
-                                                        .state_changed = on_state_changed};
+                                                        .state_changed = on_state_changed,
+                                                        .resource_restarted =
+                                                            on_resource_restarted};
     struct state_log *state_log = allocate_zeroed(sizeof *state_log, error);
     if (!state_log)
         return NULL;

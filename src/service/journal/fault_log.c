@@ -6,6 +6,13 @@ enum {
     CHAIN_TEXT_MAX = 1200
 };
 
+/* What a fault has ended. */
+enum extent {
+    EXTENT_PROGRAM,
+    EXTENT_RESOURCE,
+    EXTENT_SEQUENCE,
+};
+
 /* "scale (lib.st:12), called from main (main.st:40)" */
 static void format_chain(const struct fault_report *report, char text[CHAIN_TEXT_MAX])
 {
@@ -23,8 +30,10 @@ static void format_chain(const struct fault_report *report, char text[CHAIN_TEXT
 }
 
 static void log_entry(const struct journal *journal, const struct program *program,
-                      const struct fault *fault, bool halts, const char *recording)
+                      const struct fault *fault, enum extent extent, const char *recording)
 {
+    const bool halts = extent != EXTENT_SEQUENCE;
+    const char *resource = program->resources.items[fault->resource].name;
     struct fault_report report;
     fault_explain(program, fault, &report);
     char chain[CHAIN_TEXT_MAX];
@@ -32,10 +41,10 @@ static void log_entry(const struct journal *journal, const struct program *progr
     const struct fault_place *place = &report.chain[0];
     const struct journal_number line = journal_number(place->line);
     const struct journal_field fields[] = {
-        {"PLC_STATE", halts ? "faulted" : NULL},
+        {"PLC_STATE", extent == EXTENT_PROGRAM ? "faulted" : NULL},
         {"PLC_FAULT_CODE", report.code},
         {"PLC_FAULT_MESSAGE", report.message},
-        {"PLC_RESOURCE", program->resources.items[fault->resource].name},
+        {"PLC_RESOURCE", resource},
         {"PLC_TASK", report.task},
         {"PLC_INSTANCE", report.instance},
         {"PLC_SEQUENCE", fault->sequence},
@@ -45,9 +54,11 @@ static void log_entry(const struct journal *journal, const struct program *progr
         {"PLC_RECORDING", recording},
         {0},
     };
+    const bool is_alone = extent == EXTENT_RESOURCE;
     const bool has_callers = report.depth > 1;
     journal_log(journal, halts ? MESSAGE_FAULT : MESSAGE_SEQUENCE_FAILED, fields,
-                "%s: %s %s%s%s%s%s", halts ? "faulted" : "a sequence has ended", report.code,
+                "%s%s%s%s: %s %s%s%s%s%s", is_alone ? "resource " : "", is_alone ? resource : "",
+                is_alone ? " " : "", halts ? "faulted" : "a sequence has ended", report.code,
                 report.summary, has_callers ? "; in " : "", has_callers ? chain : "",
                 recording ? "; recording " : "", recording ? recording : "");
 }
@@ -55,11 +66,17 @@ static void log_entry(const struct journal *journal, const struct program *progr
 void fault_log(const struct journal *journal, const struct program *program,
                const struct fault *fault, const char *recording)
 {
-    log_entry(journal, program, fault, true, recording);
+    log_entry(journal, program, fault, EXTENT_PROGRAM, recording);
+}
+
+void fault_log_resource(const struct journal *journal, const struct program *program,
+                        const struct fault *fault, const char *recording)
+{
+    log_entry(journal, program, fault, EXTENT_RESOURCE, recording);
 }
 
 void fault_log_sequence(const struct journal *journal, const struct program *program,
                         const struct fault *fault)
 {
-    log_entry(journal, program, fault, false, NULL);
+    log_entry(journal, program, fault, EXTENT_SEQUENCE, NULL);
 }

@@ -9,6 +9,10 @@
 void fault_log(const struct journal *journal, const struct program *program,
                const struct fault *fault, const char *recording);
 
+/* The same for a fault that has halted only its resource. */
+void fault_log_resource(const struct journal *journal, const struct program *program,
+                        const struct fault *fault, const char *recording);
+
 /* Logs a trap that has ended only its sequence. */
 void fault_log_sequence(const struct journal *journal, const struct program *program,
                         const struct fault *fault);

@@ -33,6 +33,7 @@ struct save {
     struct call *call; /* NULL if a fault has caused the save */
     struct recording_path path;
     int64_t deadline;
+    bool has_asked; /* for hashes, which a program that has halted gives unasked */
     bool is_captured;
     struct draft draft;
     bool has_failed;
@@ -54,7 +55,8 @@ struct recording_saver {
     struct worker_job job;
     int64_t last_unix_ms;
 
-    struct recording_path fault_path; /* these three may be empty */
+    /* These three may be empty. */
+    struct recording_path fault_paths[PROGRAM_MAX_RESOURCES];
     struct recording_path last_path;
     struct error last_failure;
     bool was_impaired;
@@ -131,8 +133,9 @@ static void report_failure(struct recording_saver *saver, const struct save *sav
     journal_log(&saver->environment->journal, MESSAGE_RECORDING_FAILED, fields,
                 "no recording was saved: %s", save->failure.message);
     saver->last_failure = save->failure;
-    if (strcmp(saver->fault_path.text, save->path.text) == 0)
-        controller_set_fault_recording(saver->controller, NULL);
+    for (uint32_t i = 0; i < COUNT_OF(saver->fault_paths); i++)
+        if (strcmp(saver->fault_paths[i].text, save->path.text) == 0)
+            controller_set_fault_recording(saver->controller, i, NULL);
     if (save->call)
         call_fail(save->call, "%s", save->failure.message);
 }
@@ -182,7 +185,7 @@ static void capture(struct recording_saver *saver, struct save *save, bool is_ur
 {
     struct track_set *track_set = current_track_set(saver);
     const bool is_hashed =
-        save->call ? track_set_has_answered(track_set) : track_set_is_sealed(track_set);
+        save->has_asked ? track_set_has_answered(track_set) : track_set_is_sealed(track_set);
     const bool is_overdue = monotonic_now() > save->deadline;
     if (!is_hashed && !is_urgent && !is_overdue)
         return;
@@ -229,8 +232,8 @@ static int64_t next_unix_ms(struct recording_saver *saver)
     return saver->last_unix_ms;
 }
 
-static struct save *add_save(struct recording_saver *saver, struct call *call, const char *cause,
-                             struct error *error)
+static struct save *add_save(struct recording_saver *saver, struct call *call, bool asks_for_hashes,
+                             const char *cause, struct error *error)
 {
     if (saver->save_count >= (call ? MAX_REQUESTED_SAVES : MAX_SAVES)) {
         error_format(error, NULL, "%" PRIu32 " earlier recordings are still being written",
@@ -244,6 +247,9 @@ static struct save *add_save(struct recording_saver *saver, struct call *call, c
     }
     const int64_t unix_ms = next_unix_ms(saver);
     save->call = call;
+    save->has_asked = asks_for_hashes;
+    if (save->has_asked)
+        track_set_ask(current_track_set(saver));
     save->path = recording_folder_path(&saver->folder, unix_ms, cause);
     save->deadline = monotonic_now() + HASH_TIMEOUT_NS;
     struct recording_label label = {.saved_at = unix_ms / 1000, .version = PLCVM_VERSION};
@@ -262,17 +268,20 @@ static struct save *add_save(struct recording_saver *saver, struct call *call, c
 static void on_fault(void *context, const struct fault *fault)
 {
     struct recording_saver *saver = context;
-    controller_set_fault_recording(saver->controller, NULL);
+    controller_set_fault_recording(saver->controller, fault->resource, NULL);
     if (!current_track_set(saver))
         return;
-    const struct save *save = add_save(saver, NULL, trap_code(fault->trap), &saver->last_failure);
+    const struct save *save =
+        add_save(saver, NULL, controller_state(saver->controller) != SCHEDULER_FAULTED,
+                 trap_code(fault->trap), &saver->last_failure);
     if (!save) {
         journal_log(&saver->environment->journal, MESSAGE_RECORDING_FAILED, NULL,
                     "no recording was saved: %s", saver->last_failure.message);
         return;
     }
-    saver->fault_path = save->path;
-    controller_set_fault_recording(saver->controller, saver->fault_path.text);
+    saver->fault_paths[fault->resource] = save->path;
+    controller_set_fault_recording(saver->controller, fault->resource,
+                                   saver->fault_paths[fault->resource].text);
     advance(saver, false);
 }
 
@@ -280,8 +289,9 @@ static void on_fault(void *context, const struct fault *fault)
 static void on_request_submitted(void *context, const struct request *request)
 {
     struct recording_saver *saver = context;
-    if (saver->saves && (request->kind == REQUEST_START || request->kind == REQUEST_RESTART ||
-                         request->kind == REQUEST_CHANGE))
+    if (saver->saves &&
+        (request->kind == REQUEST_START || request->kind == REQUEST_RESTART ||
+         request->kind == REQUEST_RESTART_RESOURCE || request->kind == REQUEST_CHANGE))
         advance(saver, true);
 }
 
@@ -296,10 +306,9 @@ static void handle_record(void *context, struct call *call, const json_t *reques
         call_fail(call, "record: unknown action '%.64s'; the only one is save", action);
     } else if (!current_track_set(saver) && find_obstacle(saver, obstacle)) {
         call_fail(call, "the recorder is off: %s", obstacle);
-    } else if (!add_save(saver, call, "request", &error)) {
+    } else if (!add_save(saver, call, true, "request", &error)) {
         call_fail(call, "%s", error.message);
     } else {
-        track_set_ask(current_track_set(saver));
         advance(saver, false);
     }
 }

@@ -4,8 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/text.h"
+#include "model/analysis/priority_levels.h"
 #include "platform/json/make.h"
 #include "platform/json/member.h"
+#include "platform/yaml/name_list.h"
 #include "service/environment/allocate.h"
 
 struct start_stop {
@@ -20,6 +23,7 @@ struct transition {
     struct retain_saver *retain_saver;
     struct call *call;
     const char *verb;
+    bool starts_all;            /* the call is a start */
     uint64_t start_count;       /* before the request */
     enum scheduler_state state; /* after it */
     struct retain_waiter waiter;
@@ -34,24 +38,37 @@ static void on_saved(struct retain_waiter *waiter, const char *problem)
     free(transition);
 }
 
+static void report_state(const struct transition *transition)
+{
+    char cause[64];
+    snprintf(cause, sizeof cause, "%s requested by uid %u", transition->verb,
+             transition->call->caller.uid);
+    controller_report_state(transition->controller, cause);
+}
+
 /* Reports the new state. If a start did nothing because of a fault, fails the call and returns
  * false. */
 static bool report_result(struct transition *transition)
 {
     struct runtime *runtime = controller_runtime(transition->controller);
     struct call *call = transition->call;
-    char cause[64];
-    snprintf(cause, sizeof cause, "%s requested by uid %u", transition->verb, call->caller.uid);
-    controller_report_state(transition->controller, cause);
-
+    report_state(transition);
     transition->state = controller_state(transition->controller);
-    if (transition->request.kind != REQUEST_START || transition->state != SCHEDULER_FAULTED ||
+    const struct fault *fault = runtime_fault(runtime);
+    if (transition->request.kind != REQUEST_START || !fault ||
         runtime_start_count(runtime) != transition->start_count)
         return true;
     struct fault_report report;
-    fault_explain(controller_program(transition->controller), runtime_fault(runtime), &report);
-    call_fail(call, "the program has faulted (%s %s); use 'restart' to clear the fault",
-              report.code, report.message);
+    const struct program *program = controller_program(transition->controller);
+    const char *resource = program->resources.items[fault->resource].name;
+    fault_explain(program, fault, &report);
+    if (transition->state == SCHEDULER_FAULTED)
+        call_fail(call, "the program has faulted (%s %s); use 'restart' to clear the fault",
+                  report.code, report.message);
+    else
+        call_fail(call,
+                  "resource %s has faulted (%s %s); use 'restart --resource %s' to clear the fault",
+                  resource, report.code, report.message, resource);
     return false;
 }
 
@@ -70,16 +87,70 @@ static void on_done(struct request *request)
         on_saved(&transition->waiter, NULL);
 }
 
-static void request_transition(const struct start_stop *start_stop, struct call *call,
-                               enum request_kind kind, enum start_mode mode, const char *verb)
+/* Returns the first level of a resource that a reload has left stopped while others run, or
+ * PROGRAM_NONE. */
+static uint32_t find_stopped_resource(const struct controller *controller)
 {
+    const bool is_running = controller_state(controller) == SCHEDULER_RUNNING;
+    for (uint32_t i = 0; is_running && i < controller_program(controller)->resources.count; i++)
+        if (runtime_resource_state(controller_runtime(controller), i) == SCHEDULER_STOPPED)
+            return i;
+    return PROGRAM_NONE;
+}
+
+/* Reports a resource's restart. If it was not carried out, fails the call and returns false. */
+static bool report_restart(struct transition *transition)
+{
+    const struct request *request = &transition->request;
+    report_state(transition);
+    transition->state =
+        runtime_resource_state(controller_runtime(transition->controller), request->resource);
+    if (request->is_carried_out)
+        return true;
+    if (controller_state(transition->controller) != SCHEDULER_RUNNING)
+        call_fail(transition->call, "no resource is running; use 'restart' without --resource");
+    else
+        call_fail(transition->call,
+                  "a scan of another resource did not end in time; see 'plcvmctl status'");
+    return false;
+}
+
+/* A start goes on to the next resource that is stopped. */
+static void on_resource_done(struct request *request)
+{
+    struct transition *transition = (struct transition *)request;
+    if (!controller_has_served(transition->controller, transition->call) ||
+        !report_restart(transition)) {
+        free(transition);
+        return;
+    }
+    request->resource =
+        transition->starts_all ? find_stopped_resource(transition->controller) : PROGRAM_NONE;
+    request->is_carried_out = false;
+    transition->waiter.context = transition;
+    if (request->resource == PROGRAM_NONE)
+        on_saved(&transition->waiter, NULL);
+    else if (!controller_submit_call(transition->controller, transition->call, request))
+        free(transition);
+}
+
+/* `resource` is the first level of the one to restart alone, or PROGRAM_NONE for the program. */
+static void request_transition(const struct start_stop *start_stop, struct call *call,
+                               enum request_kind kind, enum start_mode mode, uint32_t resource,
+                               const char *verb)
+{
+    const bool is_alone = resource != PROGRAM_NONE;
     struct transition *transition = malloc(sizeof *transition);
     if (!transition) {
         call_succeed(call, NULL);
         return;
     }
     *transition = (struct transition){
-        .request = {.kind = kind, .mode = mode, .done = on_done},
+        .request = {.kind = is_alone ? REQUEST_RESTART_RESOURCE : kind,
+                    .mode = mode,
+                    .resource = resource,
+                    .done = is_alone ? on_resource_done : on_done},
+        .starts_all = kind == REQUEST_START,
         .controller = start_stop->controller,
         .retain_saver = start_stop->retain_saver,
         .call = call,
@@ -92,13 +163,42 @@ static void request_transition(const struct start_stop *start_stop, struct call 
 static void handle_start(void *context, struct call *call, const json_t *request)
 {
     (void)request;
-    request_transition(context, call, REQUEST_START, START_WARM, "start");
+    const struct start_stop *start_stop = context;
+    request_transition(start_stop, call, REQUEST_START, START_WARM,
+                       find_stopped_resource(start_stop->controller), "start");
 }
 
 static void handle_stop(void *context, struct call *call, const json_t *request)
 {
     (void)request;
-    request_transition(context, call, REQUEST_STOP, START_WARM, "stop");
+    request_transition(context, call, REQUEST_STOP, START_WARM, PROGRAM_NONE, "stop");
+}
+
+/* A program's only resource is restarted as the program is. */
+static void restart_resource(const struct start_stop *start_stop, struct call *call,
+                             const char *name)
+{
+    const struct application *application = controller_application(start_stop->controller);
+    const struct program *program = application->program;
+    struct name_choices choices = {.suggestion.wanted = name};
+    for (uint32_t i = 0; i < program->resources.count; i++) {
+        const char *own = program->resources.items[i].name;
+        if (priority_levels_first(program, i) == i)
+            name_choices_add(&choices, own);
+        if (!text_same_name(own, name))
+            continue;
+        if (isolation_levels_of(program, i) == isolation_all_levels(program))
+            request_transition(start_stop, call, REQUEST_RESTART, START_WARM, PROGRAM_NONE,
+                               "restart");
+        else if (application->isolation.levels[i] != 0)
+            request_transition(start_stop, call, REQUEST_RESTART, START_WARM, i, "restart");
+        else
+            call_fail(call, "resource %s cannot be restarted alone: its fault_scope is program",
+                      own);
+        return;
+    }
+    call_fail(call, "unknown resource '%.64s'; %s", name,
+              name_choices_advise(&choices, "resources"));
 }
 
 static void handle_restart(void *context, struct call *call, const json_t *request)
@@ -106,9 +206,18 @@ static void handle_restart(void *context, struct call *call, const json_t *reque
     static const char *const modes[] = {"warm", "cold", "clear"};
     static const char *const verbs[] = {"restart", "cold restart", "clearing restart"};
     const char *name = json_member_string(request, "mode");
+    const char *resource = json_member_string(request, "resource");
+    if (resource && name && strcmp(name, modes[START_WARM]) != 0) {
+        call_fail(call, "restart: a single resource can only be restarted warm");
+        return;
+    }
+    if (resource) {
+        restart_resource(context, call, resource);
+        return;
+    }
     for (enum start_mode mode = START_WARM; mode <= START_CLEAR; mode++) {
         if (!name || strcmp(name, modes[mode]) == 0) {
-            request_transition(context, call, REQUEST_RESTART, mode, verbs[mode]);
+            request_transition(context, call, REQUEST_RESTART, mode, PROGRAM_NONE, verbs[mode]);
             return;
         }
     }
@@ -118,7 +227,10 @@ static void handle_restart(void *context, struct call *call, const json_t *reque
 static const struct command_definition definitions[] = {
     {"start", handle_start, .least_role = ROLE_NONE},
     {"stop", handle_stop, .least_role = ROLE_NONE},
-    {"restart", handle_restart, {{"mode", MEMBER_TEXT, false}}, .least_role = ROLE_NONE},
+    {"restart",
+     handle_restart,
+     {{"mode", MEMBER_TEXT, false}, {"resource", MEMBER_TEXT, false}},
+     .least_role = ROLE_NONE},
     {0},
 };
 

@@ -44,7 +44,8 @@ static const struct metric state_metrics[] = {
 };
 
 static const struct metric fault_metrics[] = {
-    {"fault_info", METRIC_ONE, .help = "The fault that has halted the program, if any."},
+    {"fault_info", METRIC_ONE,
+     .help = "The fault that has halted the program or a resource, if any."},
     {0},
 };
 
@@ -56,6 +57,8 @@ static const struct metric change_metrics[] = {
 static const struct metric resource_metrics[] = {
     {"resource_priority", METRIC_NUMBER, "priority",
      .help = "The SCHED_FIFO priority obtained, or 0."},
+    {"resource_state", METRIC_CHOICE, "state", "1 for the state that the resource is in.", "state",
+     states},
     {"resource_stalled", METRIC_NUMBER, "stalled",
      .help = "Whether one round has lasted over a second."},
     {0},

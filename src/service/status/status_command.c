@@ -22,11 +22,9 @@ static json_t *microseconds_json(int64_t ns)
     return ns % NS_PER_US == 0 ? json_integer(ns / NS_PER_US) : json_real((double)ns / NS_PER_US);
 }
 
-static json_t *fault_json(void *context)
+static json_t *describe_fault(const struct status_command *command, const struct fault *fault)
 {
-    const struct status_command *command = context;
     const struct program *program = controller_program(command->controller);
-    const struct fault *fault = runtime_fault(controller_runtime(command->controller));
     if (!fault)
         return json_null();
     struct fault_report report;
@@ -38,18 +36,35 @@ static json_t *fault_json(void *context)
                                  json_pack("{s:s?, s:s?, s:o}", "function", place->function, "file",
                                            place->file, "line", json_make_line(place->line)));
     }
-    return json_pack("{s:s, s:o, s:s, s:s?, s:s?, s:s?, s:o, s:o, s:o}", //
-                     "code", report.code,                                //
-                     "message", json_make_text(report.message),          //
-                     "resource",
-                     program->resources.items[fault->resource].name, //
-                     "task", report.task,                            //
-                     "instance", report.instance,                    //
-                     "file", report.chain[0].file,                   //
-                     "line", json_make_line(report.chain[0].line),   //
-                     "recording",
-                     json_make_text(controller_fault_recording(command->controller)), //
-                     "chain", chain);
+    return json_pack(
+        "{s:s, s:o, s:s, s:s?, s:s?, s:s?, s:o, s:o, s:o}", //
+        "code", report.code,                                //
+        "message", json_make_text(report.message),          //
+        "resource",
+        program->resources.items[fault->resource].name, //
+        "task", report.task,                            //
+        "instance", report.instance,                    //
+        "file", report.chain[0].file,                   //
+        "line", json_make_line(report.chain[0].line),   //
+        "recording",
+        json_make_text(controller_fault_recording(command->controller, fault->resource)), //
+        "chain", chain);
+}
+
+static json_t *fault_json(void *context)
+{
+    const struct status_command *command = context;
+    return describe_fault(command, runtime_fault(controller_runtime(command->controller)));
+}
+
+/* The state is not looked at again here, so that it agrees with the rest of the report. */
+static const char *resource_state_name(const struct status_command *command, uint32_t resource)
+{
+    const enum scheduler_state state =
+        runtime_resource_state(controller_runtime(command->controller), resource);
+    return state == SCHEDULER_RUNNING && controller_is_paused(command->controller)
+               ? "paused"
+               : scheduler_state_name(state);
 }
 
 /* Under preemption a resource has several threads. That of its most urgent level stands for it. */
@@ -68,14 +83,19 @@ static json_t *resource_json(const struct status_command *command, uint32_t reso
     const struct dispatch_status status =
         runtime_resource_status(controller_runtime(command->controller), most_urgent);
     const int cpu = status.actual.cpu;
-    return json_pack("{s:s, s:s, s:i, s:o, s:I, s:b}", //
-                     "name",
-                     controller_program(command->controller)->resources.items[resource].name, //
-                     "policy", realtime_policy_name(status.actual),                           //
-                     "priority", status.actual.priority,                                      //
-                     "cpu", cpu == REALTIME_ANY_CPU ? json_null() : json_integer(cpu),        //
-                     "elapsed_ns", (json_int_t)status.elapsed_ns,                             //
-                     "stalled", is_stalled);
+    return json_pack(
+        "{s:s, s:s, s:i, s:o, s:I, s:b, s:s, s:o}", //
+        "name",
+        controller_program(command->controller)->resources.items[resource].name, //
+        "policy", realtime_policy_name(status.actual),                           //
+        "priority", status.actual.priority,                                      //
+        "cpu", cpu == REALTIME_ANY_CPU ? json_null() : json_integer(cpu),        //
+        "elapsed_ns", (json_int_t)status.elapsed_ns,                             //
+        "stalled", is_stalled,                                                   //
+        "state", resource_state_name(command, resource),                         //
+        "fault",
+        describe_fault(command,
+                       runtime_resource_fault(controller_runtime(command->controller), resource)));
 }
 
 /* Returns the task's watchdog time, or 0 if the watchdog is off for it. */

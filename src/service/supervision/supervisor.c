@@ -60,6 +60,15 @@ static void describe_state(struct supervisor *supervisor, char status[STATUS_MAX
         snprintf(status, STATUS_MAX, "faulted: %s %s", report.code, report.summary);
         return;
     }
+    const struct fault *fault = runtime_fault(runtime);
+    if (fault) {
+        struct fault_report report;
+        fault_explain(program, fault, &report);
+        snprintf(status, STATUS_MAX, "%s, but resource %s has faulted: %s %s",
+                 controller_state_name(supervisor->controller),
+                 program->resources.items[fault->resource].name, report.code, report.summary);
+        return;
+    }
     const char *remark = "";
     for (uint32_t i = 0; i < program->resources.count; i++) {
         if (stall_is_confirmed(&supervisor->resources[i])) {
@@ -71,6 +80,9 @@ static void describe_state(struct supervisor *supervisor, char status[STATUS_MAX
             runtime_resource_status(runtime, i).actual.priority == 0)
             remark = " without real-time priority";
     }
+    if (state == SCHEDULER_RUNNING &&
+        controller_application(supervisor->controller)->isolation.halted)
+        remark = ", but a resource is stopped";
     snprintf(status, STATUS_MAX, "%s%s", controller_state_name(supervisor->controller), remark);
     status_registry_append_remarks(supervisor->registry, status, STATUS_MAX);
 }
@@ -91,6 +103,17 @@ static void on_state_changed(void *context, enum scheduler_state state, const ch
     struct supervisor *supervisor = context;
     if (state == SCHEDULER_RUNNING)
         memset(supervisor->tasks, 0, sizeof supervisor->tasks);
+}
+
+static void on_resource_restarted(void *context, uint32_t resource, const char *cause)
+{
+    (void)cause;
+    struct supervisor *supervisor = context;
+    const struct program *program = controller_program(supervisor->controller);
+    const uint32_t levels = isolation_levels_of(program, resource);
+    for (uint32_t i = 0; i < program->tasks.count; i++)
+        if (levels >> program->tasks.items[i].resource & 1)
+            supervisor->tasks[i] = (struct overrun_watch){0};
 }
 
 /* A task that has moved to another index must not have its earlier overruns reported again. */
@@ -201,6 +224,7 @@ struct supervisor *supervisor_create(const struct environment *environment,
 {
     static const struct controller_listener listener = {.change_made = on_change_made,
                                                         .state_changed = on_state_changed,
+                                                        .resource_restarted = on_resource_restarted,
                                                         .state_reported = notify_status};
     struct supervisor *supervisor = allocate_zeroed(sizeof *supervisor, error);
     if (!supervisor)

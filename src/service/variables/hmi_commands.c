@@ -58,10 +58,16 @@ static json_t *value_json(const struct program *program, const struct variable *
     return value;
 }
 
-static bool is_halted(const struct hmi_commands *commands)
+/* Whether the program is halted, or a resource that does not share the variable with the others. */
+static bool is_halted(const struct hmi_commands *commands, const struct variable *variable)
 {
-    const enum scheduler_state state = controller_state(commands->controller);
-    return state == SCHEDULER_READY || state == SCHEDULER_STOPPED || state == SCHEDULER_FAULTED;
+    if (controller_state(commands->controller) != SCHEDULER_RUNNING)
+        return true;
+    const struct isolation *isolation = &controller_application(commands->controller)->isolation;
+    const struct bit_range bits =
+        bit_range_of_bytes(variable->offset, variable->type->size, variable_mask(variable));
+    return isolation->halted >> variable->resource & 1 &&
+           !isolation_keeps(isolation, variable->resource, bits);
 }
 
 /* Fails if an allowed variable cannot be written now, whatever the value. Both hmi.write and the
@@ -80,7 +86,7 @@ static bool check_writable(const struct hmi_commands *commands, const struct hmi
                          "%s is an input, which the driver %s overwrites before every scan",
                          widget->path, field->feeder);
     struct variable retained;
-    return !is_halted(commands) ||
+    return !is_halted(commands, &field->variable) ||
            symbols_find(controller_application(commands->controller)->retained.layout, widget->path,
                         &retained, NULL, error) ||
            error_set(error, NULL, "the program is not running, and its next start would reset %s",
@@ -136,10 +142,10 @@ static bool add_output(json_t *value, struct widget_reading *reading, uint32_t i
     field_view_output(&reading->view, index, bytes);
     json_t *output =
         value_json(controller_program(reading->commands->controller), &field->variable, bytes);
-    const char *source = reading->view.outputs_are_safe ? "safe"
-                         : !is_scanning                 ? "held"
-                         : field->is_forced             ? "force"
-                                                        : "program";
+    const char *source = reading->view.outputs_are_safe || field->is_safe ? "safe"
+                         : !is_scanning                                   ? "held"
+                         : field->is_forced                               ? "force"
+                                                                          : "program";
     return json_object_set_new(value, "output", output) == 0 &&
            json_object_set_new(output, "source", json_string(source)) == 0;
 }
@@ -149,7 +155,8 @@ static json_t *widget_json(struct widget_reading *reading, uint32_t index)
     const struct hmi_commands *commands = reading->commands;
     const struct snapshot_value *read = &reading->snapshot.values.items[index];
     const struct field_variable *field = &reading->view.variables.items[index];
-    const bool is_scanning = !is_halted(commands) && !controller_is_paused(commands->controller);
+    const bool is_scanning =
+        !is_halted(commands, &field->variable) && !controller_is_paused(commands->controller);
     json_t *value = value_json(controller_program(commands->controller), &read->variable,
                                reading->snapshot.bytes + read->at);
     if (value && add_output(value, reading, index, is_scanning) &&

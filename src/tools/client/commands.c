@@ -23,11 +23,12 @@ static enum ctl_exit handle_status(const struct ctl_invocation *invocation, cons
 {
     if (!invocation->json && !(ctl_status_print(reply) && ctl_io_print(reply)))
         return ctl_out_of_memory(invocation);
-    if (json_member_is(reply, "state", "faulted"))
+    if (json_member_is(reply, "state", "faulted") ||
+        json_is_object(json_object_get(reply, "fault")))
         return CTL_EXIT_FAULTED;
     if (ctl_status_is_stalled(reply))
         return CTL_EXIT_STALLED;
-    if (!json_member_is(reply, "state", "running"))
+    if (!json_member_is(reply, "state", "running") || ctl_status_has_halted_resource(reply))
         return CTL_EXIT_STOPPED;
     return ctl_io_is_impaired(reply) ? CTL_EXIT_IMPAIRED : CTL_EXIT_DONE;
 }
@@ -51,10 +52,10 @@ static enum ctl_exit handle_state(const struct ctl_invocation *invocation, const
 
 enum ctl_exit ctl_change_state(const struct ctl_invocation *invocation)
 {
-    return ctl_run(
-        invocation,
-        json_pack("{s:s, s:s*}", "command", invocation->command, "mode", invocation->variant),
-        handle_state);
+    return ctl_run(invocation,
+                   json_pack("{s:s, s:s*, s:s*}", "command", invocation->command, "mode",
+                             invocation->variant, "resource", invocation->values[CTL_RESOURCE]),
+                   handle_state);
 }
 
 static enum ctl_exit handle_reload(const struct ctl_invocation *invocation, const json_t *reply)

@@ -28,6 +28,7 @@ enum ctl_value {
     CTL_ROLE,
     CTL_NAME,
     CTL_EXPIRES,
+    CTL_RESOURCE,
     CTL_VALUE_COUNT
 };
 

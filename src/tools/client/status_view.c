@@ -17,17 +17,45 @@ bool ctl_status_is_stalled(const json_t *status)
     return false;
 }
 
+static bool is_halted_alone(const json_t *status, const json_t *resource)
+{
+    return (json_member_is(status, "state", "running") ||
+            json_member_is(status, "state", "paused")) &&
+           (json_member_is(resource, "state", "faulted") ||
+            json_member_is(resource, "state", "stopped"));
+}
+
+bool ctl_status_has_halted_resource(const json_t *status)
+{
+    const json_t *resources = json_object_get(status, "resources");
+    for (size_t i = 0; i < json_array_size(resources); i++)
+        if (is_halted_alone(status, json_array_get(resources, i)))
+            return true;
+    return false;
+}
+
 static void print_headline(const json_t *status)
 {
     const char *state = json_member_text(status, "state");
-    const json_t *first = json_array_get(json_object_get(status, "resources"), 0);
-    printf("%s: %s %s %s%s\n", json_member_text(status, "name"), state,
-           strcmp(state, "running") == 0 ? "for" : "after",
-           ctl_format_elapsed(json_member_number(first, "elapsed_ns")).text,
+    const json_t *resources = json_object_get(status, "resources");
+    double elapsed_ns = 0;
+    for (size_t i = 0; i < json_array_size(resources); i++) {
+        const double own_ns = json_member_number(json_array_get(resources, i), "elapsed_ns");
+        elapsed_ns = own_ns > elapsed_ns ? own_ns : elapsed_ns;
+    }
+    printf("%s: %s %s %s%s", json_member_text(status, "name"), state,
+           strcmp(state, "running") == 0 ? "for" : "after", ctl_format_elapsed(elapsed_ns).text,
            ctl_status_is_stalled(status) ? ", but a scan is STALLED" : "");
+    for (size_t i = 0; i < json_array_size(resources); i++) {
+        const json_t *resource = json_array_get(resources, i);
+        if (is_halted_alone(status, resource))
+            printf(", but resource %s %s", json_member_text(resource, "name"),
+                   json_member_is(resource, "state", "faulted") ? "has FAULTED" : "is STOPPED");
+    }
+    putchar('\n');
 }
 
-static void print_fault(const json_t *fault)
+static void print_fault(const json_t *fault, bool is_alone)
 {
     printf("  Fault      %s %s\n", json_member_text(fault, "code"),
            json_member_text(fault, "message"));
@@ -47,7 +75,23 @@ static void print_fault(const json_t *fault)
     }
     if (*json_member_text(fault, "recording"))
         printf("             recorded in %s\n", json_member_text(fault, "recording"));
-    puts("             'plcvmctl vars' shows the values; 'plcvmctl restart' starts afresh");
+    printf("             'plcvmctl vars' shows the values; 'plcvmctl restart%s%s' starts afresh\n",
+           is_alone ? " --resource " : "", is_alone ? json_member_text(fault, "resource") : "");
+}
+
+/* The program's fault comes first, and then those that other resources had before. */
+static void print_faults(const json_t *status)
+{
+    const json_t *fault = json_object_get(status, "fault");
+    const json_t *resources = json_object_get(status, "resources");
+    const bool is_alone = !json_member_is(status, "state", "faulted");
+    if (json_is_object(fault))
+        print_fault(fault, is_alone);
+    for (size_t i = 0; i < json_array_size(resources); i++) {
+        const json_t *own = json_object_get(json_array_get(resources, i), "fault");
+        if (json_is_object(own) && !json_equal(own, fault))
+            print_fault(own, is_alone);
+    }
 }
 
 static void print_resource(const json_t *resource, bool memory_locked)
@@ -127,9 +171,7 @@ static void print_delays(const json_t *tasks)
 bool ctl_status_print(const json_t *status)
 {
     print_headline(status);
-    const json_t *fault = json_object_get(status, "fault");
-    if (json_is_object(fault))
-        print_fault(fault);
+    print_faults(status);
     printf("  Container  %s (%s)\n", json_member_text(status, "container"),
            json_member_text(status, "engine"));
     if (json_is_string(json_object_get(status, "engine_obstacle")))

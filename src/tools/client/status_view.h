@@ -9,5 +9,7 @@
 bool ctl_status_print(const json_t *status);
 
 bool ctl_status_is_stalled(const json_t *status);
+/* Whether a resource has halted alone, while the program goes on. */
+bool ctl_status_has_halted_resource(const json_t *status);
 
 #endif

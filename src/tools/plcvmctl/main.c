@@ -68,6 +68,7 @@ static const struct {
     [CTL_ROLE] = {"--role", "pair"},
     [CTL_NAME] = {"--name", "pair"},
     [CTL_EXPIRES] = {"--expires", "pair"},
+    [CTL_RESOURCE] = {"--resource", "restart"},
     [CTL_KIND] = {"--kind", "events"},
     [CTL_FORMAT] = {"--format", "events"},
     [CTL_COUNT] = {"--count", "events, top, watch and trace"},
@@ -112,6 +113,7 @@ static void print_help(void)
          "      --warm           restart: keep RETAIN and PERSISTENT values (the default)\n"
          "      --cold           restart: keep only PERSISTENT values\n"
          "      --clear          restart: keep no values\n"
+         "      --resource NAME  restart: only this resource, while the others scan on\n"
          "      --dry-run        reload: only list what would be kept, added and lost\n"
          "      --all            unforce: release every force\n"
          "      --restart-sequences  reload: end the sequences and begin them afresh\n"

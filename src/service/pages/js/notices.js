@@ -9,19 +9,21 @@ const MOST_WARNINGS = 5;
 /**
  * @param {import("./types.js").Fault} fault
  * @param {string} name of the runtime
+ * @param {boolean} isAlone whether it has halted only its resource
  */
-function describeFault(fault, name) {
+function describeFault(fault, name, isAlone) {
   const chain = (fault.chain.length > 0 ? fault.chain : [fault]).map((place, depth) => {
     const where = [formatPlace(place), place.function].filter(Boolean).join(" in ");
     return make("li", "", make("code", "", depth > 0 ? `called from ${where}` : where));
   });
   const owners = [fault.task && `task ${fault.task}`, fault.instance && `instance ${fault.instance}`];
   const owner = owners.filter(Boolean).join(", ");
+  const halted = isAlone ? `Resource ${fault.resource}` : "The program";
   return [
     make("h2", "", `Fault ${fault.code}: ${fault.message}`),
     ...(chain[0].textContent ? [make("ol", "", ...chain)] : []),
-    make("p", "", `The program has halted${owner ? ` in ${owner}` : ""}. Remove the cause, then run `,
-      make("code", "", `plcvmctl -i ${name} restart`)),
+    make("p", "", `${halted} has halted${owner ? ` in ${owner}` : ""}. Remove the cause, then run `,
+      make("code", "", `plcvmctl -i ${name} restart${isAlone ? ` --resource ${fault.resource}` : ""}`)),
   ];
 }
 
@@ -32,6 +34,10 @@ function warningsOf(status) {
     warnings.push(`The program is ${status.state === "ready" ? "not started" : status.state}`);
   }
   for (const resource of status.resources) {
+    const isHaltedAlone = status.state === "running" && resource.state !== "running";
+    if (isHaltedAlone && resource.name !== status.fault?.resource) {
+      warnings.push(`Resource ${resource.name} is ${resource.state}`);
+    }
     if (resource.stalled) warnings.push(`A scan of ${resource.name} does not end`);
   }
   for (const driver of status.io) {
@@ -68,7 +74,7 @@ export function showNotices({ status, title, staleness, alarms }) {
   part("not-sent").hidden = !isHalted;
   setText(part("stale"), staleness ?? "");
   part("stale").hidden = staleness === null;
-  setChildren(part("fault"), fault ? describeFault(fault, status.name) : []);
+  setChildren(part("fault"), fault ? describeFault(fault, status.name, status.state !== "faulted") : []);
   part("fault").hidden = !fault;
 
   const warnings = [...(status ? warningsOf(status) : []), ...alarms];

@@ -51,7 +51,7 @@
 
 /**
  * @typedef {Place & {code: string, message: string, task: ?string, instance: ?string,
- *     chain: Place[]}} Fault
+ *     resource: string, chain: Place[]}} Fault
  */
 
 /**
@@ -94,7 +94,7 @@
  * @property {{health: string, error: ?string}} retain
  * @property {Driver[]} io
  * @property {{name: string, value: string}[]} forces
- * @property {{name: string, policy: string, elapsed_ns: number, stalled: boolean}[]} resources
+ * @property {{name: string, state: string, policy: string, elapsed_ns: number, stalled: boolean}[]} resources
  * @property {Task[]} tasks
  */
 
