@@ -58,6 +58,7 @@ class Metrics(ServingTest):
             f"task_skipped_slots_total{{{TASK}}}": task["skipped_slots"],
             f"task_execution_seconds_total{{{TASK}}}": task["exec_ns"]["total"] / 1e9,
             f"task_execution_max_seconds{{{TASK}}}": task["exec_ns"]["max"] / 1e9,
+            f"task_drift_seconds{{{TASK}}}": task["drift_ns"] / 1e9,
         }
         self.assertEqual({name: samples[name] for name in expected}, expected)
         (fault_info,) = (name for name in samples if name.startswith("fault_info"))

@@ -6,7 +6,7 @@ import shutil
 import unittest
 
 import iplc
-from harness import BIN, CORPUS, DaemonTest, succeeds
+from harness import BIN, CORPUS, DaemonTest, succeeds, wait_for
 
 
 class Commands(DaemonTest):
@@ -43,6 +43,18 @@ class Commands(DaemonTest):
             self.assertLessEqual(task["exec_ns"]["last"], task["exec_ns"]["max"])
             self.assertLessEqual(task["lateness_ns"]["p50"], task["lateness_ns"]["p99"])
             self.assertGreater(task["lateness_ns"]["max"], 0)
+
+    def test_status_shows_drift(self) -> None:
+        daemon = self.start(iplc.plant())
+        wait_for(lambda: daemon.ask("status")["tasks"][0]["drift_ns"] != 0, "some drift")
+        self.ctl("stop")
+        drift_ns = daemon.ask("status")["tasks"][0]["drift_ns"]
+        lines = self.ctl("status", status=3).stdout.splitlines()
+        heading = next(i for i, line in enumerate(lines) if line.startswith("TASK"))
+        self.assertEqual(lines[heading].split()[-1], "DRIFT")
+        shown = lines[heading + 1].split()[-1]
+        unit = {"ns": 1, "us": 1e3, "ms": 1e6}[shown[-2:]]
+        self.assertAlmostEqual(float(shown[:-2]) * unit, drift_ns, delta=abs(drift_ns) / 100)
 
     def test_get_and_set(self) -> None:
         self.start(iplc.plant())

@@ -80,6 +80,8 @@ static const struct metric task_metrics[] = {
      .help = "How long after their grid points the scans started."},
     {"task_lateness_max_seconds", METRIC_NANOSECONDS, "lateness_ns.max",
      .help = "The greatest lateness since the last start."},
+    {"task_drift_seconds", METRIC_NANOSECONDS, "drift_ns",
+     .help = "How far the starts of scans have moved from a separately counted grid."},
     {0},
 };
 

@@ -134,22 +134,24 @@ static json_t *task_json(const struct status_command *command, uint32_t index)
                                  "p50", (json_int_t)summary.lateness_p50_ns, //
                                  "p99", (json_int_t)summary.lateness_p99_ns, //
                                  "max", (json_int_t)summary.lateness_max_ns);
-    return json_pack("{s:s, s:s, s:s, s:b, s:I, s:o, s:o, s:I, s:I, s:I, s:o, s:o, s:i, s:o}", //
-                     "name", task->name,                                                       //
-                     "resource",
-                     program->resources.items[task->resource].name,                //
-                     "kind", task_kind_name(task->kind),                           //
-                     "enabled", task->enabled,                                     //
-                     "priority", (json_int_t)task->priority,                       //
-                     "interval_us", microseconds_json(task->interval_ns),          //
-                     "watchdog_us", microseconds_json(watchdog_of(command, task)), //
-                     "scans", (json_int_t)summary.scans,                           //
-                     "overruns", (json_int_t)summary.overruns,                     //
-                     "skipped_slots", (json_int_t)summary.skipped_slots,           //
-                     "exec_ns", execution,                                         //
-                     "lateness_ns", lateness,                                      //
-                     "thread_priority", thread.actual.priority,                    //
-                     "delayed_by", delay_json(program, task, stats));
+    return json_pack(
+        "{s:s, s:s, s:s, s:b, s:I, s:o, s:o, s:I, s:I, s:I, s:o, s:o, s:I, s:i, s:o}", //
+        "name", task->name,                                                            //
+        "resource",
+        program->resources.items[task->resource].name,                //
+        "kind", task_kind_name(task->kind),                           //
+        "enabled", task->enabled,                                     //
+        "priority", (json_int_t)task->priority,                       //
+        "interval_us", microseconds_json(task->interval_ns),          //
+        "watchdog_us", microseconds_json(watchdog_of(command, task)), //
+        "scans", (json_int_t)summary.scans,                           //
+        "overruns", (json_int_t)summary.overruns,                     //
+        "skipped_slots", (json_int_t)summary.skipped_slots,           //
+        "exec_ns", execution,                                         //
+        "lateness_ns", lateness,                                      //
+        "drift_ns", (json_int_t)summary.drift_ns,                     //
+        "thread_priority", thread.actual.priority,                    //
+        "delayed_by", delay_json(program, task, stats));
 }
 
 static json_t *resources_json(void *context)

@@ -1,5 +1,6 @@
 #include "tools/client/cells.h"
 
+#include <math.h>
 #include <stdio.h>
 
 #include "base/time_text.h"
@@ -18,10 +19,11 @@ struct ctl_cell ctl_format_duration(double ns, int digits)
 {
     static const char *const units[] = {"ns", "us", "ms", "s"};
     size_t unit = 0;
-    for (; ns >= 999.5 && unit + 1 < COUNT_OF(units); unit++)
+    for (; fabs(ns) >= 999.5 && unit + 1 < COUNT_OF(units); unit++)
         ns /= 1000;
     struct ctl_cell cell;
-    snprintf(cell.text, sizeof cell.text, "%.*g%s", ns >= 999.5 ? 9 : digits, ns, units[unit]);
+    snprintf(cell.text, sizeof cell.text, "%.*g%s", fabs(ns) >= 999.5 ? 9 : digits, ns,
+             units[unit]);
     return cell;
 }
 

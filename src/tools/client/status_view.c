@@ -156,6 +156,8 @@ static void add_task(struct ctl_table *table, const json_t *task)
     for (size_t i = 0; i < COUNT_OF(ranks); i++)
         add_measurement(table, json_object_get(task, "lateness_ns"), ranks[i],
                         has_run && interval_ns > 0);
+    add_measurement(table, task, "drift_ns",
+                    has_run && interval_ns > 0 && json_object_get(task, "drift_ns"));
 }
 
 static void print_delays(const json_t *tasks)
@@ -190,8 +192,8 @@ bool ctl_status_print(const json_t *status)
 
     static const char *const headings[] = {"TASK",     "INTERVAL", "PRIO", "SCANS",
                                            "OVERRUNS", "SKIPPED",  "EXEC", "MAX",
-                                           "LATE p50", "p99",      "MAX"};
-    struct ctl_table table = {.layout = "lrrrrrrrrrr"};
+                                           "LATE p50", "p99",      "MAX",  "DRIFT"};
+    struct ctl_table table = {.layout = "lrrrrrrrrrrr"};
     ctl_table_add_row(&table, headings);
     const json_t *tasks = json_object_get(status, "tasks");
     for (size_t i = 0; i < json_array_size(tasks); i++)
