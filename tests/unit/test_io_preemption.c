@@ -38,9 +38,60 @@ START_TEST(outputs_that_no_task_uses_do_not_wait_for_a_level_that_runs_none)
 }
 END_TEST
 
+static void (*during_slow_scan)(void);
+
+static void interrupt(void *context, const struct scan_record *scan)
+{
+    (void)context;
+    if (io_rig.program->tasks.items[scan->task].resource != SLOW)
+        return;
+    during_slow_scan();
+    io_rig_scan_resource(FAST);
+}
+
+static void open_interrupted(void (*action)(void))
+{
+    during_slow_scan = action;
+    io_rig.is_preemptive = true;
+    io_rig.options.observer = interrupt;
+    io_rig_open(PLANT(QUICK("INTERVAL := T#10ms")), OUTPUTS);
+}
+
+static void force_valve(void)
+{
+    io_rig_force("valve", "9");
+}
+
+START_TEST(the_end_of_a_slow_scan_keeps_a_force_that_was_set_meanwhile)
+{
+    open_interrupted(force_valve);
+    io_rig.time.now += 10 * NS_PER_MS;
+    ck_assert(scheduler_run_round(io_rig_scheduler(SLOW)));
+    ck_assert_uint_eq(io_rig_observe(0) >> 56, 9);
+}
+END_TEST
+
+static void release_counter(void)
+{
+    io_rig_unforce("n");
+}
+
+START_TEST(the_end_of_a_slow_scan_does_not_repeat_a_force_that_was_released_meanwhile)
+{
+    open_interrupted(release_counter);
+    io_rig_force("n", "100");
+    io_rig_scan_resource(SLOW);
+    io_rig_scan_resource(FAST);
+    io_rig_assert_variable("n", "102");
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, NULL, io_rig_close);
+    tcase_add_test(tests, the_end_of_a_slow_scan_keeps_a_force_that_was_set_meanwhile);
+    tcase_add_test(tests,
+                   the_end_of_a_slow_scan_does_not_repeat_a_force_that_was_released_meanwhile);
     tcase_add_loop_test(tests, outputs_that_no_task_uses_do_not_wait_for_a_level_that_runs_none, 0,
                         2);
 }

@@ -420,6 +420,8 @@ static void commit(struct io_hooks *io_hooks, struct scheduler *scheduler, uint3
 {
     const struct hook_call call = enter(io_hooks, scheduler, resource);
     struct round_stamp *stamp = &call.io_host->stamp;
+    /* Another resource may already have sent out forces that changed during this round. */
+    take_forces(&call);
     store_forces(&call);
     if (call.io_host->resources_rejoining >> resource & 1 && has_run) {
         call.io_host->resources_rejoining &= (uint16_t) ~(1U << resource);
