@@ -154,6 +154,21 @@ class Preemption(ChangingTest, FieldTest):
         self.assertEqual(threads(daemon), {"plc-res0": 78, "plc-res1": 77, "plc-res2": 80})
         self.assertEqual([t["thread_priority"] for t in daemon.status()["tasks"]], [78, 77, 80])
 
+    @unittest.skipUnless(succeeds("chrt", "-f", "80", "true"), "needs SCHED_FIFO")
+    def test_a_level_that_always_overruns_starves_no_start_or_reload(self) -> None:
+        """The overload ends by itself after ten seconds."""
+        cpu = max(os.sched_getaffinity(0))
+        self.settings(f"realtime: {{preemption: true, cpu: {cpu}}}")
+        source = PLANT.replace("T#200ms", "T#100us").replace(
+            "slow_lamp := TRUE;", "IF ticks > 10000 THEN work := 0; END_IF;"
+        )
+        daemon = self.boot(source)
+        daemon.wait_for_scans(5, task=1)
+        self.compile(source.replace("VAR torn", "VAR pad, torn"))
+        daemon.ask("reload")
+        self.assertGreater(daemon.get("s.work"), 0)
+        self.assertEqual(daemon.terminate(), 0)
+
     def test_no_count_is_lost_in_reloads_restarts_and_the_daemons_end(self) -> None:
         daemon = self.plant()
         for version in range(4):

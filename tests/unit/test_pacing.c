@@ -81,8 +81,33 @@ START_TEST(a_round_off_the_grid_gives_way_to_a_grid_point)
 }
 END_TEST
 
+START_TEST(a_level_that_has_overrun_leaves_time_for_the_others)
+{
+    const struct pacing level = {.gap_ns = MS, .polls = _i == 1, .is_level = true};
+    ck_assert_int_eq(pacing_next_round(&level, 0, 19 * MS, 20 * MS), 20 * MS);
+    ck_assert_int_eq(pacing_next_round(&level, 0, 30 * MS, 20 * MS), 33 * MS);
+    ck_assert_int_eq(pacing_next_round(&level, 0, 900 * MS, 20 * MS), 900 * MS + PACING_SLICE_NS);
+    ck_assert_int_eq(pacing_next_round(&cyclic, 0, 30 * MS, 20 * MS), 20 * MS);
+}
+END_TEST
+
+START_TEST(a_change_waits_for_a_levels_long_sleep_but_for_no_short_one)
+{
+    const struct pacing level = {.spin_ns = _i * MS, .is_level = true};
+    for (int64_t due = MS / 2; due < 30 * MS; due += MS / 2) {
+        const struct pacing_sleep sleep =
+            pacing_next_sleep(&level, 0, due, due, PACING_BUSY_SLICE_NS);
+        ck_assert(pacing_can_take_tasks(&level, 0, sleep.spin_until));
+    }
+    ck_assert(!pacing_can_take_tasks(&level, 0, PACING_SLICE_NS));
+    ck_assert(pacing_can_take_tasks(&cyclic, 0, PACING_SLICE_NS));
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_loop_test(tests, a_change_waits_for_a_levels_long_sleep_but_for_no_short_one, 0, 2);
+    tcase_add_loop_test(tests, a_level_that_has_overrun_leaves_time_for_the_others, 0, 2);
     tcase_add_loop_test(tests, slices_are_short_but_never_tiny_and_end_on_the_grid_point, 0, 5);
     tcase_add_test(tests, a_halted_thread_wakes_every_slice);
     tcase_add_test(tests, it_spins_only_before_a_grid_point);

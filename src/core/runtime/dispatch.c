@@ -225,6 +225,7 @@ static void adopt(struct dispatch *dispatch, struct application *application)
     dispatch->application = application;
     dispatch->scheduler = application->schedulers[dispatch->resource];
     dispatch->pacing.polls = needs_polling(application->program, dispatch->resource);
+    dispatch->pacing.is_level = application->program->is_preemptive;
     dispatch->pacing.gap_ns = application->is_spare[dispatch->resource]
                                   ? PACING_SLICE_NS
                                   : dispatch->options.freewheel_gap_ns;
@@ -376,6 +377,15 @@ static bool would_delay(const struct dispatch *other, const struct request *requ
     return is_running(other) && scheduler_next_due(other->scheduler) - now < (int64_t)request->cost;
 }
 
+/* A change waits for a level that is in a long sleep. Once that has seen the change, it sleeps only
+ * briefly. */
+static bool would_wake_late(const struct dispatch *other, const struct request *request,
+                            int64_t now)
+{
+    return request->phase == REQUEST_CHANGE &&
+           !pacing_can_take_tasks(&other->pacing, now, other->wakes_at);
+}
+
 /* Takes the round locks of all the other threads, or none. Only one thread at a time gets here, so
  * no two can wait for each other. It never waits for a round that a debugger could pause.
  *
@@ -397,8 +407,9 @@ static bool lock_others(const struct dispatch *dispatch, const struct request *r
         const bool is_locked =
             lock_other(other, read_clock(dispatch), may_wait && application->ranks[i] <= rank);
         locked |= (uint32_t)is_locked << i;
-        if (!is_locked || (application->ranks[i] < rank && !may_wait &&
-                           would_delay(other, request, read_clock(dispatch)))) {
+        if (!is_locked || (!may_wait && would_wake_late(other, request, read_clock(dispatch))) ||
+            (application->ranks[i] < rank && !may_wait &&
+             would_delay(other, request, read_clock(dispatch)))) {
             unlock_others(dispatch, locked);
             return false;
         }

@@ -6,11 +6,15 @@
 int64_t pacing_next_round(const struct pacing *pacing, int64_t round_start, int64_t round_end,
                           int64_t due)
 {
+    const int64_t length = round_end - round_start;
+    /* A level that keeps overrunning would otherwise never sleep. The less urgent threads could
+     * then serve no start, save or reload, and Linux would throttle the more urgent ones too. */
+    if (pacing->is_level && due <= round_end)
+        return round_end + (length / 10 < PACING_SLICE_NS ? length / 10 : PACING_SLICE_NS);
     if (!pacing->polls)
         return due;
     /* Sleeping for a tenth of the round's length keeps the thread under the 95 % of a CPU at which
      * Linux throttles it. */
-    const int64_t length = round_end - round_start;
     const int64_t next = round_end + (length / 10 > pacing->gap_ns ? length / 10 : pacing->gap_ns);
     /* Tasks do not preempt each other, so a round that would run into a grid point waits for it. */
     return next + length + pacing->spin_ns + CLEARANCE_NS > due ? due : next;
@@ -31,4 +35,9 @@ struct pacing_sleep pacing_next_sleep(const struct pacing *pacing, int64_t now, 
     /* The last two slices share what is left, so that none ends just before a grid point. */
     const int64_t end = wake < now + 2 * slice_ns ? now + (wake - now) / 2 : now + slice_ns;
     return (struct pacing_sleep){end, end};
+}
+
+bool pacing_can_take_tasks(const struct pacing *pacing, int64_t now, int64_t wakes_at)
+{
+    return !pacing->is_level || wakes_at - now <= PACING_BUSY_SLICE_NS + pacing->spin_ns;
 }

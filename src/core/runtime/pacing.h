@@ -20,7 +20,8 @@
 struct pacing {
     int64_t spin_ns;
     int64_t gap_ns;
-    bool polls; /* rounds are needed between grid points: freewheeling, or a SINGLE input */
+    bool polls;    /* rounds are needed between grid points: freewheeling, or a SINGLE input */
+    bool is_level; /* under preemption: less urgent threads run only while this one sleeps */
 };
 
 /* The thread sleeps until the first time, and then busy-waits until the second. */
@@ -38,5 +39,9 @@ int64_t pacing_next_round(const struct pacing *pacing, int64_t round_start, int6
 int64_t pacing_round_entry(const struct pacing *pacing, int64_t next_round, int64_t due);
 struct pacing_sleep pacing_next_sleep(const struct pacing *pacing, int64_t now, int64_t next_round,
                                       int64_t due, int64_t slice_ns);
+
+/* Whether an online change may be made while the thread sleeps until `wakes_at`. A change can move
+ * a task to any level, where it would skip its slots until that wakes. */
+bool pacing_can_take_tasks(const struct pacing *pacing, int64_t now, int64_t wakes_at);
 
 #endif
