@@ -59,6 +59,47 @@ END_RESOURCE
 END_CONFIGURATION
 """
 LARGE = PLANT.replace("ARRAY[1..1]", "ARRAY[1..200000]")
+WITH_SEQUENCE = """VAR_GLOBAL ticks : CHANNEL[4] OF DINT; divisor : DINT := 1; aside : DINT; END_VAR
+SEQUENCE Tick WHILE TRUE DO SLEEP(T#2ms); SEND(ticks, 1 / divisor); END_WHILE; END_SEQUENCE
+PROGRAM Side VAR d : DINT := 1; END_VAR aside := aside + 1 / d; END_PROGRAM
+PROGRAM Main VAR got, count, seen : DINT; END_VAR
+IF TRY_RECEIVE(ticks, got) THEN count := count + 1; END_IF;
+seen := divisor;
+END_PROGRAM
+CONFIGURATION line
+RESOURCE side ON PLC TASK a(INTERVAL := T#2ms, PRIORITY := 1); PROGRAM s WITH a : Side; END_RESOURCE
+RESOURCE main ON PLC TASK b(INTERVAL := T#2ms, PRIORITY := 1); PROGRAM m WITH b : Main;
+    SEQUENCE clock : Tick; END_RESOURCE
+END_CONFIGURATION
+"""
+SIDE_ALONE = "resources: {side: {fault_scope: resource}}"
+# The second resource assigns only bit 8 of `flags`, and `other`, which the first one reads.
+WAYS = """FUNCTION_BLOCK Setter VAR_IN_OUT target : INT; END_VAR target := 1; END_FUNCTION_BLOCK
+FUNCTION_BLOCK Valve VAR coil AT %Q* : INT; END_VAR coil := 3; END_FUNCTION_BLOCK
+PROGRAM Writer
+VAR_OUTPUT result : INT; END_VAR
+VAR d : DINT := 1; i : INT; setter : Setter; valve : Valve; at_second : POINTER TO INT;
+    bound : INT; alarms : DWORD := 16#40; END_VAR
+setter(target := passed);
+at_second := ADR(pointed); at_second^ := 2;
+valve();
+elements[i] := 4;
+flags.0 := d > 0; flags.9 := TRUE;
+merged := (merged OR 1) OR alarms;
+result := 7; bound := 12 + other; lamp := 21;
+d := 1 / d;
+END_PROGRAM
+PROGRAM Bystander flags.8 := passed >= 0; other := 8; END_PROGRAM
+VAR_GLOBAL passed AT %QW0 : INT; pointed AT %QW1 : INT; elements AT %QW3 : ARRAY[0..0] OF INT;
+    flags AT %QW4 : WORD; merged AT %QD5 : DWORD; other AT %QW7 : INT; lamp : INT; END_VAR
+CONFIGURATION line
+RESOURCE one ON PLC TASK a(INTERVAL := T#2ms, PRIORITY := 1);
+    PROGRAM w WITH a : Writer(result => %QW6); END_RESOURCE
+RESOURCE two ON PLC TASK b(INTERVAL := T#2ms, PRIORITY := 1); PROGRAM y WITH b : Bystander;
+END_RESOURCE
+VAR_CONFIG one.w.valve.coil AT %QW2 : INT; END_VAR
+END_CONFIGURATION
+"""
 STROKE, GAUGING, MOVE = 0, 1, 2
 MOTOR, BELT, HORN, LAMP = 1, 2, 4, 8
 
@@ -381,7 +422,7 @@ class FaultScopeWithPreemption(FaultScope):
     realtime = "priority: 0, preemption: true"
 
 
-class OtherPrograms(ChangingTest):
+class OtherPrograms(ChangingTest, FieldTest):
     def test_the_only_resource_faults_and_restarts_as_the_program(self) -> None:
         self.settings("resources: {res: {fault_scope: resource}}")
         daemon = self.boot(program("VAR d : DINT := 1; END_VAR", "d := 1 / d;"))
@@ -391,10 +432,56 @@ class OtherPrograms(ChangingTest):
         self.ctl("restart", "--resource", "res")
         self.assertEqual(states(daemon), ["running"] * 2)
 
-    def test_a_program_with_sequences_is_refused(self) -> None:
-        self.settings("resources:\n  belt: {fault_scope: resource}")
-        source = PLANT.replace("PROGRAM c WITH", "SEQUENCE nap : Doze; PROGRAM c WITH")
-        self.compile(f"SEQUENCE Doze SLEEP(T#1s); END_SEQUENCE {source}")
-        result = self.execute(BIN / "plcvm", "check", self.config)
-        self.assertEqual(result.returncode, 2)
-        self.assertRegex(result.stderr, "line1.yaml:6.*resource belt cannot halt alone")
+    def test_a_resource_that_sequences_need_cannot_halt_alone(self) -> None:
+        reader = WITH_SEQUENCE.replace("SEND(ticks, 1 / divisor)", "SEND(ticks, aside)")
+        plain = re.sub(r"SEND\(.*\);|IF TRY_RECEIVE.*", "", WITH_SEQUENCE)
+        for source, settings, reason in [
+            (WITH_SEQUENCE, "fault_scope: resource", "main .* because its tasks use a channel"),
+            (reader, SIDE_ALONE, "side .* because sequences read globals through it"),
+            (plain, "fault_scope: resource", "the sequences need one resource that does not"),
+        ]:
+            self.settings(settings)
+            self.compile(source)
+            result = self.execute(BIN / "plcvm", "check", self.config)
+            self.assertEqual(result.returncode, 2)
+            self.assertRegex(result.stderr, f"line1.yaml:5.*{reason}")
+
+    def test_sequences_carry_on_and_their_fault_halts_all(self) -> None:
+        self.settings(SIDE_ALONE)
+        daemon = self.boot(WITH_SEQUENCE)
+
+        def assert_carries_on() -> None:
+            count = daemon.get("m.count") + 5
+            wait_for(lambda: daemon.get("m.count") > count, "messages")
+
+        daemon.set("s.d", 0)
+        daemon.wait_for_fault()
+        assert_carries_on()
+        self.assertEqual(daemon.ask("reload")["sequences"], "kept")
+        assert_carries_on()
+        daemon.ask("restart", resource="side")
+        assert_carries_on()
+        self.assertEqual(states(daemon), ["running"] * 3)
+        daemon.set("divisor", 0)
+        daemon.wait_for_fault()
+        self.assertEqual(states(daemon), ["faulted", "stopped", "stopped"])
+        daemon.ask("restart")
+        assert_carries_on()
+
+    def test_every_way_to_assign_an_output_counts(self) -> None:
+        port = self.reserve_port()
+        self.settings(
+            "fault_scope: resource\nbindings: {w.bound: '%QW20', lamp: '%QW21'}\n"
+            f"io: [{{driver: modbus-server, listen: '127.0.0.1:{port}'}}]"
+        )
+        daemon = self.boot(WAYS)
+        wait_for_health(daemon, "ok")
+
+        def words() -> list[int]:
+            read = self.mbpoll(port, "-t 4 -r 0 -c 22")
+            return [int(read[at]) for at in (0, 1, 2, 3, 4, 10, 6, 7, 20, 21)]
+
+        wait_for(lambda: words() == [1, 2, 3, 4, 0x301, 0x41, 7, 8, 20, 21], "the outputs")
+        daemon.set("w.d", 0)
+        daemon.wait_for_fault()
+        self.assertEqual(words(), [0, 0, 0, 0, 0x100, 0, 0, 8, 0, 0])

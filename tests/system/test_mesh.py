@@ -27,7 +27,9 @@ class MeshTest(test_mqtt.MqttTest):
         result = self.execute(BIN / "plcvmc", source)
         self.assertEqual(result.returncode, 0, result.stderr)
 
-    def start_node(self, name: str, source: str, settings: str, port: int = 0) -> Daemon:
+    def start_node(
+        self, name: str, source: str, settings: str, port: int = 0, more: str = ""
+    ) -> Daemon:
         (self.folder / f"{name}.st").write_text(source)
         self.compile(self.folder / f"{name}.st")
         config = self.folder / f"{name}.yaml"
@@ -35,7 +37,7 @@ class MeshTest(test_mqtt.MqttTest):
             f"container: {name}.plcb\nengine: interpreter\nwatchdog: {{timeout: 60s}}\n"
             "realtime: {priority: 0}\n"  # so that a scan which hangs starves nothing
             f'io: [{{driver: mesh, broker: "127.0.0.1:{port or self.port}", backoff_max: 50ms,'
-            f" {' '.join(settings.split())}}}]\n"
+            f" {' '.join(settings.split())}}}]\n{more}"
         )
         daemon = self.spawn(config)
         daemon.wait_until_ready()

@@ -22,6 +22,7 @@ RESOURCE two ON PLC TASK b(INTERVAL := T#5ms, PRIORITY := 1); PROGRAM right WITH
 END_RESOURCE
 END_CONFIGURATION
 """
+DIVISION = "count := count / BOOL_TO_DINT(NOT hang)"
 SLOW_AND_FAST = """PROGRAM Slow
 VAR_EXTERNAL total : DINT; END_VAR
 total := total + 1;
@@ -80,6 +81,20 @@ class Ages(AgeTest):
         wait_for_value(watcher, "good", "TRUE")
         # This is the only age that a node of the first release reads.
         self.assertGreater(self.message_of("A")["round_age_ns"], 10**9)
+
+    def test_a_resource_that_halts_alone(self) -> None:
+        self.start_broker()
+        watcher = self.start_watcher()
+        source = TWO_RESOURCES.replace("WHILE hang DO count := count + 1; END_WHILE", DIVISION)
+        settings = "node: A, publish: [left.count as count, right.count as double]"
+        sender = self.start_node("sender", source, settings, more="fault_scope: resource")
+        wait_for_value(watcher, "quality", GOOD)
+        sender.set("left.hang", True)
+        wait_for_value(watcher, "quality", STALE)
+        self.wait_for_growth(watcher, "twice", 10)
+        wait_for_value(watcher, "good", "TRUE")
+        sender.ask("restart", resource="one")
+        wait_for_value(watcher, "quality", GOOD)
 
     def test_a_restarted_broker_gets_an_old_round(self) -> None:
         watcher = self.start_watcher()

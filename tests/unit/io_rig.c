@@ -67,6 +67,7 @@ static struct application *load(const struct program *program)
     options.clock = options.telemetry = &io_rig.time.clock;
     struct application *application = application_create(program, &options, &io_rig.error);
     ck_assert_ptr_nonnull(application);
+    ck_assert(application_isolate(application, io_rig.isolated, &io_rig.error));
     if (io_host_attach(io_rig.io_host, application, &io_rig.error))
         return application;
     application_destroy(application);

@@ -15,10 +15,11 @@
 
 struct io_rig {
     struct manual_clock time;
-    /* These three may be set before the rig is opened. The options need no clocks. */
+    /* These four may be set before the rig is opened. The options need no clocks. */
     struct compiler_options compiling;
     struct scheduler_options options;
     bool is_preemptive;
+    uint32_t isolated; /* a bit for each resource that halts alone */
     struct program *program;
     struct application *application;
     struct io_host *io_host;

@@ -460,6 +460,40 @@ START_TEST(a_ready_descriptor_ends_the_wait_with_nothing_to_do)
 }
 END_TEST
 
+/* Resource 0 has the followed task, and `_i` is the one that halts. */
+START_TEST(a_resource_that_halts_alone_has_its_safe_outputs_sent_after_the_queue)
+{
+    io_rig.isolated = 3;
+    begin(SOURCE(RESOURCE("r", FOLLOWED("10ms")) RESOURCE("s", OTHER("10ms", "1"))), USUAL, 0);
+    round_at(0, 1);
+    read_at(9000, 0);
+    round_at(10000, 0);
+    ck_assert_uint_eq(wakes(), 1);
+    ck_assert(application_halt_alone(io_rig.application, 1U << _i));
+    scheduler_stop_alone(io_rig_scheduler((uint32_t)_i));
+    ck_assert_uint_eq(wakes(), 1);
+    expect_send(2);
+    expect_send(_i == 0 ? 999 : 2);
+    ck_assert_uint_eq(io_rig_observe(OTHER_OUTPUT), _i == 0 ? 1 : 0);
+    expect_sleep_until(_i == 0 ? 12000 : 19000);
+    if (_i == 1)
+        return;
+
+    round_at(11000, 1);
+    ck_assert_int_eq(step_at(12000), READ | SEND);
+    ck_assert_uint_eq(io_rig_observe(OTHER_OUTPUT), 2);
+    application_restart_alone(io_rig.application, 1, (int64_t[PROGRAM_MAX_RESOURCES]){0});
+    ck_assert_int_eq(scheduler_next_due(io_rig_scheduler(0)), epoch_ns + 20 * NS_PER_MS);
+    expect_sleep_until(19000);
+    read_at(19000, 100);
+    ck_assert_uint_eq(io_rig_observe(OUTPUT), 999);
+    round_at(20000, 0);
+    expect_send(101);
+    ck_assert_uint_eq(task_stats_summarise(scheduler_stats(io_rig_scheduler(0), 0)).skipped_slots,
+                      0);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, NULL, io_rig_close);
@@ -484,6 +518,8 @@ void add_tests(TCase *tests)
                         COUNT_OF(unfollowable));
     tcase_add_loop_test(tests, a_task_that_cannot_be_followed_is_refused_in_an_online_change, 0,
                         COUNT_OF(unfollowable));
+    tcase_add_loop_test(
+        tests, a_resource_that_halts_alone_has_its_safe_outputs_sent_after_the_queue, 0, 2);
     tcase_add_test(tests, a_lead_needs_a_task);
     tcase_add_test(tests, a_ready_descriptor_ends_the_wait_with_nothing_to_do);
 }

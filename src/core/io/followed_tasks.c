@@ -155,6 +155,18 @@ void followed_tasks_forget_slots(const struct followed_tasks *tasks)
         announce(&tasks->list.items[i], SCHEDULER_NEVER);
 }
 
+void followed_tasks_halt(const struct followed_tasks *tasks, uint32_t resources,
+                         bool has_new_outputs)
+{
+    for (uint32_t i = 0; i < tasks->list.count; i++) {
+        const struct followed_task *followed = &tasks->list.items[i];
+        if (resources >> followed->resource & 1)
+            announce(followed, SCHEDULER_NEVER);
+        if (has_new_outputs)
+            atomic_store(&followed->instance->follower->has_safe_outputs, true);
+    }
+}
+
 void followed_tasks_take_over(const struct followed_tasks *tasks,
                               struct scheduler *const schedulers[])
 {

@@ -42,6 +42,10 @@ void followed_tasks_wake(const struct followed_tasks *tasks, uint32_t resource);
 
 /* Called at a start, which begins a new grid. */
 void followed_tasks_forget_slots(const struct followed_tasks *tasks);
+/* Called when the resources whose bits are given halt alone. A driver that follows one of their
+ * tasks goes on at its own period. If `has_new_outputs` is set, every follower sends at once. */
+void followed_tasks_halt(const struct followed_tasks *tasks, uint32_t resources,
+                         bool has_new_outputs);
 /* Called in an online change, with the new program's schedulers. */
 void followed_tasks_take_over(const struct followed_tasks *tasks,
                               struct scheduler *const schedulers[]);

@@ -176,7 +176,13 @@ int64_t follower_plan_step(struct driver_instance *instance)
     const int64_t inputs_ns = is_in_step ? plan_inputs(follower, next_slot_ns, now_ns) : INT64_MAX;
     const int64_t both_ns =
         is_in_step ? follower->sent_ns + follower->refresh_ns : follower->period_due_ns;
-    if (is_urgent || now_ns >= both_ns)
+    /* A queued scan may be from before the resource's halt, so the safe outputs follow the queue.
+     */
+    const bool sends_safe_outputs =
+        atomic_load(&follower->has_safe_outputs) && !has_scan(&follower->queue, phase);
+    if (sends_safe_outputs)
+        atomic_store(&follower->has_safe_outputs, false);
+    if (is_urgent || sends_safe_outputs || now_ns >= both_ns)
         step->reads_inputs = step->sends_outputs = true;
     if (now_ns >= follower->period_due_ns)
         follower->period_due_ns +=

@@ -49,11 +49,13 @@ struct follower {
     /* Set from a connection's first `wait_step` to its end. Nothing is queued otherwise, so that a
      * device that comes back is not sent old outputs. */
     atomic_bool is_connected;
-    _Atomic int64_t next_slot_ns; /* SCHEDULER_NEVER from a start until the task's first round */
+    _Atomic int64_t next_slot_ns; /* SCHEDULER_NEVER until the task's first round, or while it is
+                                     halted alone */
     _Atomic int64_t interval_ns;
     _Atomic int64_t published_slot_ns; /* the last slot for which inputs have been published */
     _Atomic uint64_t lost_scans;
     _Atomic uint64_t late_inputs;
+    atomic_bool has_safe_outputs; /* those of a resource that has halted alone are yet to be sent */
 
     /* Shared by the worker and the thread that owns the I/O host. */
     struct spin_guard spin_guard;

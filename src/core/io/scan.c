@@ -557,6 +557,7 @@ static void halt_resources(struct io_hooks *io_hooks, uint32_t resources)
             offer_observed(call.plan, atomic_load(&call.plan->offered_forces),
                            io_host->instances.items[i]);
     }
+    followed_tasks_halt(&call.plan->followed, resources, is_news);
     leave(&call);
     for (uint32_t i = 0; is_news && i < io_host->instances.count; i++)
         driver_instance_wake(io_host->instances.items[i]);

@@ -92,6 +92,18 @@ void application_destroy(struct application *application)
     free(application);
 }
 
+bool application_isolate(struct application *application, uint32_t wanted, struct error *error)
+{
+    if (!isolation_init(&application->isolation, &application->retained, wanted, error))
+        return false;
+    uint32_t levels = 0;
+    for (uint32_t i = 0; i < application->program->resources.count; i++)
+        levels |= application->isolation.levels[i];
+    if (application->bridge)
+        bridge_leave_out(application->bridge, levels);
+    return true;
+}
+
 const struct fault *application_fault(const struct application *application)
 {
     for (uint32_t i = 0; i < application->program->resources.count; i++)

@@ -26,7 +26,7 @@ struct application {
     struct debug_pause *debug_pause; /* NULL unless it may be debugged */
     struct attachment *attachments[ATTACHMENT_KIND_COUNT]; /* any may be NULL */
 
-    struct isolation isolation; /* its creator may initialise it, before anything is attached */
+    struct isolation isolation;
 
     struct retained retained;
     /* Set unless capturing the retained values after every round would take too much of the
@@ -42,6 +42,10 @@ struct application *application_create(const struct program *program,
                                        const struct scheduler_options *options,
                                        struct error *error);
 void application_destroy(struct application *application);
+
+/* Lets some resources halt alone; `wanted` is as for isolation_init. It must be called before
+ * anything is attached. With sequences, the conditions of bridge_leave_out must hold. */
+bool application_isolate(struct application *application, uint32_t wanted, struct error *error);
 
 /* Returns the fault of the first resource that has one, or NULL. */
 const struct fault *application_fault(const struct application *application);

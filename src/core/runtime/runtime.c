@@ -262,8 +262,8 @@ static const struct fault *new_fault(const struct runtime *runtime)
 static void report_fault(struct runtime *runtime, const struct fault *fault)
 {
     struct resource_record *record = &runtime->resources[first_level(runtime, fault->resource)];
-    /* A driver's failure is the program's fault, and no resource's own. */
-    if (fault->trap != TRAP_IO && !fault->sequence) {
+    /* A fault of a driver or of the sequences is the program's, and no resource's own. */
+    if (fault->trap != TRAP_IO && fault->trap != TRAP_DEADLOCK && !fault->sequence) {
         record->fault = *fault;
         record->fault_number = ++runtime->fault_count;
     }

@@ -15,6 +15,7 @@ struct side {
     VECTOR(struct planned_piece) pieces;
     VECTOR(uint32_t) ports;
     struct triple_buffer snapshots; /* the contents of `pieces`, one after another */
+    bool is_left_out;
 };
 
 struct bridge {
@@ -118,6 +119,12 @@ struct sequence_plan *bridge_plan(const struct bridge *bridge)
     return bridge->plan;
 }
 
+void bridge_leave_out(struct bridge *bridge, uint32_t resources)
+{
+    for (uint32_t i = 0; i < bridge->side_count; i++)
+        bridge->sides[i].is_left_out = resources >> i & 1;
+}
+
 bool bridge_prepare_change(struct bridge *bridge, const struct bridge *previous,
                            struct error *error)
 {
@@ -147,7 +154,7 @@ static void publish_view(struct side *side, const uint8_t *memory)
 
 void bridge_begin(struct bridge *bridge, uint32_t resource, const uint8_t *memory, int64_t epoch)
 {
-    if (!bridge)
+    if (!bridge || bridge->sides[resource].is_left_out)
         return;
     bridge_halt(bridge, resource);
     publish_view(&bridge->sides[resource], memory);
@@ -242,8 +249,8 @@ void bridge_publish(struct bridge *bridge, uint32_t resource, const uint8_t *mem
 
 const struct fault *bridge_fault(const struct bridge *bridge, uint32_t resource)
 {
-    return bridge && bridge->sides[resource].faulted == bridge->sides[resource].run ? &bridge->fault
-                                                                                    : NULL;
+    const struct side *side = bridge ? &bridge->sides[resource] : NULL;
+    return side && !side->is_left_out && side->faulted == side->run ? &bridge->fault : NULL;
 }
 
 /* Initialises a sending port that the previous program did not have, so that it continues from the
@@ -282,7 +289,7 @@ void bridge_migrate_ports(const struct bridge *bridge, uint8_t *const memories[]
 bool bridge_is_current(const struct bridge *bridge)
 {
     for (uint32_t i = 0; i < bridge->side_count; i++)
-        if (!is_accepted(&bridge->sides[i]))
+        if (!bridge->sides[i].is_left_out && !is_accepted(&bridge->sides[i]))
             return false;
     return true;
 }
@@ -301,7 +308,8 @@ bool bridge_accept(struct bridge *bridge, const struct bridge *previous)
     uint64_t runs[PROGRAM_MAX_RESOURCES] = {0};
     for (uint32_t i = 0; i < bridge->side_count; i++) {
         runs[i] = bridge->sides[i].run;
-        if (runs[i] % 2 == 0 || runs[i] == bridge->sides[i].accepted)
+        if (!bridge->sides[i].is_left_out &&
+            (runs[i] % 2 == 0 || runs[i] == bridge->sides[i].accepted))
             return false;
     }
     for (uint32_t i = 0; i < bridge->plan->program->channels.count; i++) {
@@ -346,7 +354,10 @@ void bridge_read_views(struct bridge *bridge, uint8_t *const views[], bool chang
 
 void bridge_raise(struct bridge *bridge, const struct fault *fault)
 {
-    if (bridge->sides[0].faulted == bridge->sides[0].accepted)
+    const struct side *first = bridge->sides;
+    while (first->is_left_out)
+        first++;
+    if (first->faulted == first->accepted)
         return;
     bridge->fault = *fault;
     for (uint32_t i = 0; i < bridge->side_count; i++)

@@ -42,6 +42,11 @@ struct bridge *bridge_create(const struct program *program, struct error *error)
 void bridge_destroy(struct bridge *bridge);
 struct sequence_plan *bridge_plan(const struct bridge *bridge);
 
+/* Takes some resources out of the runs, so that they can halt and restart without ending one.
+ * `resources` has a bit for each. They must have no view and no port, and another must be left. It
+ * is called before the first start. */
+void bridge_leave_out(struct bridge *bridge, uint32_t resources);
+
 /* Prepares an online change between programs whose sequence plans match, by allocating the outboxes
  * for messages that `previous` may still hold. */
 bool bridge_prepare_change(struct bridge *bridge, const struct bridge *previous,

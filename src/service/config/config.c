@@ -377,28 +377,55 @@ static void apply_resource_watchdogs(const struct config *config, struct program
     }
 }
 
+static struct tree_place fault_scope_place(const struct config *config, const char *resource)
+{
+    for (const struct tree_node *entry = first_entry(config->resources); entry; entry = entry->next)
+        if (text_same_name(entry->key->text, resource) && tree_find(entry, "fault_scope"))
+            return tree_find(entry, "fault_scope")->place;
+    return config_place(config, "fault_scope", NULL);
+}
+
+/* Returns why the sequences need a resource to run, or NULL. */
+static const char *find_use_by_sequences(const struct sequence_plan *plan, uint32_t resource)
+{
+    for (uint32_t i = 0; i < plan->ports.count; i++)
+        if (plan->ports.items[i].resource == resource)
+            return "its tasks use a channel";
+    for (uint32_t i = 0; i < plan->pieces.count; i++)
+        if (plan->pieces.items[i].resource == resource)
+            return "sequences read globals through it";
+    return NULL;
+}
+
 /* Sequences begin and end with the whole program. They could not go on with the views and channels
- * of a halted resource, nor be ended behind the back of the others. */
+ * of a halted resource, and their own faults are raised by a resource that halts all. */
 static bool check_fault_scopes(const struct config *config, const struct program *program,
                                struct error *error)
 {
-    for (uint32_t i = 0; program->sequences.count > 0 && program->resources.count > 1 &&
-                         i < program->resources.count;
-         i++) {
-        if (config->resource[i].fault_scope != FAULT_SCOPE_RESOURCE)
-            continue;
-        const char *name = program->resources.items[i].name;
-        struct tree_place place = config_place(config, "fault_scope", NULL);
-        for (const struct tree_node *entry = first_entry(config->resources); entry;
-             entry = entry->next)
-            if (text_same_name(entry->key->text, name) && tree_find(entry, "fault_scope"))
-                place = tree_find(entry, "fault_scope")->place;
-        return tree_error(error, place,
-                          "fault_scope: resource %s cannot halt alone, because the program has "
-                          "sequences; use 'program'",
-                          name);
+    const uint32_t count = program->resources.count;
+    uint32_t alone = 0;
+    for (uint32_t i = 0; i < count; i++)
+        alone += config->resource[i].fault_scope == FAULT_SCOPE_RESOURCE;
+    if (alone == 0 || program->sequences.count == 0 ||
+        priority_levels_first(program, count - 1) == 0)
+        return true;
+    struct sequence_plan *plan = sequence_plan_create(program, error);
+    if (!plan)
+        return false;
+    const char *name = NULL;
+    const char *reason = NULL;
+    for (uint32_t i = 0; !reason && i < count; i++) {
+        name = program->resources.items[i].name;
+        if (config->resource[i].fault_scope == FAULT_SCOPE_RESOURCE)
+            reason = find_use_by_sequences(plan, i);
     }
-    return true;
+    sequence_plan_destroy(plan);
+    if (!reason && alone == count)
+        reason = "the sequences need one resource that does not";
+    return !reason || tree_error(error, fault_scope_place(config, name),
+                                 "fault_scope: resource %s cannot halt alone, because %s; give it "
+                                 "'fault_scope: program'",
+                                 name, reason);
 }
 
 /* A thread that spins for most of each interval leaves its CPU to nothing else. */
@@ -497,9 +524,9 @@ bool config_apply_change(struct config *config, struct program *program,
         if (!apply_resource_entry(config, entry, program, error))
             return false;
     apply_resource_watchdogs(config, program);
-    if (!check_fault_scopes(config, program, error))
-        return false;
     if (config->realtime.preemption && !apply_preemption(config, program, running, error))
+        return false;
+    if (!check_fault_scopes(config, program, error))
         return false;
     config->hmi = hmi_create(config->hmi_section, program, &config->arena, error);
     return config->hmi && check_spin(config, program, error);

@@ -101,8 +101,7 @@ struct application *controller_create_application(struct controller *controller,
     uint32_t isolated = 0;
     for (uint32_t i = 0; i < program->resources.count; i++)
         isolated |= (uint32_t)(config->resource[i].fault_scope == FAULT_SCOPE_RESOURCE) << i;
-    if (application &&
-        isolation_init(&application->isolation, &application->retained, isolated, error) &&
+    if (application && application_isolate(application, isolated, error) &&
         attach(controller, application, error))
         return application;
     application_destroy(application);
