@@ -55,8 +55,6 @@ struct emitter {
     gcc_jit_type *fail_type;
     gcc_jit_type *callback_type;       /* of refuel and evaluate */
     gcc_jit_type *string_routine_type; /* made when first used */
-    uint32_t emitted;                  /* the number of instructions so far */
-    uint32_t longest_piece;
 
     /* The remaining members describe the current function. */
     const struct function_plan *source;

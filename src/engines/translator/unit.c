@@ -10,9 +10,17 @@ enum {
     LONGEST_PROGRAM_FULLY_OPTIMISED = 50000,
 };
 
-static void add_processor_options(gcc_jit_context *jit)
+/* A shorter program is translated within a second or two anyway. */
+enum {
+    SHORTEST_PROGRAM_NOT_SCHEDULED = 4000
+};
+
+static void add_processor_options(gcc_jit_context *jit, const struct native_plan *plan)
 {
 #ifdef __x86_64__
+    /* These processors reorder instructions themselves, unlike some of Arm's. */
+    if (plan->instruction_count >= SHORTEST_PROGRAM_NOT_SCHEDULED)
+        gcc_jit_context_add_command_line_option(jit, "-fno-schedule-insns2");
     /* libgccjit does not understand -march=native. */
     if (__builtin_cpu_supports("sse4.2"))
         gcc_jit_context_add_command_line_option(jit, "-msse4.2");
@@ -22,6 +30,7 @@ static void add_processor_options(gcc_jit_context *jit)
         gcc_jit_context_add_command_line_option(jit, "-mbmi2");
 #else
     (void)jit;
+    (void)plan;
 #endif
 }
 
@@ -67,7 +76,7 @@ static void set_options(const struct emitter *emitter)
     for (size_t i = 0; i < COUNT_OF(options); i++)
         gcc_jit_context_add_command_line_option(jit, options[i]);
     omit_useless_passes(jit);
-    add_processor_options(jit);
+    add_processor_options(jit, emitter->plan);
 }
 
 static void make_types(struct emitter *emitter)
