@@ -126,6 +126,67 @@ START_TEST(a_variable_that_overlaps_two_parts_does_not_join_them)
     recorder_rig_close(&rig);
 }
 
+#define PUTTERS                                                                       \
+    "FUNCTION_BLOCK PutByte VAR_IN_OUT b : BYTE; END_VAR b := 2; END_FUNCTION_BLOCK " \
+    "FUNCTION_BLOCK PutWord VAR_IN_OUT w : WORD; END_VAR w := 16#0200; END_FUNCTION_BLOCK "
+#define OVERLAPPING(more, fast, slow)                                                 \
+    PUTTERS TWO_TASKS("all AT %QW0 : WORD; low AT %QB0 : BYTE; high AT %QB1 : BYTE; " \
+                      "bytes AT %QB0 : ARRAY[0..3] OF BYTE; i : INT := 1; " more,     \
+                      "low := 1; IF all = 9 THEN low := 9; END_IF; " fast,            \
+                      slow " IF all = 9 THEN i := 0; END_IF;")
+
+static const char *const ways_to_write_a_byte[] = {
+    OVERLAPPING("", "", "VAR put : PutByte; END_VAR put(b := high);"),
+    OVERLAPPING("", "", "VAR put : PutByte; END_VAR put(b := bytes[i]);"),
+    OVERLAPPING("", "",
+                "VAR to_high : POINTER TO BYTE; END_VAR to_high := ADR(high); to_high^ := 2;"),
+    OVERLAPPING("", "", "VAR to_high : REF_TO BYTE := REF(high); END_VAR to_high^ := 2;"),
+    OVERLAPPING("to_high : REF_TO BYTE := REF(high);", "", "to_high^ := 2;"),
+    OVERLAPPING("to_high : REF_TO BYTE;", "to_high := REF(high);",
+                "IF to_high <> NULL THEN to_high^ := 2; END_IF;"),
+    OVERLAPPING("", "", "bytes[i] := 2;"),
+};
+
+/* The fast task scans first, to hand over its pointer. Its byte is then cleared, so that it changes
+ * during the slow scan. */
+START_TEST(a_byte_written_without_its_name_leaves_the_rest_of_its_word)
+{
+    open_rig(ways_to_write_a_byte[_i], NS_PER_SECOND);
+    scan_fast();
+    struct variable low;
+    struct error error;
+    ck_assert(symbols_find(rig.program, "low", &low, NULL, &error));
+    exchange_enter(rig.application->exchange, FAST, rig.application->memories[FAST]);
+    rig.application->memories[FAST][low.offset] = 0;
+    exchange_leave(rig.application->exchange, FAST, rig.application->memories[FAST]);
+    interruption = scan_fast_thrice;
+    ck_assert(recorder_rig_round(&rig, SLOW));
+    expect("all", "16#0201");
+    recorder_rig_close(&rig);
+}
+
+static const char *const ways_to_write_a_word[] = {
+    OVERLAPPING("", "", "VAR put : PutWord; END_VAR put(w := all);"),
+    OVERLAPPING("to_all : REF_TO WORD := REF(all);", "", "to_all^ := 16#0200;"),
+    OVERLAPPING("words AT %QW0 : ARRAY[1..2] OF WORD;", "", "words[i] := 16#0200;"),
+};
+
+START_TEST(a_word_written_without_its_name_is_published_whole)
+{
+    scan_slow_interrupted(ways_to_write_a_word[_i]);
+    expect("all", "16#0200");
+    recorder_rig_close(&rig);
+}
+
+START_TEST(a_bare_address_that_is_passed_to_a_block_is_published_whole)
+{
+    scan_slow_interrupted(PUTTERS TWO_TASKS("seen : WORD;", "seen := %QW0; %QW0 := 1;",
+                                            "VAR put : PutWord; END_VAR put(w := %QW0);"));
+    scan_fast();
+    expect("seen", "16#0200");
+    recorder_rig_close(&rig);
+}
+
 START_TEST(a_short_array_of_outputs_is_not_one_value)
 {
     scan_slow_interrupted(TWO_TASKS("outs AT %QB0 : ARRAY[0..3] OF SINT; i : INT := 2;",
@@ -474,6 +535,11 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, what_a_scan_writes_is_seen_only_when_it_ends);
     tcase_add_test(tests, tasks_that_own_different_parts_never_undo_each_other);
     tcase_add_test(tests, a_variable_that_overlaps_two_parts_does_not_join_them);
+    tcase_add_loop_test(tests, a_byte_written_without_its_name_leaves_the_rest_of_its_word, 0,
+                        COUNT_OF(ways_to_write_a_byte));
+    tcase_add_loop_test(tests, a_word_written_without_its_name_is_published_whole, 0,
+                        COUNT_OF(ways_to_write_a_word));
+    tcase_add_test(tests, a_bare_address_that_is_passed_to_a_block_is_published_whole);
     tcase_add_test(tests, a_short_array_of_outputs_is_not_one_value);
     tcase_add_test(tests, a_store_to_one_field_of_an_element_leaves_its_flags_to_be_merged);
     tcase_add_test(tests, of_two_writers_the_later_end_wins_with_a_whole_value);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "model/analysis/stores.h"
+#include "model/analysis/usage.h"
 
 enum {
     MARK_CONTINUES = 1,  /* the byte belongs to the same value as the one before it */
@@ -13,10 +14,17 @@ enum {
     COMPARED_BYTES = 64, /* memcmp passes over this many faster than a loop does */
 };
 
+/* What a level's pointers may lead to, beyond the addresses that its scans take. */
+struct pointer_targets {
+    struct extents own; /* with those that the initialisers of its instances take */
+    struct extents any; /* with those of all levels, and of the initialisers of globals */
+};
+
 /* The marks of one of the shared ranges. */
 struct marking {
     const struct program *program;
     const struct stores *stores;
+    const struct pointer_targets *targets;
     struct memory_range range;
     uint8_t *marks;
 };
@@ -42,24 +50,50 @@ static void mark_value(const struct marking *marking, struct memory_range value,
             (uint8_t)(i > 0 ? mark | MARK_CONTINUES : mark);
 }
 
-/* The bytes that the code stores together with the one at `address`; at least that one. */
-static struct memory_range stored_with(const struct marking *marking, uint32_t address)
+static bool meets(const struct extents *extents, struct memory_range bytes)
 {
-    const struct memory_range bits =
-        range_set_widen(&marking->stores->whole, stores_bits_of((struct memory_range){address, 1}));
-    return (struct memory_range){bits.offset / 8, bits.size / 8};
+    bool is_met = range_set_meets(&extents->values, stores_bits_of(bytes));
+    for (size_t i = 0; i < STORES_STRIDE_COUNT; i++)
+        is_met |= range_set_meets(&extents->arrays[i], stores_bits_of(bytes));
+    return is_met;
 }
 
-/* A scalar may overlap smaller ones, in a union or in the process image. If the code stores only
- * to those, publishing all of it would undo what other tasks have stored to the rest. */
+/* Returns the end of the bytes that are accessed together with the one at `address`. */
+static uint32_t end_of_access(const struct extents *extents, uint32_t address)
+{
+    const struct memory_range bits = stores_bits_of((struct memory_range){address, 1});
+    uint32_t end = end_of(range_set_widen(&extents->values, bits)) / 8;
+    for (uint32_t i = 0; i < STORES_STRIDE_COUNT; i++) {
+        if (!range_set_meets(&extents->arrays[i], bits))
+            continue;
+        const uint32_t stride = 1U << i;
+        const uint32_t first = range_set_widen(&extents->arrays[i], bits).offset / 8;
+        const uint32_t element_end = address - (address - first) % stride + stride;
+        end = element_end > end ? element_end : end;
+    }
+    return end;
+}
+
+/* Returns the surest evidence of how the level changes a value, or NULL if there is none. */
+static const struct extents *find_evidence(const struct marking *marking, struct memory_range value)
+{
+    const struct extents *const surest_first[] = {&marking->stores->stored,
+                                                  &marking->stores->addressed,
+                                                  &marking->targets->own, &marking->targets->any};
+    for (size_t i = 0; i < COUNT_OF(surest_first); i++)
+        if (meets(surest_first[i], value))
+            return surest_first[i];
+    return NULL;
+}
+
+/* A scalar may overlap smaller ones, in a union or in the process image. If the code stores or
+ * points only to those, publishing all of it would undo what other tasks have stored to the rest.
+ */
 static void mark_scalar(const struct marking *marking, struct memory_range value, uint8_t mark)
 {
-    if (!range_set_meets(&marking->stores->whole, stores_bits_of(value))) {
-        mark_value(marking, value, mark);
-        return;
-    }
+    const struct extents *extents = find_evidence(marking, value);
     for (uint32_t at = value.offset, end = 0; at < end_of(value); at = end) {
-        end = end_of(stored_with(marking, at));
+        end = extents ? end_of_access(extents, at) : end_of(value);
         end = end < end_of(value) ? end : end_of(value);
         mark_value(marking, (struct memory_range){at, end - at}, mark);
     }
@@ -100,17 +134,17 @@ static bool lies_in_image(const struct program *program, uint32_t address)
     return false;
 }
 
-/* A bare address such as %QW3 has no symbol, so the stores to it tell its width. A store to a
+/* A bare address such as %QW3 has no symbol, so the accesses to it tell its width. An access to a
  * short array or structure looks the same, but its members stay separate values. */
-static void mark_bare_addresses(const struct marking *marking)
+static void mark_bare_addresses(const struct marking *marking, const struct extents *extents)
 {
-    const struct stores *stores = marking->stores;
-    for (uint32_t i = 0; i < stores->whole.ranges.count; i++) {
-        const struct memory_range bits = stores->whole.ranges.items[i];
+    for (uint32_t i = 0; i < extents->values.ranges.count; i++) {
+        const struct memory_range bits = extents->values.ranges.items[i];
         const struct memory_range bytes = {bits.offset / 8, bits.size / 8};
         const struct memory_range part = clip(marking, bytes);
         if (part.size > 0 && bytes.size <= sizeof(uint64_t) &&
             lies_in_image(marking->program, bytes.offset) &&
+            find_evidence(marking, bytes) == extents &&
             !(marking->marks[part.offset - marking->range.offset] & MARK_MEMBER))
             mark_value(marking, bytes, 0);
     }
@@ -139,6 +173,35 @@ static void mark_masked_values(const struct marking *marking)
     }
 }
 
+static void add_addressed(struct extents *extents, const struct memory_usage *usage)
+{
+    for (uint32_t i = 0; i < usage->addressed.ranges.count; i++)
+        range_set_add(&extents->values, stores_bits_of(usage->addressed.ranges.items[i]));
+    extents->values.out_of_memory |= usage->addressed.out_of_memory;
+    range_set_normalise(&extents->values);
+}
+
+static struct pointer_targets find_pointer_targets(const struct program *program, uint32_t resource)
+{
+    const struct range_set no_variables = {0};
+    struct pointer_targets targets = {0};
+    struct memory_usage usage = usage_of_resource(program, resource, &no_variables);
+    const bool follows_pointers = usage.follows_pointers;
+    add_addressed(&targets.own, &usage);
+    usage_free(&usage);
+    if (!follows_pointers)
+        return targets;
+    usage = usage_of_initialisers(program, &no_variables);
+    add_addressed(&targets.any, &usage);
+    usage_free(&usage);
+    for (uint32_t i = 0; i < program->resources.count; i++) {
+        usage = usage_of_resource(program, i, &no_variables);
+        add_addressed(&targets.any, &usage);
+        usage_free(&usage);
+    }
+    return targets;
+}
+
 bool scan_changes_init(struct scan_changes *changes, const struct program *program,
                        uint32_t resource)
 {
@@ -148,17 +211,23 @@ bool scan_changes_init(struct scan_changes *changes, const struct program *progr
         size += shared->ranges.items[i].size;
     *changes = (struct scan_changes){shared, calloc(size + 1, 1), calloc(size + 1, 1)};
     struct stores stores = stores_find(program, resource, PROGRAM_NONE);
-    const bool is_ready = changes->before && changes->marks && stores_are_complete(&stores);
-    struct marking marking = {.program = program, .stores = &stores, .marks = changes->marks};
+    struct pointer_targets targets = find_pointer_targets(program, resource);
+    const bool is_ready = changes->before && changes->marks && stores_are_complete(&stores) &&
+                          !targets.own.values.out_of_memory && !targets.any.values.out_of_memory;
+    struct marking marking = {
+        .program = program, .stores = &stores, .targets = &targets, .marks = changes->marks};
     for (uint32_t i = 0; is_ready && i < shared->ranges.count; i++) {
         marking.range = shared->ranges.items[i];
         for (uint32_t at = 0; at < program->symbols.count; at++)
             mark_variable(&marking, program->symbols.items[at].type,
                           program->symbols.items[at].offset, 0);
-        mark_bare_addresses(&marking);
+        mark_bare_addresses(&marking, &stores.stored);
+        mark_bare_addresses(&marking, &stores.addressed);
         mark_masked_values(&marking);
         marking.marks += marking.range.size;
     }
+    range_set_free(&targets.own.values);
+    range_set_free(&targets.any.values);
     stores_free(&stores);
     return is_ready;
 }

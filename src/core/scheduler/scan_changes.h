@@ -3,8 +3,8 @@
  * them meanwhile.
  *
  * A value is a scalar or a string, and is published whole. Where the resource's code only ever sets
- * and clears bits of a value, just the changed bits are published. Where it stores only to parts of
- * one, such as a byte of an output word, each part is a value. */
+ * and clears bits of a value, just the changed bits are published. Where it stores or points only
+ * to parts of one, such as a byte of an output word, each part is a value. */
 #ifndef PLCVM_SCHEDULER_SCAN_CHANGES_H
 #define PLCVM_SCHEDULER_SCAN_CHANGES_H
 

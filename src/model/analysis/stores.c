@@ -103,6 +103,24 @@ static void add_elements(struct range_set *set, const struct origin *reference,
         add_bits(set, (struct memory_range){at + part->offset, part->size}, changed);
 }
 
+static void note_extent(const struct search *search, struct extents *extents,
+                        const struct operand *operand)
+{
+    const struct operand *root = root_of(search, operand);
+    if (!root || root->space != SPACE_MEMORY)
+        return;
+    if (root == operand) {
+        add_bits(&extents->values, (struct memory_range){root->offset, root->size}, UINT64_MAX);
+        return;
+    }
+    const struct origin *reference = &search->registers[operand->reg];
+    struct range_set *set = &extents->values;
+    for (uint32_t i = 0; i < STORES_STRIDE_COUNT; i++)
+        if (!reference->inner && reference->stride == 1U << i && operand->size == 1U << i)
+            set = &extents->arrays[i];
+    add_elements(set, reference, operand, UINT64_MAX);
+}
+
 static void note_store(struct search *search, const struct operand *target, struct origin value)
 {
     struct stores *stores = &search->stores;
@@ -111,6 +129,8 @@ static void note_store(struct search *search, const struct operand *target, stru
     stores->masks_through_pointers |= is_masked && (!root || root->space == SPACE_SELF);
     if (!root || root->space != SPACE_MEMORY)
         return;
+    if (!is_masked)
+        note_extent(search, &stores->stored, target);
     struct range_set *set = is_masked ? &stores->masked : &stores->whole;
     const uint64_t changed = is_masked ? value.changed : UINT64_MAX;
     if (root == target)
@@ -123,6 +143,8 @@ static void note_instruction(struct search *search, const struct instruction *in
 {
     const char *roles = opcode_info(instruction->opcode)->roles;
     const struct origin result = compute(search, instruction);
+    if (instruction->opcode == OP_ADDRESS)
+        note_extent(search, &search->stores.addressed, &instruction->operands[1]);
     for (size_t i = 0; roles[i]; i++) {
         const struct operand *operand = &instruction->operands[i];
         if (roles[i] == 'R' || (role_is_written(roles[i]) && operand->space == SPACE_REGISTER))
@@ -149,6 +171,18 @@ static void search_function(struct search *search, uint32_t index)
         note_instruction(search, &code[at]);
 }
 
+static void for_each_set(struct stores *stores, void (*apply)(struct range_set *set))
+{
+    apply(&stores->whole);
+    apply(&stores->masked);
+    apply(&stores->stored.values);
+    apply(&stores->addressed.values);
+    for (size_t i = 0; i < STORES_STRIDE_COUNT; i++) {
+        apply(&stores->stored.arrays[i]);
+        apply(&stores->addressed.arrays[i]);
+    }
+}
+
 struct stores stores_find(const struct program *program, uint32_t resource, uint32_t task)
 {
     struct search search = {
@@ -166,13 +200,25 @@ struct stores stores_find(const struct program *program, uint32_t resource, uint
     }
     free(search.is_visited);
     free(search.registers);
-    range_set_normalise(&search.stores.whole);
-    range_set_normalise(&search.stores.masked);
+    for_each_set(&search.stores, range_set_normalise);
     return search.stores;
 }
 
 void stores_free(struct stores *stores)
 {
-    range_set_free(&stores->whole);
-    range_set_free(&stores->masked);
+    for_each_set(stores, range_set_free);
+}
+
+static bool are_complete(const struct extents *extents)
+{
+    bool is_complete = !extents->values.out_of_memory;
+    for (size_t i = 0; i < STORES_STRIDE_COUNT; i++)
+        is_complete &= !extents->arrays[i].out_of_memory;
+    return is_complete;
+}
+
+bool stores_are_complete(const struct stores *stores)
+{
+    return !stores->whole.out_of_memory && !stores->masked.out_of_memory &&
+           are_complete(&stores->stored) && are_complete(&stores->addressed);
 }
