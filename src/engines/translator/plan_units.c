@@ -12,7 +12,7 @@ enum {
 
 struct sharing {
     struct native_plan *plan;
-    uint64_t total_weight;
+    uint64_t total_weight; /* plus 1, so that it can be a divisor */
     uint64_t placed_weight;
 };
 
@@ -75,7 +75,7 @@ static void note_calling_units(const struct native_plan *plan, const struct func
 void plan_share_out(struct native_plan *plan, uint32_t most_units)
 {
     const struct program *program = plan->program;
-    struct sharing sharing = {.plan = plan};
+    struct sharing sharing = {.plan = plan, .total_weight = 1};
     for (uint32_t i = 0; i < program->functions.count; i++) {
         struct function_plan *function = &plan->functions[program->callees_first[i]];
         if (!function->is_needed)
