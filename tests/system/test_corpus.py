@@ -11,6 +11,9 @@ from pathlib import Path
 
 from harness import BIN, CORPUS, TIMEOUT, Result, is_sanitized
 
+# In an emulator, GCC is many times slower.
+LIMIT = TIMEOUT * float(os.environ.get("TIMEOUT_FACTOR", "1"))
+
 
 @dataclass(frozen=True)
 class Kind:
@@ -24,7 +27,7 @@ class Kind:
 def compiled(source: Path, scratch: Path) -> Path:
     container = scratch / "case.plcb"
     command = [str(BIN / "plcvmc"), "-o", str(container), str(source)]
-    result = subprocess.run(command, capture_output=True, text=True, timeout=TIMEOUT, check=False)
+    result = subprocess.run(command, capture_output=True, text=True, timeout=LIMIT, check=False)
     if result.returncode != 0:
         raise AssertionError(result.stderr)
     return container
@@ -78,7 +81,7 @@ class CorpusTest(unittest.TestCase):
             [str(BIN / "plcvm"), "run", str(container), *options],
             capture_output=True,
             text=True,
-            timeout=TIMEOUT,
+            timeout=LIMIT,
             check=False,
         )
         check_result(self, kind, expectation, result)
