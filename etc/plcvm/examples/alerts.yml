@@ -29,6 +29,13 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} is {{ $labels.state }}"
 
+      - alert: PlcResourceStopped
+        expr: plcvm_resource_state{state="stopped"} == 1 and on (job, instance) plcvm_state{state="running"} == 1
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} runs, but resource {{ $labels.resource }} is stopped"
+
       - alert: PlcSkipsScans
         expr: increase(plcvm_task_skipped_slots_total[5m]) > 0
         for: 10m
