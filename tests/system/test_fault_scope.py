@@ -342,9 +342,46 @@ class FaultScope(ChangingTest, FieldTest):
     def test_large_retained_values_through_a_fault_and_a_reload(self) -> None:
         self.assert_retained_values_are_saved(LARGE)
 
+    def test_a_new_start_after_a_kill_has_the_last_good_values(self) -> None:
+        daemon = self.plant()
+        self.trip(daemon)
+        copy, metres = numbers(daemon, "p.copy", "b.metres")
+        wait_for(lambda: (self.state / "retain.plcr").exists(), "the retain file")
+        wait_for(lambda: int(self.stored()["b.metres"]) > metres, "the belt's values")
+        self.kill(daemon)
+        daemon = self.boot()
+        daemon.wait_for_scans()
+        self.assertEqual((daemon.get("p.restored"), states(daemon)), (copy, ["running"] * 3))
+
+    def test_a_reload_moves_no_instance_out_of_a_halted_resource(self) -> None:
+        daemon = self.plant()
+        self.trip(daemon)
+        moved = PLANT.replace("PROGRAM p WITH stroke : Press;", "").replace("copy + 1 / d", "copy")
+        self.compile(moved.replace("PROGRAM b WITH", "PROGRAM p WITH move : Press; PROGRAM b WITH"))
+        for options in (["--dry-run"], []):
+            refusal = self.ctl("reload", *options, status=1).stderr
+            self.assertIn("instance p would leave resource press, which has halted", refusal)
+        daemon.wait_for_scans(10, MOVE)
+        self.assertEqual(self.outputs(), [BELT, 9, 40])
+        daemon.ask("restart", resource="press")
+        daemon.ask("reload")
+        self.wait_for_outputs(BELT | HORN | LAMP, 700, 40)
+
+    def test_a_trace_of_a_shared_global_follows_a_running_resource(self) -> None:
+        daemon = self.plant()
+        self.trip(daemon)
+        client = self.connect(daemon)
+        begun = client.ask("trace", names=["made"])
+        self.assertEqual(begun["resource"], "belt")
+        rows = wait_for(lambda: client.ask("trace", trace=begun["trace"])["rows"], "rows")
+        self.assertEqual(rows[0]["values"], values(daemon, "made"))
+
     def test_recordings_replay(self) -> None:
         daemon = self.plant()
-        replayed = self.replay(self.trip(daemon)["recording"], 1)
+        recording = self.trip(daemon)["recording"]
+        replayed = self.replay(recording, 1)
+        summary = self.execute(BIN / "plcvm", "replay", "--info", recording).stdout
+        self.assertIn("2 resources, 4 tasks", summary)
         self.assertIn(f"p.strokes: {daemon.get('p.strokes')}\n", replayed)
         daemon.wait_for_scans(20, MOVE)
         self.replay(daemon.ask("record", action="save")["path"], 1)

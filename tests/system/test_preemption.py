@@ -4,6 +4,7 @@ import os
 import unittest
 from pathlib import Path
 
+import iplc
 from changing import ChangingTest, numbers
 from field import FieldTest, wait_for_health
 from harness import BIN, Client, Daemon, succeeds, wait_for
@@ -203,6 +204,29 @@ class Preemption(ChangingTest, FieldTest):
             self.compile(source, corrected)
             result = self.execute(*replay, "--against", corrected)
             self.assertEqual("slow_lamp is FALSE" in result.stderr, differs, result.stderr)
+
+    def test_the_tasks_of_an_ironplc_container_get_levels(self) -> None:
+        container = iplc.Program()
+        for name in ("ticks", "seen", "rounds", "go", "events", "share"):
+            container.variable(name)
+        container.variable("d", 1)
+        count, assign = container.count, container.assign
+        container.task(count("ticks"), assign("seen", "rounds"), interval_us=2000)
+        divide = container.divide("share", "ticks", "d")
+        container.task(count("rounds"), divide, interval_us=20_000, priority=3)
+        container.task(count("events"), assign("go", 0), kind=iplc.EVENT, single="go", priority=2)
+        settings = f"state_dir: state\nwatchdog: {{timeout: 20s}}\n{PREEMPTION}"
+        daemon = self.start(container.assemble(), settings)
+        self.assertEqual(len(threads(daemon)), 4)
+        daemon.set("go", 1)
+        wait_for(lambda: numbers(daemon, "events", "go") == [1, 0], "the event")
+        wait_for(lambda: min(numbers(daemon, "seen", "share")) > 0, "values in both directions")
+        daemon.set("d", 0)
+        fault = daemon.wait_for_fault()
+        self.assertEqual(daemon.get("rounds"), daemon.task(1)["scans"] - 1)
+        wait_for(Path(fault["recording"]).exists, "the recording")
+        replay = [BIN / "plcvm", "replay", fault["recording"], "--watchdog", "20s"]
+        self.assertIn("bit for bit", self.execute(*replay).stderr)
 
     def test_a_paused_scan_keeps_its_view(self) -> None:
         daemon = self.plant("control: {mode: debug}", PLANT.replace(WORK, "work : DINT := 100000"))

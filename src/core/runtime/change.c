@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/text.h"
+#include "model/analysis/priority_levels.h"
 #include "model/program/name_index.h"
 
 #define ANY_RESOURCE PROGRAM_NONE
@@ -54,6 +55,29 @@ static bool match_tasks(struct change *change, struct error *error)
     return complete || error_out_of_memory(error);
 }
 
+static bool find_leaving_instances(struct change *change, struct error *error)
+{
+    const struct program *from = change->from->program;
+    const struct program *to = change->to->program;
+    struct name_index levels = {0};
+    bool complete = true;
+    for (uint32_t i = 0; complete && i < from->instances.count; i++) {
+        const struct instance *instance = &from->instances.items[i];
+        complete = name_index_add(&levels, ANY_RESOURCE, instance->name,
+                                  from->tasks.items[instance->task].resource);
+    }
+    for (uint32_t i = 0; complete && i < to->instances.count; i++) {
+        const struct instance *instance = &to->instances.items[i];
+        const uint32_t old_level = name_index_find(&levels, ANY_RESOURCE, instance->name);
+        const uint32_t new_level = to->tasks.items[instance->task].resource;
+        if (old_level != PROGRAM_NONE &&
+            priority_levels_first(from, old_level) != priority_levels_first(to, new_level))
+            change->leaving[old_level] = instance->name;
+    }
+    name_index_free(&levels);
+    return complete || error_out_of_memory(error);
+}
+
 static bool make_plans(struct change *change, struct error *error)
 {
     const struct migrate_options everything = {0};
@@ -75,7 +99,8 @@ struct change *change_create(struct application *from, struct application *to, b
     }
     *change = (struct change){.from = from, .to = to, .is_dry_run = is_dry_run};
     if (check_resources(from->program, to->program, error) && prepare(to, error) &&
-        match_tasks(change, error) && make_plans(change, error))
+        match_tasks(change, error) && find_leaving_instances(change, error) &&
+        make_plans(change, error))
         return change;
     change_destroy(change);
     return NULL;
@@ -166,6 +191,19 @@ static void hand_over_retained(struct change *change)
     application_retain(change->to);
 }
 
+/* In a running resource, an instance from a halted one would go on from the middle of its last
+ * scan, without a start. A motor that holds itself on would run again. */
+static bool would_resume_halted(struct change *change)
+{
+    for (uint32_t i = 0; i < change->from->program->resources.count; i++) {
+        if (change->from->isolation.halted >> i & 1 && change->leaving[i]) {
+            change->halted_level = i;
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Dangling pointers do not matter in a halted program, since a start initialises them. */
 bool change_apply(struct change *change, const int64_t wakes[PROGRAM_MAX_RESOURCES])
 {
@@ -174,6 +212,8 @@ bool change_apply(struct change *change, const int64_t wakes[PROGRAM_MAX_RESOURC
     application_migrate_from(change->to, change->values, change->from->memories, &change->outcome);
     if (running && change->outcome.is_dangling)
         change->result = CHANGE_REFUSED;
+    else if (running && would_resume_halted(change))
+        change->result = CHANGE_RESUMES_HALTED;
     else
         change->result = change->is_dry_run ? CHANGE_DRY_RUN : CHANGE_MADE;
     if (change->result != CHANGE_MADE)

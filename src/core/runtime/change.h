@@ -6,8 +6,9 @@
 #include "core/runtime/application.h"
 
 enum change_result {
-    CHANGE_WAITING, /* not applied; the resources were never all between rounds */
-    CHANGE_REFUSED, /* a pointer would dangle in the new program */
+    CHANGE_WAITING,        /* not applied; the resources were never all between rounds */
+    CHANGE_REFUSED,        /* a pointer would dangle in the new program */
+    CHANGE_RESUMES_HALTED, /* refused, since an instance would leave a resource that has halted */
     CHANGE_DRY_RUN,
     CHANGE_MADE,
 };
@@ -19,8 +20,11 @@ struct change {
     struct migrate_plan *values;
     struct migrate_plan *retained;
     uint32_t *task_origins; /* for each new task, the old one's index or PROGRAM_NONE */
+    /* For each old level, the name of an instance that moves to another resource, or NULL. */
+    const char *leaving[PROGRAM_MAX_RESOURCES];
 
     enum change_result result;
+    uint32_t halted_level; /* for CHANGE_RESUMES_HALTED, the one that the instance would leave */
     struct migrate_outcome outcome;
     /* The retained values of `to` are reserved for the runtime's owner until change_destroy. */
     bool reserves_retained;

@@ -161,6 +161,13 @@ static void on_swapped(struct request *request)
         if (change->result == CHANGE_REFUSED) {
             migrate_explain_dangling(change->values, &change->outcome, &reloader->error);
             error_prefix(&reloader->error, "stop the program to make this change");
+        } else if (change->result == CHANGE_RESUMES_HALTED) {
+            error_format(&reloader->error, NULL,
+                         "instance %s would leave resource %s, which has halted, and run on "
+                         "without a start; "
+                         "restart that resource first, or stop the program to make this change",
+                         change->leaving[change->halted_level],
+                         change->from->program->resources.items[change->halted_level].name);
         } else {
             const char *obstacle = find_obstacle(reloader);
             error_format(&reloader->error, NULL, "%s",

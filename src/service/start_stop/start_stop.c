@@ -111,7 +111,7 @@ static bool report_restart(struct transition *transition)
         call_fail(transition->call, "no resource is running; use 'restart' without --resource");
     else
         call_fail(transition->call,
-                  "a scan of another resource did not end in time; see 'plcvmctl status'");
+                  "a scan did not end in time, or a debugger has paused it; see 'plcvmctl status'");
     return false;
 }
 

@@ -151,13 +151,27 @@ static uint32_t find_hidden(const struct choice *choice, const struct applicatio
     return i;
 }
 
+/* A resource that has halted alone gives no rows. Returns a running one that shares all the columns
+ * with it, if there is one. */
+static uint32_t prefer_running(const struct choice *choice, const struct application *application,
+                               uint32_t resource)
+{
+    const uint32_t halted = application->isolation.halted;
+    for (uint32_t i = 0; halted >> resource & 1 && i < application->program->resources.count; i++)
+        if (!(halted >> i & 1) && find_hidden(choice, application, i) == choice->count)
+            return i;
+    return resource;
+}
+
 static bool choose_resource(struct choice *choice, const struct application *application)
 {
     struct sampling *sampling = choice->sampling;
     for (uint32_t i = 0; i < choice->count; i++) {
         sampling->resource = choice->variables[i].resource;
-        if (find_hidden(choice, application, sampling->resource) == choice->count)
+        if (find_hidden(choice, application, sampling->resource) == choice->count) {
+            sampling->resource = prefer_running(choice, application, sampling->resource);
             return true;
+        }
     }
     const uint32_t hidden = find_hidden(choice, application, sampling->resource);
     const struct resource *resources = application->program->resources.items;

@@ -5,7 +5,17 @@
 #include <time.h>
 
 #include "base/text.h"
+#include "model/analysis/priority_levels.h"
 #include "tools/plcvm/session.h"
+
+/* Under preemption, a resource has an entry for each of its levels. */
+static uint32_t count_declared_resources(const struct program *program)
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < program->resources.count; i++)
+        count += priority_levels_first(program, i) == i;
+    return count;
+}
 
 static void print_segment(const struct segment *segment)
 {
@@ -19,8 +29,9 @@ static void print_segment(const struct segment *segment)
         printf(", up to scan %" PRIu64 ", at %s to %s", segment->last_scan,
                time_text_duration(segment->first_time_ns).text,
                time_text_duration(segment->last_time_ns).text);
+    const uint32_t resources = count_declared_resources(program);
     printf("\n          %" PRIu32 " resource%s, %" PRIu32 " task%s, %" PRIu32 " bytes of memory",
-           program->resources.count, text_plural(program->resources.count), program->tasks.count,
+           resources, text_plural(resources), program->tasks.count,
            text_plural(program->tasks.count), program->memory_size);
     for (uint32_t i = 0; i < program->files.count; i++)
         printf("%s%s", i == 0 ? ", from " : " ", program->files.items[i]);
