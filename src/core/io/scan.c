@@ -547,9 +547,10 @@ static void halt_resources(struct io_hooks *io_hooks, uint32_t resources)
 {
     const struct hook_call call = enter(io_hooks, NULL, 0);
     struct io_host *io_host = call.io_host;
-    const bool is_news = (resources & ~(uint32_t)io_host->resources_halted) != 0;
+    const uint32_t before = atomic_fetch_or(&io_host->resources_halted, (uint16_t)resources);
+    /* Without drivers there is no lock, and nothing else to change. */
+    const bool is_news = (resources & ~before) != 0 && io_host->instances.count > 0;
     if (is_news) {
-        io_host->resources_halted |= (uint16_t)resources;
         io_host->resources_rejoining &= (uint16_t)~resources;
         resource_halts_update(call.plan);
         io_host->stamp.sequence++;
@@ -566,7 +567,8 @@ static void halt_resources(struct io_hooks *io_hooks, uint32_t resources)
 static void restart_resources(struct io_hooks *io_hooks, uint32_t resources)
 {
     struct io_plan *plan = plan_of(io_hooks);
-    plan->io_host->resources_rejoining |= (uint16_t)resources;
+    if (plan->io_host->instances.count > 0)
+        plan->io_host->resources_rejoining |= (uint16_t)resources;
     plan->io_host->resources_halted &= (uint16_t)~resources;
     resource_halts_update(plan);
     followed_tasks_take_over(&plan->followed, plan->application->schedulers);
