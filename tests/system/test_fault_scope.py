@@ -358,8 +358,8 @@ class FaultScope(ChangingTest, FieldTest):
         self.trip(daemon)
         moved = PLANT.replace("PROGRAM p WITH stroke : Press;", "").replace("copy + 1 / d", "copy")
         self.compile(moved.replace("PROGRAM b WITH", "PROGRAM p WITH move : Press; PROGRAM b WITH"))
-        for options in (["--dry-run"], []):
-            refusal = self.ctl("reload", *options, status=1).stderr
+        for command in ("reload --dry-run", "reload"):
+            refusal = self.ctl(*command.split(), status=1).stderr
             self.assertIn("instance p would leave resource press, which has halted", refusal)
         daemon.wait_for_scans(10, MOVE)
         self.assertEqual(self.outputs(), [BELT, 9, 40])
