@@ -31,7 +31,7 @@ EVERY_BLOCK = """
             {table: holding_registers, address: 100, at: "%QW10", count: 200}]"""
 
 # `wrong` counts the scans that saw a value which the registers 11 and 22 never held.
-VALUE_CHECKER = program(
+CHECKER = program(
     "a AT %IW0 : INT; b AT %IW1 : INT; c AT %IW2 : INT; out AT %QW0 : INT := 5; wrong : DINT;",
     "IF (a <> 0 AND a <> 11) OR (b <> 0 AND b <> 22) THEN wrong := wrong + 1; END_IF;",
 )
@@ -147,7 +147,7 @@ class Tcp(ClientTest):
     def test_outputs_are_written_on_change_and_on_refresh(self) -> None:
         thrifty, eager = self.device(), self.device()
         daemon = self.start_plant(
-            VALUE_CHECKER,
+            CHECKER,
             f'{PATIENT}, connect: "{thrifty.address}", refresh: 0s, {READ_C}, {WRITE_OUT}',
             f'{PATIENT}, connect: "{eager.address}", refresh: 20ms, {WRITE_OUT}',
         )
@@ -162,7 +162,7 @@ class Tcp(ClientTest):
     def test_no_refresh_is_left_to_a_poll_that_would_be_too_late(self) -> None:
         device = self.device()
         settings = f'connect: "{device.address}", refresh: 10ms, {READ_C}, {WRITE_OUT}'
-        self.start_plant(VALUE_CHECKER, f"{PATIENT}, {settings}")
+        self.start_plant(CHECKER, f"{PATIENT}, {settings}")
         wait_for(lambda: device.unit.registers[0] == 5, "the output")
         wait_for_requests(device.unit, 40)
         functions = bytes(request[0] for request in list(device.unit.requests)[-30:])
@@ -170,7 +170,7 @@ class Tcp(ClientTest):
 
     def test_lies_never_reach_the_program(self) -> None:
         device = self.device()
-        daemon = self.start_plant(VALUE_CHECKER, f'{HASTY}, connect: "{device.address}", {READ_A_B}')
+        daemon = self.start_plant(CHECKER, f'{HASTY}, connect: "{device.address}", {READ_A_B}')
 
         def with_pdu(pdu: str) -> Mischief:
             return lambda frame: frame[:2] + tcp_frame(bytes.fromhex(pdu))[2:]
@@ -190,7 +190,7 @@ class Tcp(ClientTest):
 
     def test_a_late_or_doubled_reply_shifts_nothing(self) -> None:
         device = self.device()
-        daemon = self.start_plant(VALUE_CHECKER, f'{HASTY}, connect: "{device.address}", {READ_A_B}')
+        daemon = self.start_plant(CHECKER, f'{HASTY}, connect: "{device.address}", {READ_A_B}')
         wait_for_value(daemon, "b", 22)
 
         def late_once(frame: bytes) -> bytes:
@@ -209,7 +209,7 @@ class Tcp(ClientTest):
     def test_a_closed_connection_is_no_failure(self) -> None:
         device = self.device()
         daemon = self.start_plant(
-            VALUE_CHECKER, f'driver: modbus-client, timeout: 10s, connect: "{device.address}", {READ_C}'
+            CHECKER, f'driver: modbus-client, timeout: 10s, connect: "{device.address}", {READ_C}'
         )
         wait_for_health(daemon, "ok")
         device.hang_up()
@@ -220,7 +220,7 @@ class Tcp(ClientTest):
     def test_stale_inputs_are_flagged_and_other_devices_go_on(self) -> None:
         dying, living = self.device(), self.device()
         daemon = self.start_plant(
-            VALUE_CHECKER,
+            CHECKER,
             f'{HASTY}, connect: "{dying.address}", stale: zero, {READ_A_B}',
             f'{PATIENT}, connect: "{living.address}", {READ_C}',
         )
@@ -236,7 +236,7 @@ class Tcp(ClientTest):
         gateway.units[2] = Unit()
         gateway.units[2].registers[3] = 33
         daemon = self.start_plant(
-            VALUE_CHECKER,
+            CHECKER,
             f'{PATIENT}, connect: "{gateway.address}", {READ_A_B}',
             f'{PATIENT}, connect: "{gateway.address}", unit: 2, {READ_C}',
         )
@@ -250,7 +250,7 @@ class SafeOutputs(ClientTest):
         for halt in (lambda daemon: daemon.set("divisor", 0), Daemon.terminate):
             device = self.device()
             daemon = self.start_plant(
-                VALUE_CHECKER,
+                CHECKER,
                 f"""driver: modbus-client, connect: "{device.address}", poll: 1h, timeout: 10s,
                 {WRITE_OUT}""",
             )
@@ -262,7 +262,7 @@ class SafeOutputs(ClientTest):
     def test_a_refused_block_keeps_no_other_from_being_written(self) -> None:
         device = self.device()
         daemon = self.start_plant(
-            VALUE_CHECKER,
+            CHECKER,
             f"""{PATIENT}, connect: "{device.address}",
             write: [{{table: holding_registers, address: 6000, at: "%QW0"}},
                     {{table: holding_registers, address: 0, at: "%QW0"}}]""",
@@ -274,7 +274,7 @@ class SafeOutputs(ClientTest):
 
     def test_only_an_acknowledged_write_is_confirmed(self) -> None:
         device = self.device()
-        daemon = self.start_plant(VALUE_CHECKER, f'{HASTY}, connect: "{device.address}", {WRITE_OUT}')
+        daemon = self.start_plant(CHECKER, f'{HASTY}, connect: "{device.address}", {WRITE_OUT}')
         wait_for(lambda: device.unit.registers[0] == 5, "the output")
         device.unit.mischief = lambda frame: frame[:-1] + b"\x05"
         daemon.set("divisor", 0)
@@ -328,7 +328,7 @@ class Rtu(ClientTest):
         alias = self.folder / "port"
         alias.symlink_to(bus.path)
         daemon = self.start_plant(
-            VALUE_CHECKER,
+            CHECKER,
             f"{HASTY}, serial: {bus.path}, parity: none, baud: 115200, unit: 2, {READ_C}",
             f"{HASTY}, serial: {alias}, {READ_A_B}, {WRITE_OUT}",
         )
@@ -346,7 +346,7 @@ class Rtu(ClientTest):
 
     def test_lies_never_reach_the_program(self) -> None:
         bus = self.bus(1)
-        daemon = self.start_plant(VALUE_CHECKER, f"{HASTY}, serial: {bus.path}, parity: none, {READ_A_B}")
+        daemon = self.start_plant(CHECKER, f"{HASTY}, serial: {bus.path}, parity: none, {READ_A_B}")
         lies: list[tuple[str, Mischief]] = [
             ("Invalid CRC", lambda frame: frame[:4] + b"\x63" + frame[5:]),
             ("another unit", lambda _: rtu_frame(bytes.fromhex("09 03 02 0063"))),
@@ -358,7 +358,7 @@ class Rtu(ClientTest):
     def test_late_replies_do_not_answer_other_requests(self) -> None:
         bus = self.bus(1)
         unit = bus.units[1]
-        daemon = self.start_plant(VALUE_CHECKER, f"{HASTY}, serial: {bus.path}, parity: none, {READ_A_B}")
+        daemon = self.start_plant(CHECKER, f"{HASTY}, serial: {bus.path}, parity: none, {READ_A_B}")
         wait_for_value(daemon, "b", 22)
         awake = threading.Event()
         self.addCleanup(awake.set)
@@ -381,7 +381,7 @@ class Rtu(ClientTest):
 
     def test_a_port_that_appears_later(self) -> None:
         bus = self.bus(1)
-        daemon = self.start_plant(VALUE_CHECKER, f"{HASTY}, serial: port, parity: none, {READ_A_B}")
+        daemon = self.start_plant(CHECKER, f"{HASTY}, serial: port, parity: none, {READ_A_B}")
         wait_for_health(daemon, "failed", "cannot open the port: No such file")
         (self.folder / "port").symlink_to(bus.path)
         wait_for_value(daemon, "b", 22)
@@ -416,4 +416,4 @@ class Configuration(FieldTest):
                 f'{tcp}, write: [{{{holding}: 0, at: "%QD0"}}, {{{holding}: 1, at: "%QW4"}}]',
             ),
         ]:
-            self.assert_refused(VALUE_CHECKER, cause, *entries)
+            self.assert_refused(CHECKER, cause, *entries)
