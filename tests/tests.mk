@@ -61,7 +61,7 @@ export TSAN_OPTIONS ?= exitcode=99:halt_on_error=1
 THREADED_UNIT := $(shell grep -lE 'pthread|"(core/runtime|platform/os|engines/native)/' tests/unit/test_*.c)
 # Between them, these start every kind of thread and use every way from one to another.
 THREADED_SYSTEM := daemon_lifecycle daemon_engine resources online_change io retain_io plant \
-	sequences recorder debugger events web preemption io_in_step
+	sequences recorder debugger events web preemption io_in_step fault_scope
 
 .PHONY: test-asan test-tsan
 # Without forks there is one search for leaks in each suite, not one in each test.

@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "core/loader/loader.h"
-#include "core/runtime/recorder_slot.h"
+#include "core/runtime/recorder_attachment.h"
 #include "daemon_rig.h"
 #include "fuzz.h"
 #include "model/symbols/symbols.h"
@@ -21,7 +21,7 @@
 #include "tools/dap/wire.h"
 
 static struct assembly *assembly;
-static struct draft recording;
+static struct recording_buffer recording;
 static bool has_attached;
 
 /* fuzz.mk lets these take the place of the product's, which open what the editor names. */
@@ -78,7 +78,7 @@ static void record_plant(void)
         fuzz_fail("%s", error.message);
     run_start(&run);
     run_rounds(&run, 3);
-    struct track_set *track_set = recorder_slot_track_set(run.application);
+    struct track_set *track_set = recorder_attachment_track_set(run.application);
     uint8_t zero[2] = {0};
     const struct request_range range = {
         .offset = divisor.offset, .size = sizeof zero, .mask = 0xFF};
@@ -86,11 +86,12 @@ static void record_plant(void)
         .kind = REQUEST_WRITE, .ranges = &range, .range_count = 1, .bytes = zero};
     request_transfer(&write, 0, run.application->schedulers[0], NULL);
     run_rounds(&run, 1);
-    track_set_ask(track_set);
+    track_set_request_hashes(track_set);
     track_set_poll(track_set, 0);
-    draft_begin_file(&recording, &(struct recording_label){.instance = "plant", .cause = "fuzz"});
+    recording_buffer_begin_file(&recording,
+                                &(struct recording_label){.instance = "plant", .cause = "fuzz"});
     if (recorder_capture(run.recorder, track_set, false, &recording) != CAPTURE_DONE ||
-        !draft_end_file(&recording, &error))
+        !recording_buffer_end_file(&recording, &error))
         fuzz_fail("the plant cannot be recorded");
     run_close(&run);
     recorder_destroy(run.recorder);

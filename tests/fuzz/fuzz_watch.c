@@ -14,7 +14,7 @@
 static struct program *program;
 static uint8_t *memory;
 
-static const uint8_t *read_memory(struct reader *reader, const struct variable *variable)
+static const uint8_t *read_memory(struct variable_reader *reader, const struct variable *variable)
 {
     (void)reader;
     if ((uint64_t)variable->offset + variable->type->size > program->memory_size)
@@ -37,11 +37,11 @@ static void try_watch_expression(uint32_t function, const char *text, uint32_t s
         fuzz_expect_reason(&error);
         return;
     }
-    struct outcome outcome = {0};
-    const struct frame frame = {.function = function, .self = self};
-    if (!watch_expression_evaluate(watch_expression, frame, &(struct reader){read_memory},
+    struct watch_value outcome = {0};
+    const struct call_frame frame = {.function = function, .self = self};
+    if (!watch_expression_evaluate(watch_expression, frame, &(struct variable_reader){read_memory},
                                    &outcome)) {
-        char *shown = outcome_format(program, &outcome);
+        char *shown = watch_value_format(program, &outcome);
         check_text(shown);
         free(shown);
     }

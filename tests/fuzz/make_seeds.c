@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "compile.h"
-#include "core/runtime/recorder_slot.h"
+#include "core/runtime/recorder_attachment.h"
 #include "fuzz.h"
 #include "model/analysis/sharing.h"
 #include "model/container/container.h"
@@ -82,17 +82,18 @@ static void write_retain_file(struct seed seed, const struct retained *retained)
 
 static void write_recording(struct seed seed, const struct run *run)
 {
-    struct track_set *track_set = recorder_slot_track_set(run->application);
-    struct draft draft = {0};
+    struct track_set *track_set = recorder_attachment_track_set(run->application);
+    struct recording_buffer buffer = {0};
     struct error error;
-    track_set_ask(track_set);
+    track_set_request_hashes(track_set);
     for (uint32_t i = 0; i < run->application->program->resources.count; i++)
         track_set_poll(track_set, i);
-    draft_begin_file(&draft, &(struct recording_label){.instance = "seed", .cause = "request"});
-    if (recorder_capture(run->recorder, track_set, false, &draft) == CAPTURE_DONE &&
-        draft_end_file(&draft, &error) && draft.bytes.count <= MOST_RECORDED_BYTES)
-        write_seed(seed, "recording", draft.bytes.items, draft.bytes.count);
-    free(draft.bytes.items);
+    recording_buffer_begin_file(&buffer,
+                                &(struct recording_label){.instance = "seed", .cause = "request"});
+    if (recorder_capture(run->recorder, track_set, false, &buffer) == CAPTURE_DONE &&
+        recording_buffer_end_file(&buffer, &error) && buffer.bytes.count <= MOST_RECORDED_BYTES)
+        write_seed(seed, "recording", buffer.bytes.items, buffer.bytes.count);
+    free(buffer.bytes.items);
 }
 
 /* As an input or `plcvmctl set` would, so that a recording holds writes. */

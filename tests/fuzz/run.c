@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "core/runtime/change.h"
-#include "core/runtime/recorder_slot.h"
+#include "core/runtime/recorder_attachment.h"
 #include "core/scheduler/watchdog.h"
 #include "core/sequences/trace.h"
 #include "fuzz.h"
@@ -97,7 +97,7 @@ static struct application *load(struct run *run, const struct program *program, 
                                               .telemetry = &run->watchdog_clock.clock,
                                               .watchdog_ns = RUN_WATCHDOG_NS};
     struct application *application = application_create(program, &options, error);
-    if (application && !recorder_slot_attach(run->recorder, application, error))
+    if (application && !recorder_attachment_add(run->recorder, application, error))
         fuzz_fail("%s", error->message);
     return application;
 }
@@ -129,7 +129,7 @@ static void halt(const struct run *run)
 {
     for (uint32_t i = 0; i < resource_count(run); i++) {
         scheduler_stop(run->application->schedulers[i]);
-        track_set_poll(recorder_slot_track_set(run->application), i);
+        track_set_poll(recorder_attachment_track_set(run->application), i);
     }
 }
 
@@ -165,7 +165,7 @@ bool run_rounds(struct run *run, uint32_t count)
         for (uint32_t i = 0; i < resource_count(run) && !application_fault(application); i++) {
             scheduler_run_round(application->schedulers[i]);
             application_end_round(application, i);
-            track_set_poll(recorder_slot_track_set(application), i);
+            track_set_poll(recorder_attachment_track_set(application), i);
         }
         if (run->simulation.sequencer)
             simulation_settle(&run->simulation);

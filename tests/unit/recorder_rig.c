@@ -58,7 +58,7 @@ static struct application *load(struct recorder_rig *rig, const struct program *
 {
     struct error error;
     struct application *application = application_create(program, &rig->options, &error);
-    ck_assert_msg(application && recorder_slot_attach(rig->recorder, application, &error), "%s",
+    ck_assert_msg(application && recorder_attachment_add(rig->recorder, application, &error), "%s",
                   error.message);
     for (uint32_t i = 0; i < program->resources.count; i++)
         scheduler_set_io_hooks(application->schedulers[i], &rig->io_hooks);
@@ -68,7 +68,7 @@ static struct application *load(struct recorder_rig *rig, const struct program *
 static void poll_all(const struct recorder_rig *rig)
 {
     for (uint32_t i = 0; i < rig->program->resources.count; i++)
-        track_set_poll(recorder_slot_track_set(rig->application), i);
+        track_set_poll(recorder_attachment_track_set(rig->application), i);
 }
 
 static void halt_all(const struct recorder_rig *rig)
@@ -131,7 +131,7 @@ bool recorder_rig_round(struct recorder_rig *rig, uint32_t resource)
 {
     const bool has_run = scheduler_run_round(rig->application->schedulers[resource]);
     application_end_round(rig->application, resource);
-    track_set_poll(recorder_slot_track_set(rig->application), resource);
+    track_set_poll(recorder_attachment_track_set(rig->application), resource);
     if (application_fault(rig->application))
         halt_all(rig);
     return has_run;
@@ -176,26 +176,27 @@ void recorder_rig_set(struct recorder_rig *rig, const char *name, uint64_t value
                      rig->application->exchange);
 }
 
-struct draft recorder_rig_file(struct recorder_rig *rig)
+struct recording_buffer recorder_rig_file(struct recorder_rig *rig)
 {
-    struct track_set *track_set = recorder_slot_track_set(rig->application);
-    struct draft draft = {0};
+    struct track_set *track_set = recorder_attachment_track_set(rig->application);
+    struct recording_buffer buffer = {0};
     struct error error;
-    track_set_ask(track_set);
+    track_set_request_hashes(track_set);
     poll_all(rig);
-    draft_begin_file(&draft, &(struct recording_label){.instance = "rig", .cause = "request"});
+    recording_buffer_begin_file(&buffer,
+                                &(struct recording_label){.instance = "rig", .cause = "request"});
     ck_assert_int_eq(
-        recorder_capture(rig->recorder, track_set, track_set_has_answered(track_set), &draft),
+        recorder_capture(rig->recorder, track_set, track_set_has_hashes(track_set), &buffer),
         CAPTURE_DONE);
-    ck_assert(draft_end_file(&draft, &error));
-    return draft;
+    ck_assert(recording_buffer_end_file(&buffer, &error));
+    return buffer;
 }
 
 struct recording *recorder_rig_save(struct recorder_rig *rig)
 {
-    const struct draft draft = recorder_rig_file(rig);
+    const struct recording_buffer buffer = recorder_rig_file(rig);
     struct error error;
-    struct recording *recording = recording_read(draft.bytes.items, draft.bytes.count, &error);
+    struct recording *recording = recording_read(buffer.bytes.items, buffer.bytes.count, &error);
     ck_assert_msg(recording != NULL, "%s", error.message);
     return recording;
 }

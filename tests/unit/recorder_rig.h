@@ -3,7 +3,7 @@
 #define PLCVM_TESTS_RECORDER_RIG_H
 
 #include "core/recording/replay.h"
-#include "core/runtime/recorder_slot.h"
+#include "core/runtime/recorder_attachment.h"
 
 struct recorder_rig {
     struct io_hooks io_hooks; /* first, so that it can be cast back */
@@ -48,7 +48,7 @@ void recorder_rig_put(struct recorder_rig *rig, uint32_t resource, const char *n
 void recorder_rig_set(struct recorder_rig *rig, const char *name, uint64_t value);
 
 /* These return what has been recorded. The caller frees the bytes, or destroys the recording. */
-struct draft recorder_rig_file(struct recorder_rig *rig);
+struct recording_buffer recorder_rig_file(struct recorder_rig *rig);
 struct recording *recorder_rig_save(struct recorder_rig *rig);
 
 /* Returns every variable as text, which the caller frees. */

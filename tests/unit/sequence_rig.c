@@ -83,7 +83,7 @@ void sequence_rig_start(struct sequence_rig *rig)
     }
     manual_clock_init(&st->clock, 0);
     st->rounds = 0;
-    rig->bridge = bridge_create(st->program, &error);
+    rig->bridge = sequence_bridge_create(st->program, &error);
     rig->options.trace = rig->has_no_trace ? NULL : trace_create(st->program, &error);
     ck_assert(rig->bridge && (rig->options.trace || rig->has_no_trace));
     const struct scheduler_options options = {
@@ -100,7 +100,7 @@ void sequence_rig_stop(struct sequence_rig *rig)
     sequencer_destroy(rig->simulation.sequencer);
     scheduler_destroy(rig->st.schedulers[0]);
     trace_destroy(rig->options.trace);
-    bridge_destroy(rig->bridge);
+    sequence_bridge_destroy(rig->bridge);
     memset(rig->is_dispatched, 0, sizeof rig->is_dispatched);
     rig->simulation.sequencer = NULL;
     rig->st.schedulers[0] = NULL;
@@ -123,9 +123,10 @@ void sequence_rig_change(struct sequence_rig *rig, const char *text, const char 
     sequence_rig_compile(&next, text, starts);
     struct program *program = next.st.program;
     ck_assert_ptr_nonnull(program);
-    struct bridge *bridge = bridge_create(program, &error);
-    ck_assert_msg(sequence_plans_match(bridge_plan(rig->bridge), bridge_plan(bridge), &error) &&
-                      bridge_prepare_change(bridge, rig->bridge, &error),
+    struct sequence_bridge *bridge = sequence_bridge_create(program, &error);
+    ck_assert_msg(sequence_plans_match(sequence_bridge_plan(rig->bridge),
+                                       sequence_bridge_plan(bridge), &error) &&
+                      sequence_bridge_prepare_change(bridge, rig->bridge, &error),
                   "%s", error.message);
     struct clock *clock = &rig->st.clock.clock;
     struct scheduler *old = rig->st.schedulers[0];
@@ -141,14 +142,14 @@ void sequence_rig_change(struct sequence_rig *rig, const char *text, const char 
     migrate_plan_destroy(plan);
     scheduler_take_over(scheduler, old, rig->st.clock.now);
     scheduler_inherit_task(scheduler, 0, old, 0);
-    bridge_migrate_ports(bridge, &to, rig->bridge, &from);
+    sequence_bridge_migrate_ports(bridge, &to, rig->bridge, &from);
     rig->st.schedulers[0] = scheduler;
     for (uint32_t i = 0; i < early_rounds; i++)
         sequence_rig_round(rig);
 
     sequencer_rebind(rig->simulation.sequencer, bridge);
     scheduler_destroy(old);
-    bridge_destroy(rig->bridge);
+    sequence_bridge_destroy(rig->bridge);
     rig->bridge = bridge;
     next.st.program = rig->st.program;
     rig->st.program = program;

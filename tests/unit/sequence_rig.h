@@ -16,7 +16,7 @@ struct sequence_rig {
     struct sequencer *(*make_sequencer)(struct sequence_rig *rig); /* or NULL */
 
     struct st_program st;
-    struct bridge *bridge;
+    struct sequence_bridge *bridge;
     struct simulation simulation;
     bool is_dispatched[SEQUENCER_MAX_WORKERS];
     char reports[2048]; /* of traps and deadlocks, one to a line */

@@ -51,7 +51,7 @@ static struct rig {
     struct st_program st;
     struct debug_pause debug_pause;
     struct breakpoints *breakpoints;
-    struct stride stride;
+    struct stepping stepping;
     const char *moves; /* one for each stop: Continue, In, oVer or Out; then it continues */
     void (*while_paused)(void);
     struct stop stop;
@@ -63,7 +63,7 @@ static void reach(struct debug_hook *debug_hook, struct scheduler *scheduler,
 {
     (void)debug_hook;
     if (!breakpoints_test(rig.breakpoints, statement, true, &rig.stop.hit) &&
-        !stride_ends_at(rig.stride, statement))
+        !stepping_ends_at(rig.stepping, statement))
         return;
     const size_t used = strlen(rig.trail);
     snprintf(rig.trail + used, sizeof rig.trail - used, "%s%u%s", used > 0 ? " " : "",
@@ -76,7 +76,7 @@ static void reach(struct debug_hook *debug_hook, struct scheduler *scheduler,
     scheduler_resume(scheduler, false);
     static const char letters[] = "civo";
     const char *move = *rig.moves ? strchr(letters, *rig.moves++) : letters;
-    rig.stride = stride_begin(rig.st.program, (enum stride_kind)(move - letters), statement);
+    rig.stepping = stepping_begin(rig.st.program, (enum stepping_kind)(move - letters), statement);
 }
 
 static void start_program(void)
@@ -128,7 +128,7 @@ static void scan(uint32_t resource, int count)
     }
 }
 
-static const uint8_t *read_memory(struct reader *reader, const struct variable *variable)
+static const uint8_t *read_memory(struct variable_reader *reader, const struct variable *variable)
 {
     (void)reader;
     return scheduler_memory(rig.st.schedulers[variable->resource]) + variable->offset;
@@ -138,15 +138,15 @@ static const uint8_t *read_memory(struct reader *reader, const struct variable *
 static const char *evaluate(uint32_t level, const char *text)
 {
     static struct error answer;
-    const struct frame frame = stop_frame(rig.st.program, &rig.stop, level);
+    const struct call_frame frame = stop_frame(rig.st.program, &rig.stop, level);
     struct watch_expression *watch_expression =
         watch_expression_compile(rig.st.program, frame.function, text, &answer);
     if (!watch_expression)
         return answer.message;
-    struct outcome outcome;
-    const char *problem =
-        watch_expression_evaluate(watch_expression, frame, &(struct reader){read_memory}, &outcome);
-    char *value = problem ? NULL : outcome_format(rig.st.program, &outcome);
+    struct watch_value outcome;
+    const char *problem = watch_expression_evaluate(
+        watch_expression, frame, &(struct variable_reader){read_memory}, &outcome);
+    char *value = problem ? NULL : watch_value_format(rig.st.program, &outcome);
     error_format(&answer, NULL, "%s", problem ? problem : value);
     free(value);
     watch_expression_destroy(watch_expression);

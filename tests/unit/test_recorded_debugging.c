@@ -170,7 +170,7 @@ static struct {
 
 static uint64_t toured_n(void)
 {
-    struct reader *reader = replay_debugger_reader(debugging.replay_debugger);
+    struct variable_reader *reader = replay_debugger_reader(debugging.replay_debugger);
     return bytes_load(reader->read(reader, &debugging.n), debugging.n.type->size);
 }
 
@@ -178,7 +178,7 @@ static bool count_turn(void *context)
 {
     (void)context;
     ck_assert_uint_eq(toured_n(), debugging.iterations++);
-    replay_debugger_resume(debugging.replay_debugger, STRIDE_CONTINUE);
+    replay_debugger_resume(debugging.replay_debugger, STEPPING_CONTINUE);
     return true;
 }
 

@@ -55,7 +55,7 @@ static uint64_t value_in(const struct replay *replay, const char *name)
 
 static struct track_set_status status_of(const struct recorder_rig *rig)
 {
-    return track_set_status(recorder_slot_track_set(rig->application));
+    return track_set_status(recorder_attachment_track_set(rig->application));
 }
 
 START_TEST(a_recording_reaches_back_one_to_two_windows)
@@ -162,7 +162,7 @@ START_TEST(a_program_too_large_for_the_limit_runs_unrecorded)
     struct recorder_rig rig = {0};
     recorder_rig_open(&rig, LARGE, (struct recorder_limits){NS_PER_SECOND, 200000, NS_PER_MS});
     recorder_rig_scan(&rig, 3);
-    ck_assert_ptr_null(recorder_slot_track_set(rig.application));
+    ck_assert_ptr_null(recorder_attachment_track_set(rig.application));
     recorder_rig_change(&rig, COUNTER);
     recorder_rig_scan(&rig, 3);
     ck_assert_uint_le(status_of(&rig).bytes, 200000);

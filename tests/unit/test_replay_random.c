@@ -189,8 +189,8 @@ static struct run *record_run(uint64_t seed, bool may_change)
     const struct recorder_limits limits = {(20 + below(run, 400)) * NS_PER_MS, 1 << 20, NS_PER_MS};
     recorder_rig_open(&run->rig, write_source(run, text), limits);
     record(run, may_change);
-    ck_assert_uint_eq(track_set_status(recorder_slot_track_set(run->rig.application)).missed_scans,
-                      0);
+    ck_assert_uint_eq(
+        track_set_status(recorder_attachment_track_set(run->rig.application)).missed_scans, 0);
     return run;
 }
 

@@ -204,10 +204,10 @@ START_TEST(time_stands_still_while_they_are_held)
           "SEQUENCE S VAR t : TIME; END_VAR SLEEP(T#5ms); t := TIME(); END_SEQUENCE",
           "SEQUENCE s : S;");
     struct sequencer *sequencer = rig.simulation.sequencer;
-    sequencer_hold(sequencer, true, NS_PER_MS);
+    sequencer_set_paused(sequencer, true, NS_PER_MS);
     sequencer_step(sequencer, NS_PER_SECOND);
     ck_assert_int_eq(sequence_rig_status(&rig, "s").remaining_ns, 4 * NS_PER_MS);
-    sequencer_hold(sequencer, false, NS_PER_SECOND);
+    sequencer_set_paused(sequencer, false, NS_PER_SECOND);
     sequencer_step(sequencer, NS_PER_SECOND + 3 * NS_PER_MS);
     assert_state("s", "waiting");
     rig.st.clock.now = NS_PER_SECOND + 4 * NS_PER_MS;

@@ -142,11 +142,11 @@ static void write_expression(FILE *out, uint64_t *random, enum family family, ui
 }
 
 struct memory_reader {
-    struct reader reader;
+    struct variable_reader reader;
     struct st_program *st;
 };
 
-static const uint8_t *read_memory(struct reader *reader, const struct variable *variable)
+static const uint8_t *read_memory(struct variable_reader *reader, const struct variable *variable)
 {
     const struct st_program *st = ((struct memory_reader *)reader)->st;
     return scheduler_memory(st->schedulers[variable->resource]) + variable->offset;
@@ -159,18 +159,18 @@ struct watched {
     struct error text; /* the value, or why there is none */
 };
 
-static struct watched watch(struct st_program *st, struct frame frame, const char *text)
+static struct watched watch(struct st_program *st, struct call_frame frame, const char *text)
 {
     struct watched watched = {0};
     struct watch_expression *watch_expression =
         watch_expression_compile(st->program, frame.function, text, &watched.text);
     if (!watch_expression)
         return watched;
-    struct outcome outcome;
+    struct watch_value outcome;
     struct memory_reader memory = {{read_memory}, st};
     const char *problem =
         watch_expression_evaluate(watch_expression, frame, &memory.reader, &outcome);
-    char *value = problem ? NULL : outcome_format(st->program, &outcome);
+    char *value = problem ? NULL : watch_value_format(st->program, &outcome);
     watched = (struct watched){
         .compiles = true, .has_value = !problem, .type = outcome.variable.type->name};
     error_format(&watched.text, NULL, "%s", problem ? problem : value);
@@ -179,10 +179,10 @@ static struct watched watch(struct st_program *st, struct frame frame, const cha
     return watched;
 }
 
-static struct frame main_frame(const struct st_program *st)
+static struct call_frame main_frame(const struct st_program *st)
 {
-    return (struct frame){st->program->instances.items[0].body, 0,
-                          st->program->instances.items[0].self};
+    return (struct call_frame){st->program->instances.items[0].body, 0,
+                               st->program->instances.items[0].self};
 }
 
 static void compile(struct st_program *st, const char *result_type, const char *body)
@@ -270,14 +270,14 @@ START_TEST(literals_take_the_type_beside_them)
 }
 END_TEST
 
-static struct frame frame_of(struct st_program *st, const char *function, const char *instance)
+static struct call_frame frame_of(struct st_program *st, const char *function, const char *instance)
 {
     struct variable self = {0};
     if (instance)
         st_program_bytes(st, instance, &self);
     for (uint32_t i = 0; i < st->program->functions.count; i++)
         if (strcmp(st->program->functions.items[i].name, function) == 0)
-            return (struct frame){i, 0, self.offset};
+            return (struct call_frame){i, 0, self.offset};
     ck_abort_msg("there is no function %s", function);
 }
 
@@ -311,7 +311,7 @@ START_TEST(names_mean_what_they_mean_in_the_code)
     st_program_compile(&st, "watch.st", text, strlen(text));
     st_program_scan(&st, 2);
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        const struct frame frame =
+        const struct call_frame frame =
             cases[i][0] ? frame_of(&st, cases[i][0], cases[i][1]) : main_frame(&st);
         const struct watched watched = watch(&st, frame, cases[i][2]);
         ck_assert_str_eq(watched.text.message, cases[i][3]);

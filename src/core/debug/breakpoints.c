@@ -157,7 +157,7 @@ static bool add_site(const struct breakpoints *breakpoints, struct breakpoint *b
     if (!condition || condition[strspn(condition, " ")] == '\0')
         return true;
     site->condition = watch_expression_compile(program, site->function, condition, error);
-    return site->condition && (watch_expression_sort(site->condition) == SORT_BOOL ||
+    return site->condition && (watch_expression_category(site->condition) == WATCH_BOOL ||
                                error_set(error, NULL, "the condition must be a BOOL"));
 }
 
@@ -224,14 +224,14 @@ void breakpoints_clear(struct breakpoints *breakpoints, uint32_t file)
 }
 
 struct round_reader {
-    struct reader reader;
+    struct variable_reader reader;
     const struct program *program;
     const struct statement *statement;
 };
 
 /* Reads a variable for a condition. Returns NULL for one that only other resources use, since this
  * resource's copy of it is stale. */
-static const uint8_t *read_in_round(struct reader *reader, const struct variable *variable)
+static const uint8_t *read_in_round(struct variable_reader *reader, const struct variable *variable)
 {
     const struct round_reader *round = (struct round_reader *)reader;
     const uint32_t resource = round->statement->resource;
@@ -255,8 +255,8 @@ static bool test_site(const struct program *program, const struct site *site,
                       const struct statement *statement, bool counts, struct breakpoint_hit *hit)
 {
     struct round_reader round = {{read_in_round}, program, statement};
-    const struct frame frame = {site->function, statement->resource, statement->self};
-    struct outcome outcome = {.number = 1};
+    const struct call_frame frame = {site->function, statement->resource, statement->self};
+    struct watch_value outcome = {.number = 1};
     *hit = (struct breakpoint_hit){.id = site->breakpoint->id};
     if (site->condition)
         hit->problem = watch_expression_evaluate(site->condition, frame, &round.reader, &outcome);

@@ -26,13 +26,13 @@ struct position {
 
 struct replay_debugger {
     struct debug_hook debug_hook; /* first, so that it can be cast back */
-    struct reader reader;
+    struct variable_reader reader;
     struct replay_debugger_options options;
     struct replay *replay;
     struct breakpoints *breakpoints;
 
     enum motion motion;
-    struct stride stride;
+    struct stepping stepping;
     bool wants_pause;
     bool is_in_scan;
     struct position now;
@@ -141,7 +141,7 @@ static void before_statement(struct debug_hook *debug_hook, struct scheduler *sc
         return;
     else if (breakpoints_test(debugger->breakpoints, statement, true, &debugger->stop.hit))
         stop_in_scan(debugger, scheduler, statement, STOP_BREAKPOINT);
-    else if (stride_ends_at(debugger->stride, statement))
+    else if (stepping_ends_at(debugger->stepping, statement))
         stop_in_scan(debugger, scheduler, statement, STOP_STEP);
     else if (debugger->wants_pause)
         stop_in_scan(debugger, scheduler, statement,
@@ -173,7 +173,7 @@ static bool on_program(void *context, struct replay *replay, struct error *error
 }
 
 /* Inside a scan, the running resource has the newest copy of the globals that it shares. */
-static const uint8_t *read_variable(struct reader *reader, const struct variable *variable)
+static const uint8_t *read_variable(struct variable_reader *reader, const struct variable *variable)
 {
     const struct replay_debugger *debugger =
         (struct replay_debugger *)((char *)reader - offsetof(struct replay_debugger, reader));
@@ -288,13 +288,13 @@ void replay_debugger_pause(struct replay_debugger *debugger)
 }
 
 /* When stopped between scans, a step of any kind leads to the next statement that runs. */
-void replay_debugger_resume(struct replay_debugger *debugger, enum stride_kind kind)
+void replay_debugger_resume(struct replay_debugger *debugger, enum stepping_kind kind)
 {
     debugger->motion = MOTION_FORWARD;
-    debugger->stride = debugger->is_in_scan
-                           ? stride_begin(debugger->program, kind, &debugger->statement)
-                           : (struct stride){0};
-    debugger->wants_pause = !debugger->is_in_scan && kind != STRIDE_CONTINUE;
+    debugger->stepping = debugger->is_in_scan
+                             ? stepping_begin(debugger->program, kind, &debugger->statement)
+                             : (struct stepping){0};
+    debugger->wants_pause = !debugger->is_in_scan && kind != STEPPING_CONTINUE;
 }
 
 void replay_debugger_go_back(struct replay_debugger *debugger,
@@ -314,7 +314,7 @@ struct breakpoints *replay_debugger_breakpoints(const struct replay_debugger *de
     return debugger->breakpoints;
 }
 
-struct reader *replay_debugger_reader(struct replay_debugger *debugger)
+struct variable_reader *replay_debugger_reader(struct replay_debugger *debugger)
 {
     return &debugger->reader;
 }

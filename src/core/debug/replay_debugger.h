@@ -45,12 +45,12 @@ const struct stop *replay_debugger_stop(const struct replay_debugger *debugger, 
 
 void replay_debugger_pause(struct replay_debugger *debugger);
 /* These two may be called only while the replay is stopped. */
-void replay_debugger_resume(struct replay_debugger *debugger, enum stride_kind kind);
+void replay_debugger_resume(struct replay_debugger *debugger, enum stepping_kind kind);
 void replay_debugger_go_back(struct replay_debugger *debugger,
                              enum replay_debugger_rewind rewind_kind);
 
 const struct replay *replay_debugger_replay(const struct replay_debugger *debugger);
 struct breakpoints *replay_debugger_breakpoints(const struct replay_debugger *debugger);
-struct reader *replay_debugger_reader(struct replay_debugger *debugger);
+struct variable_reader *replay_debugger_reader(struct replay_debugger *debugger);
 
 #endif

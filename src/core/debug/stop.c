@@ -30,19 +30,19 @@ static uint32_t self_at(const struct program *program, const struct fault *place
 }
 
 /* A sequence's frames have no variables here, since those are in a memory of the sequence's own. */
-struct frame stop_frame(const struct program *program, const struct stop *stop, uint32_t level)
+struct call_frame stop_frame(const struct program *program, const struct stop *stop, uint32_t level)
 {
     const struct fault *place = stop ? &stop->place : NULL;
     if (!place || level >= place->depth || place->sequence)
-        return (struct frame){.function = PROGRAM_NONE};
-    return (struct frame){program_function_at(program, place->chain[level]), place->resource,
-                          self_at(program, place, level)};
+        return (struct call_frame){.function = PROGRAM_NONE};
+    return (struct call_frame){program_function_at(program, place->chain[level]), place->resource,
+                               self_at(program, place, level)};
 }
 
-bool stride_kind_named(const char *name, enum stride_kind *kind)
+bool stepping_kind_named(const char *name, enum stepping_kind *kind)
 {
-    static const char *const names[STRIDE_KIND_COUNT] = {"continue", "in", "over", "out"};
-    for (enum stride_kind i = STRIDE_CONTINUE; i < STRIDE_KIND_COUNT; i++) {
+    static const char *const names[STEPPING_KIND_COUNT] = {"continue", "in", "over", "out"};
+    for (enum stepping_kind i = STEPPING_CONTINUE; i < STEPPING_KIND_COUNT; i++) {
         if (strcmp(name, names[i]) == 0) {
             *kind = i;
             return true;
@@ -53,20 +53,20 @@ bool stride_kind_named(const char *name, enum stride_kind *kind)
 
 /* Stepping over a function's last statement steps out of it, and not into the next function that
  * the calling statement calls. */
-struct stride stride_begin(const struct program *program, enum stride_kind kind,
-                           const struct statement *from)
+struct stepping stepping_begin(const struct program *program, enum stepping_kind kind,
+                               const struct statement *from)
 {
     const uint32_t instruction = program->lines.items[from->line].instruction;
-    if (kind == STRIDE_OVER && program->code.items[instruction].opcode == OP_RETURN)
-        kind = STRIDE_OUT;
-    return (struct stride){kind, from->resource, from->depth, from->call};
+    if (kind == STEPPING_OVER && program->code.items[instruction].opcode == OP_RETURN)
+        kind = STEPPING_OUT;
+    return (struct stepping){kind, from->resource, from->depth, from->call};
 }
 
-bool stride_ends_at(struct stride stride, const struct statement *statement)
+bool stepping_ends_at(struct stepping stepping, const struct statement *statement)
 {
-    if (stride.kind == STRIDE_CONTINUE || statement->resource != stride.resource)
+    if (stepping.kind == STEPPING_CONTINUE || statement->resource != stepping.resource)
         return false;
-    if (stride.kind == STRIDE_IN || statement->call != stride.call)
+    if (stepping.kind == STEPPING_IN || statement->call != stepping.call)
         return true;
-    return statement->depth < stride.depth + (stride.kind == STRIDE_OVER);
+    return statement->depth < stepping.depth + (stepping.kind == STEPPING_OVER);
 }

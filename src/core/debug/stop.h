@@ -25,29 +25,30 @@ const char *stop_reason_name(enum stop_reason reason);
 
 /* Returns a frame of the stop's call stack, where level 0 is the innermost. For a level beyond the
  * stack, or a NULL stop, it returns a frame in which only the program's symbols are in scope. */
-struct frame stop_frame(const struct program *program, const struct stop *stop, uint32_t level);
+struct call_frame stop_frame(const struct program *program, const struct stop *stop,
+                             uint32_t level);
 
-enum stride_kind {
-    STRIDE_CONTINUE,
-    STRIDE_IN,
-    STRIDE_OVER,
-    STRIDE_OUT,
-    STRIDE_KIND_COUNT
+enum stepping_kind {
+    STEPPING_CONTINUE,
+    STEPPING_IN,
+    STEPPING_OVER,
+    STEPPING_OUT,
+    STEPPING_KIND_COUNT
 };
 
 /* A step that is under way, and where it began. A zeroed one never ends. */
-struct stride {
-    enum stride_kind kind;
+struct stepping {
+    enum stepping_kind kind;
     uint32_t resource;
     uint32_t depth;
     uint64_t call;
 };
 
-bool stride_kind_named(const char *name, enum stride_kind *kind);
-struct stride stride_begin(const struct program *program, enum stride_kind kind,
-                           const struct statement *from);
+bool stepping_kind_named(const char *name, enum stepping_kind *kind);
+struct stepping stepping_begin(const struct program *program, enum stepping_kind kind,
+                               const struct statement *from);
 /* Whether the step ends at this statement. A step stays on its resource, and from the end of one
  * instance it leads into the next that runs. */
-bool stride_ends_at(struct stride stride, const struct statement *statement);
+bool stepping_ends_at(struct stepping stepping, const struct statement *statement);
 
 #endif

@@ -143,7 +143,7 @@ static bool check_indexes(const struct watch_expression *watch, struct error *er
 {
     for (uint32_t i = 0; i < watch->node_count; i++) {
         const struct watch_node *index = watch->nodes[i].index;
-        if (index && watch_sort_of(watch->program, index->variable.type) != SORT_INTEGER)
+        if (index && watch_category_of(watch->program, index->variable.type) != WATCH_INTEGER)
             return error_set(error, NULL, "an index must be an integer, not %s",
                              index->variable.type->name);
     }
@@ -196,7 +196,7 @@ void watch_expression_destroy(struct watch_expression *watch)
     free(watch);
 }
 
-enum sort watch_expression_sort(const struct watch_expression *watch)
+enum watch_category watch_expression_category(const struct watch_expression *watch)
 {
-    return watch_sort_of(watch->program, watch->root->variable.type);
+    return watch_category_of(watch->program, watch->root->variable.type);
 }

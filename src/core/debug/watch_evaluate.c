@@ -8,26 +8,26 @@
 #include "model/symbols/value.h"
 #include "model/symbols/value_layout.h"
 
-enum sort watch_sort_of(const struct program *program, const struct data_type *type)
+enum watch_category watch_category_of(const struct program *program, const struct data_type *type)
 {
     if (data_kind_is_aggregate(type->kind))
-        return SORT_AGGREGATE;
+        return WATCH_AGGREGATE;
     if (value_is_text(type->kind))
-        return SORT_TEXT;
+        return WATCH_TEXT;
     if (data_kind_is_time(type->kind))
-        return SORT_TIME;
+        return WATCH_TIME;
     if (type->kind == DATA_BOOL)
-        return SORT_BOOL;
-    return scalar_is_real(value_scalar(program, type)) ? SORT_REAL : SORT_INTEGER;
+        return WATCH_BOOL;
+    return scalar_is_real(value_scalar(program, type)) ? WATCH_REAL : WATCH_INTEGER;
 }
 
 /* Returns a value as the number that compiled code expects, which differs from how IronPLC stores
  * some types. A real or a string gives 0. */
-static int64_t load_number(const struct program *program, const struct outcome *outcome)
+static int64_t load_number(const struct program *program, const struct watch_value *outcome)
 {
     const struct data_type *type = outcome->variable.type;
     const uint8_t *bytes = outcome->bytes;
-    if (outcome->sort == SORT_TEXT || outcome->sort == SORT_REAL)
+    if (outcome->category == WATCH_TEXT || outcome->category == WATCH_REAL)
         return 0;
     if (outcome->variable.flags & VARIABLE_BIT)
         return bytes[0] >> outcome->variable.bit & 1;
@@ -38,16 +38,16 @@ static int64_t load_number(const struct program *program, const struct outcome *
         return (uint32_t)bits == UINT32_MAX
                    ? 0
                    : (int64_t)((uint64_t)type->low + bits * (uint64_t)type->high);
-    return (int64_t)(outcome->sort == SORT_TIME ? bits * (uint64_t)type->tick_ns : bits);
+    return (int64_t)(outcome->category == WATCH_TIME ? bits * (uint64_t)type->tick_ns : bits);
 }
 
 static const char *evaluate(const struct watch_evaluation *run, const struct watch_node *node,
-                            struct outcome *result);
+                            struct watch_value *result);
 
 static const char *evaluate_number(const struct watch_evaluation *run,
                                    const struct watch_node *node, int64_t *number)
 {
-    struct outcome outcome;
+    struct watch_value outcome;
     const char *problem = evaluate(run, node, &outcome);
     *number = outcome.number;
     return problem;
@@ -82,7 +82,7 @@ static const char *measure(const struct watch_evaluation *run, const struct watc
 }
 
 static const char *select_element(const struct watch_evaluation *run, const struct watch_node *node,
-                                  const struct outcome *array, struct variable *element)
+                                  const struct watch_value *array, struct variable *element)
 {
     int64_t index = 0;
     uint32_t stride = 0;
@@ -120,7 +120,7 @@ static const char *locate(const struct watch_evaluation *run, const struct watch
         return run->frame.self == 0
                    ? "the instance is unknown"
                    : select_address(run, (uint64_t)run->frame.self + variable->offset, variable);
-    struct outcome owner;
+    struct watch_value owner;
     const char *problem = evaluate(run, node->owner, &owner);
     if (problem)
         return problem;
@@ -133,7 +133,7 @@ static const char *locate(const struct watch_evaluation *run, const struct watch
 }
 
 static const char *find_bounds(const struct watch_evaluation *run, const struct watch_node *node,
-                               struct outcome *array)
+                               struct watch_value *array)
 {
     const struct data_type *type = node->variable.type;
     if (node->dimension_count > 0) {
@@ -146,11 +146,11 @@ static const char *find_bounds(const struct watch_evaluation *run, const struct 
 }
 
 static const char *read_variable(const struct watch_evaluation *run, const struct watch_node *node,
-                                 struct outcome *result)
+                                 struct watch_value *result)
 {
     const char *problem = locate(run, node, &result->variable);
     result->is_variable = !problem;
-    if (problem || result->sort == SORT_AGGREGATE)
+    if (problem || result->category == WATCH_AGGREGATE)
         return problem || node->variable.type->kind != DATA_ARRAY ? problem
                                                                   : find_bounds(run, node, result);
     result->bytes = run->reader->read(run->reader, &result->variable);
@@ -158,11 +158,11 @@ static const char *read_variable(const struct watch_evaluation *run, const struc
 }
 
 static const char *evaluate(const struct watch_evaluation *run, const struct watch_node *node,
-                            struct outcome *result)
+                            struct watch_value *result)
 {
     const struct program *program = run->watch->program;
-    *result = (struct outcome){.sort = watch_sort_of(program, node->variable.type),
-                               .variable = node->variable};
+    *result = (struct watch_value){.category = watch_category_of(program, node->variable.type),
+                                   .variable = node->variable};
     const char *problem = node->kind == NODE_COMPUTED ? watch_execute(run, node, &result->bytes)
                                                       : read_variable(run, node, result);
     if (!problem && result->bytes)
@@ -175,20 +175,21 @@ const char *watch_read_input(const struct watch_evaluation *run, uint32_t number
 {
     struct watch_input *input = &run->workspace->inputs[number];
     if (!input->bytes) {
-        struct outcome outcome;
+        struct watch_value outcome;
         const char *problem = evaluate(run, run->watch->inputs[number], &outcome);
         if (problem)
             return problem;
         bytes_store(input->cell, sizeof input->cell, (uint64_t)outcome.number);
-        input->bytes =
-            outcome.sort == SORT_TEXT || outcome.sort == SORT_REAL ? outcome.bytes : input->cell;
+        input->bytes = outcome.category == WATCH_TEXT || outcome.category == WATCH_REAL
+                           ? outcome.bytes
+                           : input->cell;
     }
     *bytes = input->bytes;
     return NULL;
 }
 
-const char *watch_expression_evaluate(const struct watch_expression *watch, struct frame frame,
-                                      struct reader *reader, struct outcome *outcome)
+const char *watch_expression_evaluate(const struct watch_expression *watch, struct call_frame frame,
+                                      struct variable_reader *reader, struct watch_value *outcome)
 {
     const struct watch_evaluation run = {watch, frame, reader, &watch->workspaces[frame.resource]};
     for (uint32_t i = 0; i < watch->input_count; i++)
@@ -197,12 +198,12 @@ const char *watch_expression_evaluate(const struct watch_expression *watch, stru
 }
 
 /* A computed integer is shown in decimal, whatever its type. */
-char *outcome_format(const struct program *program, const struct outcome *outcome)
+char *watch_value_format(const struct program *program, const struct watch_value *outcome)
 {
     const struct data_type *type = outcome->variable.type;
     const bool is_decimal =
-        outcome->sort == SORT_INTEGER && !outcome->is_variable && type->kind != DATA_ENUM;
-    if (outcome->sort != SORT_AGGREGATE && !is_decimal)
+        outcome->category == WATCH_INTEGER && !outcome->is_variable && type->kind != DATA_ENUM;
+    if (outcome->category != WATCH_AGGREGATE && !is_decimal)
         return value_format(program, &outcome->variable, outcome->bytes, VALUE_LITERAL);
     const size_t size = is_decimal ? sizeof "-9223372036854775808" : strlen(type->name) + 1;
     char *text = malloc(size);

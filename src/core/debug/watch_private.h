@@ -99,11 +99,11 @@ const struct watch_node *watch_add_path(struct watch_builder *builder,
  * otherwise says why there is no value. */
 struct watch_evaluation {
     const struct watch_expression *watch;
-    struct frame frame;
-    struct reader *reader;
+    struct call_frame frame;
+    struct variable_reader *reader;
     const struct watch_workspace *workspace;
 };
-enum sort watch_sort_of(const struct program *program, const struct data_type *type);
+enum watch_category watch_category_of(const struct program *program, const struct data_type *type);
 const char *watch_read_input(const struct watch_evaluation *run, uint32_t number,
                              const uint8_t **bytes);
 

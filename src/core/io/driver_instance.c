@@ -1,5 +1,5 @@
-/* Creates a driver instance from an entry of `io:`. The keys that all drivers share are read here,
- * and the driver reads the rest. */
+/* Creates a driver instance from an entry of `io:`. `driver`, `library` and `name` are read here,
+ * the other keys that all drivers share in driver_settings.c, and the rest by the driver. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,14 +13,6 @@
 enum {
     NAME_LENGTH_MAX = 64
 };
-
-static const char *const reactions[] = {"fault", "warn", "ignore", NULL};
-static const char *const stale_rules[] = {"hold", "zero", NULL};
-
-const char *driver_reaction_name(enum driver_reaction reaction)
-{
-    return reactions[reaction];
-}
 
 static bool load_driver(struct driver_instance *instance, const struct plcvm_config *entry,
                         const struct plcvm_driver *const *built_in)
@@ -75,33 +67,6 @@ static bool choose_name(struct driver_instance *instance, const struct plcvm_con
     return !instance->driver_config->has_failed;
 }
 
-static void read_common_keys(struct driver_instance *instance, const struct plcvm_config *entry)
-{
-    struct plcvm_host *host = &instance->host;
-    struct driver_settings *settings = &instance->settings;
-    const int64_t hour = 3600 * NS_PER_SECOND;
-    size_t reaction = REACTION_WARN;
-    size_t stale_rule = 0;
-    host->get_choice(host, entry, "on_error", reactions, &reaction);
-    host->get_choice(host, entry, "stale", stale_rules, &stale_rule);
-    *settings = (struct driver_settings){.on_error = (int)reaction,
-                                         .zeroes_stale = stale_rule == 1,
-                                         .backoff_min_ns = 100 * NS_PER_MS,
-                                         .backoff_max_ns = 5 * NS_PER_SECOND,
-                                         .hang_timeout_ns = 10 * NS_PER_SECOND};
-    const bool has_min =
-        host->get_duration(host, entry, "backoff_min", NS_PER_MS, hour, &settings->backoff_min_ns);
-    host->get_duration(host, entry, "backoff_max", has_min ? settings->backoff_min_ns : NS_PER_MS,
-                       hour, &settings->backoff_max_ns);
-    if (settings->backoff_min_ns > settings->backoff_max_ns && has_min)
-        settings->backoff_max_ns = settings->backoff_min_ns;
-    else if (settings->backoff_min_ns > settings->backoff_max_ns)
-        settings->backoff_min_ns = settings->backoff_max_ns;
-    host->get_duration(host, entry, "hang_timeout", 10 * NS_PER_MS, hour,
-                       &settings->hang_timeout_ns);
-    driver_config_map_health(instance);
-}
-
 static void read_entry(struct driver_instance *instance, const struct io_host_options *options)
 {
     const struct plcvm_config *entry = driver_config_handle(instance->driver_config->entry);
@@ -109,7 +74,7 @@ static void read_entry(struct driver_instance *instance, const struct io_host_op
     errno = 0; /* `reject` takes an error's kind from it */
     if (!load_driver(instance, entry, options->built_in) || !choose_name(instance, entry))
         return;
-    read_common_keys(instance, entry);
+    driver_settings_read(instance, entry);
     if (instance->driver_config->has_failed)
         return;
     errno = 0;

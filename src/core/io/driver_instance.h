@@ -219,4 +219,7 @@ void driver_instance_wake(const struct driver_instance *instance);
 bool driver_instance_sleep(struct driver_instance *instance, struct pollfd *descriptors,
                            size_t count, int64_t deadline_ns);
 
+/* driver_settings.c */
+void driver_settings_read(struct driver_instance *instance, const struct plcvm_config *entry);
+
 #endif

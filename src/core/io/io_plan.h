@@ -50,7 +50,7 @@ const struct io_plan *io_plan_in_use(struct io_host *io_host);
 /* latch_prefetch.c */
 void io_plan_prefetch_latch(struct io_hooks *io_hooks, uint32_t resource);
 
-/* scan.c */
+/* scan_hooks.c */
 void io_plan_set_hooks(struct io_plan *plan);
 void io_plan_take_over(struct attachment *attachment, struct attachment *previous);
 

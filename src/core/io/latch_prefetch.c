@@ -1,5 +1,5 @@
-/* Brings into the caches what the latch in scan.c uses, while a thread spins for its grid point. It
- * reads no input, and needs no lock. */
+/* Brings into the caches what the latch in scan_hooks.c uses, while a thread spins for its grid
+ * point. It reads no input, and needs no lock. */
 #include "base/prefetch.h"
 #include "core/io/io_plan.h"
 

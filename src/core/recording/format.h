@@ -25,23 +25,24 @@ enum {
 
 /* A zeroed buffer is empty, and free(bytes.items) releases one. Once an allocation has failed,
  * `out_of_memory` stays set and further additions are ignored. */
-struct draft {
+struct recording_buffer {
     VECTOR(uint8_t) bytes;
     bool out_of_memory;
 };
 
-void draft_add(struct draft *draft, const void *bytes, size_t size);
-void draft_add_number(struct draft *draft, size_t size, uint64_t number);
+void recording_buffer_add(struct recording_buffer *buffer, const void *bytes, size_t size);
+void recording_buffer_add_number(struct recording_buffer *buffer, size_t size, uint64_t number);
 
 /* Opening adds a four-byte length and returns a position. Closing with that position fills in the
  * number of bytes added since. */
-uint32_t draft_open(struct draft *draft);
-uint32_t draft_open_section(struct draft *draft, const char *tag);
-void draft_close(struct draft *draft, uint32_t opened);
+uint32_t recording_buffer_open(struct recording_buffer *buffer);
+uint32_t recording_buffer_open_section(struct recording_buffer *buffer, const char *tag);
+void recording_buffer_close(struct recording_buffer *buffer, uint32_t opened);
 
 /* A file is begun, given program and segment sections, and ended. Ending it computes the checksum,
  * which reads every byte. */
-void draft_begin_file(struct draft *draft, const struct recording_label *label);
-bool draft_end_file(struct draft *draft, struct error *error);
+void recording_buffer_begin_file(struct recording_buffer *buffer,
+                                 const struct recording_label *label);
+bool recording_buffer_end_file(struct recording_buffer *buffer, struct error *error);
 
 #endif

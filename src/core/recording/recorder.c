@@ -13,7 +13,7 @@ enum {
 
 /* What a replaced program had recorded, as sections of a file. */
 struct retired_tracks {
-    struct draft sections;
+    struct recording_buffer sections;
     int64_t ended_at;
 };
 
@@ -224,13 +224,13 @@ struct track_set_status track_set_status(const struct track_set *track_set)
     return status;
 }
 
-void track_set_ask(struct track_set *track_set)
+void track_set_request_hashes(struct track_set *track_set)
 {
     for (uint32_t i = 0; track_set && i < track_set->writer_count; i++)
         track_set->writers[i].asked++;
 }
 
-bool track_set_has_answered(const struct track_set *track_set)
+bool track_set_has_hashes(const struct track_set *track_set)
 {
     for (uint32_t i = 0; track_set && i < track_set->writer_count; i++)
         if (track_set->writers[i].answered != track_set->writers[i].asked)
@@ -253,22 +253,23 @@ struct buffer_pair {
 };
 
 /* Appends one track. The second buffer's snapshot is stored only as a hash between the two logs. */
-static void add_track(struct draft *draft, const struct program *program, struct buffer_pair pair,
-                      bool to_hash)
+static void add_track(struct recording_buffer *buffer, const struct program *program,
+                      struct buffer_pair pair, bool to_hash)
 {
     const struct track_buffer *last = pair.second ? pair.second : pair.first;
-    draft_add_number(draft, sizeof pair.first->scan, pair.first->scan);
-    draft_add(draft, pair.first->snapshot, program->memory_size);
-    const uint32_t log = draft_open(draft);
+    recording_buffer_add_number(buffer, sizeof pair.first->scan, pair.first->scan);
+    recording_buffer_add(buffer, pair.first->snapshot, program->memory_size);
+    const uint32_t log = recording_buffer_open(buffer);
     if (pair.second) {
         const struct entry_check check = {last->scan, entry_hash(program, last->snapshot), false};
         uint8_t joint[ENTRY_HEAD_BYTES];
         struct entry_base base;
-        draft_add(draft, pair.first->log, pair.first->published);
-        draft_add(draft, joint, (size_t)(entry_write_check(joint, &base, check) - joint));
+        recording_buffer_add(buffer, pair.first->log, pair.first->published);
+        recording_buffer_add(buffer, joint,
+                             (size_t)(entry_write_check(joint, &base, check) - joint));
     }
-    draft_add(draft, last->log, to_hash ? last->checked : last->published);
-    draft_close(draft, log);
+    recording_buffer_add(buffer, last->log, to_hash ? last->checked : last->published);
+    recording_buffer_close(buffer, log);
 }
 
 static bool is_one_run(const struct track_set *track_set, const struct buffer_pair pairs[])
@@ -280,23 +281,24 @@ static bool is_one_run(const struct track_set *track_set, const struct buffer_pa
     return true;
 }
 
-static void add_segment(struct draft *draft, const struct track_set *track_set,
+static void add_segment(struct recording_buffer *buffer, const struct track_set *track_set,
                         const struct buffer_pair pairs[], bool to_hash)
 {
     enum segment_origin origin = pairs[0].first->origin;
     for (uint32_t i = 1; i < track_set->writer_count; i++)
         if (pairs[i].first->origin != origin)
             origin = SEGMENT_WINDOW;
-    const uint32_t section = draft_open_section(draft, RECORDING_SEGMENT);
-    draft_add_number(draft, 1, origin);
+    const uint32_t section = recording_buffer_open_section(buffer, RECORDING_SEGMENT);
+    recording_buffer_add_number(buffer, 1, origin);
     for (uint32_t i = 0; i < track_set->writer_count; i++)
-        add_track(draft, track_set->program, pairs[i], to_hash);
-    draft_close(draft, section);
+        add_track(buffer, track_set->program, pairs[i], to_hash);
+    recording_buffer_close(buffer, section);
 }
 
 /* Appends a program and its segments. No track writer may switch buffers meanwhile. If a start or
  * missed scans separate the two buffers of every resource, they make two segments. */
-static void add_track_set(struct draft *draft, struct track_set *track_set, bool to_hash)
+static void add_track_set(struct recording_buffer *buffer, struct track_set *track_set,
+                          bool to_hash)
 {
     struct buffer_pair older[PROGRAM_MAX_RESOURCES] = {0};
     struct buffer_pair newer[PROGRAM_MAX_RESOURCES] = {0};
@@ -309,17 +311,17 @@ static void add_track_set(struct draft *draft, struct track_set *track_set, bool
     }
     if (!newer[0].first || !is_one_run(track_set, newer))
         return;
-    const uint32_t section = draft_open_section(draft, RECORDING_PROGRAM);
-    draft_add(draft, track_set->container, track_set->container_size);
-    draft_close(draft, section);
+    const uint32_t section = recording_buffer_open_section(buffer, RECORDING_PROGRAM);
+    recording_buffer_add(buffer, track_set->container, track_set->container_size);
+    recording_buffer_close(buffer, section);
     if (track_set->program->is_preemptive)
-        draft_close(draft, draft_open_section(draft, RECORDING_PREEMPTION));
+        recording_buffer_close(buffer, recording_buffer_open_section(buffer, RECORDING_PREEMPTION));
     if (older[0].first && is_one_run(track_set, older))
-        add_segment(draft, track_set, older, false);
-    add_segment(draft, track_set, newer, to_hash);
+        add_segment(buffer, track_set, older, false);
+    add_segment(buffer, track_set, newer, to_hash);
 }
 
-void recorder_forget(struct recorder *recorder, const struct track_set *track_set)
+void recorder_drop_unreachable(struct recorder *recorder, const struct track_set *track_set)
 {
     for (uint32_t i = 0; track_set && i < track_set->writer_count; i++)
         if (track_set->writers[i].buffer_count > COUNT_OF(track_set->writers[i].buffers))
@@ -329,7 +331,7 @@ void recorder_forget(struct recorder *recorder, const struct track_set *track_se
 void recorder_retire(struct recorder *recorder, struct track_set *track_set)
 {
     struct retired_tracks tracks = {.ended_at = clock_now(recorder->clock)};
-    recorder_forget(recorder, track_set);
+    recorder_drop_unreachable(recorder, track_set);
     for (uint32_t i = 0; track_set && i < track_set->writer_count; i++)
         track_writer_finish(&track_set->writers[i]);
     if (track_set)
@@ -356,7 +358,7 @@ static void unlock_writers(struct track_set *track_set, uint32_t count)
 }
 
 enum capture_result recorder_capture(struct recorder *recorder, struct track_set *track_set,
-                                     bool to_hash, struct draft *draft)
+                                     bool to_hash, struct recording_buffer *buffer)
 {
     if (!track_set)
         return CAPTURE_EMPTY;
@@ -366,13 +368,13 @@ enum capture_result recorder_capture(struct recorder *recorder, struct track_set
             return CAPTURE_BUSY;
         }
     }
-    const uint32_t before = draft->bytes.count;
-    recorder_forget(recorder, track_set);
+    const uint32_t before = buffer->bytes.count;
+    recorder_drop_unreachable(recorder, track_set);
     for (uint32_t i = 0; i < recorder->retired.count; i++) {
-        const struct draft *sections = &recorder->retired.items[i].sections;
-        draft_add(draft, sections->bytes.items, sections->bytes.count);
+        const struct recording_buffer *sections = &recorder->retired.items[i].sections;
+        recording_buffer_add(buffer, sections->bytes.items, sections->bytes.count);
     }
-    add_track_set(draft, track_set, to_hash);
+    add_track_set(buffer, track_set, to_hash);
     unlock_writers(track_set, track_set->writer_count);
-    return draft->bytes.count > before || draft->out_of_memory ? CAPTURE_DONE : CAPTURE_EMPTY;
+    return buffer->bytes.count > before || buffer->out_of_memory ? CAPTURE_DONE : CAPTURE_EMPTY;
 }

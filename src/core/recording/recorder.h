@@ -66,8 +66,8 @@ struct track_set_status track_set_status(const struct track_set *track_set);
 uint64_t recorder_scans(const struct recorder *recorder);
 
 /* Asks each resource to hash its memory, so that a replay can be checked to its very end. */
-void track_set_ask(struct track_set *track_set);
-bool track_set_has_answered(const struct track_set *track_set);
+void track_set_request_hashes(struct track_set *track_set);
+bool track_set_has_hashes(const struct track_set *track_set);
 /* Whether every resource has halted and logged a final hash, which it does without being asked. */
 bool track_set_is_sealed(const struct track_set *track_set);
 
@@ -75,7 +75,7 @@ bool track_set_is_sealed(const struct track_set *track_set);
 void recorder_retire(struct recorder *recorder, struct track_set *track_set);
 /* Frees the copies of retired track sets once the current one has overwritten its own beginning,
  * and so no longer continues them. */
-void recorder_forget(struct recorder *recorder, const struct track_set *track_set);
+void recorder_drop_unreachable(struct recorder *recorder, const struct track_set *track_set);
 
 enum capture_result {
     CAPTURE_DONE,
@@ -87,6 +87,6 @@ enum capture_result {
  * log is taken up to its last hash if `to_hash` is set, and otherwise up to its last round.
  * Recording goes on meanwhile. Nothing is appended unless the result is CAPTURE_DONE. */
 enum capture_result recorder_capture(struct recorder *recorder, struct track_set *track_set,
-                                     bool to_hash, struct draft *draft);
+                                     bool to_hash, struct recording_buffer *buffer);
 
 #endif

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "core/runtime/recorder_slot.h"
-#include "core/scheduler/bridge.h"
+#include "core/runtime/recorder_attachment.h"
+#include "core/scheduler/sequence_bridge.h"
 #include "model/analysis/priority_levels.h"
 #include "platform/os/priority_lock.h"
 
@@ -29,7 +29,7 @@ static bool create_schedulers(struct application *application, struct scheduler_
     options.exchange = application->exchange;
     options.schedulers = application->schedulers;
     if (application->program->sequences.count > 0) {
-        options.bridge = application->bridge = bridge_create(application->program, error);
+        options.bridge = application->bridge = sequence_bridge_create(application->program, error);
         if (!application->bridge)
             return false;
     }
@@ -87,7 +87,7 @@ void application_destroy(struct application *application)
     retained_free(&application->retained);
     for (size_t i = 0; i < COUNT_OF(application->schedulers); i++)
         scheduler_destroy(application->schedulers[i]);
-    bridge_destroy(application->bridge);
+    sequence_bridge_destroy(application->bridge);
     exchange_destroy(application->exchange);
     free(application);
 }
@@ -233,9 +233,9 @@ bool application_start(struct application *application, enum start_mode mode)
     application_retain(application);
     application->isolation.halted = 0;
     if (application->retained.state != RETAINED_WITHHELD) {
-        track_set_stop(recorder_slot_track_set(application));
+        track_set_stop(recorder_attachment_track_set(application));
         is_ready = fill_memories(application, mode);
-        track_set_begin(recorder_slot_track_set(application), origins[mode]);
+        track_set_begin(recorder_attachment_track_set(application), origins[mode]);
     }
     struct io_hooks *io_hooks = scheduler_io_hooks(application->schedulers[0]);
     if (io_hooks)
@@ -300,7 +300,7 @@ void application_restart_alone(struct application *application, uint32_t levels,
     struct io_hooks *io_hooks = scheduler_io_hooks(running);
     (void)application_halt_alone(application, levels);
     application_retain(application);
-    track_set_interrupt(recorder_slot_track_set(application));
+    track_set_interrupt(recorder_attachment_track_set(application));
     const bool is_ready = refill_levels(application, levels, scheduler_time_now(running));
     for (uint32_t i = 0; i < application->program->resources.count; i++) {
         if (levels >> i & 1 && is_ready)
@@ -308,7 +308,7 @@ void application_restart_alone(struct application *application, uint32_t levels,
         else if (levels >> i & 1)
             scheduler_stop_alone(application->schedulers[i]);
     }
-    track_set_begin(recorder_slot_track_set(application), SEGMENT_WINDOW);
+    track_set_begin(recorder_attachment_track_set(application), SEGMENT_WINDOW);
     if (!is_ready)
         return;
     application->isolation.halted &= ~levels;

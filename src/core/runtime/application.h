@@ -22,7 +22,7 @@ struct application {
     uint32_t ranks[PROGRAM_MAX_RESOURCES];
     bool is_spare[PROGRAM_MAX_RESOURCES];
     uint8_t by_urgency[PROGRAM_MAX_RESOURCES];
-    struct bridge *bridge;           /* NULL for a program without sequences */
+    struct sequence_bridge *bridge;  /* NULL for a program without sequences */
     struct debug_pause *debug_pause; /* NULL unless it may be debugged */
     struct attachment *attachments[ATTACHMENT_KIND_COUNT]; /* any may be NULL */
 

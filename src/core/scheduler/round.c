@@ -2,10 +2,10 @@
  * it is in this file, where the compiler can inline it. */
 #include <string.h>
 
-#include "core/scheduler/bridge.h"
 #include "core/scheduler/probe.h"
 #include "core/scheduler/record_hook.h"
 #include "core/scheduler/scheduler_state.h"
+#include "core/scheduler/sequence_bridge.h"
 #include "engines/interpreter/vm.h"
 
 /* For a function that every round runs, and that the compiler would not inline by itself. */
@@ -19,10 +19,10 @@ enum scheduler_state scheduler_state(const struct scheduler *scheduler)
 void round_set_state(struct scheduler *scheduler, enum scheduler_state state)
 {
     if (state == SCHEDULER_RUNNING)
-        bridge_begin(scheduler->options.bridge, scheduler->resource, scheduler->memory,
-                     scheduler->epoch);
+        sequence_bridge_begin(scheduler->options.bridge, scheduler->resource, scheduler->memory,
+                              scheduler->epoch);
     else
-        bridge_halt(scheduler->options.bridge, scheduler->resource);
+        sequence_bridge_halt(scheduler->options.bridge, scheduler->resource);
     atomic_store_explicit(&scheduler->state, state, memory_order_release);
 }
 
@@ -317,12 +317,13 @@ static bool latch(struct scheduler *scheduler)
 
 static bool latch_sequences(struct scheduler *scheduler)
 {
-    const struct fault *fault = bridge_fault(scheduler->options.bridge, scheduler->resource);
+    const struct fault *fault =
+        sequence_bridge_fault(scheduler->options.bridge, scheduler->resource);
     if (fault) {
         scheduler->fault = *fault;
         return raise_fault(scheduler, PROGRAM_NONE, PROGRAM_NONE);
     }
-    bridge_latch(scheduler->options.bridge, scheduler->resource, scheduler);
+    sequence_bridge_latch(scheduler->options.bridge, scheduler->resource, scheduler);
     return true;
 }
 
@@ -343,7 +344,7 @@ bool scheduler_run_round(struct scheduler *scheduler)
         return false;
     }
     struct io_hooks *io_hooks = scheduler->io_hooks;
-    struct bridge *bridge = scheduler->options.bridge;
+    struct sequence_bridge *bridge = scheduler->options.bridge;
     if (scheduler->probe)
         probe_wake(scheduler->probe, scheduler->options.telemetry);
     const bool ran =
@@ -354,7 +355,7 @@ bool scheduler_run_round(struct scheduler *scheduler)
     if (completed && io_hooks)
         io_hooks->commit(io_hooks, scheduler, scheduler->resource, ran, scheduler->program_time);
     if (bridge && scheduler_state(scheduler) == SCHEDULER_RUNNING)
-        bridge_publish(bridge, scheduler->resource, memory);
+        sequence_bridge_publish(bridge, scheduler->resource, memory);
     if (ran && scheduler->probe)
         probe_end_round(scheduler->probe, scheduler->options.telemetry, scheduler->program_time,
                         completed ? memory : NULL);

@@ -48,7 +48,7 @@ struct scheduler_options {
      * resource, `bridge` is NULL for a program without sequences, and `debug_pause` is NULL unless
      * the program may be debugged (see core/scheduler/debug_hook.h). */
     struct exchange *exchange;
-    struct bridge *bridge;
+    struct sequence_bridge *bridge;
     struct debug_pause *debug_pause;
     /* Those of all resources, to tell whose scan has delayed a task; or NULL. */
     struct scheduler *const *schedulers;

@@ -219,8 +219,8 @@ void sequence_host_destroy(struct sequence_host *host)
     free(host);
 }
 
-struct sequencer *sequence_host_make_sequencer(struct sequence_host *host, struct bridge *bridge,
-                                               struct error *error)
+struct sequencer *sequence_host_make_sequencer(struct sequence_host *host,
+                                               struct sequence_bridge *bridge, struct error *error)
 {
     struct sequencer_options options = host->options.sequencer;
     options.host = (struct sequencer_host){.dispatch = runs_on_reactor(host) ? NULL : dispatch,

@@ -31,8 +31,8 @@ struct sequence_host *sequence_host_create(const struct sequence_host_options *o
 void sequence_host_destroy(struct sequence_host *host);
 
 /* Any thread may call this. */
-struct sequencer *sequence_host_make_sequencer(struct sequence_host *host, struct bridge *bridge,
-                                               struct error *error);
+struct sequencer *sequence_host_make_sequencer(struct sequence_host *host,
+                                               struct sequence_bridge *bridge, struct error *error);
 
 /* Starts the worker threads, which must be done before a sequencer is served. It is a separate call
  * so that a program without sequences has no such threads. */

@@ -12,7 +12,7 @@ static uint32_t index_of(const struct sequencer *sequencer, const struct channel
     return (uint32_t)(channel - sequencer->channels);
 }
 
-static uint64_t ring_count(const struct bridge_ring *ring)
+static uint64_t ring_count(const struct sequence_bridge_ring *ring)
 {
     return ring ? ring->put - ring->taken : 0;
 }
@@ -31,7 +31,7 @@ static void deliver(struct sequencer *sequencer, struct channel_state *channel,
     trace_receive(sequencer->options.trace, index_of(sequencer, channel),
                   channel->inbox ? TRACE_TASK : receiver->trace_id);
     if (channel->inbox) {
-        memcpy(bridge_ring_slot(channel->inbox, channel->inbox->put), message,
+        memcpy(sequence_bridge_ring_slot(channel->inbox, channel->inbox->put), message,
                channel->message_size);
         channel->inbox->put++;
     } else {
@@ -66,7 +66,7 @@ static bool empty_buffers(struct sequencer *sequencer, struct channel_state *cha
     const bool is_moving_in = channel->inbox && channel->count > 0;
     if (ring_count(channel->outbox) > 0 && !is_moving_in &&
         (channel->outbox_goes_first || !others_wait)) {
-        const uint8_t *message = bridge_ring_slot(channel->outbox, channel->outbox->taken);
+        const uint8_t *message = sequence_bridge_ring_slot(channel->outbox, channel->outbox->taken);
         trace_send(sequencer->options.trace, index_of(sequencer, channel), TRACE_TASK, message);
         deliver(sequencer, channel, message);
         channel->outbox->taken++;
@@ -134,12 +134,13 @@ static void list_for_resolving(struct sequencer *sequencer, struct channel_state
  * inbox and a buffer together never hold more than the capacity. */
 static void take_back_inbox(struct sequencer *sequencer, struct channel_state *channel)
 {
-    const struct bridge_ring *inbox = channel->inbox;
+    const struct sequence_bridge_ring *inbox = channel->inbox;
     for (uint64_t count = inbox->put; count > inbox->taken; count--) {
         channel->oldest = (channel->oldest + channel->capacity - 1) % channel->capacity;
         channel->count++;
         channel->delivered--;
-        memcpy(slot(channel, 0), bridge_ring_slot(inbox, count - 1), channel->message_size);
+        memcpy(slot(channel, 0), sequence_bridge_ring_slot(inbox, count - 1),
+               channel->message_size);
     }
     list_for_resolving(sequencer, channel);
 }
@@ -148,19 +149,20 @@ void channels_bind_ports(struct sequencer *sequencer)
 {
     for (uint32_t i = 0; i < sequencer->program->channels.count; i++) {
         struct channel_state *channel = &sequencer->channels[i];
-        struct bridge_ring *inbox = bridge_ring(sequencer->bridge, i, CHANNEL_RECEIVING);
+        struct sequence_bridge_ring *inbox =
+            sequence_bridge_ring(sequencer->bridge, i, CHANNEL_RECEIVING);
         if (channel->inbox && !inbox->messages)
             take_back_inbox(sequencer, channel);
         if (ring_count(channel->outbox) > 0)
             list_for_resolving(sequencer, channel);
         channel->inbox = inbox->messages ? inbox : NULL;
-        channel->outbox = bridge_ring(sequencer->bridge, i, CHANNEL_SENDING);
+        channel->outbox = sequence_bridge_ring(sequencer->bridge, i, CHANNEL_SENDING);
     }
 }
 
 void channels_resolve_listed(struct sequencer *sequencer)
 {
-    const struct sequence_plan *plan = bridge_plan(sequencer->bridge);
+    const struct sequence_plan *plan = sequence_bridge_plan(sequencer->bridge);
     for (uint32_t i = 0; i < plan->ports.count; i++)
         list_for_resolving(sequencer, &sequencer->channels[plan->ports.items[i].channel]);
     while (sequencer->listed_channels) {

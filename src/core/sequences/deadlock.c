@@ -126,7 +126,7 @@ static void build(const struct sequencer *sequencer, struct wait_graph *graph)
             mark_live(graph, i);
         }
     }
-    const struct sequence_plan *plan = bridge_plan(sequencer->bridge);
+    const struct sequence_plan *plan = sequence_bridge_plan(sequencer->bridge);
     for (uint32_t i = 0; i < plan->ports.count; i++)
         mark_live_end(graph, plan->ports.items[i].channel, plan->ports.items[i].end);
 }

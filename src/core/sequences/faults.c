@@ -7,7 +7,7 @@ static struct fault in_whole_program(const struct sequencer *sequencer,
 {
     const struct program *program = sequencer->program;
     const struct sequence_image *image =
-        &bridge_plan(sequencer->bridge)->images[sequence->pool->type];
+        &sequence_bridge_plan(sequencer->bridge)->images[sequence->pool->type];
     const uint32_t index = sequence_index(sequencer, sequence);
     struct fault fault = {
         .trap = own->trap,
@@ -61,6 +61,6 @@ void faults_handle(struct sequencer *sequencer, struct sequence *sequence,
 void faults_raise(struct sequencer *sequencer)
 {
     const struct fault whole = in_whole_program(sequencer, sequencer->faulted, &sequencer->fault);
-    bridge_raise(sequencer->bridge, &whole);
+    sequence_bridge_raise(sequencer->bridge, &whole);
     sequencer_halt(sequencer);
 }

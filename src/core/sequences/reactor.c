@@ -90,7 +90,7 @@ static void begin_run(struct sequencer *sequencer, int64_t now)
     sequencer->woken = sequencer->faulted = NULL;
     sequencer->listed_channels = NULL;
     sequencer->next_deadlock_search = 0;
-    sequencer->epoch = bridge_epoch(sequencer->bridge);
+    sequencer->epoch = sequence_bridge_epoch(sequencer->bridge);
     sequencer->now = 0;
     sequencer->paused_since = now;
     sequencer->is_running = true;
@@ -117,7 +117,7 @@ static void expire_timers(struct sequencer *sequencer)
 
 static void wake_watchers(struct sequencer *sequencer)
 {
-    bridge_read_views(sequencer->bridge, sequencer->views, sequencer->view_changed);
+    sequence_bridge_read_views(sequencer->bridge, sequencer->views, sequencer->view_changed);
     for (uint32_t i = 0; i < sequencer->pool_count; i++) {
         struct sequence_pool *pool = &sequencer->pools[i];
         pool->view_version += sequencer->view_changed[i];
@@ -159,11 +159,11 @@ static void check_faults_and_deadlocks(struct sequencer *sequencer)
 void sequencer_step(struct sequencer *sequencer, int64_t now)
 {
     sequencer->step++;
-    if (sequencer->is_running && !bridge_is_current(sequencer->bridge))
+    if (sequencer->is_running && !sequence_bridge_is_current(sequencer->bridge))
         sequencer_halt(sequencer);
     drain_results(sequencer);
     if (!sequencer->is_running && sequencer->busy_workers == 0 &&
-        bridge_accept(sequencer->bridge, NULL))
+        sequence_bridge_accept(sequencer->bridge, NULL))
         begin_run(sequencer, now);
     if (!sequencer->is_running)
         return;
@@ -204,12 +204,12 @@ static void preempt_all(struct sequencer *sequencer)
         sequencer->workers[i].is_preempted = true;
 }
 
-void sequencer_hold(struct sequencer *sequencer, bool held, int64_t now)
+void sequencer_set_paused(struct sequencer *sequencer, bool is_paused, int64_t now)
 {
-    if (held == sequencer->is_paused)
+    if (is_paused == sequencer->is_paused)
         return;
-    sequencer->is_paused = held;
-    if (held) {
+    sequencer->is_paused = is_paused;
+    if (is_paused) {
         sequencer->paused_since = now;
         preempt_all(sequencer);
     } else {

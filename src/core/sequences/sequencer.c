@@ -48,7 +48,8 @@ static bool create_worker(struct sequencer *sequencer, struct sequence_worker *w
     if (!worker->vms)
         return error_out_of_memory(error);
     for (uint32_t i = 0; i < sequencer->pool_count; i++) {
-        worker->vms[i] = vm_create_plain(bridge_plan(sequencer->bridge)->images[i].code, error);
+        worker->vms[i] =
+            vm_create_plain(sequence_bridge_plan(sequencer->bridge)->images[i].code, error);
         if (!worker->vms[i])
             return false;
     }
@@ -57,7 +58,7 @@ static bool create_worker(struct sequencer *sequencer, struct sequence_worker *w
 
 static bool create_pool(struct sequencer *sequencer, uint32_t type)
 {
-    const struct sequence_image *image = &bridge_plan(sequencer->bridge)->images[type];
+    const struct sequence_image *image = &sequence_bridge_plan(sequencer->bridge)->images[type];
     struct vm *vm = sequencer->workers[0].vms[type];
     struct sequence_pool *pool = &sequencer->pools[type];
     *pool = (struct sequence_pool){.type = type,
@@ -127,8 +128,8 @@ static bool create_parts(struct sequencer *sequencer, struct error *error)
            error_out_of_memory(error);
 }
 
-struct sequencer *sequencer_create(struct bridge *bridge, const struct sequencer_options *options,
-                                   struct error *error)
+struct sequencer *sequencer_create(struct sequence_bridge *bridge,
+                                   const struct sequencer_options *options, struct error *error)
 {
     struct sequencer *sequencer = calloc(1, sizeof *sequencer);
     if (!sequencer) {
@@ -136,7 +137,7 @@ struct sequencer *sequencer_create(struct bridge *bridge, const struct sequencer
         return NULL;
     }
     sequencer->bridge = bridge;
-    sequencer->program = bridge_plan(bridge)->program;
+    sequencer->program = sequence_bridge_plan(bridge)->program;
     sequencer->options = *options;
     if (create_parts(sequencer, error))
         return sequencer;
@@ -157,22 +158,23 @@ void sequencer_destroy(struct sequencer *sequencer)
 
 /* The workers' interpreters point to the old plan's code, which is about to be freed. The two
  * plans' code is identical, so they swap it. */
-void sequencer_rebind(struct sequencer *sequencer, struct bridge *bridge)
+void sequencer_rebind(struct sequencer *sequencer, struct sequence_bridge *bridge)
 {
-    struct bridge *previous = sequencer->bridge;
+    struct sequence_bridge *previous = sequencer->bridge;
     for (uint32_t i = 0; i < sequencer->pool_count; i++) {
-        struct program *in_use = bridge_plan(previous)->images[i].code;
-        bridge_plan(previous)->images[i].code = bridge_plan(bridge)->images[i].code;
-        bridge_plan(bridge)->images[i].code = in_use;
+        struct program *in_use = sequence_bridge_plan(previous)->images[i].code;
+        sequence_bridge_plan(previous)->images[i].code =
+            sequence_bridge_plan(bridge)->images[i].code;
+        sequence_bridge_plan(bridge)->images[i].code = in_use;
     }
     sequencer->bridge = bridge;
-    sequencer->program = bridge_plan(bridge)->program;
+    sequencer->program = sequence_bridge_plan(bridge)->program;
     channels_bind_ports(sequencer);
     sequencer->may_deadlock = true;
 
     /* The tasks may have changed programs before the run was accepted, or before they saw a
      * sequence's fault. */
-    if (!bridge_is_current(previous) || !bridge_accept(bridge, previous))
+    if (!sequence_bridge_is_current(previous) || !sequence_bridge_accept(bridge, previous))
         sequencer_halt(sequencer);
     else if (sequencer->faulted)
         faults_raise(sequencer);

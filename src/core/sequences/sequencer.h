@@ -8,7 +8,7 @@
 #ifndef PLCVM_SEQUENCES_SEQUENCER_H
 #define PLCVM_SEQUENCES_SEQUENCER_H
 
-#include "core/scheduler/bridge.h"
+#include "core/scheduler/sequence_bridge.h"
 
 #define SEQUENCER_NEVER INT64_MAX
 
@@ -82,8 +82,8 @@ struct sequencer_options {
 struct sequencer;
 
 /* The bridge must outlive the sequencer. Nothing but a trace allocates after this. */
-struct sequencer *sequencer_create(struct bridge *bridge, const struct sequencer_options *options,
-                                   struct error *error);
+struct sequencer *sequencer_create(struct sequence_bridge *bridge,
+                                   const struct sequencer_options *options, struct error *error);
 /* No worker may be executing. */
 void sequencer_destroy(struct sequencer *sequencer);
 
@@ -110,7 +110,7 @@ bool sequencer_is_running(const struct sequencer *sequencer);
 
 /* Pauses or resumes the sequences, as a debugger does. While they are paused, none is dispatched
  * and their time stands still. */
-void sequencer_hold(struct sequencer *sequencer, bool held, int64_t now);
+void sequencer_set_paused(struct sequencer *sequencer, bool is_paused, int64_t now);
 
 /* Ends all sequences. Returns whether every worker has returned, which takes each at most one slice
  * of fuel. The caller repeats it until they have. */
@@ -118,7 +118,7 @@ bool sequencer_quiesce(struct sequencer *sequencer);
 
 /* Moves the running sequences to the new program's bridge in an online change. The sequence plans
  * must match, and no task may use the old bridge any more. */
-void sequencer_rebind(struct sequencer *sequencer, struct bridge *bridge);
+void sequencer_rebind(struct sequencer *sequencer, struct sequence_bridge *bridge);
 
 /* Searches for deadlocks now. Otherwise sequencer_step does so at most ten times a second. */
 void sequencer_find_deadlocks(struct sequencer *sequencer);

@@ -97,9 +97,9 @@ struct channel_state {
     uint64_t delivered;
     bool is_closed;
     bool outbox_goes_first;
-    struct bridge_ring *outbox; /* messages that tasks have sent */
+    struct sequence_bridge_ring *outbox; /* messages that tasks have sent */
     /* Messages for a task to receive. NULL unless a task receives from this channel. */
-    struct bridge_ring *inbox;
+    struct sequence_bridge_ring *inbox;
     struct sequence_queue waiters[CHANNEL_END_COUNT];
     bool is_listed;
     struct channel_state *next_listed;
@@ -136,7 +136,7 @@ struct sequence_worker {
 };
 
 struct sequencer {
-    struct bridge *bridge;
+    struct sequence_bridge *bridge;
     const struct program *program;
     struct sequencer_options options;
     struct arena arena;

@@ -103,7 +103,7 @@ static void locate(const struct sequencer *sequencer, const struct sequence *seq
                    struct sequence_status *status)
 {
     const struct sequence_image *image =
-        &bridge_plan(sequencer->bridge)->images[sequence->pool->type];
+        &sequence_bridge_plan(sequencer->bridge)->images[sequence->pool->type];
     const struct source_line *line =
         sequence->instruction == PROGRAM_NONE
             ? NULL

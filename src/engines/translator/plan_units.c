@@ -55,7 +55,7 @@ static void place(struct sharing *sharing, struct function_plan *function)
             return;
         const uint64_t weight = weigh(plan, function, begin, end);
         const uint64_t middle = sharing->placed_weight + weight / 2;
-        function->unit = (uint32_t)(middle * plan->unit_count / sharing->total_weight);
+        function->unit = (uint32_t)(middle * plan->unit_count / (sharing->total_weight + 1));
         for (uint32_t at = begin; at < end; at++)
             function->steps[at].unit = function->unit;
         sharing->placed_weight += weight;
@@ -75,7 +75,7 @@ static void note_calling_units(const struct native_plan *plan, const struct func
 void plan_share_out(struct native_plan *plan, uint32_t most_units)
 {
     const struct program *program = plan->program;
-    struct sharing sharing = {.plan = plan, .total_weight = 1};
+    struct sharing sharing = {.plan = plan};
     for (uint32_t i = 0; i < program->functions.count; i++) {
         struct function_plan *function = &plan->functions[program->callees_first[i]];
         if (!function->is_needed)

@@ -5,6 +5,9 @@
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
+
+#include "base/time_text.h"
 
 struct priority_lock {
     struct lock lock; /* first, so that a pointer to it can be cast to this struct */
@@ -31,6 +34,17 @@ static void release(struct lock *lock)
 bool priority_lock_try(struct lock *lock)
 {
     return pthread_mutex_trylock(mutex_of(lock)) == 0;
+}
+
+/* Before Linux 5.14, a wait for a priority-inheriting mutex can be timed only on the wall clock. */
+bool priority_lock_wait(struct lock *lock, int64_t timeout_ns)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    const int64_t ns = now.tv_nsec + timeout_ns;
+    const struct timespec deadline = {.tv_sec = now.tv_sec + (time_t)(ns / NS_PER_SECOND),
+                                      .tv_nsec = (long)(ns % NS_PER_SECOND)};
+    return pthread_mutex_timedlock(mutex_of(lock), &deadline) == 0;
 }
 
 /* Returns an errno value. */

@@ -3,6 +3,8 @@
 #ifndef PLCVM_OS_PRIORITY_LOCK_H
 #define PLCVM_OS_PRIORITY_LOCK_H
 
+#include <stdint.h>
+
 #include "base/error.h"
 #include "base/lock.h"
 
@@ -11,5 +13,7 @@ void priority_lock_destroy(struct lock *lock);
 
 /* Acquires the lock only if it is free, and returns whether it did. */
 bool priority_lock_try(struct lock *lock);
+/* Waits for about `timeout_ns` at most, and returns whether it got the lock. */
+bool priority_lock_wait(struct lock *lock, int64_t timeout_ns);
 
 #endif

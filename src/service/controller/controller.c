@@ -3,7 +3,7 @@
 #include <assert.h>
 #include <string.h>
 
-#include "core/runtime/debug_slot.h"
+#include "core/runtime/debug_attachment.h"
 #include "model/analysis/priority_levels.h"
 #include "platform/os/monotonic_clock.h"
 #include "service/environment/allocate.h"
@@ -206,9 +206,9 @@ enum scheduler_state controller_state(const struct controller *controller)
 
 bool controller_is_paused(const struct controller *controller)
 {
-    const struct debug_slot *slot = debug_slot_of(controller_application(controller));
+    const struct debug_attachment *slot = debug_attachment_of(controller_application(controller));
     uint64_t number = 0;
-    return slot && debug_slot_stop(slot, &number);
+    return slot && debug_attachment_stop(slot, &number);
 }
 
 const char *controller_state_name(const struct controller *controller)

@@ -30,7 +30,7 @@ struct debug_queries {
 
 struct query {
     struct request request; /* first, so that `done` can cast its request to this */
-    struct reader reader;
+    struct variable_reader reader;
     const struct debug_queries *queries;
     struct call *call;
     json_t *members;
@@ -48,7 +48,7 @@ struct query {
     struct request_range written;
 };
 
-static struct query *query_of(struct reader *reader)
+static struct query *query_of(struct variable_reader *reader)
 {
     return (struct query *)((char *)reader - offsetof(struct query, reader));
 }
@@ -73,7 +73,8 @@ static uint32_t resource_of(const struct query *query, const struct variable *va
 }
 
 /* Returns a variable's bytes if they have been read. Otherwise adds them to the next read. */
-static const uint8_t *read_or_request(struct reader *reader, const struct variable *variable)
+static const uint8_t *read_or_request(struct variable_reader *reader,
+                                      const struct variable *variable)
 {
     struct query *query = query_of(reader);
     const struct request_range wanted = {resource_of(query, variable), variable->offset,
@@ -172,13 +173,13 @@ static json_t *find_target(const struct debug_scope *scope, const json_t *reques
                            struct error *error)
 {
     const char *text = json_member_string(request, "expression");
-    struct outcome outcome;
+    struct watch_value outcome;
     if (!debug_scope_evaluate(scope, text, &outcome, error))
         return NULL;
     query_of(scope->reader)->target = outcome.variable;
     if (!outcome.is_variable)
         error_format(error, NULL, "%.200s is no variable", text);
-    else if (outcome.sort == SORT_AGGREGATE)
+    else if (outcome.category == WATCH_AGGREGATE)
         error_format(error, NULL, "%.200s is of type %s; set its parts one at a time", text,
                      outcome.variable.type->name);
     else if (outcome.variable.flags & VARIABLE_READ_ONLY)

@@ -38,17 +38,17 @@ bool debug_scope_enter(struct debug_scope *scope, const struct stop *stop, const
 
 /* Evaluates an expression, and returns its value as text for free(). The bytes of a computed value
  * are freed with the expression, so they are taken out of the outcome. */
-static char *format(const struct debug_scope *scope, const char *text, struct outcome *outcome,
+static char *format(const struct debug_scope *scope, const char *text, struct watch_value *outcome,
                     struct error *error)
 {
-    *outcome = (struct outcome){0};
+    *outcome = (struct watch_value){0};
     struct watch_expression *watch_expression =
         watch_expression_compile(scope->program, scope->frame.function, text, error);
     if (!watch_expression)
         return NULL;
     const char *problem =
         watch_expression_evaluate(watch_expression, scope->frame, scope->reader, outcome);
-    char *value = problem ? NULL : outcome_format(scope->program, outcome);
+    char *value = problem ? NULL : watch_value_format(scope->program, outcome);
     if (problem)
         error_format(error, NULL, "%s", problem);
     else if (!value)
@@ -60,7 +60,7 @@ static char *format(const struct debug_scope *scope, const char *text, struct ou
 }
 
 bool debug_scope_evaluate(const struct debug_scope *scope, const char *text,
-                          struct outcome *outcome, struct error *error)
+                          struct watch_value *outcome, struct error *error)
 {
     char *value = format(scope, text, outcome, error);
     const bool has_value = value != NULL;
@@ -68,7 +68,7 @@ bool debug_scope_evaluate(const struct debug_scope *scope, const char *text,
     return has_value;
 }
 
-static json_int_t element_count(const struct outcome *outcome)
+static json_int_t element_count(const struct watch_value *outcome)
 {
     return outcome->variable.type->kind == DATA_ARRAY && outcome->high >= outcome->low
                ? outcome->high - outcome->low + 1
@@ -77,12 +77,12 @@ static json_int_t element_count(const struct outcome *outcome)
 
 static json_t *value_json(const struct debug_scope *scope, const char *path, struct error *error)
 {
-    struct outcome outcome;
+    struct watch_value outcome;
     char *value = format(scope, path, &outcome, error);
     if (!value)
         return NULL;
     const struct data_type *type = outcome.variable.type;
-    const bool is_aggregate = outcome.sort == SORT_AGGREGATE;
+    const bool is_aggregate = outcome.category == WATCH_AGGREGATE;
     const bool has_target =
         outcome.is_variable && outcome.number != 0 && pointee_of(scope->program, type);
     json_t *result = json_pack("{s:o, s:s, s:s, s:b, s:I, s:b}",        //
@@ -184,7 +184,8 @@ static bool list_instance(struct listing *listing, const char *path)
     return listing->total > 0;
 }
 
-static void list_elements(struct listing *listing, const char *path, const struct outcome *array)
+static void list_elements(struct listing *listing, const char *path,
+                          const struct watch_value *array)
 {
     const bool is_positional = array->variable.type->flags & DATA_TYPE_POSITIONAL;
     const json_int_t total = element_count(array);
@@ -201,7 +202,7 @@ static void list_elements(struct listing *listing, const char *path, const struc
 static bool list_parts(struct listing *listing, const char *path, struct error *error)
 {
     const struct program *program = listing->scope->program;
-    struct outcome owner;
+    struct watch_value owner;
     if (!debug_scope_evaluate(listing->scope, path, &owner, error))
         return list_instance(listing, path);
     const struct data_type *type = owner.variable.type;

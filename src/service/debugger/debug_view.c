@@ -28,7 +28,7 @@ json_t *debug_view_program(const struct program *program)
     return json_pack("{s:o, s:o}", "files", files, "resources", resources);
 }
 
-static json_t *frame_json(const struct program *program, struct frame frame,
+static json_t *frame_json(const struct program *program, struct call_frame frame,
                           const struct fault_place *place)
 {
     bool has_locals = false;

@@ -17,15 +17,15 @@ json_t *debug_view_breakpoints(const struct program *program, struct breakpoints
 /* Where the names in an expression are looked up, and how their values are read. */
 struct debug_scope {
     const struct program *program;
-    struct frame frame;
-    struct reader *reader;
+    struct call_frame frame;
+    struct variable_reader *reader;
 };
 
 /* Sets the frame that the request names. `stop` is NULL unless the program is paused or faulted. */
 bool debug_scope_enter(struct debug_scope *scope, const struct stop *stop, const json_t *request,
                        struct error *error);
 bool debug_scope_evaluate(const struct debug_scope *scope, const char *text,
-                          struct outcome *outcome, struct error *error);
+                          struct watch_value *outcome, struct error *error);
 
 json_t *debug_view_variables(const struct debug_scope *scope, const json_t *request,
                              struct error *error);

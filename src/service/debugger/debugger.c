@@ -3,8 +3,8 @@
 #include <ev.h>
 #include <stdlib.h>
 
-#include "core/runtime/debug_slot.h"
-#include "core/runtime/native_slot.h"
+#include "core/runtime/debug_attachment.h"
+#include "core/runtime/native_attachment.h"
 #include "platform/json/member.h"
 #include "platform/os/monotonic_clock.h"
 #include "service/debugger/debug_view.h"
@@ -34,9 +34,9 @@ struct debugger {
     int64_t sequences_paused_ns; /* how much of the pauses' total they have been given */
 };
 
-static struct debug_slot *slot_of(const struct debugger *debugger)
+static struct debug_attachment *slot_of(const struct debugger *debugger)
 {
-    return debug_slot_of(controller_application(debugger->controller));
+    return debug_attachment_of(controller_application(debugger->controller));
 }
 
 static void log_session(const struct debugger *debugger, const char *event)
@@ -83,14 +83,14 @@ static void pause_sequences_too(struct debugger *debugger)
     if (!sequencer)
         return;
     if (lost_ns > 0) {
-        sequencer_hold(sequencer, true, debugger->sequences_paused_at);
-        sequencer_hold(sequencer, false, debugger->sequences_paused_at + lost_ns);
+        sequencer_set_paused(sequencer, true, debugger->sequences_paused_at);
+        sequencer_set_paused(sequencer, false, debugger->sequences_paused_at + lost_ns);
         debugger->has_paused_sequences = false;
     }
     if (is_on != debugger->has_paused_sequences) {
         if (is_on)
             debugger->sequences_paused_at = monotonic_now();
-        sequencer_hold(sequencer, is_on, debugger->sequences_paused_at);
+        sequencer_set_paused(sequencer, is_on, debugger->sequences_paused_at);
         debugger->has_paused_sequences = is_on;
     }
 }
@@ -100,7 +100,7 @@ static void take_stop(struct debugger *debugger)
 {
     struct runtime *runtime = controller_runtime(debugger->controller);
     uint64_t origin = 0;
-    const struct stop *paused = debug_slot_stop(slot_of(debugger), &origin);
+    const struct stop *paused = debug_attachment_stop(slot_of(debugger), &origin);
     const bool has_faulted = runtime_state(runtime) == SCHEDULER_FAULTED;
     if (has_faulted)
         origin = runtime_start_count(runtime);
@@ -123,12 +123,12 @@ static void refresh(struct debugger *debugger)
 {
     struct runtime *runtime = controller_runtime(debugger->controller);
     pause_sequences_too(debugger);
-    native_slot_hold(runtime_application(runtime), debugger->connection != NULL);
+    native_attachment_force_interpreter(runtime_application(runtime), debugger->connection != NULL);
     if (!debugger->connection)
         return;
-    if (!debug_slot_is_open(slot_of(debugger))) {
+    if (!debug_attachment_is_open(slot_of(debugger))) {
         debugger->has_stop = false;
-        debug_slot_open(slot_of(debugger), runtime_group(runtime));
+        debug_attachment_open(slot_of(debugger), runtime_group(runtime));
     }
     take_stop(debugger);
 }
@@ -151,7 +151,7 @@ static void on_watch(struct ev_loop *loop, ev_timer *timer, int events)
 
 static void detach(struct debugger *debugger, const char *event)
 {
-    debug_slot_close(slot_of(debugger));
+    debug_attachment_close(slot_of(debugger));
     debugger->connection = NULL;
     debugger->has_stop = false;
     log_session(debugger, event);
@@ -256,7 +256,7 @@ static void handle_breakpoints(void *context, struct call *call, const json_t *r
     struct error error;
     json_t *result =
         debug_view_breakpoints(controller_program(debugger->controller),
-                               debug_slot_breakpoints(slot_of(debugger)), request, &error);
+                               debug_attachment_breakpoints(slot_of(debugger)), request, &error);
     if (result)
         call_succeed(call, result);
     else
@@ -275,7 +275,7 @@ static void handle_pause(void *context, struct call *call, const json_t *request
         return;
     }
     if (!stop)
-        debug_slot_pause(slot_of(debugger));
+        debug_attachment_pause(slot_of(debugger));
     call_succeed(call, json_object());
 }
 
@@ -283,20 +283,20 @@ static void handle_resume(void *context, struct call *call, const json_t *reques
 {
     struct debugger *debugger = context;
     const char *how = json_member_string(request, "how");
-    enum stride_kind kind = STRIDE_CONTINUE;
+    enum stepping_kind kind = STEPPING_CONTINUE;
     const struct stop *stop = NULL;
     if (!debugger_admit(debugger, call, &stop))
         return;
-    if (how && !stride_kind_named(how, &kind)) {
+    if (how && !stepping_kind_named(how, &kind)) {
         call_fail(call, "debug.resume: 'how' must be continue, in, over or out");
     } else if (!stop) {
         call_fail(call, "the program is not paused");
     } else if (stop->reason == STOP_FAULT) {
         call_fail(call, "the program has faulted; 'plcvmctl restart' clears the fault");
     } else {
-        if (kind == STRIDE_CONTINUE)
+        if (kind == STEPPING_CONTINUE)
             log_session(debugger, "lets the program go on");
-        debug_slot_resume(slot_of(debugger), kind);
+        debug_attachment_resume(slot_of(debugger), kind);
         call_succeed(call, json_object());
     }
 }
@@ -320,7 +320,7 @@ static const struct status_member members[] = {{"debugger", debugger_json}, {0}}
 static bool add_slot(void *context, struct application *application, struct error *error)
 {
     (void)context;
-    return debug_slot_attach(application, error);
+    return debug_attachment_add(application, error);
 }
 
 struct debugger *debugger_create(const struct environment *environment,

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "core/runtime/native_slot.h"
+#include "core/runtime/native_attachment.h"
 #include "engines/native/native_job.h"
 #include "platform/json/make.h"
 #include "platform/os/monotonic_clock.h"
@@ -22,7 +22,7 @@ struct engine_selector {
 
 /* One application's attachment. */
 struct native_engine {
-    struct native_slot slot; /* first, so that the attachment can be cast to this */
+    struct native_attachment native; /* first, so that the attachment can be cast to this */
     const struct environment *environment;
     struct application *application;
     struct native_job *job;
@@ -58,7 +58,7 @@ static void offer(struct native_engine *engine, struct native_module *module)
     engine->module = module;
     engine->took_ns = monotonic_now() - engine->began_at;
     if (module)
-        atomic_store(&engine->slot.offered, &module->code);
+        atomic_store(&engine->native.offered, &module->code);
 }
 
 static void finish_job(struct native_engine *engine)
@@ -71,7 +71,7 @@ static void finish_job(struct native_engine *engine)
 static void use_from_first_scan(const struct native_engine *engine)
 {
     for (uint32_t i = 0; i < engine->application->program->resources.count; i++)
-        native_slot_apply(engine->application, i);
+        native_attachment_apply(engine->application, i);
 }
 
 static void take_from_cache(struct native_engine *engine)
@@ -176,13 +176,13 @@ static bool attach(void *context, struct application *application, struct error 
     struct native_engine *engine = calloc(1, sizeof *engine);
     if (!engine)
         return error_out_of_memory(error);
-    engine->slot.attachment = (struct attachment){
-        .take_over = native_slot_take_over, .follow = follow, .destroy = destroy};
+    engine->native.base = (struct attachment){
+        .take_over = native_attachment_take_over, .follow = follow, .destroy = destroy};
     engine->environment = selector->environment;
     engine->application = application;
     ev_timer_init(&engine->poll, on_poll, 0, (double)POLL_NS / NS_PER_SECOND);
     engine->poll.data = engine;
-    application->attachments[ATTACHMENT_NATIVE] = &engine->slot.attachment;
+    application->attachments[ATTACHMENT_NATIVE] = &engine->native.base;
     if (selector->environment->config->engine == ENGINE_NATIVE)
         return await_code(engine, !controller_runtime(selector->controller),
                           "engine: native is set", error);
@@ -234,7 +234,7 @@ static bool prepare_change(void *context, const struct change *change, struct er
 {
     const struct engine_selector *selector = context;
     struct native_engine *engine = new_engine_of(change);
-    if (!engine || engine->module || native_slot_users(change->from) == 0)
+    if (!engine || engine->module || native_attachment_users(change->from) == 0)
         return true;
     struct scan_times *times = expected_times(change);
     if (!times)
@@ -270,7 +270,8 @@ static json_t *engine_json(void *context)
 {
     const struct engine_selector *selector = context;
     const struct application *application = controller_application(selector->controller);
-    const bool is_native = native_slot_users(application) == application->program->resources.count;
+    const bool is_native =
+        native_attachment_users(application) == application->program->resources.count;
     return json_string(engine_names[is_native ? ENGINE_NATIVE : ENGINE_INTERPRETER]);
 }
 
@@ -280,7 +281,7 @@ static const char *find_obstacle(const struct engine_selector *selector)
     const struct native_engine *engine = (const struct native_engine *)attachment_of(selector);
     if (!engine)
         return NULL;
-    if (atomic_load(&engine->slot.is_held))
+    if (atomic_load(&engine->native.is_interpreter_forced))
         return "the program is being debugged";
     if (engine->job)
         return "native code is being translated";

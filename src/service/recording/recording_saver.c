@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/runtime/recorder_slot.h"
+#include "core/runtime/recorder_attachment.h"
 #include "platform/json/make.h"
 #include "platform/json/member.h"
 #include "platform/os/monotonic_clock.h"
@@ -35,7 +35,7 @@ struct save {
     int64_t deadline;
     bool has_asked; /* for hashes, which a program that has halted gives unasked */
     bool is_captured;
-    struct draft draft;
+    struct recording_buffer buffer;
     bool has_failed;
     struct error failure;
     struct save *next;
@@ -65,7 +65,7 @@ struct recording_saver {
 
 static struct track_set *current_track_set(const struct recording_saver *saver)
 {
-    return recorder_slot_track_set(controller_application(saver->controller));
+    return recorder_attachment_track_set(controller_application(saver->controller));
 }
 
 /* Returns whether anything keeps the scans from being recorded, and if so describes it. */
@@ -104,18 +104,18 @@ static void on_health_check(struct ev_loop *loop, ev_timer *timer, int events)
                     "scans are not being recorded: %s", obstacle);
     saver->was_impaired = is_impaired;
     saver->has_warned = is_certain;
-    recorder_forget(saver->recorder, current_track_set(saver));
+    recorder_drop_unreachable(saver->recorder, current_track_set(saver));
 }
 
 static void write_save(struct worker_job *job)
 {
     const struct recording_saver *saver = job->context;
     struct save *save = saver->writing;
-    struct draft *draft = &save->draft;
+    struct recording_buffer *buffer = &save->buffer;
     save->has_failed =
-        save->has_failed || !draft_end_file(draft, &save->failure) ||
+        save->has_failed || !recording_buffer_end_file(buffer, &save->failure) ||
         !recording_folder_write(&saver->folder, &save->path,
-                                (struct file_contents){draft->bytes.items, draft->bytes.count},
+                                (struct file_contents){buffer->bytes.items, buffer->bytes.count},
                                 &save->failure);
 }
 
@@ -149,7 +149,7 @@ static void report_success(struct recording_saver *saver, const struct save *sav
     saver->last_failure.message[0] = '\0';
     if (save->call)
         call_succeed(save->call, json_pack("{s:o, s:I}", "path", json_make_text(save->path.text),
-                                           "bytes", (json_int_t)save->draft.bytes.count));
+                                           "bytes", (json_int_t)save->buffer.bytes.count));
 }
 
 static struct save *take_first(struct recording_saver *saver)
@@ -162,7 +162,7 @@ static struct save *take_first(struct recording_saver *saver)
 
 static void free_save(struct save *save)
 {
-    free(save->draft.bytes.items);
+    free(save->buffer.bytes.items);
     free(save);
 }
 
@@ -185,15 +185,15 @@ static void capture(struct recording_saver *saver, struct save *save, bool is_ur
 {
     struct track_set *track_set = current_track_set(saver);
     const bool is_hashed =
-        save->has_asked ? track_set_has_answered(track_set) : track_set_is_sealed(track_set);
+        save->has_asked ? track_set_has_hashes(track_set) : track_set_is_sealed(track_set);
     const bool is_overdue = monotonic_now() > save->deadline;
     if (!is_hashed && !is_urgent && !is_overdue)
         return;
     enum capture_result result =
-        recorder_capture(saver->recorder, track_set, is_hashed, &save->draft);
+        recorder_capture(saver->recorder, track_set, is_hashed, &save->buffer);
     for (int i = 0; is_urgent && result == CAPTURE_BUSY && i < MAX_BUSY_PAUSES; i++) {
         monotonic_sleep(BUSY_PAUSE_NS);
-        result = recorder_capture(saver->recorder, track_set, is_hashed, &save->draft);
+        result = recorder_capture(saver->recorder, track_set, is_hashed, &save->buffer);
     }
     save->is_captured = result != CAPTURE_BUSY;
     save->has_failed = result == CAPTURE_EMPTY;
@@ -249,13 +249,13 @@ static struct save *add_save(struct recording_saver *saver, struct call *call, b
     save->call = call;
     save->has_asked = asks_for_hashes;
     if (save->has_asked)
-        track_set_ask(current_track_set(saver));
+        track_set_request_hashes(current_track_set(saver));
     save->path = recording_folder_path(&saver->folder, unix_ms, cause);
     save->deadline = monotonic_now() + HASH_TIMEOUT_NS;
     struct recording_label label = {.saved_at = unix_ms / 1000, .version = PLCVM_VERSION};
     snprintf(label.instance, sizeof label.instance, "%s", saver->environment->config->name);
     snprintf(label.cause, sizeof label.cause, "%s", cause);
-    draft_begin_file(&save->draft, &label);
+    recording_buffer_begin_file(&save->buffer, &label);
 
     struct save **end = &saver->saves;
     while (*end)
@@ -338,7 +338,7 @@ static json_t *recorder_json(void *context)
 static bool attach(void *context, struct application *application, struct error *error)
 {
     const struct recording_saver *saver = context;
-    return recorder_slot_attach(saver->recorder, application, error);
+    return recorder_attachment_add(saver->recorder, application, error);
 }
 
 static void on_ready(void *context)

@@ -77,8 +77,8 @@ static void take_over(struct attachment *attachment, struct attachment *previous
     if (!attached->carries_on)
         return;
     const struct application *from = ((struct sequence_attachment *)previous)->application;
-    bridge_migrate_ports(attached->application->bridge, attached->application->memories,
-                         from->bridge, from->memories);
+    sequence_bridge_migrate_ports(attached->application->bridge, attached->application->memories,
+                                  from->bridge, from->memories);
 }
 
 /* When the sequences carry on, the two attachments swap their sequencers. The one that never ran
@@ -141,7 +141,7 @@ bool sequences_begin(const struct sequences *sequences, struct error *error)
 
 static const struct sequence_plan *plan_of(const struct application *application)
 {
-    return application->bridge ? bridge_plan(application->bridge) : NULL;
+    return application->bridge ? sequence_bridge_plan(application->bridge) : NULL;
 }
 
 bool sequences_admit_change(const struct change *change, bool is_running, bool restarts,
@@ -157,7 +157,8 @@ bool sequences_admit_change(const struct change *change, bool is_running, bool r
                          reason.message);
     if (!attached)
         return true;
-    if (carries_on && !bridge_prepare_change(change->to->bridge, change->from->bridge, error))
+    if (carries_on &&
+        !sequence_bridge_prepare_change(change->to->bridge, change->from->bridge, error))
         return false;
     attached->was_running = is_running;
     attached->carries_on = carries_on;

@@ -78,13 +78,13 @@ static json_t *program_json(const struct recording_target *self)
 
 static json_t *resume(struct recording_target *self, const char *how, struct error *error)
 {
-    enum stride_kind kind = STRIDE_CONTINUE;
+    enum stepping_kind kind = STEPPING_CONTINUE;
     uint64_t number = 0;
     if (!replay_debugger_stop(self->replay_debugger, &number)) {
         error_format(error, NULL, "the replay is not paused");
         return NULL;
     }
-    if (stride_kind_named(how, &kind))
+    if (stepping_kind_named(how, &kind))
         replay_debugger_resume(self->replay_debugger, kind);
     else
         replay_debugger_go_back(self->replay_debugger, strcmp(how, "back") == 0

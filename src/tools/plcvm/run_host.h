@@ -7,7 +7,7 @@
 #include "core/sequences/simulation.h"
 
 struct run_host_options {
-    struct bridge *bridge;
+    struct sequence_bridge *bridge;
     struct sequencer_options sequencer; /* its `host` has the callbacks for traps and deadlocks */
     struct sequence_files files;
     void (*report_file)(void *context, const char *message);

@@ -13,7 +13,7 @@
 
 struct run_sequences {
     const struct program *program;
-    struct bridge *bridge;
+    struct sequence_bridge *bridge;
     struct trace *trace;
     struct simulation simulation; /* without a clock in real time */
     struct run_host *host;
@@ -103,7 +103,7 @@ struct run_sequences *run_sequences_open(const struct program *program,
     }
     sequences->program = program;
     sequences->simulation.clock = simulated;
-    sequences->bridge = bridge_create(program, error);
+    sequences->bridge = sequence_bridge_create(program, error);
     if (sequences->bridge && options->trace_path)
         sequences->trace = trace_create(program, error);
     if (sequences->bridge && (sequences->trace || !options->trace_path) &&
@@ -130,11 +130,11 @@ void run_sequences_close(struct run_sequences *sequences)
         fputs("plcvm: note: the files that sequences wrote were not kept; give --state-dir DIR\n",
               stderr);
     trace_destroy(sequences->trace);
-    bridge_destroy(sequences->bridge);
+    sequence_bridge_destroy(sequences->bridge);
     free(sequences);
 }
 
-struct bridge *run_sequences_bridge(const struct run_sequences *sequences)
+struct sequence_bridge *run_sequences_bridge(const struct run_sequences *sequences)
 {
     return sequences ? sequences->bridge : NULL;
 }

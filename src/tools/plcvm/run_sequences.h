@@ -6,7 +6,7 @@
 #include <stdio.h>
 
 #include "base/clock.h"
-#include "core/scheduler/bridge.h"
+#include "core/scheduler/sequence_bridge.h"
 #include "model/symbols/symbols.h"
 #include "tools/plcvm/options.h"
 
@@ -20,7 +20,7 @@ void run_sequences_close(struct run_sequences *sequences);
 
 /* The remaining functions accept NULL, for a program without sequences. */
 
-struct bridge *run_sequences_bridge(const struct run_sequences *sequences);
+struct sequence_bridge *run_sequences_bridge(const struct run_sequences *sequences);
 
 /* Call this after each round. In simulated time it runs the sequences until all of them wait. */
 void run_sequences_settle(struct run_sequences *sequences, bool task_ran);

@@ -199,7 +199,7 @@ void session_finish(struct session *session)
 {
     run_sequences_finish(session->sequences);
     if (!session->fault)
-        session->fault = bridge_fault(run_sequences_bridge(session->sequences), 0);
+        session->fault = sequence_bridge_fault(run_sequences_bridge(session->sequences), 0);
 }
 
 void session_sync_globals(struct session *session)

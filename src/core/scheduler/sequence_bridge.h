@@ -8,8 +8,8 @@
  *
  * A run lasts from a start to the next stop or fault. The rings are not used until the sequencer
  * has accepted the run, and meanwhile messages wait in the ports. */
-#ifndef PLCVM_SCHEDULER_BRIDGE_H
-#define PLCVM_SCHEDULER_BRIDGE_H
+#ifndef PLCVM_SCHEDULER_SEQUENCE_BRIDGE_H
+#define PLCVM_SCHEDULER_SEQUENCE_BRIDGE_H
 
 #include <stdatomic.h>
 
@@ -20,7 +20,7 @@
  * have a ring, but `messages` is NULL if no task uses that end. The sending end's ring (the outbox)
  * keeps its messages when an online change removes the last task that used it, so that what was
  * sent still arrives. */
-struct bridge_ring {
+struct sequence_bridge_ring {
     _Atomic(uint64_t) put;
     _Atomic(uint64_t) taken;
     atomic_bool closed;
@@ -29,62 +29,68 @@ struct bridge_ring {
     uint8_t *messages;
 };
 
-static inline uint8_t *bridge_ring_slot(const struct bridge_ring *ring, uint64_t count)
+static inline uint8_t *sequence_bridge_ring_slot(const struct sequence_bridge_ring *ring,
+                                                 uint64_t count)
 {
     return ring->messages + (size_t)(count % ring->capacity) * ring->message_size;
 }
 
-struct bridge;
+struct sequence_bridge;
 struct scheduler;
 
 /* The program must have sequences, be verified, and outlive the bridge. */
-struct bridge *bridge_create(const struct program *program, struct error *error);
-void bridge_destroy(struct bridge *bridge);
-struct sequence_plan *bridge_plan(const struct bridge *bridge);
+struct sequence_bridge *sequence_bridge_create(const struct program *program, struct error *error);
+void sequence_bridge_destroy(struct sequence_bridge *bridge);
+struct sequence_plan *sequence_bridge_plan(const struct sequence_bridge *bridge);
 
 /* Takes some resources out of the runs, so that they can halt and restart without ending one.
  * `resources` has a bit for each. They must have no view and no port, and another must be left. It
  * is called before the first start. */
-void bridge_leave_out(struct bridge *bridge, uint32_t resources);
+void bridge_leave_out(struct sequence_bridge *bridge, uint32_t resources);
 
 /* Prepares an online change between programs whose sequence plans match, by allocating the outboxes
  * for messages that `previous` may still hold. */
-bool bridge_prepare_change(struct bridge *bridge, const struct bridge *previous,
-                           struct error *error);
+bool sequence_bridge_prepare_change(struct sequence_bridge *bridge,
+                                    const struct sequence_bridge *previous, struct error *error);
 
 /* A resource's dispatch thread calls the following. They do nothing with a NULL bridge. */
 
-void bridge_begin(struct bridge *bridge, uint32_t resource, const uint8_t *memory, int64_t epoch);
-void bridge_halt(struct bridge *bridge, uint32_t resource);
-void bridge_latch(struct bridge *bridge, uint32_t resource, struct scheduler *scheduler);
-void bridge_publish(struct bridge *bridge, uint32_t resource, const uint8_t *memory);
+void sequence_bridge_begin(struct sequence_bridge *bridge, uint32_t resource, const uint8_t *memory,
+                           int64_t epoch);
+void sequence_bridge_halt(struct sequence_bridge *bridge, uint32_t resource);
+void sequence_bridge_latch(struct sequence_bridge *bridge, uint32_t resource,
+                           struct scheduler *scheduler);
+void sequence_bridge_publish(struct sequence_bridge *bridge, uint32_t resource,
+                             const uint8_t *memory);
 /* Returns the fault of a sequence that must halt this run, or NULL. */
-const struct fault *bridge_fault(const struct bridge *bridge, uint32_t resource);
+const struct fault *sequence_bridge_fault(const struct sequence_bridge *bridge, uint32_t resource);
 
 /* Copies the ports into the new program's memories during an online change. The sequence plans must
  * match, and no resource may be in a round. */
-void bridge_migrate_ports(const struct bridge *bridge, uint8_t *const memories[],
-                          const struct bridge *previous, uint8_t *const previous_memories[]);
+void sequence_bridge_migrate_ports(const struct sequence_bridge *bridge, uint8_t *const memories[],
+                                   const struct sequence_bridge *previous,
+                                   uint8_t *const previous_memories[]);
 
 /* The sequencer's thread calls the following. */
 
 /* Whether the run that was last accepted is still going on. */
-bool bridge_is_current(const struct bridge *bridge);
+bool sequence_bridge_is_current(const struct sequence_bridge *bridge);
 
 /* Accepts a new run if every resource has begun one, and returns whether it did. The rings start
  * empty, or as copies of those in `previous`, which no task may use any more. Messages for a
  * receiving end that no task has any more are not copied. */
-bool bridge_accept(struct bridge *bridge, const struct bridge *previous);
+bool sequence_bridge_accept(struct sequence_bridge *bridge, const struct sequence_bridge *previous);
 
-int64_t bridge_epoch(const struct bridge *bridge);
-struct bridge_ring *bridge_ring(const struct bridge *bridge, uint32_t channel,
-                                enum channel_end end);
+int64_t sequence_bridge_epoch(const struct sequence_bridge *bridge);
+struct sequence_bridge_ring *sequence_bridge_ring(const struct sequence_bridge *bridge,
+                                                  uint32_t channel, enum channel_end end);
 
 /* Updates each sequence type's view, its copy of the globals that it reads, from the newest rounds.
  * Sets the type's entry in `changed` if its view has changed. */
-void bridge_read_views(struct bridge *bridge, uint8_t *const views[], bool changed[]);
+void sequence_bridge_read_views(struct sequence_bridge *bridge, uint8_t *const views[],
+                                bool changed[]);
 
 /* Makes every resource fault at its next round. Only the first fault of a run is kept. */
-void bridge_raise(struct bridge *bridge, const struct fault *fault);
+void sequence_bridge_raise(struct sequence_bridge *bridge, const struct fault *fault);
 
 #endif

@@ -1,4 +1,4 @@
-#include "core/scheduler/bridge.h"
+#include "core/scheduler/sequence_bridge.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -18,9 +18,9 @@ struct side {
     bool is_left_out;
 };
 
-struct bridge {
+struct sequence_bridge {
     struct sequence_plan *plan;
-    struct bridge_ring *rings; /* two for each channel; see bridge_ring */
+    struct sequence_bridge_ring *rings; /* two for each channel; see sequence_bridge_ring */
     uint64_t ring_bytes;
     struct side sides[PROGRAM_MAX_RESOURCES];
     uint32_t side_count;
@@ -29,7 +29,7 @@ struct bridge {
     struct arena arena;
 };
 
-static bool prepare_side(struct bridge *bridge, uint32_t resource)
+static bool prepare_side(struct sequence_bridge *bridge, uint32_t resource)
 {
     const struct sequence_plan *plan = bridge->plan;
     struct side *side = &bridge->sides[resource];
@@ -49,21 +49,23 @@ static bool prepare_side(struct bridge *bridge, uint32_t resource)
     return side->snapshots.bytes != NULL;
 }
 
-struct bridge_ring *bridge_ring(const struct bridge *bridge, uint32_t channel, enum channel_end end)
+struct sequence_bridge_ring *sequence_bridge_ring(const struct sequence_bridge *bridge,
+                                                  uint32_t channel, enum channel_end end)
 {
     return &bridge->rings[2 * channel + (end == CHANNEL_RECEIVING)];
 }
 
-static struct bridge_ring *ring_of(const struct bridge *bridge, const struct planned_port *port)
+static struct sequence_bridge_ring *ring_of(const struct sequence_bridge *bridge,
+                                            const struct planned_port *port)
 {
-    return bridge_ring(bridge, port->channel, port->end);
+    return sequence_bridge_ring(bridge, port->channel, port->end);
 }
 
-static bool allocate_ring(struct bridge *bridge, uint32_t index, enum channel_end end)
+static bool allocate_ring(struct sequence_bridge *bridge, uint32_t index, enum channel_end end)
 {
     const struct program *program = bridge->plan->program;
     const struct channel *channel = &program->channels.items[index];
-    struct bridge_ring *ring = bridge_ring(bridge, index, end);
+    struct sequence_bridge_ring *ring = sequence_bridge_ring(bridge, index, end);
     ring->capacity = channel->capacity;
     ring->message_size = program->types.items[channel->message].size;
     bridge->ring_bytes += (uint64_t)ring->capacity * ring->message_size;
@@ -72,7 +74,7 @@ static bool allocate_ring(struct bridge *bridge, uint32_t index, enum channel_en
     return ring->messages != NULL;
 }
 
-static bool prepare(struct bridge *bridge)
+static bool prepare(struct sequence_bridge *bridge)
 {
     const struct sequence_plan *plan = bridge->plan;
     bridge->rings = arena_allocate(&bridge->arena, 2 * (size_t)plan->program->channels.count + 1,
@@ -86,9 +88,9 @@ static bool prepare(struct bridge *bridge)
     return bridge->rings != NULL;
 }
 
-struct bridge *bridge_create(const struct program *program, struct error *error)
+struct sequence_bridge *sequence_bridge_create(const struct program *program, struct error *error)
 {
-    struct bridge *bridge = calloc(1, sizeof *bridge);
+    struct sequence_bridge *bridge = calloc(1, sizeof *bridge);
     if (!bridge) {
         (void)error_out_of_memory(error);
         return NULL;
@@ -97,11 +99,11 @@ struct bridge *bridge_create(const struct program *program, struct error *error)
     bridge->plan = sequence_plan_create(program, error);
     if (bridge->plan && (prepare(bridge) || error_out_of_memory(error)))
         return bridge;
-    bridge_destroy(bridge);
+    sequence_bridge_destroy(bridge);
     return NULL;
 }
 
-void bridge_destroy(struct bridge *bridge)
+void sequence_bridge_destroy(struct sequence_bridge *bridge)
 {
     if (!bridge)
         return;
@@ -114,26 +116,26 @@ void bridge_destroy(struct bridge *bridge)
     free(bridge);
 }
 
-struct sequence_plan *bridge_plan(const struct bridge *bridge)
+struct sequence_plan *sequence_bridge_plan(const struct sequence_bridge *bridge)
 {
     return bridge->plan;
 }
 
-void bridge_leave_out(struct bridge *bridge, uint32_t resources)
+void bridge_leave_out(struct sequence_bridge *bridge, uint32_t resources)
 {
     for (uint32_t i = 0; i < bridge->side_count; i++)
         bridge->sides[i].is_left_out = resources >> i & 1;
 }
 
-bool bridge_prepare_change(struct bridge *bridge, const struct bridge *previous,
-                           struct error *error)
+bool sequence_bridge_prepare_change(struct sequence_bridge *bridge,
+                                    const struct sequence_bridge *previous, struct error *error)
 {
     for (uint32_t i = 0; i < bridge->plan->program->channels.count; i++) {
-        if (!bridge_ring(previous, i, CHANNEL_SENDING)->messages ||
-            bridge_ring(bridge, i, CHANNEL_SENDING)->messages)
+        if (!sequence_bridge_ring(previous, i, CHANNEL_SENDING)->messages ||
+            sequence_bridge_ring(bridge, i, CHANNEL_SENDING)->messages)
             continue;
         /* Until the run is accepted, messages can wait only in the port that is about to go. */
-        if (!bridge_is_current(previous))
+        if (!sequence_bridge_is_current(previous))
             return error_set(error, NULL, "the sequences are only just starting; try again");
         if (!allocate_ring(bridge, i, CHANNEL_SENDING))
             return error_out_of_memory(error);
@@ -152,17 +154,18 @@ static void publish_view(struct side *side, const uint8_t *memory)
     triple_buffer_offer(&side->snapshots);
 }
 
-void bridge_begin(struct bridge *bridge, uint32_t resource, const uint8_t *memory, int64_t epoch)
+void sequence_bridge_begin(struct sequence_bridge *bridge, uint32_t resource, const uint8_t *memory,
+                           int64_t epoch)
 {
     if (!bridge || bridge->sides[resource].is_left_out)
         return;
-    bridge_halt(bridge, resource);
+    sequence_bridge_halt(bridge, resource);
     publish_view(&bridge->sides[resource], memory);
     bridge->epoch = epoch;
     bridge->sides[resource].run++;
 }
 
-void bridge_halt(struct bridge *bridge, uint32_t resource)
+void sequence_bridge_halt(struct sequence_bridge *bridge, uint32_t resource)
 {
     if (bridge && bridge->sides[resource].run % 2 == 1)
         bridge->sides[resource].run++;
@@ -182,7 +185,7 @@ static void latch_number(struct scheduler *scheduler, uint32_t address, uint32_t
         scheduler_put(scheduler, address, (const uint8_t *)&number, size, UINT8_MAX);
 }
 
-static void latch_port(struct scheduler *scheduler, struct bridge_ring *ring,
+static void latch_port(struct scheduler *scheduler, struct sequence_bridge_ring *ring,
                        const struct planned_port *port)
 {
     const uint64_t taken = ring->taken;
@@ -195,14 +198,15 @@ static void latch_port(struct scheduler *scheduler, struct bridge_ring *ring,
     const uint64_t seen =
         bytes_load(scheduler_memory(scheduler) + port->address + PORT_PUT, sizeof seen);
     for (uint64_t count = seen > taken ? seen : taken; count < put; count++) {
-        const uint8_t *slot = bridge_ring_slot(ring, count);
+        const uint8_t *slot = sequence_bridge_ring_slot(ring, count);
         scheduler_put(scheduler, port->address + PORT_MESSAGES + (uint32_t)(slot - ring->messages),
                       slot, ring->message_size, UINT8_MAX);
     }
     latch_number(scheduler, port->address + PORT_PUT, sizeof put, put);
 }
 
-void bridge_latch(struct bridge *bridge, uint32_t resource, struct scheduler *scheduler)
+void sequence_bridge_latch(struct sequence_bridge *bridge, uint32_t resource,
+                           struct scheduler *scheduler)
 {
     if (!bridge || !is_accepted(&bridge->sides[resource]))
         return;
@@ -215,7 +219,8 @@ void bridge_latch(struct bridge *bridge, uint32_t resource, struct scheduler *sc
 
 /* Brings a ring up to date from its port. A stray pointer in the program can overwrite a port, so
  * the port's counters are accepted only within the range that is possible. */
-static void publish_port(struct bridge_ring *ring, enum channel_end end, const uint8_t *port)
+static void publish_port(struct sequence_bridge_ring *ring, enum channel_end end,
+                         const uint8_t *port)
 {
     uint64_t put = ring->put;
     const uint64_t taken = ring->taken;
@@ -227,7 +232,7 @@ static void publish_port(struct bridge_ring *ring, enum channel_end end, const u
     }
     const uint64_t claimed = bytes_load(port + PORT_PUT, sizeof claimed);
     for (; put < claimed && put - taken < ring->capacity; put++) {
-        uint8_t *slot = bridge_ring_slot(ring, put);
+        uint8_t *slot = sequence_bridge_ring_slot(ring, put);
         memcpy(slot, port + PORT_MESSAGES + (slot - ring->messages), ring->message_size);
     }
     ring->put = put;
@@ -235,7 +240,8 @@ static void publish_port(struct bridge_ring *ring, enum channel_end end, const u
 
 /* The globals are published before the messages, so that a sequence that receives a message also
  * sees the results of the round that sent it. */
-void bridge_publish(struct bridge *bridge, uint32_t resource, const uint8_t *memory)
+void sequence_bridge_publish(struct sequence_bridge *bridge, uint32_t resource,
+                             const uint8_t *memory)
 {
     if (!bridge)
         return;
@@ -247,7 +253,7 @@ void bridge_publish(struct bridge *bridge, uint32_t resource, const uint8_t *mem
     }
 }
 
-const struct fault *bridge_fault(const struct bridge *bridge, uint32_t resource)
+const struct fault *sequence_bridge_fault(const struct sequence_bridge *bridge, uint32_t resource)
 {
     const struct side *side = bridge ? &bridge->sides[resource] : NULL;
     return side && !side->is_left_out && side->faulted == side->run ? &bridge->fault : NULL;
@@ -255,19 +261,20 @@ const struct fault *bridge_fault(const struct bridge *bridge, uint32_t resource)
 
 /* Initialises a sending port that the previous program did not have, so that it continues from the
  * counters of the existing outbox. */
-static void open_outbox(uint8_t *port, const struct bridge_ring *ring)
+static void open_outbox(uint8_t *port, const struct sequence_bridge_ring *ring)
 {
     bytes_store(port + PORT_PUT, sizeof(uint64_t), ring->put);
     bytes_store(port + PORT_TAKEN, sizeof(uint64_t), ring->taken);
     port[PORT_CLOSED] = ring->closed;
 }
 
-void bridge_migrate_ports(const struct bridge *bridge, uint8_t *const memories[],
-                          const struct bridge *previous, uint8_t *const previous_memories[])
+void sequence_bridge_migrate_ports(const struct sequence_bridge *bridge, uint8_t *const memories[],
+                                   const struct sequence_bridge *previous,
+                                   uint8_t *const previous_memories[])
 {
     /* An old port may hold messages that are not in its ring yet, if the run was accepted after its
      * last round. */
-    const bool is_current = bridge_is_current(previous);
+    const bool is_current = sequence_bridge_is_current(previous);
     for (uint32_t i = 0; is_current && i < previous->plan->ports.count; i++) {
         const struct planned_port *from = &previous->plan->ports.items[i];
         publish_port(ring_of(previous, from), from->end,
@@ -276,7 +283,7 @@ void bridge_migrate_ports(const struct bridge *bridge, uint8_t *const memories[]
     for (uint32_t i = 0; i < bridge->plan->ports.count; i++) {
         const struct planned_port *to = &bridge->plan->ports.items[i];
         const struct planned_port *from = sequence_plan_port(previous->plan, to->channel, to->end);
-        const struct bridge_ring *ring = ring_of(bridge, to);
+        const struct sequence_bridge_ring *ring = ring_of(bridge, to);
         uint8_t *port = memories[to->resource] + to->address;
         if (from)
             memcpy(port, previous_memories[from->resource] + from->address,
@@ -286,7 +293,7 @@ void bridge_migrate_ports(const struct bridge *bridge, uint8_t *const memories[]
     }
 }
 
-bool bridge_is_current(const struct bridge *bridge)
+bool sequence_bridge_is_current(const struct sequence_bridge *bridge)
 {
     for (uint32_t i = 0; i < bridge->side_count; i++)
         if (!bridge->sides[i].is_left_out && !is_accepted(&bridge->sides[i]))
@@ -294,7 +301,8 @@ bool bridge_is_current(const struct bridge *bridge)
     return true;
 }
 
-static void reset_ring(struct bridge_ring *ring, const struct bridge_ring *previous)
+static void reset_ring(struct sequence_bridge_ring *ring,
+                       const struct sequence_bridge_ring *previous)
 {
     ring->put = previous ? previous->put : 0;
     ring->taken = previous ? previous->taken : 0;
@@ -303,7 +311,7 @@ static void reset_ring(struct bridge_ring *ring, const struct bridge_ring *previ
         memcpy(ring->messages, previous->messages, (size_t)ring->capacity * ring->message_size);
 }
 
-bool bridge_accept(struct bridge *bridge, const struct bridge *previous)
+bool sequence_bridge_accept(struct sequence_bridge *bridge, const struct sequence_bridge *previous)
 {
     uint64_t runs[PROGRAM_MAX_RESOURCES] = {0};
     for (uint32_t i = 0; i < bridge->side_count; i++) {
@@ -313,18 +321,19 @@ bool bridge_accept(struct bridge *bridge, const struct bridge *previous)
             return false;
     }
     for (uint32_t i = 0; i < bridge->plan->program->channels.count; i++) {
-        struct bridge_ring *inbox = bridge_ring(bridge, i, CHANNEL_RECEIVING);
-        reset_ring(bridge_ring(bridge, i, CHANNEL_SENDING),
-                   previous ? bridge_ring(previous, i, CHANNEL_SENDING) : NULL);
-        reset_ring(inbox, previous && inbox->messages ? bridge_ring(previous, i, CHANNEL_RECEIVING)
-                                                      : NULL);
+        struct sequence_bridge_ring *inbox = sequence_bridge_ring(bridge, i, CHANNEL_RECEIVING);
+        reset_ring(sequence_bridge_ring(bridge, i, CHANNEL_SENDING),
+                   previous ? sequence_bridge_ring(previous, i, CHANNEL_SENDING) : NULL);
+        reset_ring(inbox, previous && inbox->messages
+                              ? sequence_bridge_ring(previous, i, CHANNEL_RECEIVING)
+                              : NULL);
     }
     for (uint32_t i = 0; i < bridge->side_count; i++)
         bridge->sides[i].accepted = runs[i];
     return true;
 }
 
-int64_t bridge_epoch(const struct bridge *bridge)
+int64_t sequence_bridge_epoch(const struct sequence_bridge *bridge)
 {
     return bridge->epoch;
 }
@@ -346,13 +355,14 @@ static void read_side(struct side *side, uint8_t *const views[], bool changed[])
     }
 }
 
-void bridge_read_views(struct bridge *bridge, uint8_t *const views[], bool changed[])
+void sequence_bridge_read_views(struct sequence_bridge *bridge, uint8_t *const views[],
+                                bool changed[])
 {
     for (uint32_t i = 0; i < bridge->side_count; i++)
         read_side(&bridge->sides[i], views, changed);
 }
 
-void bridge_raise(struct bridge *bridge, const struct fault *fault)
+void sequence_bridge_raise(struct sequence_bridge *bridge, const struct fault *fault)
 {
     const struct side *first = bridge->sides;
     while (first->is_left_out)

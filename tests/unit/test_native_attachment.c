@@ -1,6 +1,6 @@
 /* Changing engines between rounds. The stand-in for native code adds 100 where the program adds 1.
  */
-#include "core/runtime/native_slot.h"
+#include "core/runtime/native_attachment.h"
 #include "engines/interpreter/native_interface.h"
 #include "sample.h"
 #include "suite.h"
@@ -27,7 +27,7 @@ static struct program *counting_program(void)
 
 static int count_after_round(struct application *application)
 {
-    native_slot_apply(application, 0);
+    native_attachment_apply(application, 0);
     ck_assert(scheduler_run_round(application->schedulers[0]));
     return application->memories[0][PROGRAM_NULL_BYTES];
 }
@@ -43,23 +43,23 @@ START_TEST(a_hold_goes_back_to_the_interpreter_until_it_is_lifted)
     ck_assert_ptr_nonnull(application);
     scheduler_start(application->schedulers[0]);
     const struct native_code code = {(native_entry *[]){add_hundred}};
-    struct native_slot slot = {0};
-    application->attachments[ATTACHMENT_NATIVE] = &slot.attachment;
+    struct native_attachment native = {0};
+    application->attachments[ATTACHMENT_NATIVE] = &native.base;
 
     ck_assert_int_eq(count_after_round(application), 1);
-    atomic_store(&slot.offered, &code);
+    atomic_store(&native.offered, &code);
     ck_assert_int_eq(count_after_round(application), 101);
-    native_slot_hold(application, true);
+    native_attachment_force_interpreter(application, true);
     ck_assert_int_eq(count_after_round(application), 102);
-    ck_assert_uint_eq(native_slot_users(application), 0);
+    ck_assert_uint_eq(native_attachment_users(application), 0);
 
-    struct native_slot successor = {.offered = &code};
-    native_slot_take_over(&successor.attachment, &slot.attachment);
-    application->attachments[ATTACHMENT_NATIVE] = &successor.attachment;
+    struct native_attachment successor = {.offered = &code};
+    native_attachment_take_over(&successor.base, &native.base);
+    application->attachments[ATTACHMENT_NATIVE] = &successor.base;
     ck_assert_int_eq(count_after_round(application), 103);
-    native_slot_hold(application, false);
+    native_attachment_force_interpreter(application, false);
     ck_assert_int_eq(count_after_round(application), 203);
-    ck_assert_uint_eq(native_slot_users(application), 1);
+    ck_assert_uint_eq(native_attachment_users(application), 1);
 
     application->attachments[ATTACHMENT_NATIVE] = NULL;
     application_destroy(application);
