@@ -8,7 +8,7 @@
 #include "platform/os/event_loop.h"
 #include "service/daemon/assembly.h"
 #include "service/daemon/signals.h"
-#include "service/environment/notify.h"
+#include "service/environment/systemd_notify.h"
 #include "service/supervision/realtime_rights.h"
 
 struct daemon {

@@ -10,7 +10,7 @@
 #include "platform/os/monotonic_clock.h"
 #include "service/engine/interpreter_estimate.h"
 #include "service/environment/allocate.h"
-#include "service/environment/notify.h"
+#include "service/environment/systemd_notify.h"
 
 #define POLL_NS (20 * NS_PER_MS)
 #define LONGEST_RELOAD_NS (TRANSLATOR_TIME_LIMIT_NS + 60 * NS_PER_SECOND)

@@ -7,7 +7,7 @@
 #include "platform/os/workers.h"
 #include "service/engine/engine_selector.h"
 #include "service/environment/allocate.h"
-#include "service/environment/notify.h"
+#include "service/environment/systemd_notify.h"
 #include "service/reload/reload_plan.h"
 #include "service/sequences/sequences.h"
 

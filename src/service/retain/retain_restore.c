@@ -36,12 +36,12 @@ bool retain_log_losses(const struct journal *journal, const struct migrate_plan 
     return log.count > 0;
 }
 
-static void set_aside(struct retain_store *store, enum retain_generation generation,
+static void set_aside(struct retain_disk *disk, enum retain_generation generation,
                       const struct error *damage, const struct journal *journal)
 {
     struct retain_name name;
     struct error error;
-    if (retain_store_set_aside(store, generation, &name, &error))
+    if (retain_disk_set_aside(disk, generation, &name, &error))
         journal_log(journal, MESSAGE_RETAIN_DAMAGED, NULL,
                     "damaged retain file %s; it is kept as %s", damage->message, name.text);
     else
@@ -50,7 +50,7 @@ static void set_aside(struct retain_store *store, enum retain_generation generat
                     error.message);
 }
 
-static void log_source(const struct retain_store *store, enum retain_generation generation,
+static void log_source(const struct retain_disk *disk, enum retain_generation generation,
                        struct retain_file file, const struct journal *journal)
 {
     char moment[48] = "an unknown time";
@@ -61,8 +61,8 @@ static void log_source(const struct retain_store *store, enum retain_generation 
     const bool is_newest = generation == RETAIN_NEWEST;
     journal_log(journal, is_newest ? MESSAGE_RETAIN_RESTORED : MESSAGE_RETAIN_DAMAGED, NULL,
                 "%s retained values of %s from %s/%s",
-                is_newest ? "restoring the" : "falling back to the previous", moment, store->path,
-                retain_store_name(generation));
+                is_newest ? "restoring the" : "falling back to the previous", moment, disk->path,
+                retain_disk_name(generation));
 }
 
 static void note_stored(struct retain_writer *writer, struct retain_file newest,
@@ -90,13 +90,13 @@ static struct restoration choose_best(struct retain_writer *writer,
                                     i == RETAIN_NEWEST ? "newest" : "previous"};
         has_damage |= reading->is_damaged;
         if (reading->is_damaged)
-            set_aside(&writer->store, i, &reading->damage, journal);
+            set_aside(&writer->disk, i, &reading->damage, journal);
         if (best.layout || !found.layout) {
             restoration_free(&found);
             continue;
         }
         best = found;
-        log_source(&writer->store, i, best.file, journal);
+        log_source(&writer->disk, i, best.file, journal);
     }
     if (best.layout)
         return best;
@@ -104,7 +104,7 @@ static struct restoration choose_best(struct retain_writer *writer,
         journal_log(journal, MESSAGE_RETAIN_DAMAGED, NULL,
                     "no good retain file is left in %s; the retained variables start at their "
                     "initial values",
-                    writer->store.path);
+                    writer->disk.path);
     return (struct restoration){.source = has_damage ? "damaged" : "none"};
 }
 
@@ -112,7 +112,7 @@ bool restoration_read(struct restoration *restoration, struct retain_writer *wri
                       const struct journal *journal, struct error *error)
 {
     struct retain_reading readings[RETAIN_GENERATION_COUNT];
-    retain_store_read(&writer->store, readings);
+    retain_disk_read(&writer->disk, readings);
     const struct error *shortage = NULL;
     for (size_t i = 0; i < COUNT_OF(readings); i++)
         if (readings[i].is_damaged && error_is_shortage(&readings[i].damage))

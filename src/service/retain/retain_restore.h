@@ -7,12 +7,12 @@
 #include "service/retain/retain_writer.h"
 
 struct restoration {
-    struct retain_file file; /* the best that the store has, or none */
+    struct retain_file file; /* the best that the disk has, or none */
     struct program *layout;
     const char *source; /* "newest", "previous", "none", or "damaged" if no file was good */
 };
 
-/* Reads the writer's open store, and tells the writer what that holds. Fails if a lack of memory or
+/* Reads the writer's open disk, and tells the writer what that holds. Fails if a lack of memory or
  * descriptors keeps it from reading a file, since that file may well be intact. */
 bool restoration_read(struct restoration *restoration, struct retain_writer *writer,
                       const struct journal *journal, struct error *error);

@@ -126,7 +126,7 @@ static void report_write(struct retain_saver *saver)
         struct retain_archive *archive = writer->archives;
         journal_log(&saver->environment->journal, MESSAGE_RETAIN_LOST, NULL,
                     "the values from before are kept; see them with 'plcvm retained %s/%s'",
-                    writer->store.path, archive->name.text);
+                    writer->disk.path, archive->name.text);
         writer->archives = archive->next;
         archive->next = NULL;
         retain_archives_free(archive);
@@ -138,7 +138,7 @@ static void report_write(struct retain_saver *saver)
 /* Saves on this thread. Nothing else may be using the application's values. */
 static void save_directly(struct retain_saver *saver, const struct retained *retained)
 {
-    if (!saver->is_in_use || !saver->writer.store.path || retained->state != RETAINED_FILLED ||
+    if (!saver->is_in_use || !saver->writer.disk.path || retained->state != RETAINED_FILLED ||
         !prepare_writer(saver, retained->layout))
         return;
     memcpy(retain_file_values(saver->writer.next), retained->values, retained->layout->memory_size);
@@ -193,7 +193,7 @@ static void on_captured(struct request *request)
 static void begin_save(struct retain_saver *saver)
 {
     const struct retained *retained = &controller_application(saver->controller)->retained;
-    const bool is_possible = saver->is_in_use && saver->writer.store.path &&
+    const bool is_possible = saver->is_in_use && saver->writer.disk.path &&
                              retained->state == RETAINED_FILLED &&
                              prepare_writer(saver, retained->layout);
     if (is_possible) {
@@ -357,8 +357,8 @@ static bool open_store(struct retain_saver *saver, struct recording_saver *recor
                        struct application *application, struct error *error)
 {
     struct retain_writer *writer = &saver->writer;
-    if (!retain_store_open(&writer->store, saver->environment->config->state_dir, error)) {
-        if (writer->store.is_taken || error_is_shortage(error))
+    if (!retain_disk_open(&writer->disk, saver->environment->config->state_dir, error)) {
+        if (writer->disk.is_taken || error_is_shortage(error))
             return false;
         if (saver->is_in_use)
             set_problem(saver, error);
@@ -437,7 +437,7 @@ struct retain_saver *retain_saver_create(const struct environment *environment,
         .environment = environment,
         .controller = controller,
         .job = {.run = run_writer, .done = on_written, .context = saver},
-        .writer.store.folder = -1,
+        .writer.disk.folder = -1,
         .restoration.source = "none",
     };
     ev_timer_init(&saver->tick, on_tick, 0, 0);

@@ -8,7 +8,7 @@ static bool write_archives(struct retain_writer *writer)
     for (struct retain_archive *archive = writer->archives; archive; archive = archive->next) {
         struct retain_name name;
         retain_file_seal(archive->file, time(NULL));
-        if (!retain_store_archive(&writer->store, archive->file, &name, &writer->failure))
+        if (!retain_disk_archive(&writer->disk, archive->file, &name, &writer->failure))
             return false;
         archive->name = name;
     }
@@ -19,7 +19,7 @@ static bool write_archives(struct retain_writer *writer)
 static bool is_stored_already(const struct retain_writer *writer)
 {
     return !writer->has_failed && retain_files_agree(writer->next, writer->stored) &&
-           !retain_store_is_gone(&writer->store);
+           !retain_disk_is_gone(&writer->disk);
 }
 
 static bool write_snapshot(struct retain_writer *writer)
@@ -29,7 +29,7 @@ static bool write_snapshot(struct retain_writer *writer)
     const struct retain_file file = writer->next;
     retain_file_seal(file, time(NULL));
     writer->is_mirrored = false;
-    if (!retain_store_write(&writer->store, file, &writer->failure))
+    if (!retain_disk_write(&writer->disk, file, &writer->failure))
         return false;
     writer->next = writer->stored;
     writer->stored = file;
@@ -40,7 +40,7 @@ static bool write_snapshot(struct retain_writer *writer)
 static bool write_mirror(struct retain_writer *writer)
 {
     if (writer->wants_mirror && !writer->is_mirrored && writer->stored.bytes) {
-        writer->is_mirrored = retain_store_write(&writer->store, writer->stored, &writer->failure);
+        writer->is_mirrored = retain_disk_write(&writer->disk, writer->stored, &writer->failure);
         if (!writer->is_mirrored)
             return false;
     }
@@ -76,7 +76,7 @@ void retain_archives_free(struct retain_archive *list)
 
 void retain_writer_free(struct retain_writer *writer)
 {
-    retain_store_close(&writer->store);
+    retain_disk_close(&writer->disk);
     free(writer->next.bytes);
     free(writer->stored.bytes);
     retain_archives_free(writer->archives);

@@ -1,11 +1,11 @@
 /* One save: turns a snapshot of the retained values into the retain file, and into an archive if an
- * online change dropped values. retain_saver decides when, and retain_store does the file
+ * online change dropped values. retain_saver decides when, and retain_disk does the file
  * operations. Only one thread at a time may use a writer, and only retain_writer_run waits for the
  * disk. */
 #ifndef PLCVM_RETAIN_RETAIN_WRITER_H
 #define PLCVM_RETAIN_RETAIN_WRITER_H
 
-#include "service/retain/retain_store.h"
+#include "service/retain/retain_disk.h"
 
 /* Old values that the new program has no place for. They are kept in a file of their own. */
 struct retain_archive {
@@ -15,7 +15,7 @@ struct retain_archive {
 };
 
 struct retain_writer {
-    struct retain_store store;
+    struct retain_disk disk;
     struct retain_file next;   /* the snapshot, or none */
     struct retain_file stored; /* what the newest file holds, or none if that is not known */
     bool is_mirrored;          /* the previous file holds the same */
@@ -32,7 +32,7 @@ struct retain_writer {
  * Afterwards `next` is either the same buffer or the one that was `stored`. */
 void retain_writer_run(struct retain_writer *writer);
 
-/* Closes the store too. */
+/* Closes the disk too. */
 void retain_writer_free(struct retain_writer *writer);
 
 /* Returns an archive whose file has that layout and no values yet. */

@@ -9,7 +9,7 @@
 
 #include "platform/os/monotonic_clock.h"
 #include "service/environment/allocate.h"
-#include "service/environment/notify.h"
+#include "service/environment/systemd_notify.h"
 #include "service/journal/long_scan_advice.h"
 
 #define POLL_SECONDS 0.1

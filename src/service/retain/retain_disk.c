@@ -1,4 +1,4 @@
-#include "service/retain/retain_store.h"
+#include "service/retain/retain_disk.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -17,20 +17,20 @@
 #define PREVIOUS "retain.previous.plcr"
 #define TEMPORARY "retain.tmp"
 
-const char *retain_store_name(enum retain_generation generation)
+const char *retain_disk_name(enum retain_generation generation)
 {
     return generation == RETAIN_NEWEST ? NEWEST : PREVIOUS;
 }
 
-static bool fail(const struct retain_store *store, const char *action, struct error *error)
+static bool fail(const struct retain_disk *disk, const char *action, struct error *error)
 {
-    return error_set_errno(error, NULL, errno, "cannot %s %s", action, store->path);
+    return error_set_errno(error, NULL, errno, "cannot %s %s", action, disk->path);
 }
 
-static bool exists(const struct retain_store *store, const char *name)
+static bool exists(const struct retain_disk *disk, const char *name)
 {
     struct stat status;
-    return fstatat(store->folder, name, &status, AT_SYMLINK_NOFOLLOW) == 0 || errno != ENOENT;
+    return fstatat(disk->folder, name, &status, AT_SYMLINK_NOFOLLOW) == 0 || errno != ENOENT;
 }
 
 /* Creates each missing folder of a path, and syncs its parent so that the new name reaches the
@@ -54,39 +54,39 @@ static void create_folders(const char *path)
     }
 }
 
-void retain_store_close(struct retain_store *store)
+void retain_disk_close(struct retain_disk *disk)
 {
-    if (store->folder >= 0)
-        close(store->folder);
-    store->folder = -1;
+    if (disk->folder >= 0)
+        close(disk->folder);
+    disk->folder = -1;
 }
 
 /* The lock is taken on the folder, not on a file. That works on a read-only disk too, and leaves no
  * lock file that someone could delete. */
-bool retain_store_open(struct retain_store *store, const char *path, struct error *error)
+bool retain_disk_open(struct retain_disk *disk, const char *path, struct error *error)
 {
-    *store = (struct retain_store){.path = path};
+    *disk = (struct retain_disk){.path = path};
     create_folders(path);
-    store->folder = open(path, O_DIRECTORY | O_CLOEXEC);
-    if (store->folder < 0)
-        return fail(store, "open or create", error);
-    if (flock(store->folder, LOCK_EX | LOCK_NB) == 0)
+    disk->folder = open(path, O_DIRECTORY | O_CLOEXEC);
+    if (disk->folder < 0)
+        return fail(disk, "open or create", error);
+    if (flock(disk->folder, LOCK_EX | LOCK_NB) == 0)
         return true;
-    store->is_taken = errno == EWOULDBLOCK;
-    if (store->is_taken)
+    disk->is_taken = errno == EWOULDBLOCK;
+    if (disk->is_taken)
         error_format(error, NULL,
                      "%s is in use by another daemon; give each a state_dir of its own", path);
     else
-        fail(store, "lock", error);
-    retain_store_close(store);
+        fail(disk, "lock", error);
+    retain_disk_close(disk);
     return false;
 }
 
-static void read_generation(const struct retain_store *store, const char *name,
+static void read_generation(const struct retain_disk *disk, const char *name,
                             struct retain_reading *reading)
 {
     char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s/%s", store->path, name);
+    snprintf(path, sizeof path, "%s/%s", disk->path, name);
     struct retain_file file = {0};
     if (whole_file_read(path, RETAIN_FILE_MAX_BYTES, &file.bytes, &file.size, &reading->damage)) {
         reading->layout = retain_file_check(file, &reading->damage);
@@ -100,27 +100,27 @@ static void read_generation(const struct retain_store *store, const char *name,
         free(file.bytes);
 }
 
-void retain_store_read(struct retain_store *store,
-                       struct retain_reading readings[RETAIN_GENERATION_COUNT])
+void retain_disk_read(struct retain_disk *disk,
+                      struct retain_reading readings[RETAIN_GENERATION_COUNT])
 {
     for (enum retain_generation i = 0; i < RETAIN_GENERATION_COUNT; i++) {
         readings[i] = (struct retain_reading){0};
-        if (exists(store, retain_store_name(i)))
-            read_generation(store, retain_store_name(i), &readings[i]);
-        store->is_damaged[i] = readings[i].is_damaged;
+        if (exists(disk, retain_disk_name(i)))
+            read_generation(disk, retain_disk_name(i), &readings[i]);
+        disk->is_damaged[i] = readings[i].is_damaged;
     }
-    store->is_read = true;
+    disk->is_read = true;
 }
 
-bool retain_store_is_gone(const struct retain_store *store)
+bool retain_disk_is_gone(const struct retain_disk *disk)
 {
     char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s/" NEWEST, store->path);
+    snprintf(path, sizeof path, "%s/" NEWEST, disk->path);
     return access(path, F_OK) != 0 && (errno == ENOENT || errno == ENOTDIR);
 }
 
 /* Gives a file a new name such as retain.damaged-20240229T120000Z.plcr. */
-static bool rename_unique(const struct retain_store *store, const char *from, const char *label,
+static bool rename_unique(const struct retain_disk *disk, const char *from, const char *label,
                           struct retain_name *name, struct error *error)
 {
     char moment[24] = "";
@@ -130,59 +130,58 @@ static bool rename_unique(const struct retain_store *store, const char *from, co
         strftime(moment, sizeof moment, "%Y%m%dT%H%M%SZ", &parts);
     struct stat status;
     snprintf(name->text, sizeof name->text, "retain.%s-%s.plcr", label, moment);
-    for (unsigned i = 2; fstatat(store->folder, name->text, &status, AT_SYMLINK_NOFOLLOW) == 0; i++)
+    for (unsigned i = 2; fstatat(disk->folder, name->text, &status, AT_SYMLINK_NOFOLLOW) == 0; i++)
         snprintf(name->text, sizeof name->text, "retain.%s-%s-%u.plcr", label, moment, i);
-    return (renameat(store->folder, from, store->folder, name->text) == 0 &&
-            fsync(store->folder) == 0) ||
-           fail(store, "rename a file in", error);
+    return (renameat(disk->folder, from, disk->folder, name->text) == 0 &&
+            fsync(disk->folder) == 0) ||
+           fail(disk, "rename a file in", error);
 }
 
-bool retain_store_set_aside(struct retain_store *store, enum retain_generation generation,
-                            struct retain_name *name, struct error *error)
+bool retain_disk_set_aside(struct retain_disk *disk, enum retain_generation generation,
+                           struct retain_name *name, struct error *error)
 {
-    const char *label = store->is_read ? "damaged" : "unread";
-    if (!rename_unique(store, retain_store_name(generation), label, name, error))
+    const char *label = disk->is_read ? "damaged" : "unread";
+    if (!rename_unique(disk, retain_disk_name(generation), label, name, error))
         return false;
-    store->is_damaged[generation] = false;
+    disk->is_damaged[generation] = false;
     return true;
 }
 
 /* Returns whether the path still leads to the open folder, which may have been removed, replaced or
  * mounted over. */
-static bool is_in_place(const struct retain_store *store)
+static bool is_in_place(const struct retain_disk *disk)
 {
     struct stat held;
     struct stat named;
-    return store->folder >= 0 && fstat(store->folder, &held) == 0 &&
-           stat(store->path, &named) == 0 && held.st_dev == named.st_dev &&
-           held.st_ino == named.st_ino;
+    return disk->folder >= 0 && fstat(disk->folder, &held) == 0 && stat(disk->path, &named) == 0 &&
+           held.st_dev == named.st_dev && held.st_ino == named.st_ino;
 }
 
 /* Opens the folder again if need be, and renames the files that must not be overwritten. */
-static bool prepare_write(struct retain_store *store, struct error *error)
+static bool prepare_write(struct retain_disk *disk, struct error *error)
 {
-    if (!is_in_place(store)) {
-        retain_store_close(store);
-        if (!retain_store_open(store, store->path, error))
+    if (!is_in_place(disk)) {
+        retain_disk_close(disk);
+        if (!retain_disk_open(disk, disk->path, error))
             return false;
     }
     for (enum retain_generation i = 0; i < RETAIN_GENERATION_COUNT; i++) {
         struct retain_name name;
-        if ((store->is_damaged[i] || !store->is_read) && exists(store, retain_store_name(i)) &&
-            !retain_store_set_aside(store, i, &name, error))
+        if ((disk->is_damaged[i] || !disk->is_read) && exists(disk, retain_disk_name(i)) &&
+            !retain_disk_set_aside(disk, i, &name, error))
             return false;
-        store->is_damaged[i] = false;
+        disk->is_damaged[i] = false;
     }
-    store->is_read = true;
+    disk->is_read = true;
     return true;
 }
 
-static bool write_temporary(const struct retain_store *store, struct retain_file file,
+static bool write_temporary(const struct retain_disk *disk, struct retain_file file,
                             struct error *error)
 {
-    return whole_file_write_temporary(store->folder, TEMPORARY,
+    return whole_file_write_temporary(disk->folder, TEMPORARY,
                                       (struct file_contents){file.bytes, file.size}) ||
-           fail(store, "write to", error);
+           fail(disk, "write to", error);
 }
 
 /* Makes the temporary file the newest, and the newest the previous. On a file system that cannot
@@ -195,16 +194,16 @@ static bool rotate_files(int folder)
            renameat(folder, TEMPORARY, folder, NEWEST) == 0;
 }
 
-bool retain_store_write(struct retain_store *store, struct retain_file file, struct error *error)
+bool retain_disk_write(struct retain_disk *disk, struct retain_file file, struct error *error)
 {
-    return prepare_write(store, error) && write_temporary(store, file, error) &&
-           ((rotate_files(store->folder) && fsync(store->folder) == 0) ||
-            fail(store, "rename a file in", error));
+    return prepare_write(disk, error) && write_temporary(disk, file, error) &&
+           ((rotate_files(disk->folder) && fsync(disk->folder) == 0) ||
+            fail(disk, "rename a file in", error));
 }
 
-bool retain_store_archive(struct retain_store *store, struct retain_file file,
-                          struct retain_name *name, struct error *error)
+bool retain_disk_archive(struct retain_disk *disk, struct retain_file file,
+                         struct retain_name *name, struct error *error)
 {
-    return prepare_write(store, error) && write_temporary(store, file, error) &&
-           rename_unique(store, TEMPORARY, "lost", name, error);
+    return prepare_write(disk, error) && write_temporary(disk, file, error) &&
+           rename_unique(disk, TEMPORARY, "lost", name, error);
 }

@@ -2,8 +2,8 @@
  *
  * There are two generations, and each is replaced atomically. A file that could not be used is
  * never overwritten: it is renamed first. */
-#ifndef PLCVM_RETAIN_RETAIN_STORE_H
-#define PLCVM_RETAIN_RETAIN_STORE_H
+#ifndef PLCVM_RETAIN_RETAIN_DISK_H
+#define PLCVM_RETAIN_RETAIN_DISK_H
 
 #include "model/container/retain_file.h"
 
@@ -17,7 +17,7 @@ struct retain_name {
     char text[80];
 };
 
-struct retain_store {
+struct retain_disk {
     const char *path;
     int folder;    /* holds the lock; -1 while it is not open */
     bool is_taken; /* the last attempt to open it met another daemon's lock */
@@ -33,29 +33,29 @@ struct retain_reading {
     struct error damage;
 };
 
-/* Creates the folder if need be, and locks it. `path` must outlive the store. After a failure the
- * store must still be closed, and a write to it tries to open it again. */
-bool retain_store_open(struct retain_store *store, const char *path, struct error *error);
-void retain_store_close(struct retain_store *store);
+/* Creates the folder if need be, and locks it. `path` must outlive the disk. After a failure the
+ * disk must still be closed, and a write to it tries to open it again. */
+bool retain_disk_open(struct retain_disk *disk, const char *path, struct error *error);
+void retain_disk_close(struct retain_disk *disk);
 
-const char *retain_store_name(enum retain_generation generation);
+const char *retain_disk_name(enum retain_generation generation);
 
-/* Reads both generations of an open store. The caller frees the file and the layout of each. */
-void retain_store_read(struct retain_store *store,
-                       struct retain_reading readings[RETAIN_GENERATION_COUNT]);
+/* Reads both generations of an open disk. The caller frees the file and the layout of each. */
+void retain_disk_read(struct retain_disk *disk,
+                      struct retain_reading readings[RETAIN_GENERATION_COUNT]);
 
 /* Returns whether the newest file has been removed, by itself or with its folder. */
-bool retain_store_is_gone(const struct retain_store *store);
+bool retain_disk_is_gone(const struct retain_disk *disk);
 
 /* Renames a damaged file. If that fails, the next write does it. */
-bool retain_store_set_aside(struct retain_store *store, enum retain_generation generation,
-                            struct retain_name *name, struct error *error);
+bool retain_disk_set_aside(struct retain_disk *disk, enum retain_generation generation,
+                           struct retain_name *name, struct error *error);
 
 /* Makes a sealed file the newest, and the newest the previous. It is on the disk on return. */
-bool retain_store_write(struct retain_store *store, struct retain_file file, struct error *error);
+bool retain_disk_write(struct retain_disk *disk, struct retain_file file, struct error *error);
 
 /* Writes a sealed file under a name of its own, for values that a program has no place for. */
-bool retain_store_archive(struct retain_store *store, struct retain_file file,
-                          struct retain_name *name, struct error *error);
+bool retain_disk_archive(struct retain_disk *disk, struct retain_file file,
+                         struct retain_name *name, struct error *error);
 
 #endif

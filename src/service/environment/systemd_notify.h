@@ -2,8 +2,8 @@
  *
  * sd_notify opens a new socket for each message. When no descriptor is left, a socket that was
  * opened at start-up is used instead, so that systemd's watchdog does not end a healthy program. */
-#ifndef PLCVM_ENVIRONMENT_NOTIFY_H
-#define PLCVM_ENVIRONMENT_NOTIFY_H
+#ifndef PLCVM_ENVIRONMENT_SYSTEMD_NOTIFY_H
+#define PLCVM_ENVIRONMENT_SYSTEMD_NOTIFY_H
 
 #include "base/error.h"
 

@@ -1,4 +1,4 @@
-#include "service/environment/notify.h"
+#include "service/environment/systemd_notify.h"
 
 #include <errno.h>
 #include <stdarg.h>
