@@ -1,4 +1,4 @@
-VERSION := 0.1.0
+VERSION := 0.2.0
 
 BUILD ?= build
 # Hardened as Debian does it, so that tests and benchmarks run what is shipped.
