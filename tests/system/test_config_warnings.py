@@ -160,6 +160,12 @@ CASES = [
         "tasks.FAST.priority",
         "tasks: {fast: {priority: 80}}",
     ),
+    (
+        "plain",
+        "realtime: {preemption: true}\ntasks:\n slow: {enabled: false}\n fast: {priority: 80}",
+        "tasks.fast.priority",
+        "realtime: {preemption: true}\ntasks: {fast: {priority: 80}}",
+    ),
     ("plain", "discovery: {name: A}", "discovery.name", "discovery: {name: A, enabled: true}"),
     ("plain", "safe_timeout: 2s", "safe_timeout", SIMULATION + "\nsafe_timeout: 2s"),
     (

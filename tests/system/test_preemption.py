@@ -1,5 +1,6 @@
 """A fast task beside a slow one under the daemon, with and without `realtime.preemption`."""
 
+import json
 import os
 import unittest
 from pathlib import Path
@@ -82,6 +83,14 @@ class Preemption(ChangingTest, FieldTest):
         client.ask("debug.breakpoints", file="line1.st", breakpoints=[{"line": line}])
         wait_for(lambda: client.ask("debug.state")["stop"], "a stop")
         return client
+
+    def test_each_level_has_a_track_in_a_chrome_trace(self) -> None:
+        self.plant(source=PLANT.replace(WORK, "work : DINT := 1").replace("T#200ms", "T#20ms"))
+        output = self.ctl("events", "--follow", "--count", "4000", "--format", "chrome").stdout
+        entries = json.loads(output)["traceEvents"]
+        tracks = {e["tid"]: e["args"]["name"] for e in entries if e["name"] == "thread_name"}
+        scans = {(e["name"], tracks[e["tid"]]) for e in entries if e["name"] in ("quick", "long")}
+        self.assertEqual(scans, {("quick", "res, priority 1"), ("long", "res, priority 5")})
 
     def test_the_fast_task_and_its_io_go_on_during_a_slow_scan(self) -> None:
         """Without real-time priority, so that the endless scan leaves the machine usable."""

@@ -8,7 +8,7 @@
 #include "drivers/mqtt/broker.h"
 #include "drivers/mqtt/payload.h"
 
-struct sequence_bridge {
+struct bridge {
     struct plcvm_host *host;
     struct broker broker;
     struct topic_list published;
@@ -44,7 +44,7 @@ static int64_t expiry_of(const struct topic *topic, int64_t unheard_ns)
 
 /* Checks the ages of the inputs, and sets the entry's health and each `valid`. The latter reach the
  * program with the next `publish`. */
-static void review_inputs(struct sequence_bridge *bridge)
+static void review_inputs(struct bridge *bridge)
 {
     struct plcvm_host *host = bridge->host;
     const int64_t now_ns = host->now(host);
@@ -70,7 +70,7 @@ static void review_inputs(struct sequence_bridge *bridge)
         host->recover(host);
 }
 
-static void take_inputs(struct sequence_bridge *bridge, struct topic *topic)
+static void take_inputs(struct bridge *bridge, struct topic *topic)
 {
     const int64_t heard_ns = broker_caught_up_ns(&bridge->broker);
     for (struct topic_field *field = topic->fields; field < topic->fields + topic->field_count;
@@ -98,7 +98,7 @@ static bool writes_locked_output(struct plcvm_host *host, const struct plcvm_wri
 }
 
 /* Hands the values that were just decoded to the program. Returns NULL, or why that failed. */
-static const char *apply(struct sequence_bridge *bridge, struct topic *topic, bool only_inputs)
+static const char *apply(struct bridge *bridge, struct topic *topic, bool only_inputs)
 {
     struct plcvm_host *host = bridge->host;
     size_t count = 0;
@@ -130,7 +130,7 @@ static bool has_given_field(const struct topic *topic)
 
 static void receive(void *owner, const struct mosquitto_message *message)
 {
-    struct sequence_bridge *bridge = owner;
+    struct bridge *bridge = owner;
     struct plcvm_host *host = bridge->host;
     struct topic *topic = topics_find(&bridge->subscribed, message->topic);
     if (!topic)
@@ -154,7 +154,7 @@ static void receive(void *owner, const struct mosquitto_message *message)
 
 static void destroy(void *instance)
 {
-    struct sequence_bridge *bridge = instance;
+    struct bridge *bridge = instance;
     broker_finish(&bridge->broker);
     topics_free(&bridge->published);
     topics_free(&bridge->subscribed);
@@ -163,7 +163,7 @@ static void destroy(void *instance)
 
 static void *create(struct plcvm_host *host, const struct plcvm_config *config)
 {
-    struct sequence_bridge *bridge = entry_allocate(host, config, 1, sizeof *bridge);
+    struct bridge *bridge = entry_allocate(host, config, 1, sizeof *bridge);
     if (!bridge)
         return NULL;
     bridge->host = host;
@@ -186,7 +186,7 @@ static void *create(struct plcvm_host *host, const struct plcvm_config *config)
 
 static bool connect_bridge(void *instance)
 {
-    struct sequence_bridge *bridge = instance;
+    struct bridge *bridge = instance;
     if (!broker_connect(&bridge->broker))
         return false;
     bridge->review_ns = bridge->connected_ns = bridge->host->now(bridge->host);
@@ -205,7 +205,7 @@ static bool connect_bridge(void *instance)
     return true;
 }
 
-static bool needs_publishing(const struct sequence_bridge *bridge, const struct topic *topic)
+static bool needs_publishing(const struct bridge *bridge, const struct topic *topic)
 {
     for (size_t i = 0; i < topic->field_count; i++)
         if (topic->fields[i].range->is_blank)
@@ -218,7 +218,7 @@ static bool needs_publishing(const struct sequence_bridge *bridge, const struct 
     return !topic->is_published || pace_needs_refresh(&bridge->pace, topic->published_ns);
 }
 
-static bool publish_topic(struct sequence_bridge *bridge, struct topic *topic)
+static bool publish_topic(struct bridge *bridge, struct topic *topic)
 {
     for (size_t i = 0; i < topic->field_count; i++) {
         const struct topic_field *field = &topic->fields[i];
@@ -239,7 +239,7 @@ static bool publish_topic(struct sequence_bridge *bridge, struct topic *topic)
 }
 
 /* A status that the broker does not retain is repeated, for devices that subscribe later. */
-static bool announce(struct sequence_bridge *bridge, enum plcvm_state state)
+static bool announce(struct bridge *bridge, enum plcvm_state state)
 {
     const bool repeats = !bridge->broker.settings.retains_status &&
                          pace_needs_refresh(&bridge->pace, bridge->announced_cycle_ns);
@@ -248,7 +248,7 @@ static bool announce(struct sequence_bridge *bridge, enum plcvm_state state)
     return broker_announce(&bridge->broker, state, repeats);
 }
 
-static bool send_batch(struct sequence_bridge *bridge, int64_t now_ns)
+static bool send_batch(struct bridge *bridge, int64_t now_ns)
 {
     const struct plcvm_snapshot snapshot = bridge->host->fetch(bridge->host);
     bridge->state_changed = false;
@@ -263,7 +263,7 @@ static bool send_batch(struct sequence_bridge *bridge, int64_t now_ns)
     return announce(bridge, snapshot.state);
 }
 
-static void confirm_if_sent(struct sequence_bridge *bridge)
+static void confirm_if_sent(struct bridge *bridge)
 {
     if (bridge->is_sending && broker_is_settled(&bridge->broker)) {
         bridge->host->confirm(bridge->host, bridge->sequence);
@@ -273,7 +273,7 @@ static void confirm_if_sent(struct sequence_bridge *bridge)
 
 static bool service(void *instance)
 {
-    struct sequence_bridge *bridge = instance;
+    struct bridge *bridge = instance;
     struct plcvm_host *host = bridge->host;
     struct broker *broker = &bridge->broker;
     const int64_t sending_ns = bridge->is_sending ? broker->answer_due_ns : bridge->pace.due_ns;
@@ -302,7 +302,7 @@ static bool service(void *instance)
 
 static void disconnect_bridge(void *instance)
 {
-    struct sequence_bridge *bridge = instance;
+    struct bridge *bridge = instance;
     broker_disconnect(&bridge->broker);
 }
 

@@ -174,9 +174,11 @@ static void review_task(const struct review *review, const struct tree_node *ent
     char name[96];
     snprintf(name, sizeof name, "tasks.%s", entry->key->text);
     const struct tree_node *priority = tree_find(entry, "priority");
+    /* With preemption, a priority also ranks the task against those of other threads. */
+    const uint32_t rivals = review->program->is_preemptive ? PROGRAM_NONE : task->resource;
     if (!task->enabled)
         warn_of_keys(review, entry, name, "enabled", "the task is disabled");
-    else if (priority && traits_of(review->program, task->resource).count == 1)
+    else if (priority && traits_of(review->program, rivals).count == 1)
         warning_sink_add(
             &review->sink, priority->key->place,
             "%s.priority has no effect: it orders the tasks of a resource, and no other "

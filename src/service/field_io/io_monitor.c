@@ -36,8 +36,8 @@ struct io_monitor {
     struct driver_instance_watch instances[];
 };
 
-/* Returns the priority for a fieldbus thread, which is just below that of every real-time
- * resource. */
+/* Returns the priority for a fieldbus thread, which is just below the lowest that is configured
+ * for a resource. With preemption, all levels but a resource's most urgent lie below it. */
 static int bus_priority(const struct config *config, const struct program *program)
 {
     int64_t lowest = INT64_MAX;

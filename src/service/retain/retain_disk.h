@@ -33,14 +33,14 @@ struct retain_reading {
     struct error damage;
 };
 
-/* Creates the folder if need be, and locks it. `path` must outlive the disk. After a failure the
- * disk must still be closed, and a write to it tries to open it again. */
+/* Creates the folder if need be, and locks it. `path` must outlive `disk`. After a failure
+ * `disk` must still be closed, and a write to it tries to open it again. */
 bool retain_disk_open(struct retain_disk *disk, const char *path, struct error *error);
 void retain_disk_close(struct retain_disk *disk);
 
 const char *retain_disk_name(enum retain_generation generation);
 
-/* Reads both generations of an open disk. The caller frees the file and the layout of each. */
+/* Reads both generations from an open folder. The caller frees the file and the layout of each. */
 void retain_disk_read(struct retain_disk *disk,
                       struct retain_reading readings[RETAIN_GENERATION_COUNT]);
 

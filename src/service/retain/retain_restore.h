@@ -12,8 +12,8 @@ struct restoration {
     const char *source; /* "newest", "previous", "none", or "damaged" if no file was good */
 };
 
-/* Reads the writer's open disk, and tells the writer what that holds. Fails if a lack of memory or
- * descriptors keeps it from reading a file, since that file may well be intact. */
+/* Reads the writer's open folder, and tells the writer what that holds. Fails if a lack of memory
+ * or descriptors keeps it from reading a file, since that file may well be intact. */
 bool restoration_read(struct restoration *restoration, struct retain_writer *writer,
                       const struct journal *journal, struct error *error);
 

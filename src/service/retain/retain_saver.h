@@ -17,9 +17,9 @@ struct retain_waiter {
 
 struct retain_saver;
 
-/* Locks the disk and restores its values into the application, which no runtime has yet. Fails if
- * another daemon has the disk, or a lack of memory or descriptors keeps it from being read. Any
- * other problem with the disk only degrades the health in `status`. */
+/* Locks the state folder and restores its values into the application, which no runtime has yet.
+ * Fails if another daemon has the folder, or a lack of memory or descriptors keeps it from being
+ * read. Any other problem with the folder only degrades the health in `status`. */
 struct retain_saver *retain_saver_create(const struct environment *environment,
                                          struct controller *controller,
                                          struct status_registry *status,

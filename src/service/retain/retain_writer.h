@@ -32,7 +32,7 @@ struct retain_writer {
  * Afterwards `next` is either the same buffer or the one that was `stored`. */
 void retain_writer_run(struct retain_writer *writer);
 
-/* Closes the disk too. */
+/* Closes its `disk` too. */
 void retain_writer_free(struct retain_writer *writer);
 
 /* Returns an archive whose file has that layout and no values yet. */

@@ -1,5 +1,6 @@
 #include "service/telemetry/scan_events.h"
 
+#include "model/analysis/priority_levels.h"
 #include "platform/json/make.h"
 #include "platform/os/monotonic_clock.h"
 #include "platform/os/wall_clock.h"
@@ -99,6 +100,18 @@ static void destroy_probes(struct attachment *attachment)
     free(probes);
 }
 
+/* The members that say where an event comes from. A resource's levels all have its name, so their
+ * priority tells them apart. Returns NULL if memory runs out. */
+static json_t *name_origin(const struct program *program, uint32_t resource)
+{
+    const uint32_t priority =
+        program->is_preemptive ? priority_levels_priority(program, resource) : PROGRAM_NONE;
+    json_t *name = json_make_text(program->resources.items[resource].name);
+    return priority == PROGRAM_NONE
+               ? json_pack("{s:o}", "resource", name)
+               : json_pack("{s:o, s:I}", "resource", name, "priority", (json_int_t)priority);
+}
+
 static bool attach(void *context, struct application *application, struct error *error)
 {
     struct scan_events *scan_events = context;
@@ -114,18 +127,16 @@ static bool attach(void *context, struct application *application, struct error 
     application->attachments[ATTACHMENT_PROBES] = &probes->attachment;
     for (uint32_t i = 0; i < count; i++) {
         struct resource_probe *resource = &probes->resources[i];
-        resource->names =
-            json_pack("{s:o}", "resource", json_make_text(program->resources.items[i].name));
+        resource->names = name_origin(program, i);
         if (!resource->names || !probe_init(&resource->probe, &scan_events->is_enabled))
             return error_out_of_memory(error);
         scheduler_attach_probe(application->schedulers[i], &resource->probe);
     }
     for (uint32_t i = 0; i < program->tasks.count; i++) {
         const struct task *task = &program->tasks.items[i];
-        json_t *names = json_pack("{s:o, s:o}", "resource",
-                                  json_make_text(program->resources.items[task->resource].name),
-                                  "task", json_make_text(task->name));
-        if (json_array_append_new(probes->task_names, names) != 0)
+        json_t *names = name_origin(program, task->resource);
+        if (json_array_append_new(probes->task_names, names) != 0 ||
+            json_object_set_new(names, "task", json_make_text(task->name)) != 0)
             return error_out_of_memory(error);
     }
     return true;

@@ -45,15 +45,22 @@ static void name_track(json_int_t track, const char *name)
     close_entry(json_pack("{s:s}", "name", name));
 }
 
+/* Under preemption each priority has a track, since the scans of two can overlap. */
 static json_int_t find_track(struct chrome_trace *trace, const json_t *event)
 {
     const char *resource = json_member_text(event, "resource");
-    json_int_t track = *resource ? json_member_integer(trace->tracks, resource) : DAEMON_TRACK;
+    json_t *label = json_object_get(event, "priority")
+                        ? json_sprintf("%s, priority %" JSON_INTEGER_FORMAT, resource,
+                                       json_member_integer(event, "priority"))
+                        : NULL;
+    const char *name = label ? json_string_value(label) : resource;
+    json_int_t track = *resource ? json_member_integer(trace->tracks, name) : DAEMON_TRACK;
     if (track == 0) {
         track = DAEMON_TRACK + 1 + (json_int_t)json_object_size(trace->tracks);
-        json_object_set_new(trace->tracks, resource, json_integer(track));
-        name_track(track, resource);
+        json_object_set_new(trace->tracks, name, json_integer(track));
+        name_track(track, name);
     }
+    json_decref(label);
     return track;
 }
 
