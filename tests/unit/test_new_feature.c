@@ -240,7 +240,7 @@ START_TEST(its_status_member_follows_the_released_ones)
     ck_assert_str_eq(names,
                      "ok name state fault version pid config container engine engine_obstacle "
                      "cpu_latency_held debugger mode memory_locked changes retain recorder web "
-                     "discovery io forces resources tasks alarms ");
+                     "discovery io forces resources tasks preemption alarms ");
 }
 END_TEST
 
