@@ -40,9 +40,12 @@ def succeeds(*command: str) -> bool:
     return subprocess.run(command, capture_output=True, check=False).returncode == 0
 
 
+def has_thread_sanitizer() -> bool:
+    return b"__tsan_init" in (BIN / "plcvm").read_bytes()
+
+
 def is_sanitized() -> bool:
-    binary = (BIN / "plcvm").read_bytes()
-    return b"__asan_init" in binary or b"__tsan_init" in binary
+    return has_thread_sanitizer() or b"__asan_init" in (BIN / "plcvm").read_bytes()
 
 
 def counts_coverage() -> bool:

@@ -8,7 +8,7 @@ from pathlib import Path
 import iplc
 from changing import ChangingTest, numbers
 from field import FieldTest, wait_for_health
-from harness import BIN, Client, Daemon, succeeds, wait_for
+from harness import BIN, Client, Daemon, has_thread_sanitizer, succeeds, wait_for
 from modbus_peers import RawClient
 
 # The slow scan lasts for as many turns as `work` says, and checks that its view holds still. In any
@@ -43,7 +43,12 @@ CONFIGURATION line RESOURCE res ON PLC
 END_RESOURCE END_CONFIGURATION
 """
 WORK = "work : DINT := 2000000"
-PREEMPTION = "realtime: {preemption: true}\nretain: {interval: 20ms}"
+# The thread sanitizer has spin locks. On two CPUs, two SCHED_FIFO threads can spin for ever on one
+# that a third, of lower priority, holds.
+USES_FIFO = not has_thread_sanitizer() and succeeds("chrt", "-f", "80", "true")
+PREEMPTION = (
+    f"realtime: {{preemption: true, priority: {80 if USES_FIFO else 0}}}\nretain: {{interval: 20ms}}"
+)
 TWO_LEVELS = """TASK quick(INTERVAL := T#1ms, PRIORITY := 1); PROGRAM f WITH quick : Main;
 TASK long(INTERVAL := T#9ms, PRIORITY := 5); PROGRAM s WITH long : Main;"""
 # The fast task counts the scans in which its input is the last scan's output.
@@ -152,7 +157,7 @@ class Preemption(ChangingTest, FieldTest):
             self.assertEqual([resource["name"] for resource in status["resources"]], ["res"])
             self.assertEqual(daemon.terminate(), 0)
 
-    @unittest.skipUnless(succeeds("chrt", "-f", "80", "true"), "needs SCHED_FIFO")
+    @unittest.skipUnless(USES_FIFO, "needs SCHED_FIFO")
     def test_threads_follow_the_priorities_through_a_reload(self) -> None:
         daemon = self.plant()
         self.assertEqual(threads(daemon), {"plc-res0": 80, "plc-res1": 78, "plc-res2": 77})
@@ -164,7 +169,7 @@ class Preemption(ChangingTest, FieldTest):
         self.assertEqual(threads(daemon), {"plc-res0": 78, "plc-res1": 77, "plc-res2": 80})
         self.assertEqual([t["thread_priority"] for t in daemon.status()["tasks"]], [78, 77, 80])
 
-    @unittest.skipUnless(succeeds("chrt", "-f", "80", "true"), "needs SCHED_FIFO")
+    @unittest.skipUnless(USES_FIFO, "needs SCHED_FIFO")
     def test_a_level_that_always_overruns_starves_no_start_or_reload(self) -> None:
         """The overload ends by itself after ten seconds."""
         cpu = max(os.sched_getaffinity(0))
