@@ -51,7 +51,7 @@ test-service-package test-service-systemd: package
 DEBIAN13_SYSTEM := corpus daemon_engine modbus_client modbus_server mqtt mesh plant web
 test-debian13:
 	tests/in-debian13 WERROR=1 CI=$(CI) sh -ec \
-		'tests/demo; make -s -k -O -j4 package $(DEBIAN13_SYSTEM:%=test-system-%)'
+		'tests/demo; make -s -k -O -j4 $(DEBIAN13_SYSTEM:%=test-system-%)'
 
 # A sanitizer's finding must not pass for a program's own exit status 1.
 export ASAN_OPTIONS ?= exitcode=99

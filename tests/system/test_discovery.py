@@ -140,7 +140,9 @@ class Network(DiscoveryTest):
         self.assertIn("'press #2', since another runtime has its name", twin.log(), press.log())
         states: dict[str, str | None] = {"press": "faulted", "press #2": "running"}
         found = near.wait_for_states(states | {"late": "running"})["late"]
-        self.assertEqual((found["addresses"], found["web"]), (["10.0.2.2"], None))
+        self.assertIsNone(found["web"])
+        # On a new link, the answer with the link-local address may come first.
+        wait_for(lambda: near.discover().get("late", found)["addresses"] == ["10.0.2.2"], "IPv4")
 
     def test_avahi_and_the_bus_may_be_absent_hang_and_restart(self) -> None:
         host = Host(self, "alone")

@@ -46,9 +46,8 @@ WORK = "work : DINT := 2000000"
 # The thread sanitizer has spin locks. On two CPUs, two SCHED_FIFO threads can spin for ever on one
 # that a third, of lower priority, holds.
 USES_FIFO = not has_thread_sanitizer() and succeeds("chrt", "-f", "80", "true")
-PREEMPTION = (
-    f"realtime: {{preemption: true, priority: {80 if USES_FIFO else 0}}}\nretain: {{interval: 20ms}}"
-)
+PRIORITY = 80 if USES_FIFO else 0
+PREEMPTION = f"realtime: {{preemption: true, priority: {PRIORITY}}}\nretain: {{interval: 20ms}}"
 TWO_LEVELS = """TASK quick(INTERVAL := T#1ms, PRIORITY := 1); PROGRAM f WITH quick : Main;
 TASK long(INTERVAL := T#9ms, PRIORITY := 5); PROGRAM s WITH long : Main;"""
 # The fast task counts the scans in which its input is the last scan's output.
