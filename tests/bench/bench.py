@@ -17,7 +17,7 @@ TRIAL_SCANS = 20_000
 # Multiples of the twins that were measured apart, as README.md says.
 MATIEC = {"crc": 5.2, "median": 1.6, "matrix": 5.1, "pid": 2.3, "interlock": 6.2, "states": 1.0}
 # These workloads exist only as source, and have their twins in data_twins.c.
-MATIEC_ON_DATA = {"telegrams": 3.3, "tracking": 2.4}
+MATIEC_ON_DATA = {"telegrams": 3.0, "tracking": 2.4}
 COLUMNS = [(engine, form) for engine in ("native", "interpreter") for form in (".iplc", ".st")]
 
 Command = Sequence[str | Path]  # lacks only its last word, the number of scans
