@@ -8,6 +8,7 @@
 #include <time.h>
 
 #include "base/time_text.h"
+#include "platform/os/wall_clock.h"
 
 struct priority_lock {
     struct lock lock; /* first, so that a pointer to it can be cast to this struct */
@@ -39,10 +40,8 @@ bool priority_lock_try(struct lock *lock)
 /* Before Linux 5.14, a wait for a priority-inheriting mutex can be timed only on the wall clock. */
 bool priority_lock_wait(struct lock *lock, int64_t timeout_ns)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_REALTIME, &now);
-    const int64_t ns = now.tv_nsec + timeout_ns;
-    const struct timespec deadline = {.tv_sec = now.tv_sec + (time_t)(ns / NS_PER_SECOND),
+    const int64_t ns = wall_clock_now() + timeout_ns;
+    const struct timespec deadline = {.tv_sec = (time_t)(ns / NS_PER_SECOND),
                                       .tv_nsec = (long)(ns % NS_PER_SECOND)};
     return pthread_mutex_timedlock(mutex_of(lock), &deadline) == 0;
 }
